@@ -42,10 +42,11 @@ endif()
 
 find_package(Threads REQUIRED)
 
+set(exact_math -fno-fast-math -fno-math-errno -fno-trapping-math)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 add_library(nearpair_objects OBJECT ${sources})
 target_include_directories(nearpair_objects PRIVATE include src)
-target_compile_options(nearpair_objects PRIVATE -fno-fast-math -fno-math-errno -fno-trapping-math)
+target_compile_options(nearpair_objects PRIVATE ${exact_math})
 
 add_library(nearpair_static STATIC $<TARGET_OBJECTS:nearpair_objects>)
 add_library(nearpair_shared SHARED $<TARGET_OBJECTS:nearpair_objects>)
@@ -55,6 +56,21 @@ foreach(library nearpair_static nearpair_shared)
       $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_link_libraries(${library} PRIVATE Threads::Threads m)
 endforeach()
+
+# The C tests and the fuzzers link nearpair_checked, in which the assertions are on. An ordinary
+# build compiles it apart from the library that is installed, sharing only the kernels.
+if(NEARPAIR_SANITIZE OR NEARPAIR_FUZZ)
+  target_compile_definitions(nearpair_objects PRIVATE NP_CHECKED)
+  add_library(nearpair_checked ALIAS nearpair_static)
+elseif(NEARPAIR_TESTS)
+  list(FILTER sources EXCLUDE REGEX "/src/kernels/[^/]*$")
+  add_library(nearpair_checked STATIC ${sources}
+      "$<FILTER:$<TARGET_OBJECTS:nearpair_objects>,INCLUDE,/src/kernels/[^/]*$>")
+  add_dependencies(nearpair_checked nearpair_objects)
+  target_include_directories(nearpair_checked PUBLIC include PRIVATE src)
+  target_compile_options(nearpair_checked PRIVATE ${exact_math})
+  target_compile_definitions(nearpair_checked PRIVATE NP_CHECKED)
+endif()
 
 include(cmake/Distribute.cmake)
 if(NEARPAIR_CLI)

@@ -1,21 +1,19 @@
 /* The state of one call into the library: its options, first failure, progress and counters.
  *
  * Internal functions return false (or NULL) once the call has failed or been cancelled. They need
- * not clean up: np_call_end frees whatever the call still holds. */
+ * not clean up: whatever the call still holds is freed when it ends. */
 #ifndef NP_CALL_H
 #define NP_CALL_H
 
-#include "base/common.h"
+#include "base/arena.h"
 
 typedef struct np_call {
     nearpair_options options; /* the caller's, extended with zeros to the current size */
     atomic_int status;
     nearpair_error error;
 
-    nearpair_allocator allocator;
     atomic_bool memory_lock;
-    struct np_block *blocks;
-    size_t bytes_held;
+    np_arena arena;
 
     struct np_team *team;
     const void *calling_thread;
@@ -26,21 +24,6 @@ typedef struct np_call {
     _Atomic uint64_t distances;
     nearpair_stats stats; /* an algorithm sets its own counters, on the calling thread */
 } np_call;
-
-bool np_call_begin(np_call *call, const nearpair_options *options);
-
-/* Makes this thread the calling thread of a call that began earlier. */
-void np_call_resume(np_call *call);
-
-/* Before returning to the caller: ends the threads, returns the status so far and copies out its
- * cause. */
-nearpair_status np_call_pause(np_call *call, nearpair_error *error);
-
-/* Frees the call's memory, writes the caller's stats and returns np_call_pause. */
-nearpair_status np_call_end(np_call *call, nearpair_error *error);
-
-/* On a steady clock. */
-double np_seconds(void);
 
 /* Records the call's first failure, from any thread. Always returns false. */
 bool np_fail(np_call *call, nearpair_status status, const char *format, ...)
@@ -56,6 +39,9 @@ bool np_keep_going(np_call *call);
 
 /* Starts a named phase, for the progress callback and the stats. Calling thread only. */
 void np_phase(np_call *call, const char *name);
+
+/* Adds the time since the phase began to the stats. */
+void np_close_phase(np_call *call);
 
 /* Says that the next step covers this part of the phase. A phase starts as one step, 0 to 1. */
 void np_step(np_call *call, double from, double to);

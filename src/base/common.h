@@ -10,6 +10,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/assertions.h"
 #include "nearpair.h"
 
 /* For a body that callers specialise by passing constants. */

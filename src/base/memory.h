@@ -15,12 +15,6 @@ void np_free(np_call *call, void *memory);
  * may have moved, or NULL. Start with NULL and a capacity of 0. */
 void *np_grow(np_call *call, void *array, size_t *capacity, size_t needed, size_t item_size);
 
-/* Has the system clear fresh memory now, in order and with polls. Scattered writes would make every
- * thread wait on the same pages, all at once. The first is for a worker's own share, and accepts
- * NULL; the second is for the calling thread, which shares the pages out. */
-void np_touch_pages(np_call *call, void *memory, size_t bytes);
-bool np_touch_all_pages(np_call *call, void *memory, size_t bytes);
-
 /* Whether this many more bytes would stay within the budget. */
 bool np_fits(np_call *call, double bytes);
 
@@ -33,14 +27,11 @@ typedef struct np_size {
 } np_size;
 np_size np_size_of(double bytes);
 
-/* Takes memory out of the call, to live until np_free_detached. Both accept NULL. */
+/* Takes memory out of the call, to live until np_free_detached. NULL is fine. */
 void np_detach(np_call *call, void *memory);
-void np_free_detached(void *memory);
 
 /* Frees all that was allocated after `mark`, itself an allocation, except the call's team. Not
  * while other threads are at work. */
 void np_free_after(np_call *call, void *mark);
-
-void np_free_all(np_call *call);
 
 #endif

@@ -14,7 +14,7 @@ bool np_afford_pairs(np_call *call, uint64_t count, size_t bytes_each) {
            np_fail(call, NEARPAIR_OVER_BUDGET,
                    "listing %" PRIu64 " or more pairs takes at least %s, over the memory "
                    "budget of %s; count the pairs, or stream them unsorted, instead",
-                   count, np_size_of(bytes + (double)call->bytes_held).text,
+                   count, np_size_of(bytes + (double)call->arena.bytes).text,
                    np_size_of((double)np_budget(call)).text);
 }
 
@@ -35,7 +35,7 @@ bool np_neighbors_allocate(np_call *call, size_t count, size_t k, nearpair_neigh
             call, NEARPAIR_OVER_BUDGET,
             "%zu neighbours for each of %zu points take at least %s, over the memory budget "
             "of %s; ask for fewer, or count or stream the pairs within a radius",
-            k, count, np_size_of(bytes + (double)call->bytes_held).text,
+            k, count, np_size_of(bytes + (double)call->arena.bytes).text,
             np_size_of((double)np_budget(call)).text);
     neighbors->count = count;
     neighbors->k = k;

@@ -6,30 +6,30 @@
 #include "base/team.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
 #include <time.h>
 
 #include "base/memory.h"
+#include "base/system.h"
 
-enum { STACK_BYTES = 1 << 20, NAP_NANOSECONDS = 10000000 };
+enum { STACK_BYTES = 1 << 20, SLEEP_NANOSECONDS = 10000000 };
 
-#define WAKEFUL_SECONDS 0.002
+#define SPIN_SECONDS 0.002
 
 typedef struct {
-    np_shift_fn shift;
+    np_team_fn run;
     void *context;
     size_t workers;
     atomic_size_t next_worker;
-} posting;
+} team_loop;
 
 typedef struct np_team {
-    _Atomic(posting *) posted; /* NULL between loops */
-    atomic_size_t notices;     /* how many postings and dismissals there have been */
-    atomic_size_t busy;        /* helpers that may be using a posting */
-    atomic_bool dismissed;
+    _Atomic(team_loop *) loop; /* NULL between loops */
+    atomic_size_t events;      /* how many loops and requests to end there have been */
+    atomic_size_t busy;        /* helpers that may be using the loop */
+    atomic_bool ending;
     pthread_mutex_t mutex;
-    pthread_cond_t noticed, idle;
+    pthread_cond_t event, idle;
     size_t size;
     pthread_t helpers[NP_MAX_WORKERS];
 } np_team;
@@ -38,8 +38,8 @@ typedef enum { BECOMES, LEAVES } change;
 
 /* Whether a counter becomes a value, or leaves it, within a moment. */
 static bool soon(atomic_size_t *counter, change awaited, size_t value) {
-    double until = np_seconds() + WAKEFUL_SECONDS;
-    for (; (*counter == value) != (awaited == BECOMES); sched_yield())
+    double until = np_seconds() + SPIN_SECONDS;
+    for (; (*counter == value) != (awaited == BECOMES); np_yield())
         if (np_seconds() > until)
             return false;
     return true;
@@ -51,24 +51,24 @@ static void wake(np_team *team, pthread_cond_t *sleepers) {
     pthread_mutex_unlock(&team->mutex);
 }
 
-static size_t await_notice(np_team *team, size_t seen) {
-    if (!soon(&team->notices, LEAVES, seen)) {
+static size_t await_event(np_team *team, size_t seen) {
+    if (!soon(&team->events, LEAVES, seen)) {
         pthread_mutex_lock(&team->mutex);
-        while (team->notices == seen)
-            pthread_cond_wait(&team->noticed, &team->mutex);
+        while (team->events == seen)
+            pthread_cond_wait(&team->event, &team->mutex);
         pthread_mutex_unlock(&team->mutex);
     }
-    return team->notices;
+    return team->events;
 }
 
 static void *help(void *argument) {
     np_team *team = argument;
-    for (size_t seen = await_notice(team, 0); !team->dismissed; seen = await_notice(team, seen)) {
-        team->busy++; /* first, so that the posting outlasts its use */
-        posting *work = team->posted;
+    for (size_t seen = await_event(team, 0); !team->ending; seen = await_event(team, seen)) {
+        team->busy++; /* first, so that the loop outlasts its use */
+        team_loop *work = team->loop;
         size_t worker = work ? work->next_worker++ : 0;
         if (work && worker < work->workers)
-            work->shift(work->context, worker);
+            work->run(work->context, worker);
         if (--team->busy == 0)
             wake(team, &team->idle);
     }
@@ -76,7 +76,7 @@ static void *help(void *argument) {
 }
 
 /* Helpers block signals, which belong to the program's own threads. */
-static void recruit(np_team *team, size_t size) {
+static void start_helpers(np_team *team, size_t size) {
     pthread_attr_t attributes;
     if (team->size >= size || pthread_attr_init(&attributes) != 0)
         return;
@@ -94,14 +94,14 @@ static void recruit(np_team *team, size_t size) {
     pthread_attr_destroy(&attributes);
 }
 
-/* Only naps, since only this thread can run the callback that cancels the others. */
+/* Sleeps only briefly, since only this thread can run the callback that cancels the others. */
 static void await_helpers(np_call *call, np_team *team) {
     if (soon(&team->busy, BECOMES, 0))
         return;
     while (team->busy > 0) {
         struct timespec until;
         clock_gettime(CLOCK_REALTIME, &until);
-        until.tv_nsec += NAP_NANOSECONDS;
+        until.tv_nsec += SLEEP_NANOSECONDS;
         until.tv_sec += until.tv_nsec / 1000000000;
         until.tv_nsec %= 1000000000;
         pthread_mutex_lock(&team->mutex);
@@ -115,37 +115,37 @@ static void await_helpers(np_call *call, np_team *team) {
 static np_team *team_of(np_call *call) {
     if (!call->team && (call->team = np_allocate(call, 1, sizeof *call->team)))
         *call->team = (np_team){.mutex = PTHREAD_MUTEX_INITIALIZER,
-                                .noticed = PTHREAD_COND_INITIALIZER,
+                                .event = PTHREAD_COND_INITIALIZER,
                                 .idle = PTHREAD_COND_INITIALIZER};
     return call->team;
 }
 
-void np_team_run(np_call *call, size_t workers, np_shift_fn shift, void *context) {
+void np_team_run(np_call *call, size_t workers, np_team_fn run, void *context) {
     np_team *team = workers > 1 ? team_of(call) : NULL;
     if (!team) {
-        shift(context, 0);
+        run(context, 0);
         return;
     }
-    posting work = {shift, context, workers, 1};
-    team->posted = &work;
-    team->notices++;
-    wake(team, &team->noticed);
-    recruit(team, workers - 1);
-    shift(context, 0);
-    team->posted = NULL;
+    team_loop work = {run, context, workers, 1};
+    team->loop = &work;
+    team->events++;
+    wake(team, &team->event);
+    start_helpers(team, workers - 1);
+    run(context, 0);
+    team->loop = NULL;
     await_helpers(call, team);
 }
 
-void np_team_dismiss(np_call *call) {
+void np_team_end(np_call *call) {
     np_team *team = call->team;
     if (!team)
         return;
-    team->dismissed = true;
-    team->notices++;
-    wake(team, &team->noticed);
+    team->ending = true;
+    team->events++;
+    wake(team, &team->event);
     for (size_t helper = 0; helper < team->size; helper++)
         pthread_join(team->helpers[helper], NULL);
-    pthread_cond_destroy(&team->noticed);
+    pthread_cond_destroy(&team->event);
     pthread_cond_destroy(&team->idle);
     pthread_mutex_destroy(&team->mutex);
     np_free(call, team);

@@ -7,13 +7,13 @@
 
 #define NP_MAX_WORKERS 256
 
-typedef void (*np_shift_fn)(void *context, size_t worker);
+typedef void (*np_team_fn)(void *context, size_t worker);
 
-/* Runs `shift` on the calling thread as worker 0, and on any helpers that turn up before that ends,
+/* Runs `run` on the calling thread as worker 0, and on any helpers that turn up before that ends,
  * as workers 1 to workers - 1. A helper that cannot start is no failure. */
-void np_team_run(np_call *call, size_t workers, np_shift_fn shift, void *context);
+void np_team_run(np_call *call, size_t workers, np_team_fn run, void *context);
 
 /* Ends the helpers, if there are any. */
-void np_team_dismiss(np_call *call);
+void np_team_end(np_call *call);
 
 #endif

@@ -1,22 +1,21 @@
 /* Shares a loop's tasks among the call's team. */
 #include "base/threads.h"
 
-#include <errno.h>
-#include <sched.h>
+#include "base/system.h"
 
-/* A worker's own stretch of the tasks. Neighbouring tasks share data, and write to the same pages,
+/* A worker's own share of the tasks. Neighbouring tasks share data, and write to the same pages,
  * which two threads would both stop to clear. */
 typedef struct {
     _Alignas(NP_CACHE_LINE) atomic_size_t next;
     size_t end;
-} stretch;
+} share;
 
 typedef struct {
     np_call *call;
     np_task_fn run;
     void *context;
     size_t count;
-    stretch *stretches;
+    share *shares;
     size_t workers;
     atomic_size_t done;
 } task_loop;
@@ -34,7 +33,7 @@ static void claim_tasks(void *context, size_t worker) {
     task_loop *loop = context;
     bool reporting = loop->call->options.progress != NULL;
     for (size_t turn = 0; turn < loop->workers && np_ok(loop->call);) {
-        stretch *from = &loop->stretches[(worker + turn) % loop->workers];
+        share *from = &loop->shares[(worker + turn) % loop->workers];
         size_t task = atomic_fetch_add_explicit(&from->next, 1, memory_order_relaxed);
         if (task >= from->end) {
             turn++;
@@ -49,14 +48,14 @@ static void claim_tasks(void *context, size_t worker) {
 }
 
 bool np_parallel(np_call *call, size_t workers, size_t count, np_task_fn run, void *context) {
-    stretch stretches[NP_MAX_WORKERS];
+    share shares[NP_MAX_WORKERS];
     workers = np_min_size(workers, count);
     for (size_t worker = 0; worker < workers; worker++) {
-        atomic_init(&stretches[worker].next, (size_t)((uint64_t)count * worker / workers));
-        stretches[worker].end = (size_t)((uint64_t)count * (worker + 1) / workers);
+        atomic_init(&shares[worker].next, (size_t)((uint64_t)count * worker / workers));
+        shares[worker].end = (size_t)((uint64_t)count * (worker + 1) / workers);
     }
     task_loop loop = {.call = call,
-                      .stretches = stretches,
+                      .shares = shares,
                       .workers = workers,
                       .run = run,
                       .context = context,
@@ -83,32 +82,18 @@ bool np_parallel_ranges(np_call *call, size_t workers, size_t count, size_t grai
     return np_parallel(call, workers, np_divide_up(count, grain), run_range, &loop);
 }
 
-const void *np_this_thread(void) {
-    return &errno;
+static void touch_range(void *memory, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    for (size_t at = begin; at < end; at += NP_SMALL_PAGE)
+        ((volatile char *)memory)[at] = 0;
 }
 
-static bool try_lock(atomic_bool *lock) {
-    for (int spin = 0; spin < 1000; spin++)
-        if (!atomic_load_explicit(lock, memory_order_relaxed) &&
-            !atomic_exchange_explicit(lock, true, memory_order_acquire))
-            return true;
-    return false;
+void np_touch_pages(np_call *call, void *memory, size_t bytes) {
+    for (size_t at = 0; memory && at < bytes && np_keep_going(call); at += NP_HUGE_PAGE)
+        touch_range(memory, at, np_min_size(at + NP_HUGE_PAGE, bytes), 0);
 }
 
-void np_lock(atomic_bool *lock) {
-    while (!try_lock(lock))
-        sched_yield();
-}
-
-bool np_lock_unless_stopped(np_call *call, atomic_bool *lock) {
-    while (!try_lock(lock)) {
-        if (!np_keep_going(call))
-            return false;
-        sched_yield();
-    }
-    return true;
-}
-
-void np_unlock(atomic_bool *lock) {
-    atomic_store_explicit(lock, false, memory_order_release);
+bool np_touch_all_pages(np_call *call, void *memory, size_t bytes) {
+    return np_parallel_ranges(call, np_workers(call, (double)bytes, NP_HUGE_PAGE), bytes,
+                              NP_HUGE_PAGE, touch_range, memory);
 }

@@ -1,4 +1,4 @@
-/* One parallel loop and one lock.  */
+/* The parallel loop. */
 #ifndef NP_THREADS_H
 #define NP_THREADS_H
 
@@ -11,7 +11,7 @@ size_t np_workers(np_call *call, double work, double grain);
 typedef void (*np_task_fn)(void *context, size_t task, size_t worker);
 
 /* Runs tasks 0 to count - 1, with the calling thread as worker 0. Each worker goes through its own
- * stretch of them in order, and then helps with the others'. Reports progress as one step, and
+ * share of them in order, and then helps with the others'. Reports progress as one step, and
  * starts no task after the call has failed. Loops do not nest. */
 bool np_parallel(np_call *call, size_t workers, size_t count, np_task_fn run, void *context);
 
@@ -20,14 +20,10 @@ typedef void (*np_range_fn)(void *context, size_t begin, size_t end, size_t work
 bool np_parallel_ranges(np_call *call, size_t workers, size_t count, size_t grain, np_range_fn run,
                         void *context);
 
-/* An address that differs between running threads. */
-const void *np_this_thread(void);
-
-/* A lock is an atomic_bool that starts false, and needs no clean-up. */
-void np_lock(atomic_bool *lock);
-void np_unlock(atomic_bool *lock);
-
-/* For a lock that may be held for long: gives up, and returns false, if the call stops. */
-bool np_lock_unless_stopped(np_call *call, atomic_bool *lock);
+/* Has the system clear fresh memory now, in order and with polls. Scattered writes would make every
+ * thread wait on the same pages, all at once. The first is for a worker's own share, and accepts
+ * NULL; the second is for the calling thread, which shares the pages out. */
+void np_touch_pages(np_call *call, void *memory, size_t bytes);
+bool np_touch_all_pages(np_call *call, void *memory, size_t bytes);
 
 #endif

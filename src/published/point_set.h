@@ -2,9 +2,9 @@
 #ifndef NP_POINT_SET_H
 #define NP_POINT_SET_H
 
+#include "base/polling.h"
 #include "base/sort.h"
-#include "published/polling.h"
-#include "space/problem.h"
+#include "input/problem.h"
 
 typedef struct np_point_set {
     np_call *call;

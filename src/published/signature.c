@@ -73,7 +73,7 @@ static void compute_sums(void *context, size_t begin, size_t end, size_t worker)
 /* Step 6. */
 NP_INLINE void compare_in(size_t dimension, const heuristic *job, size_t begin, size_t end) {
     const np_point_set set = job->set;
-    np_item closest = NP_NO_BAR;
+    np_item closest = NP_NO_ITEM;
     uint64_t compared = 0;
     for (size_t point = begin; point < end; point++) {
         size_t last = np_min_size(point + job->recipe->window, set.count - 1);

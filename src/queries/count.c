@@ -1,8 +1,7 @@
 /* How many pairs lie within each of several radii, in one walk. */
 #include "base/memory.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "tree/pair_walk.h"
+#include "queries/queries.h"
+#include "search/pair_walk.h"
 
 /* With more radii than this among two leaves' pairs, a search for each pair beats a pass for each
  * radius. */
@@ -88,8 +87,7 @@ static void count_part(void *context, size_t part, np_searcher *searcher) {
     }
 }
 
-static bool count_with_tree(np_problem *problem, const double *radii, size_t radius_count,
-                            uint64_t *counts) {
+bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts) {
     census job = {.radius_count = radius_count, .stride = radius_count + 1 + NP_CACHE_LINE / 8};
     if (!np_search_within(problem, radii[radius_count - 1], 256, &job.search))
         return false;
@@ -115,46 +113,4 @@ static bool count_with_tree(np_problem *problem, const double *radii, size_t rad
         counts[radius] = total;
     }
     return true;
-}
-
-static bool count_in_any_order(np_problem *problem, const double *radii, size_t radius_count,
-                               uint64_t *counts) {
-    np_call *call = &problem->call;
-    np_item *order = np_allocate(call, radius_count, sizeof *order);
-    double *ascending = np_allocate(call, radius_count, sizeof *ascending);
-    uint64_t *totals = np_allocate_zeroed(call, radius_count, sizeof *totals);
-    if (!order || !ascending || !totals)
-        return false;
-    for (size_t at = 0; at < radius_count; at++) {
-        if (!np_check_radius(problem, radii[at]))
-            return false;
-        order[at] = (np_item){np_bits(fabs(radii[at])), at};
-    }
-    if (!np_sort(call, order, radius_count))
-        return false;
-    for (size_t at = 0; at < radius_count; at++)
-        ascending[at] = np_from_bits(order[at].key);
-
-    if (problem->pair_count == 0 || radius_count == 0)
-        np_check_points(problem);
-    else if (np_algorithm(problem) == NEARPAIR_BRUTE)
-        np_brute_count(problem, ascending, radius_count, totals);
-    else
-        count_with_tree(problem, ascending, radius_count, totals);
-    for (size_t at = 0; at < radius_count; at++)
-        counts[order[at].tie] = totals[at];
-    return np_ok(call);
-}
-
-nearpair_status nearpair_count_pairs(const nearpair_points *points, const nearpair_points *other,
-                                     const double *radii, size_t radius_count,
-                                     const nearpair_options *options, uint64_t *counts,
-                                     nearpair_error *error) {
-    np_problem problem;
-    if (np_problem_begin(&problem, points, other, options) &&
-        (radius_count == 0 ||
-         (np_check_result(&problem, radii) && np_check_result(&problem, counts))) &&
-        np_check_algorithm(&problem, "counting pairs", 0))
-        count_in_any_order(&problem, radii, radius_count, counts);
-    return np_call_end(&problem.call, error);
 }

@@ -1,21 +1,19 @@
 /* The k closest or farthest pairs: a walk whose limit tightens as better pairs turn up. */
-#include "queries/extremes.h"
 
 #include "base/best.h"
 #include "base/memory.h"
 #include "base/results.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "tree/pair_walk.h"
-#include "tree/sieve.h"
+#include "queries/queries.h"
+#include "search/pair_walk.h"
+#include "sieve/sieve.h"
 
 /* A sample of the points guesses the limit first, if that helps the sieve or k is large. */
 enum { WORTH_A_GUESS = 1 << 9, FEWEST_FOR_A_GUESS = 1 << 14 };
 
 typedef struct {
-    _Alignas(NP_CACHE_LINE) np_best_feed feed;
+    _Alignas(NP_CACHE_LINE) np_best_buffer feed;
     uint64_t bar_key;    /* the one that these limits were made from */
-    np_limit at, before; /* the distances up to the bar's, and those less than it */
+    np_limit at, before; /* the distances up to the kth_best's, and those less than it */
 } hunter;
 
 typedef struct {
@@ -27,7 +25,7 @@ typedef struct {
 } hunt;
 
 static void follow_bar(const hunt *job, hunter *mine) {
-    uint64_t key = mine->bar_key = mine->feed.bar.key;
+    uint64_t key = mine->bar_key = mine->feed.kth_best.key;
     bool open = key == UINT64_MAX && !job->farthest;
     double distance = open ? INFINITY : np_from_bits(key ^ np_rank_flip(job->farthest));
     mine->at = np_limit_at(job->search.space, distance);
@@ -36,21 +34,21 @@ static void follow_bar(const hunt *job, hunter *mine) {
 
 static bool loses_ties(const hunt *job, const hunter *mine, const np_node *a, const np_node *b) {
     return np_pack_pair(a->lowest_index, b->lowest_index, job->search.two_sets) >
-           mine->feed.bar.tie;
+           mine->feed.kth_best.tie;
 }
 
-/* Whether every pair between the walk's nodes is worse than the bar. Without this, a mass of tied
- * pairs would all be visited. */
+/* Whether every pair between the walk's nodes is worse than the kth_best. Without this, a mass of
+ * tied pairs would all be visited. */
 static bool cannot_win(const hunt *job, const hunter *mine, const np_pair_walk *walk) {
     const np_node *a = walk->a, *b = walk->b;
     double best = (job->farthest ? np_site_distance : np_least_distance)(&job->search, a, b),
-           bar = mine->at.distance;
+           kth_best = mine->at.distance;
     if (np_is_outranked(a, job->best.k) || np_is_outranked(b, job->best.k) ||
-        (job->farthest ? best < bar : best > bar))
+        (job->farthest ? best < kth_best : best > kth_best))
         return true;
     bool ties_at_best =
         job->farthest ? -walk->bound <= mine->at.inside : walk->bound > mine->before.outside;
-    return (ties_at_best || best == bar) && loses_ties(job, mine, a, b);
+    return (ties_at_best || best == kth_best) && loses_ties(job, mine, a, b);
 }
 
 /* Two sites' pairs all tie, and their indices ascend, so each loop ends at the first that loses. */
@@ -59,7 +57,7 @@ static void offer_twins(const hunt *job, hunter *mine, const np_node *a, const n
     for (uint32_t row = 0; row < a->count; row++)
         for (uint32_t column = a == b ? row + 1 : 0; column < b->count; column++) {
             np_item pair = {key, np_hit_pair(&job->search, a, b, np_hit_place(row, column))};
-            if (!np_item_less(pair, mine->feed.bar))
+            if (!np_item_less(pair, mine->feed.kth_best))
                 break;
             np_best_offer(&mine->feed, pair);
         }
@@ -78,7 +76,7 @@ static void offer_hits(const hunt *job, hunter *mine, np_searcher *searcher, con
     const double *distances = np_measure_hits(searcher, a, b);
     for (size_t hit = 0; hit < scanner->hit_count; hit++) {
         uint64_t key = np_bits(distances[hit]) ^ np_rank_flip(job->farthest);
-        if (key > mine->feed.bar.key)
+        if (key > mine->feed.kth_best.key)
             continue;
         uint64_t pair = np_hit_pair(&job->search, a, b, scanner->hit_places[hit]);
         np_best_offer(&mine->feed, (np_item){key, pair});
@@ -101,7 +99,7 @@ static void hunt_from_part(void *context, size_t part, np_searcher *searcher) {
         else
             offer_hits(job, mine, searcher, walk.a, walk.b);
         np_best_sync(&mine->feed);
-        if (mine->feed.bar.key != mine->bar_key)
+        if (mine->feed.kth_best.key != mine->bar_key)
             follow_bar(job, mine);
     }
 }
@@ -115,10 +113,11 @@ static bool build_trees(hunt *job, const np_subset subsets[2], size_t k) {
     return job->hunters != NULL;
 }
 
-/* Finds the k best pairs that beat `bar`. Returns false if there are fewer, or the call stopped. */
-static bool run_hunt(hunt *job, size_t k, np_item bar) {
+/* Finds the k best pairs that beat `kth_best`. Returns false if there are fewer, or the call
+ * stopped. */
+static bool run_hunt(hunt *job, size_t k, np_item kth_best) {
     const np_search *search = &job->search;
-    np_best_restart(&job->best, k, bar);
+    np_best_restart(&job->best, k, kth_best);
     for (size_t worker = 0; worker < search->workers; worker++) {
         np_best_open(&job->hunters[worker].feed, &job->best);
         follow_bar(job, &job->hunters[worker]);
@@ -147,8 +146,8 @@ static double take_samples(np_problem *problem, const np_subset subsets[2], np_s
 
 static bool find_best(hunt *job, const np_subset subsets[2], size_t k);
 
-/* Takes as the bar a pair in the samples that k of all the pairs are likely to match or beat. If
- * fewer do, tries a much later one. False if that runs out, or the call stops. */
+/* Takes as the kth_best a pair in the samples that k of all the pairs are likely to match or beat.
+ * If fewer do, tries a much later one. False if that runs out, or the call stops. */
 static bool find_by_guessing(hunt *job, const np_subset subsets[2], size_t k, bool sieving) {
     np_problem *problem = job->problem;
     np_call *call = &problem->call;
@@ -166,10 +165,10 @@ static bool find_by_guessing(hunt *job, const np_subset subsets[2], size_t k, bo
         np_free_after(call, mark);
         if (!guessed)
             break;
-        np_item bar = {job->best.bar.key, UINT64_MAX - 1};
+        np_item kth_best = {job->best.kth_best.key, UINT64_MAX - 1};
         np_subset near[2] = {subsets[0], subsets[1]};
-        if ((!sieving || np_sieve(problem, np_from_bits(bar.key), near)) &&
-            build_trees(job, near, k) && run_hunt(job, k, bar))
+        if ((!sieving || np_sieve(problem, np_from_bits(kth_best.key), near)) &&
+            build_trees(job, near, k) && run_hunt(job, k, kth_best))
             return true;
         np_free_after(call, mark);
     }
@@ -185,19 +184,21 @@ static bool find_best(hunt *job, const np_subset subsets[2], size_t k) {
                    np_max_size(subsets[0].count, subsets[1].count) >= FEWEST_FOR_A_GUESS;
     if ((sieving || large_k) && find_by_guessing(job, subsets, k, sieving))
         return true;
-    return build_trees(job, subsets, k) && run_hunt(job, k, NP_NO_BAR);
+    return build_trees(job, subsets, k) && run_hunt(job, k, NP_NO_ITEM);
 }
 
-bool np_extreme_pairs(np_problem *problem, uint64_t k, bool farthest, nearpair_pairs *result) {
+static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_pairs *result) {
     np_call *call = &problem->call;
-    k = k < problem->pair_count ? k : problem->pair_count;
-    if (k == 0)
-        return np_check_points(problem);
-    if (np_algorithm(problem) == NEARPAIR_BRUTE)
-        return np_brute_extreme_pairs(problem, k, farthest, result);
-
     hunt job = {.problem = problem, .farthest = farthest};
     np_subset all[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     return np_best_init(call, &job.best, k) && find_best(&job, all, (size_t)k) &&
            np_pairs_from_items(call, job.best.items, (size_t)k, farthest, result);
+}
+
+bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+    return find_extremes(problem, k, false, result);
+}
+
+bool np_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+    return find_extremes(problem, k, true, result);
 }

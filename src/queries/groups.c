@@ -5,9 +5,8 @@
 #include "base/forest.h"
 #include "base/memory.h"
 #include "base/threads.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "tree/pair_walk.h"
+#include "queries/queries.h"
+#include "search/pair_walk.h"
 
 enum { MIXED, UNITED, GRAIN = 1 << 15 }; /* the first two are node labels */
 
@@ -113,7 +112,7 @@ static void write_labels(void *context, size_t begin, size_t end, size_t worker)
             &job->lowest[np_find_root(job->parents, (uint32_t)position)], memory_order_relaxed);
 }
 
-static bool group_with_tree(np_problem *problem, double radius, int64_t *labels) {
+bool np_groups(np_problem *problem, double radius, int64_t *labels) {
     np_call *call = &problem->call;
     grouping job = {.labels = labels};
     if (!np_search_within(problem, radius, 64, &job.search))
@@ -133,24 +132,4 @@ static bool group_with_tree(np_problem *problem, double radius, int64_t *labels)
            np_parallel_ranges(call, workers, count, GRAIN, find_lowest, &job) &&
            np_parallel_ranges(call, workers, all, GRAIN, label_alone, &job) &&
            np_parallel_ranges(call, workers, count, GRAIN, write_labels, &job);
-}
-
-static bool find_groups(np_problem *problem, double radius, int64_t *labels) {
-    if (problem->sets[0].count == 0)
-        return true;
-    if (!np_check_result(problem, labels))
-        return false;
-    if (np_algorithm(problem) == NEARPAIR_BRUTE && problem->pair_count > 0)
-        return np_brute_groups(problem, radius, labels);
-    return group_with_tree(problem, radius, labels);
-}
-
-nearpair_status nearpair_groups(const nearpair_points *points, double radius,
-                                const nearpair_options *options, int64_t *labels,
-                                nearpair_error *error) {
-    np_problem problem;
-    if (np_problem_begin(&problem, points, NULL, options) && np_check_radius(&problem, radius) &&
-        np_check_algorithm(&problem, "groups", 0))
-        find_groups(&problem, radius, labels);
-    return np_call_end(&problem.call, error);
 }

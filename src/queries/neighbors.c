@@ -1,9 +1,8 @@
 /* Each point's k nearest neighbours. */
 #include "base/memory.h"
 #include "base/results.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "tree/nearest.h"
+#include "knn/nearest.h"
+#include "queries/queries.h"
 
 typedef struct {
     const uint32_t *indices;
@@ -31,49 +30,9 @@ static void write_rows(void *context, const np_node *leaf, const np_item *lists,
         }
 }
 
-static bool check_enough_points(np_problem *problem, size_t k) {
-    size_t count = problem->sets[1].count;
-    if (problem->two_sets)
-        return k <= count || np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
-                                     "k is %zu, but the other set has only %zu point%s", k, count,
-                                     count == 1 ? "" : "s");
-    return k < count || np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
-                                "k is %zu, but in a set of %zu a point has only %zu neighbour%s", k,
-                                count, count - (count > 0), count == 2 ? "" : "s");
-}
-
-static bool find_neighbors(np_problem *problem, size_t k, nearpair_neighbors *result) {
-    if (!np_neighbors_allocate(&problem->call, problem->sets[0].count, k, result))
-        return false;
-    if (result->count == 0)
-        return np_check_points(problem);
-    if (np_algorithm(problem) == NEARPAIR_BRUTE)
-        return np_brute_neighbors(problem, result);
-    size_t entries = result->count * k;
-    np_step(&problem->call, 0, 0);
-    if (!np_touch_all_pages(&problem->call, result->distance, entries * sizeof *result->distance) ||
-        !np_touch_all_pages(&problem->call, result->index, entries * sizeof *result->index))
-        return false;
-    if (np_algorithm(problem) == NEARPAIR_BENTLEY_SHAMOS)
-        return np_bentley_shamos_neighbors(problem, result);
+bool np_neighbors(np_problem *problem, const nearpair_neighbors *result) {
     np_search search;
+    size_t k = result->k;
     return np_search_begin(problem, 256 + 64.0 * (double)k, &search) &&
            np_find_nearest(&search, k, write_rows, &(writer){search.trees[0].indices, *result});
-}
-
-nearpair_status nearpair_nearest_neighbors(const nearpair_points *points,
-                                           const nearpair_points *other, size_t k,
-                                           const nearpair_options *options,
-                                           nearpair_neighbors *result, nearpair_error *error) {
-    np_problem problem;
-    nearpair_neighbors neighbors = {0};
-    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_k(&problem, k) &&
-        np_check_algorithm(&problem,
-                           k > 1 ? "more than one nearest neighbour" : "nearest neighbours",
-                           k > 1 ? 0 : NP_ALGORITHM(NEARPAIR_BENTLEY_SHAMOS)) &&
-        check_enough_points(&problem, k))
-        find_neighbors(&problem, k, &neighbors);
-    np_neighbors_hand_over(&problem.call, &neighbors, result);
-    return np_call_end(&problem.call, error);
 }

@@ -3,13 +3,9 @@
  * A sample of pairs gives a bracket. A walk counts the pairs below it, and sorts those inside into
  * bins, keeping their distances too while they are few. If they were, the answer is among those
  * kept. If not, the bin that holds the rank is the next bracket. */
-#include <inttypes.h>
-
 #include "base/memory.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "queries/extremes.h"
-#include "tree/pair_walk.h"
+#include "queries/queries.h"
+#include "search/pair_walk.h"
 
 enum {
     BIN_BITS = 10,
@@ -228,17 +224,14 @@ static bool narrow(selection *job, const uint64_t ranks[2], uint64_t found[2]) {
 /* A sample cannot see so far into the tail, and so few pairs can be listed. */
 static bool select_from_closest(np_problem *problem, const uint64_t ranks[2], double distances[2]) {
     nearpair_pairs closest;
-    if (!np_extreme_pairs(problem, ranks[1] + 1, false, &closest))
+    if (!np_closest_pairs(problem, ranks[1] + 1, &closest))
         return false;
     distances[0] = closest.distance[ranks[0]];
     distances[1] = closest.distance[ranks[1]];
     return true;
 }
 
-/* The distances of two ranks, counted from 0, that are equal or consecutive. */
-static bool select_ranks(np_problem *problem, const uint64_t ranks[2], double distances[2]) {
-    if (np_algorithm(problem) == NEARPAIR_BRUTE)
-        return np_brute_select(problem, ranks, distances);
+bool np_select_distances(np_problem *problem, const uint64_t ranks[2], double distances[2]) {
     np_call *call = &problem->call;
     size_t points = problem->sets[0].count + problem->sets[1].count;
     if (problem->pair_count > FEW_PAIRS && ranks[1] < points / 2 &&
@@ -264,56 +257,4 @@ static bool select_ranks(np_problem *problem, const uint64_t ranks[2], double di
     distances[0] = np_from_bits(found[0]);
     distances[1] = np_from_bits(found[1]);
     return np_ok(call);
-}
-
-static bool check_rank(np_problem *problem, uint64_t rank) {
-    if (rank < 1)
-        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
-                       "the rank must be at least 1, which is the closest pair");
-    return rank <= problem->pair_count ||
-           np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
-                   "the rank is %" PRIu64 ", but there are only %" PRIu64 " pairs", rank,
-                   problem->pair_count);
-}
-
-nearpair_status nearpair_kth_distance(const nearpair_points *points, const nearpair_points *other,
-                                      uint64_t rank, const nearpair_options *options,
-                                      double *result, nearpair_error *error) {
-    np_problem problem;
-    double distances[2];
-    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_algorithm(&problem, "a distance by its rank", 0) && check_rank(&problem, rank) &&
-        select_ranks(&problem, (uint64_t[]){rank - 1, rank - 1}, distances))
-        *result = distances[0];
-    return np_call_end(&problem.call, error);
-}
-
-/* The steps are NumPy's, so that the bits are too. */
-static bool find_quantile(np_problem *problem, double q, double *result) {
-    if (!(q >= 0 && q <= 1))
-        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
-                       "the quantile must be from 0 to 1, not %g", q);
-    if (!np_check_has_pairs(problem, "a quantile of the distances"))
-        return false;
-    uint64_t last = problem->pair_count - 1;
-    double place = (double)last * q, weight = place - floor(place), distances[2];
-    uint64_t rank = place < (double)last ? (uint64_t)place : last;
-    if (!select_ranks(problem, (uint64_t[]){rank, rank + (weight > 0 && rank < last)}, distances))
-        return false;
-    double step = distances[1] - distances[0];
-    *result = isinf(distances[1]) ? INFINITY
-              : weight < 0.5      ? distances[0] + step * weight
-                                  : distances[1] - step * (1 - weight);
-    return true;
-}
-
-nearpair_status nearpair_distance_quantile(const nearpair_points *points,
-                                           const nearpair_points *other, double q,
-                                           const nearpair_options *options, double *result,
-                                           nearpair_error *error) {
-    np_problem problem;
-    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_algorithm(&problem, "a quantile of the distances", 0))
-        find_quantile(&problem, q, result);
-    return np_call_end(&problem.call, error);
 }

@@ -6,10 +6,9 @@
 #include "base/forest.h"
 #include "base/memory.h"
 #include "base/results.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "tree/nearest.h"
-#include "tree/row_walk.h"
+#include "knn/nearest.h"
+#include "queries/queries.h"
+#include "search/row_walk.h"
 
 enum { LISTED = 7 };
 
@@ -297,7 +296,7 @@ static bool run_rounds(boruvka *job) {
     return false;
 }
 
-static bool span_with_tree(np_problem *problem, nearpair_pairs *result) {
+bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
     np_call *call = &problem->call;
     size_t count = problem->sets[0].count;
     boruvka job = {.listed = np_min_size(LISTED, count - 1)};
@@ -319,22 +318,4 @@ static bool span_with_tree(np_problem *problem, nearpair_pairs *result) {
     np_free(call, job.list_targets);
     np_free(call, job.list_lengths);
     return np_pairs_from_items(call, job.edges, count - 1, false, result);
-}
-
-nearpair_status nearpair_minimum_spanning_tree(const nearpair_points *points,
-                                               const nearpair_options *options,
-                                               nearpair_pairs *result, nearpair_error *error) {
-    np_problem problem;
-    nearpair_pairs edges = {0};
-    if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, result) &&
-        np_check_algorithm(&problem, "spanning trees", 0)) {
-        if (problem.pair_count == 0)
-            np_check_points(&problem);
-        else if (np_algorithm(&problem) == NEARPAIR_BRUTE)
-            np_brute_spanning_tree(&problem, &edges);
-        else
-            span_with_tree(&problem, &edges);
-    }
-    np_pairs_hand_over(&problem.call, &edges, result);
-    return np_call_end(&problem.call, error);
 }

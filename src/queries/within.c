@@ -7,9 +7,8 @@
 
 #include "base/memory.h"
 #include "base/results.h"
-#include "published/published.h"
-#include "queries/checks.h"
-#include "tree/pair_walk.h"
+#include "queries/queries.h"
+#include "search/pair_walk.h"
 
 enum { PAIRS_BETWEEN_CHECKS = 1 << 20 };
 
@@ -112,11 +111,9 @@ static void write_part(void *context, size_t part, np_searcher *searcher) {
     }
 }
 
-static bool list_with_tree(np_problem *problem, double radius, nearpair_sort sort,
-                           nearpair_pairs *result) {
+bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_pairs *result) {
     np_call *call = &problem->call;
-    listing job = {.bytes_per_pair = NP_PAIR_BYTES + (sort ? 2 * sizeof(np_item) : 0),
-                   .pairs = result};
+    listing job = {.bytes_per_pair = np_pair_bytes(sort), .pairs = result};
     if (!np_search_within(problem, radius, 256, &job.search))
         return false;
     job.limit = np_limit_at(&problem->space, radius);
@@ -131,33 +128,4 @@ static bool list_with_tree(np_problem *problem, double radius, nearpair_sort sor
     np_step(call, 0.3, 1);
     return np_pairs_allocate(call, job.total, result) &&
            np_search_run(&job.search, parts, write_part, &job);
-}
-
-static bool list_within(np_problem *problem, double radius, nearpair_sort sort,
-                        nearpair_pairs *result) {
-    if ((unsigned)sort > NEARPAIR_BY_INDEX)
-        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown sort %d", (int)sort);
-    if (problem->pair_count == 0)
-        return np_check_points(problem);
-    bool listed = np_algorithm(problem) == NEARPAIR_AUTO
-                      ? list_with_tree(problem, radius, sort, result)
-                  : np_algorithm(problem) == NEARPAIR_BRUTE
-                      ? np_brute_within(problem, radius, result)
-                      : np_bentley_shamos_within(problem, radius, result);
-    return listed && np_pairs_sort(&problem->call, result, sort);
-}
-
-nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearpair_points *other,
-                                      double radius, nearpair_sort sort,
-                                      const nearpair_options *options, nearpair_pairs *result,
-                                      nearpair_error *error) {
-    np_problem problem;
-    nearpair_pairs pairs = {0};
-    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_radius(&problem, radius) &&
-        np_check_algorithm(&problem, "the pairs within a radius",
-                           NP_ALGORITHM(NEARPAIR_BENTLEY_SHAMOS)))
-        list_within(&problem, radius, sort, &pairs);
-    np_pairs_hand_over(&problem.call, &pairs, result);
-    return np_call_end(&problem.call, error);
 }

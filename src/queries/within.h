@@ -2,7 +2,7 @@
 #ifndef NP_WITHIN_H
 #define NP_WITHIN_H
 
-#include "tree/search.h"
+#include "search/search.h"
 
 /* Writes two leaves' pairs within a limit at `place` in the arrays. Returns the next place. */
 size_t np_write_within(np_searcher *searcher, const np_node *a, const np_node *b, np_limit limit,

@@ -3,7 +3,7 @@
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 add_library(nearpair_test_support STATIC ${support})
 target_include_directories(nearpair_test_support PUBLIC .)
-target_link_libraries(nearpair_test_support PUBLIC nearpair_static Threads::Threads m)
+target_link_libraries(nearpair_test_support PUBLIC nearpair_checked Threads::Threads m)
 # The tests name only the fields that they set.
 target_compile_options(nearpair_test_support PUBLIC -Wno-missing-field-initializers)
 

@@ -96,7 +96,7 @@ static bool approximate(const np_ls_arrays *arrays, uint64_t k, np_ls_covering *
 /* Offers the first k pairs that share a cube. */
 static void offer_duplicates(const np_point_set *set, const np_ls_covering *covering,
                              np_best *best) {
-    np_best_feed feed;
+    np_best_buffer feed;
     np_best_open(&feed, best);
     const uint32_t *points = covering->points;
     size_t left = best->k, tally = 0;

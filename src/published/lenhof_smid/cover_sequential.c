@@ -1,6 +1,7 @@
 /* Section 3.1's delta-covering, without a floor function. The paper recurses into each subset in
  * turn; this takes all the subsets through one axis at a time, to the same effect. */
 #include "base/memory.h"
+#include "base/threads.h"
 #include "published/lenhof_smid/lenhof_smid.h"
 
 enum { AHEAD = 16 };

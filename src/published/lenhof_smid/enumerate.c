@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     const cube_tree *tree;
     span points, intervals[MAX_LEVELS]; /* the share, and the intervals that meet it */
-    np_best_feed feed;
+    np_best_buffer feed;
     uint64_t distances;
     size_t tally;
 } task_state;
@@ -56,7 +56,7 @@ static bool offer_pairs(task_state *task, span earlier, span later) {
         for (size_t q = np_max_size(later.begin, p + 1); q < later.end; q++) {
             double distance = np_distance_in(set, p, q);
             task->distances++;
-            if (np_bits(distance) <= task->feed.bar.key)
+            if (np_bits(distance) <= task->feed.kth_best.key)
                 np_best_offer(&task->feed, np_pair_item(set, p, q, distance));
             if (!np_pace(set->call, &task->tally, set->dimension))
                 return false;

@@ -1,0 +1,115 @@
+/* The table of algorithms. */
+#include "api/algorithms.h"
+
+#include <stdio.h>
+
+#include "brute/brute.h"
+#include "published/published.h"
+#include "queries/queries.h"
+
+static bool first_of_closest_pairs(np_problem *problem, nearpair_pair *result) {
+    nearpair_pairs pairs;
+    if (!np_methods_of(problem)->closest_pairs(problem, 1, &pairs))
+        return false;
+    *result = (nearpair_pair){pairs.i[0], pairs.j[0], pairs.distance[0]};
+    return true;
+}
+
+static bool bentley_shamos_within(np_problem *problem, double radius, nearpair_sort sort,
+                                  nearpair_pairs *result) {
+    (void)sort;
+    return np_bentley_shamos_within(problem, radius, result);
+}
+
+static const np_methods algorithms[] = {
+    [NEARPAIR_AUTO] = {.name = "auto",
+                       .closest_pair = first_of_closest_pairs,
+                       .closest_pairs = np_closest_pairs,
+                       .farthest_pairs = np_farthest_pairs,
+                       .within = np_within,
+                       .open_stream = np_open_stream,
+                       .next_chunk = np_next_chunk,
+                       .count = np_count,
+                       .one_neighbor = np_neighbors,
+                       .neighbors = np_neighbors,
+                       .groups = np_groups,
+                       .spanning_tree = np_spanning_tree,
+                       .select = np_select_distances},
+    [NEARPAIR_BRUTE] = {.name = "brute",
+                        .closest_pair = first_of_closest_pairs,
+                        .closest_pairs = np_brute_closest_pairs,
+                        .farthest_pairs = np_brute_farthest_pairs,
+                        .within = np_brute_within,
+                        .open_stream = np_brute_open_stream,
+                        .next_chunk = np_brute_next_chunk,
+                        .count = np_brute_count,
+                        .one_neighbor = np_brute_neighbors,
+                        .neighbors = np_brute_neighbors,
+                        .groups = np_brute_groups,
+                        .spanning_tree = np_brute_spanning_tree,
+                        .select = np_brute_select},
+    [NEARPAIR_SWEEP] = {.name = "sweep", .closest_pair = np_sweep_closest},
+    [NEARPAIR_SWEEP_ADJACENT] = {.name = "sweep-adjacent",
+                                 .closest_pair = np_sweep_adjacent_closest},
+    [NEARPAIR_BENTLEY_SHAMOS] = {.name = "bentley-shamos",
+                                 .closest_pair = np_bentley_shamos_closest,
+                                 .within = bentley_shamos_within,
+                                 .one_neighbor = np_bentley_shamos_neighbors},
+    [NEARPAIR_LENHOF_SMID] = {.name = "lenhof-smid",
+                              .closest_pair = first_of_closest_pairs,
+                              .closest_pairs = np_lenhof_smid_closest},
+    [NEARPAIR_SIGNATURE] = {.name = "signature", .closest_pair = np_signature_closest},
+};
+
+enum { ALGORITHMS = sizeof algorithms / sizeof *algorithms };
+
+const char *nearpair_algorithm_name(nearpair_algorithm algorithm) {
+    return (unsigned)algorithm < ALGORITHMS ? algorithms[algorithm].name : NULL;
+}
+
+const np_methods *np_methods_of(const np_problem *problem) {
+    return &algorithms[problem->call.options.algorithm];
+}
+
+/* What keeps an algorithm from these points, or NULL. */
+static const char *obstacle(const np_problem *problem, unsigned algorithm) {
+    const np_space *space = &problem->space;
+    if (algorithm == NEARPAIR_AUTO || algorithm == NEARPAIR_BRUTE)
+        return NULL;
+    if (problem->two_sets)
+        return "between two sets";
+    if (space->geometry != NP_OPEN)
+        return space->geometry == NP_SPHERE ? "on the sphere" : "in a periodic box";
+    if (algorithm == NEARPAIR_SWEEP && space->dimension < 2)
+        return "in 1-D";
+    if (algorithm == NEARPAIR_SWEEP_ADJACENT && space->dimension != 2)
+        return "except in 2-D";
+    if (algorithm == NEARPAIR_SIGNATURE && (space->dimension < 2 || space->dimension > 3))
+        return "except in 2-D and 3-D";
+    if (algorithm == NEARPAIR_SIGNATURE && space->norm != NP_L2)
+        return "except in the Euclidean metric";
+    return NULL;
+}
+
+static bool has_method(unsigned algorithm, size_t offset) {
+    void (*method)(void);
+    memcpy(&method, (const char *)&algorithms[algorithm] + offset, sizeof method);
+    return method != NULL;
+}
+
+bool np_check_algorithm(np_problem *problem, size_t method_offset, const char *query) {
+    unsigned chosen = problem->call.options.algorithm;
+    if (chosen >= ALGORITHMS)
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown algorithm %u", chosen);
+    const char *why = has_method(chosen, method_offset) ? obstacle(problem, chosen) : "";
+    if (!why)
+        return true;
+    char others[128] = "";
+    for (unsigned algorithm = 0; algorithm < ALGORITHMS; algorithm++)
+        if (has_method(algorithm, method_offset) && !obstacle(problem, algorithm))
+            snprintf(others + strlen(others), sizeof others - strlen(others), "%s%s",
+                     *others ? ", " : "", algorithms[algorithm].name);
+    return np_fail(&problem->call, NEARPAIR_UNSUPPORTED,
+                   "the algorithm %s does not serve %s%s%s; these do: %s", algorithms[chosen].name,
+                   query, *why ? " " : "", why, others);
+}

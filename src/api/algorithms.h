@@ -1,0 +1,34 @@
+/* Which algorithm serves which query. */
+#ifndef NP_ALGORITHMS_H
+#define NP_ALGORITHMS_H
+
+#include "input/problem.h"
+
+/* An algorithm's method for each query, or NULL. queries/queries.h says what they do. */
+typedef struct np_methods {
+    const char *name;
+    bool (*closest_pair)(np_problem *, nearpair_pair *);
+    bool (*closest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
+    bool (*farthest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
+    bool (*within)(np_problem *, double radius, nearpair_sort, nearpair_pairs *);
+    void *(*open_stream)(np_problem *, double radius);
+    bool (*next_chunk)(void *stream, nearpair_pairs *);
+    bool (*count)(np_problem *, const double *radii, size_t radius_count, uint64_t *counts);
+    bool (*one_neighbor)(np_problem *, const nearpair_neighbors *);
+    bool (*neighbors)(np_problem *, const nearpair_neighbors *);
+    bool (*groups)(np_problem *, double radius, int64_t *labels);
+    bool (*spanning_tree)(np_problem *, nearpair_pairs *);
+    bool (*select)(np_problem *, const uint64_t ranks[2], double distances[2]);
+} np_methods;
+
+/* Whether the chosen algorithm has that method, and takes these points. If not, fails the call with
+ * a message that names those that do. `query` is like "counting pairs". */
+#define NP_CHECK_ALGORITHM(problem, method, query)                                                 \
+    np_check_algorithm(problem, offsetof(np_methods, method), query)
+
+bool np_check_algorithm(np_problem *problem, size_t method_offset, const char *query);
+
+/* Those of the chosen algorithm, once it has been checked. */
+const np_methods *np_methods_of(const np_problem *problem);
+
+#endif

@@ -1,0 +1,37 @@
+/* Checks arguments. */
+#include "api/checks.h"
+
+bool np_check_radius(np_problem *problem, double radius) {
+    if (isnan(radius))
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "the radius is NaN");
+    return radius >= 0 || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                                  "the radius must not be negative, but is %g", radius);
+}
+
+bool np_check_k(np_problem *problem, uint64_t k) {
+    return k >= 1 || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "k must be at least 1");
+}
+
+bool np_check_result(np_problem *problem, const void *place) {
+    if (!place)
+        np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "a required argument is a null pointer");
+    return place != NULL;
+}
+
+bool np_has_pairs(np_problem *problem) {
+    if (problem->pair_count == 0)
+        np_check_points(problem);
+    return problem->pair_count > 0;
+}
+
+bool np_check_has_pairs(np_problem *problem, const char *question) {
+    if (np_has_pairs(problem))
+        return true;
+    if (problem->two_sets)
+        return np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
+                       "%s needs a point in each set, but they have %zu and %zu", question,
+                       problem->sets[0].count, problem->sets[1].count);
+    return np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
+                   "%s needs at least two points, but there %s", question,
+                   problem->sets[0].count ? "is only one" : "are none");
+}

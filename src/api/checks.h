@@ -1,0 +1,20 @@
+/* The checks on arguments that queries share. Each fails the call with a message. */
+#ifndef NP_CHECKS_H
+#define NP_CHECKS_H
+
+#include "input/problem.h"
+
+bool np_check_radius(np_problem *problem, double radius);
+bool np_check_k(np_problem *problem, uint64_t k);
+
+/* `place` is where the caller wants the result. */
+bool np_check_result(np_problem *problem, const void *place);
+
+/* For a query whose answer is empty without a pair. False if there is none, after checking the
+ * coordinates, which the query's method would have done. */
+bool np_has_pairs(np_problem *problem);
+
+/* For a query that has no answer without a pair. `question` is like "a closest pair". */
+bool np_check_has_pairs(np_problem *problem, const char *question);
+
+#endif

@@ -1,0 +1,87 @@
+/* The exported functions that stream the pairs within a radius. */
+#include "api/algorithms.h"
+#include "api/checks.h"
+#include "api/entry.h"
+#include "base/memory.h"
+#include "base/results.h"
+
+struct nearpair_cursor {
+    np_problem problem;
+    void *stream; /* NULL if there are no pairs */
+};
+
+/* A cursor holds a call, so its own memory comes from a brief call before that one. */
+static nearpair_status allocate_cursor(const nearpair_options *options, nearpair_cursor **cursor,
+                                       nearpair_error *error) {
+    np_problem brief;
+    if (np_call_begin(&brief.call, options) && np_check_result(&brief, cursor)) {
+        *cursor = np_allocate_zeroed(&brief.call, 1, sizeof **cursor);
+        np_detach(&brief.call, *cursor);
+    }
+    return np_call_end(&brief.call, error);
+}
+
+nearpair_status nearpair_cursor_open_within(const nearpair_points *points,
+                                            const nearpair_points *other, double radius,
+                                            const nearpair_options *options,
+                                            nearpair_cursor **cursor, nearpair_error *error) {
+    if (cursor)
+        *cursor = NULL;
+    nearpair_status status = allocate_cursor(options, cursor, error);
+    if (!cursor || !*cursor)
+        return status;
+    np_problem *problem = &(*cursor)->problem;
+    if (np_problem_begin(problem, points, other, options) && np_check_radius(problem, radius) &&
+        NP_CHECK_ALGORITHM(problem, open_stream, "streaming the pairs within a radius") &&
+        np_has_pairs(problem))
+        (*cursor)->stream = np_methods_of(problem)->open_stream(problem, radius);
+    status = np_call_pause(&problem->call, error);
+    if (status != NEARPAIR_OK) {
+        nearpair_cursor_close(*cursor);
+        *cursor = NULL;
+    }
+    return status;
+}
+
+nearpair_status nearpair_cursor_next(nearpair_cursor *cursor, nearpair_pairs *chunk,
+                                     nearpair_error *error) {
+    if (chunk)
+        *chunk = (nearpair_pairs){0};
+    if (!cursor) {
+        if (error)
+            *error = (nearpair_error){.row = -1, .message = "the cursor is a null pointer"};
+        return NEARPAIR_INVALID_ARGUMENT;
+    }
+    np_call *call = &cursor->problem.call;
+    nearpair_pairs pairs = {0};
+    np_call_resume(call);
+    if (np_check_result(&cursor->problem, chunk) && np_keep_going(call) && cursor->stream)
+        np_methods_of(&cursor->problem)->next_chunk(cursor->stream, &pairs);
+    np_pairs_hand_over(call, &pairs, chunk);
+    return np_call_pause(call, error);
+}
+
+void nearpair_cursor_close(nearpair_cursor *cursor) {
+    if (!cursor)
+        return;
+    np_call_end(&cursor->problem.call, NULL);
+    np_free_detached(cursor);
+}
+
+nearpair_status nearpair_stream_pairs_within(const nearpair_points *points,
+                                             const nearpair_points *other, double radius,
+                                             const nearpair_options *options,
+                                             nearpair_pairs_fn consume, void *context,
+                                             nearpair_error *error) {
+    nearpair_cursor *cursor = NULL;
+    nearpair_status status = nearpair_cursor_open_within(points, other, radius, options,
+                                                         consume ? &cursor : NULL, error);
+    for (bool wanted = consume && status == NEARPAIR_OK; wanted;) {
+        nearpair_pairs chunk;
+        status = nearpair_cursor_next(cursor, &chunk, error);
+        wanted = chunk.count > 0 && consume(context, &chunk) == 0;
+        nearpair_pairs_free(&chunk);
+    }
+    nearpair_cursor_close(cursor);
+    return status;
+}

@@ -1,0 +1,65 @@
+/* The exported functions for the closest and the farthest pairs. */
+#include "api/algorithms.h"
+#include "api/checks.h"
+#include "api/entry.h"
+#include "base/results.h"
+
+static bool check_closest(np_problem *problem, uint64_t k) {
+    return k > 1 ? NP_CHECK_ALGORITHM(problem, closest_pairs, "more than one closest pair")
+                 : NP_CHECK_ALGORITHM(problem, closest_pair, "the closest pair");
+}
+
+static uint64_t at_most_all(const np_problem *problem, uint64_t k) {
+    return k < problem->pair_count ? k : problem->pair_count;
+}
+
+static bool find_closest(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+    const np_methods *methods = np_methods_of(problem);
+    if (methods->closest_pairs)
+        return methods->closest_pairs(problem, at_most_all(problem, k), result);
+    nearpair_pair pair;
+    if (!methods->closest_pair(problem, &pair) || !np_pairs_allocate(&problem->call, 1, result))
+        return false;
+    result->i[0] = pair.i;
+    result->j[0] = pair.j;
+    result->distance[0] = pair.distance;
+    return true;
+}
+
+nearpair_status nearpair_closest_pairs(const nearpair_points *points, const nearpair_points *other,
+                                       uint64_t k, const nearpair_options *options,
+                                       nearpair_pairs *result, nearpair_error *error) {
+    np_problem problem;
+    nearpair_pairs pairs = {0};
+    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
+        np_check_k(&problem, k) && check_closest(&problem, k) && np_has_pairs(&problem))
+        find_closest(&problem, k, &pairs);
+    np_pairs_hand_over(&problem.call, &pairs, result);
+    return np_call_end(&problem.call, error);
+}
+
+nearpair_status nearpair_closest_pair(const nearpair_points *points, const nearpair_points *other,
+                                      const nearpair_options *options, nearpair_pair *result,
+                                      nearpair_error *error) {
+    np_problem problem;
+    nearpair_pair pair;
+    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
+        check_closest(&problem, 1) && np_check_has_pairs(&problem, "a closest pair") &&
+        np_methods_of(&problem)->closest_pair(&problem, &pair))
+        *result = pair;
+    return np_call_end(&problem.call, error);
+}
+
+nearpair_status nearpair_farthest_pairs(const nearpair_points *points, const nearpair_points *other,
+                                        uint64_t k, const nearpair_options *options,
+                                        nearpair_pairs *result, nearpair_error *error) {
+    np_problem problem;
+    nearpair_pairs pairs = {0};
+    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
+        np_check_k(&problem, k) &&
+        NP_CHECK_ALGORITHM(&problem, farthest_pairs, "the farthest pairs") &&
+        np_has_pairs(&problem))
+        np_methods_of(&problem)->farthest_pairs(&problem, at_most_all(&problem, k), &pairs);
+    np_pairs_hand_over(&problem.call, &pairs, result);
+    return np_call_end(&problem.call, error);
+}

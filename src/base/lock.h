@@ -1,0 +1,36 @@
+/* A lock is an atomic_bool that starts false, and needs no clean-up. */
+#ifndef NP_LOCK_H
+#define NP_LOCK_H
+
+#include "base/call.h"
+#include "base/system.h"
+
+/* Spins for a moment. */
+static inline bool np_try_lock(atomic_bool *lock) {
+    for (int spin = 0; spin < 1000; spin++)
+        if (!atomic_load_explicit(lock, memory_order_relaxed) &&
+            !atomic_exchange_explicit(lock, true, memory_order_acquire))
+            return true;
+    return false;
+}
+
+static inline void np_lock(atomic_bool *lock) {
+    while (!np_try_lock(lock))
+        np_yield();
+}
+
+/* For a lock that may be held for long: gives up, and returns false, if the call stops. */
+static inline bool np_lock_unless_stopped(np_call *call, atomic_bool *lock) {
+    while (!np_try_lock(lock)) {
+        if (!np_keep_going(call))
+            return false;
+        np_yield();
+    }
+    return true;
+}
+
+static inline void np_unlock(atomic_bool *lock) {
+    atomic_store_explicit(lock, false, memory_order_release);
+}
+
+#endif

@@ -1,0 +1,50 @@
+/* The k closest or farthest pairs, by offering every pair. */
+#include "base/best.h"
+#include "base/memory.h"
+#include "base/results.h"
+#include "brute/brute.h"
+#include "brute/scan.h"
+
+typedef struct {
+    np_best_buffer *buffers; /* one for each worker */
+    uint64_t flip;
+} extreme_job;
+
+static void offer_run(void *context, const np_brute_run *run) {
+    const extreme_job *job = context;
+    np_best_buffer *buffer = &job->buffers[run->worker];
+    for (size_t at = 0; at < run->count; at++) {
+        uint64_t key = np_bits(run->distances[at]) ^ job->flip;
+        if (key <= buffer->kth_best.key)
+            np_best_offer(buffer,
+                          (np_item){key, np_pack((uint32_t)run->i, (uint32_t)(run->j + at))});
+    }
+}
+
+static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_pairs *result) {
+    np_call *call = &problem->call;
+    np_brute_scan scan;
+    np_best best;
+    if (!np_brute_begin(problem, &scan) || !np_best_init(call, &best, k))
+        return false;
+    extreme_job job = {np_allocate(call, scan.workers, sizeof *job.buffers),
+                       farthest ? UINT64_MAX : 0};
+    if (!job.buffers)
+        return false;
+    for (size_t worker = 0; worker < scan.workers; worker++)
+        np_best_open(&job.buffers[worker], &best);
+    if (!np_brute_visit(&scan, offer_run, &job))
+        return false;
+    for (size_t worker = 0; worker < scan.workers; worker++)
+        np_best_flush(&job.buffers[worker]);
+    return np_best_finish(&best) &&
+           np_pairs_from_items(call, best.items, best.count, farthest, result);
+}
+
+bool np_brute_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+    return find_extremes(problem, k, false, result);
+}
+
+bool np_brute_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+    return find_extremes(problem, k, true, result);
+}

@@ -1,0 +1,143 @@
+/* Checks and reads the caller's points. */
+#include "input/problem.h"
+
+#include "base/memory.h"
+
+enum { BLOCK_VALUES = 4096 };
+
+static size_t type_size(nearpair_type type) {
+    return type == NEARPAIR_FLOAT ? sizeof(float) : sizeof(double);
+}
+
+bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *set) {
+    if (!given || (!given->data && given->count > 0 && given->dimension > 0))
+        return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "the points are a null pointer");
+    if (given->type != NEARPAIR_DOUBLE && given->type != NEARPAIR_FLOAT)
+        return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "unknown type %d", (int)given->type);
+    if (given->dimension < 1 || given->dimension > NEARPAIR_MAX_DIMENSION)
+        return np_fail(call, NEARPAIR_INVALID_POINTS,
+                       "the points have %zu coordinates; the dimension must be from 1 to the limit "
+                       "of %u",
+                       given->dimension, NEARPAIR_MAX_DIMENSION);
+    if (given->count > NEARPAIR_MAX_POINTS)
+        return np_fail(call, NEARPAIR_INVALID_POINTS,
+                       "%zu points are over the limit of %u in a set", given->count,
+                       NEARPAIR_MAX_POINTS);
+    *set = *given;
+    if (!set->axis_stride)
+        set->axis_stride = (ptrdiff_t)type_size(set->type);
+    if (!set->point_stride)
+        set->point_stride = (ptrdiff_t)(set->dimension * type_size(set->type));
+    return true;
+}
+
+static bool is_packed(const nearpair_points *set) {
+    size_t size = type_size(set->type);
+    return (set->axis_stride == (ptrdiff_t)size || set->dimension == 1) &&
+           set->point_stride == (ptrdiff_t)(set->dimension * size);
+}
+
+static bool is_usable_in_place(const np_problem *problem, const nearpair_points *set) {
+    return problem->space.geometry == NP_OPEN && set->type == NEARPAIR_DOUBLE && is_packed(set) &&
+           (uintptr_t)set->data % sizeof(double) == 0;
+}
+
+NP_INLINE void copy_as(nearpair_type type, const nearpair_points *set, size_t begin, size_t count,
+                       double *restrict out) {
+    const char *first = np_address_of(set, begin);
+    size_t dimension = set->dimension;
+    if (is_packed(set)) {
+        for (size_t value = 0; value < count * dimension; value++)
+            out[value] = np_load(type, first + value * type_size(type));
+        return;
+    }
+    for (size_t axis = 0; axis < dimension; axis++) {
+        const char *column = first + (ptrdiff_t)axis * set->axis_stride;
+        for (size_t point = 0; point < count; point++)
+            out[point * dimension + axis] =
+                np_load(type, column + (ptrdiff_t)point * set->point_stride);
+    }
+}
+
+static void copy_points(const nearpair_points *set, size_t begin, size_t count, double *out) {
+    if (set->type == NEARPAIR_FLOAT)
+        copy_as(NEARPAIR_FLOAT, set, begin, count, out);
+    else
+        copy_as(NEARPAIR_DOUBLE, set, begin, count, out);
+}
+
+const double *np_read_points(const np_problem *problem, size_t set, size_t begin, size_t count,
+                             np_normalizer *normalize, double *buffer) {
+    const nearpair_points *points = &problem->sets[set];
+    if (is_usable_in_place(problem, points))
+        return (const double *)points->data + begin * points->dimension;
+    copy_points(points, begin, count, buffer);
+    normalize(&problem->space, buffer, count);
+    return buffer;
+}
+
+/* `values` is room for one point. */
+static bool reject_point(np_problem *problem, size_t set, size_t row, double *values) {
+    np_call *call = &problem->call;
+    const np_space *space = &problem->space;
+    const char *where = set ? " of the other set" : "";
+    call->error.row = (int64_t)row;
+    call->error.in_other = (int)set;
+    copy_points(&problem->sets[set], row, 1, values);
+    for (size_t axis = 0; axis < space->dimension; axis++)
+        if (!isfinite(values[axis]))
+            return np_fail(call, NEARPAIR_INVALID_POINTS,
+                           "row %zu%s has a coordinate that is %s; all must be finite", row, where,
+                           isnan(values[axis]) ? "NaN" : "infinite");
+    if (space->geometry != NP_SPHERE)
+        return np_fail(call, NEARPAIR_INVALID_POINTS,
+                       "row %zu%s is too many cells away to be wrapped into the cell", row, where);
+    bool earth = space->latitude_axis == 0;
+    return np_fail(call, NEARPAIR_INVALID_POINTS,
+                   "row %zu%s has %s %.15g, outside -90 to 90; are the columns swapped? The order "
+                   "is %s",
+                   row, where, earth ? "latitude" : "declination", values[space->latitude_axis],
+                   earth ? "latitude, longitude" : "right ascension, declination");
+}
+
+/* Checks a set, and embeds it too if `out` is not NULL. */
+static bool pass_over(np_problem *problem, size_t set, double *out) {
+    const np_space *space = &problem->space;
+    size_t total = problem->sets[set].count, dimension = space->dimension;
+    size_t block = np_min_size(total, np_divide_up(BLOCK_VALUES, dimension));
+    double *buffer = np_allocate(&problem->call, block * dimension, sizeof *buffer);
+    if (!buffer)
+        return false;
+    for (size_t begin = 0; begin < total && np_keep_going(&problem->call); begin += block) {
+        size_t count = np_min_size(block, total - begin);
+        const double *rows = np_read_points(problem, set, begin, count, np_normalize, buffer);
+        for (size_t value = 0; value < count * dimension; value++)
+            if (!isfinite(rows[value]))
+                return reject_point(problem, set, begin + value / dimension, buffer);
+        if (out)
+            np_embed(space, rows, count, out + begin * space->columns, space->columns, 1);
+    }
+    np_free(&problem->call, buffer);
+    return np_ok(&problem->call);
+}
+
+bool np_check_points(np_problem *problem) {
+    return pass_over(problem, 0, NULL) && (!problem->two_sets || pass_over(problem, 1, NULL));
+}
+
+bool np_load_points(np_problem *problem, const double *rows[2]) {
+    for (size_t set = 0; set <= problem->two_sets; set++) {
+        const nearpair_points *points = &problem->sets[set];
+        double *copy = NULL;
+        if (!is_usable_in_place(problem, points)) {
+            copy =
+                np_allocate(&problem->call, points->count, problem->space.columns * sizeof *copy);
+            if (!copy)
+                return false;
+        }
+        if (!pass_over(problem, set, copy))
+            return false;
+        rows[set] = rows[1] = copy ? copy : points->data;
+    }
+    return true;
+}

@@ -1,0 +1,45 @@
+/* A query's input: the call, the space and one or two point sets. */
+#ifndef NP_PROBLEM_H
+#define NP_PROBLEM_H
+
+#include "space/space.h"
+
+typedef struct np_problem {
+    np_call call;
+    np_space space;
+    bool two_sets;
+    nearpair_points sets[2]; /* with their strides filled in; one set is both */
+    uint64_t pair_count;
+} np_problem;
+
+/* Checks all but the coordinates of the caller's points, and copies them with their strides. */
+bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *set);
+
+static inline const char *np_address_of(const nearpair_points *set, size_t point) {
+    return (const char *)set->data + (ptrdiff_t)point * set->point_stride;
+}
+
+NP_INLINE double np_load(nearpair_type type, const char *address) {
+    float narrow;
+    double wide;
+    if (type == NEARPAIR_FLOAT) {
+        memcpy(&narrow, address, sizeof narrow);
+        return narrow;
+    }
+    memcpy(&wide, address, sizeof wide);
+    return wide;
+}
+
+/* Points begin to begin + count - 1 of a set, packed and in normal form: either in `buffer`, which
+ * has room for them, or where they already lie. */
+const double *np_read_points(const np_problem *problem, size_t set, size_t begin, size_t count,
+                             np_normalizer *normalize, double *buffer);
+
+/* Fails the call, naming the row, at the first point that is not valid. */
+bool np_check_points(np_problem *problem);
+
+/* Checks the points and embeds each set as packed rows of space.columns values. With one set, both
+ * pointers are the same. They may point to the caller's own array. */
+bool np_load_points(np_problem *problem, const double *rows[2]);
+
+#endif

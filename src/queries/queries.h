@@ -1,0 +1,33 @@
+/* The default method of each query.
+ *
+ * The arguments have been checked, but not the coordinates. There is at least one pair, and k and
+ * the ranks are in range. Results come from base/results.h and still belong to the call. */
+#ifndef NP_QUERIES_H
+#define NP_QUERIES_H
+
+#include "input/problem.h"
+
+/* In order. */
+bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
+bool np_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
+
+/* Unsorted. `sort` is what will be done with the list, for which the budget must have room too. */
+bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_pairs *result);
+
+/* The same pairs in bounded chunks, from a copy of the points. An empty chunk marks the end. */
+void *np_open_stream(np_problem *problem, double radius);
+bool np_next_chunk(void *stream, nearpair_pairs *chunk);
+
+/* The radii ascend, and the counts are cumulative. */
+bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts);
+
+/* Fills a result that is already allocated. */
+bool np_neighbors(np_problem *problem, const nearpair_neighbors *result);
+
+bool np_groups(np_problem *problem, double radius, int64_t *labels);
+bool np_spanning_tree(np_problem *problem, nearpair_pairs *result);
+
+/* The distances of two ranks, counted from 0, that are equal or consecutive. */
+bool np_select_distances(np_problem *problem, const uint64_t ranks[2], double distances[2]);
+
+#endif

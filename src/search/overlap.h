@@ -1,0 +1,19 @@
+/* The leaves that overlap a small box, on two or three axes. */
+#ifndef NP_OVERLAP_H
+#define NP_OVERLAP_H
+
+#include "index/tree.h"
+
+enum { NP_MAX_OVERLAP = 384 };
+
+typedef struct np_overlap {
+    size_t count;
+    const np_node *leaves[NP_MAX_OVERLAP + 2];
+} np_overlap;
+
+/* Passes over the nodes that are outranked by `most_twins`. False if the box meets too many nodes.
+ * The tree has more than one leaf. */
+bool np_find_overlap(const np_tree *tree, size_t axes, const double *box, size_t most_twins,
+                     np_overlap *found);
+
+#endif

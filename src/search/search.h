@@ -1,0 +1,156 @@
+/* A search of one tree against itself or another: the trees, and each worker's means of comparing
+ * two of their leaves. The spaces end here: queries see only limits, hits and distances. */
+#ifndef NP_SEARCH_H
+#define NP_SEARCH_H
+
+#include "base/sort.h"
+#include "index/tree.h"
+#include "space/keys.h"
+
+typedef struct np_searcher {
+    _Alignas(NP_CACHE_LINE) const struct np_search *search;
+    size_t worker;
+    uint64_t steps, distances_at_poll;
+    np_scanner scanner;
+} np_searcher;
+
+typedef struct np_search {
+    np_problem *problem;
+    np_call *call;
+    const np_space *space;
+    np_space unwrapped; /* the same with no walls, whose bounds are quicker */
+    const np_kernels *kernels;
+    const np_searches *open, *wrapped;
+    const np_searches *rough; /* if not NULL: quicker, but lists some pairs out of range too */
+    bool two_sets, periodic;
+    np_tree trees[2]; /* one set is both; `a` nodes are from the first and `b` from the second */
+    size_t workers;
+    np_searcher *searchers;
+} np_search;
+
+/* Builds the trees of sets that are not empty. `effort` is roughly how many partners each point
+ * will meet, which decides whether a small problem gets threads. */
+bool np_search_begin(np_problem *problem, double effort, np_search *search);
+
+/* The same for some of each set. */
+bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
+                     np_search *search);
+
+/* The same for the pairs within a radius: points that are in none may be left out. */
+bool np_search_within(np_problem *problem, double radius, double effort, np_search *search);
+
+/* Runs tasks on the workers, and adds the distances they computed to the stats. */
+typedef void (*np_search_fn)(void *context, size_t task, np_searcher *searcher);
+bool np_search_run(const np_search *search, size_t tasks, np_search_fn run, void *context);
+
+/* The same, with a task for each of the first tree's parts and a call for each of its leaves. */
+typedef void (*np_leaf_fn)(void *context, np_node *leaf, np_searcher *searcher);
+bool np_search_leaves(const np_search *search, np_leaf_fn run, void *context);
+
+/* For a walk to call at every step. False once the call has stopped. */
+static inline bool np_searcher_step(np_searcher *searcher) {
+    uint64_t distances = searcher->scanner.distances - searcher->distances_at_poll;
+    if (++searcher->steps % 256 && distances * searcher->search->space->axes < 1 << 18)
+        return true;
+    searcher->distances_at_poll = searcher->scanner.distances;
+    if (np_keep_going(searcher->search->call))
+        return true;
+    searcher->steps--; /* so that the next step fails too */
+    searcher->distances_at_poll -= distances;
+    return false;
+}
+
+/* Readies the scanner for keys up to `limit` between two nodes, and returns the kernels to use. */
+static inline const np_searches *np_aim(np_searcher *searcher, const np_node *a, const np_node *b,
+                                        double limit) {
+    const np_search *search = searcher->search;
+    searcher->scanner.limit = limit;
+    return search->periodic && np_find_wrapping(search->space, a->box, b->box, limit,
+                                                &searcher->scanner.wrapping)
+               ? search->wrapped
+               : search->open;
+}
+
+static inline np_leaf_pair np_leaves_of(const np_search *search, const np_node *a,
+                                        const np_node *b) {
+    return (np_leaf_pair){np_leaf_of(&search->trees[0], a), np_leaf_of(&search->trees[1], b),
+                          a == b};
+}
+
+/* Compares two leaves. Hits are left in the scanner. Where keys are inexact, those of NP_WITHIN
+ * mean nothing until they are measured. */
+static inline size_t np_scan(np_searcher *searcher, const np_node *a, const np_node *b,
+                             np_scan_goal goal) {
+    const np_search *search = searcher->search;
+    np_leaf_pair leaves = np_leaves_of(search, a, b);
+    const np_searches *kernels = np_aim(searcher, a, b, goal.high);
+    if (goal.mode == NP_WITHIN && search->rough)
+        kernels = search->rough;
+    return kernels->scan(&searcher->scanner, &leaves, &goal);
+}
+
+static inline void np_scan_within(np_searcher *searcher, const np_node *a, const np_node *b,
+                                  double high) {
+    np_scan(searcher, a, b, (np_scan_goal){.mode = NP_WITHIN, .high = high});
+}
+
+static inline size_t np_scan_band(np_searcher *searcher, const np_node *a, const np_node *b,
+                                  double low, double high) {
+    return np_scan(searcher, a, b, (np_scan_goal){.mode = NP_BAND, .low = low, .high = high});
+}
+
+/* Turns the hits' keys into distances, in place, and returns them. */
+const double *np_measure_hits(np_searcher *searcher, const np_node *a, const np_node *b);
+
+/* Leaves as hits exactly the pairs within a limit, and returns their distances. */
+const double *np_find_within(np_searcher *searcher, const np_node *a, const np_node *b,
+                             np_limit limit);
+
+/* How many of two leaves' pairs are within a limit. */
+size_t np_count_within(np_searcher *searcher, const np_node *a, const np_node *b, np_limit limit);
+
+static inline np_point_pair np_points_at(const np_search *search, const np_node *a, size_t row,
+                                         const np_node *b, size_t column) {
+    return (np_point_pair){np_leaf_values(&search->trees[0], a) + row,
+                           np_leaf_values(&search->trees[1], b) + column, a->count, b->count,
+                           search->space};
+}
+
+/* The one distance between two sites, where keys cannot tell it. Otherwise NaN, so that every
+ * comparison with it is false. */
+double np_measure_sites(const np_search *search, const np_node *a, const np_node *b);
+
+static inline double np_site_distance(const np_search *search, const np_node *a, const np_node *b) {
+    return !search->space->keys_are_exact && np_is_site(a) && np_is_site(b)
+               ? np_measure_sites(search, a, b)
+               : NAN;
+}
+
+/* No pair between two nodes is closer than this, where keys cannot tell as much. Otherwise NaN. */
+static inline double np_least_distance(const np_search *search, const np_node *a,
+                                       const np_node *b) {
+    if (search->space->keys_are_exact)
+        return NAN;
+    return np_is_site(a) && np_is_site(b) ? np_measure_sites(search, a, b)
+                                          : np_distance_gap(search->space, a->box, b->box);
+}
+
+static inline bool np_all_within(const np_search *search, const np_node *a, const np_node *b,
+                                 np_limit limit) {
+    return np_reach(search->space, a->box, b->box) <= limit.inside ||
+           np_site_distance(search, a, b) <= limit.distance;
+}
+
+static inline uint64_t np_pairs_between(const np_node *a, const np_node *b) {
+    return a == b ? (uint64_t)a->count * (a->count - 1) / 2 : (uint64_t)a->count * b->count;
+}
+
+/* A hit's packed indices. */
+static inline uint64_t np_hit_pair(const np_search *search, const np_node *a, const np_node *b,
+                                   uint32_t place) {
+    return np_pack_pair(search->trees[0].indices[a->begin + np_hit_row(place)],
+                        search->trees[1].indices[b->begin + np_hit_column(place)],
+                        search->two_sets);
+}
+
+#endif

@@ -1,0 +1,244 @@
+/* The sieve's rounds. Each tile of the input is encoded and sorted by bin. Then, one bin at a time
+ * and in the cache, each point marks its cell in a table of bits and looks for marks around it. */
+#include "sieve/sieve.h"
+
+#include "base/memory.h"
+#include "base/threads.h"
+
+/* A fuzzer's inputs are small, and must reach the sieve too. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define FEWEST_POINTS 64
+#else
+#define FEWEST_POINTS 16384
+#endif
+
+enum {
+    ROUNDS = 2,
+    TILE = 1 << 15,
+    POINTS_PER_WORKER = TILE,
+    BIN_POINTS = 1 << 14,
+    CHEAP_BINS = 256, /* past these, more bins cost more than larger tables */
+    LARGE_BIN_POINTS = 1 << 19,
+    MOST_BINS = 4096,
+    BITS_PER_POINT = 96,
+    MOST_BITS = 1 << 24
+};
+
+/* One set, with each tile's points in order of their bins. */
+typedef struct {
+    np_subset subset;
+    size_t tile_count;
+    uint32_t *codes;
+    uint16_t *offsets; /* of the same points in their tile */
+    uint16_t *starts;  /* for each bin and then the end: where it starts in each tile */
+    uint8_t *kept;     /* in the subset's order */
+} tiled_set;
+
+/* One worker's scratch memory. */
+typedef struct {
+    uint32_t codes[TILE];
+    uint16_t bins[TILE];
+} workbench;
+
+typedef struct {
+    np_sifting sifting;
+    size_t bin_count, table_bytes, workers;
+    tiled_set sets[2], *current;
+    workbench *benches;
+    uint8_t *tables; /* for each worker, with a cache line after it */
+} sieve;
+
+static void sort_tile(void *context, size_t begin, size_t end, size_t worker) {
+    const sieve *job = context;
+    const tiled_set *set = job->current;
+    workbench *bench = &job->benches[worker];
+    size_t count = end - begin, bin_count = job->bin_count;
+    np_encode(&job->sifting, set->subset, begin, count, bench->codes, bench->bins);
+
+    uint32_t places[MOST_BINS + 1], total = 0;
+    memset(places, 0, (bin_count + 1) * sizeof *places);
+#pragma GCC unroll 4
+    for (size_t at = 0; at < count; at++)
+        places[bench->bins[at]]++;
+    for (size_t bin = 0; bin <= bin_count; bin++) {
+        uint32_t size = places[bin];
+        set->starts[begin / TILE * (bin_count + 1) + bin] = (uint16_t)(places[bin] = total);
+        total += size;
+    }
+
+    /* Clearing these brings them into the cache faster than the scattered writes would. */
+    uint32_t *codes = memset(set->codes + begin, 0, count * sizeof *codes);
+    uint16_t *offsets = memset(set->offsets + begin, 0, count * sizeof *offsets);
+#pragma GCC unroll 4
+    for (size_t at = 0; at < count; at++) {
+        size_t place = places[bench->bins[at]]++;
+        codes[place] = bench->codes[at];
+        offsets[place] = (uint16_t)at;
+    }
+    memset(set->kept + begin, 0, count);
+}
+
+static np_coded_points points_in(const sieve *job, const tiled_set *set, size_t tile, size_t bin) {
+    const uint16_t *start = set->starts + tile * (job->bin_count + 1) + bin;
+    size_t first = tile * TILE + start[0];
+    return (np_coded_points){set->codes + first, set->offsets + first,
+                             (size_t)(start[1] - start[0])};
+}
+
+static void prefetch_points(np_coded_points points) {
+    for (size_t at = 0; at < np_min_size(points.count + 15, 256); at += 16) {
+        __builtin_prefetch(points.codes + at);
+        __builtin_prefetch(points.offsets + at, 0, 2);
+    }
+}
+
+/* Whether there is such a tile, and the call, polled now and then, has not stopped. */
+static bool goes_on_to(const sieve *job, const tiled_set *set, size_t tile) {
+    return tile < set->tile_count && (tile % 256 || np_keep_going(&job->sifting.problem->call));
+}
+
+static size_t table_bytes_for(size_t points) {
+    size_t bytes = NP_CACHE_LINE;
+    while (8 * bytes < np_min_size(points * BITS_PER_POINT, MOST_BITS))
+        bytes *= 2;
+    return bytes;
+}
+
+/* Keeps the bin's points of one set that are near any of another, or of the same. */
+static void sift_against(const sieve *job, const tiled_set *set, const tiled_set *other, size_t bin,
+                         uint8_t *bytes) {
+    enum { TILES_AHEAD = 2 };
+    const np_kernels *kernels = job->sifting.kernels;
+    size_t count = 0;
+    for (size_t tile = 0; tile < other->tile_count; tile++)
+        count += points_in(job, other, tile, bin).count;
+    size_t size = np_min_size(table_bytes_for(count), job->table_bytes);
+    np_cell_table table = {memset(bytes, 0, size + NP_CACHE_LINE), (uint32_t)(8 * size - 1)};
+    for (size_t tile = 0; goes_on_to(job, other, tile); tile++) {
+        if (tile + TILES_AHEAD < other->tile_count)
+            prefetch_points(points_in(job, other, tile + TILES_AHEAD, bin));
+        np_coded_points points = points_in(job, other, tile, bin);
+        kernels->occupy(table, points.codes, points.count);
+    }
+    table.bytes[size] = table.bytes[0];
+    for (size_t tile = 0; goes_on_to(job, set, tile); tile++)
+        kernels->pick(table, job->sifting.mesh.chart.dimension, set == other,
+                      points_in(job, set, tile, bin), set->kept + tile * TILE);
+}
+
+static void sift_bin(void *context, size_t bin, size_t worker) {
+    const sieve *job = context;
+    uint8_t *table = job->tables + worker * (job->table_bytes + NP_CACHE_LINE);
+    size_t last = job->sifting.problem->two_sets;
+    for (size_t set = 0; set <= last; set++)
+        sift_against(job, &job->sets[set], &job->sets[last - set], bin, table);
+}
+
+/* Lists a tile's kept members over its codes, and their count over its first offset. */
+static void list_tile(void *context, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    const tiled_set set = *((const sieve *)context)->current;
+    uint32_t *members = set.codes + begin;
+    size_t count = 0;
+    for (size_t first = begin; first < end; first += 64) {
+        uint64_t kept = np_pack_flags(set.kept + first) & np_first_rows(end - first);
+        while (kept)
+            members[count++] = np_member(set.subset, first + np_take_row(&kept));
+    }
+    set.offsets[begin] = (uint16_t)count;
+}
+
+static bool list_kept(sieve *job, tiled_set *set, np_subset *kept) {
+    np_call *call = &job->sifting.problem->call;
+    job->current = set;
+    set->kept[0] = 1; /* a tree needs a point */
+    if (!np_parallel_ranges(call, job->workers, set->subset.count, TILE, list_tile, job))
+        return false;
+    size_t count = 0;
+    for (size_t tile = 0; tile < set->tile_count; tile++)
+        count += set->offsets[tile * TILE];
+    *kept = (np_subset){set->subset.set, 0, np_allocate(call, count, sizeof *kept->members)};
+    for (size_t tile = 0; kept->members && goes_on_to(job, set, tile); tile++) {
+        size_t size = set->offsets[tile * TILE];
+        memcpy(kept->members + kept->count, set->codes + tile * TILE, size * sizeof *set->codes);
+        kept->count += size;
+    }
+    np_free(call, set->codes);
+    return np_ok(call);
+}
+
+/* The arrays share one allocation, which is then more often large enough for huge pages. */
+static bool sort_tiles(sieve *job, np_subset subset, tiled_set *set) {
+    np_call *call = &job->sifting.problem->call;
+    size_t count = subset.count, tile_count = np_divide_up(count, TILE);
+    size_t start_count = tile_count * (job->bin_count + 1);
+    size_t point_bytes = sizeof *set->codes + sizeof *set->offsets + sizeof *set->kept;
+    uint32_t *codes = np_allocate(
+        call, count + np_divide_up(start_count * sizeof *set->starts, point_bytes), point_bytes);
+    if (!codes)
+        return false;
+    uint16_t *offsets = (uint16_t *)(codes + count), *starts = offsets + count;
+    *set =
+        (tiled_set){subset, tile_count, codes, offsets, starts, (uint8_t *)(starts + start_count)};
+    job->current = set;
+    return np_parallel_ranges(call, job->workers, count, TILE, sort_tile, job);
+}
+
+static size_t total_of(const np_problem *problem, const np_subset subsets[2]) {
+    return subsets[0].count + (problem->two_sets ? subsets[1].count : 0);
+}
+
+static bool run_round(np_sifting sifting, np_subset kept[2]) {
+    np_problem *problem = sifting.problem;
+    np_call *call = &problem->call;
+    size_t total = total_of(problem, sifting.subsets);
+    sieve job = {.sifting = sifting,
+                 .bin_count = 2,
+                 .workers = np_workers(call, (double)total, POINTS_PER_WORKER)};
+    while (job.bin_count < MOST_BINS &&
+           total / job.bin_count > (job.bin_count < CHEAP_BINS ? BIN_POINTS : LARGE_BIN_POINTS))
+        job.bin_count *= 2;
+    job.sifting.mesh.bin_bits = (unsigned)__builtin_ctzll(job.bin_count);
+    job.table_bytes = table_bytes_for(2 * total / job.bin_count);
+    job.benches = np_allocate(call, job.workers, sizeof *job.benches);
+    job.tables = np_allocate(call, job.workers, job.table_bytes + NP_CACHE_LINE);
+    np_step(call, 0, 0.5);
+    for (size_t set = 0; set <= problem->two_sets && np_ok(call); set++)
+        sort_tiles(&job, sifting.subsets[set], &job.sets[set]);
+    np_step(call, 0.5, 1);
+    if (!np_parallel(call, job.workers, job.bin_count, sift_bin, &job))
+        return false;
+    np_free(call, job.benches);
+    np_free(call, job.tables);
+    for (size_t set = 0; set <= problem->two_sets; set++)
+        if (!list_kept(&job, &job.sets[set], &kept[set]))
+            return false;
+    kept[1] = kept[problem->two_sets];
+    return true;
+}
+
+bool np_can_sieve(const np_problem *problem, const np_subset subsets[2]) {
+    return np_has_chart(&problem->space) && total_of(problem, subsets) >= FEWEST_POINTS;
+}
+
+/* Most points kept without a partner lie at a block's wall or share a bit by chance, which another
+ * mesh does not repeat. */
+bool np_sieve(np_problem *problem, double distance, np_subset subsets[2]) {
+    np_call *call = &problem->call;
+    for (size_t round = 0; round < ROUNDS && np_can_sieve(problem, subsets); round++) {
+        np_sifting sifting = {
+            .problem = problem, .kernels = np_choose_kernels(call), .subsets = subsets};
+        np_subset kept[2];
+        np_phase(call, "sieve");
+        if (!sifting.kernels || !np_lay_mesh(&sifting, distance, round) ||
+            !run_round(sifting, kept))
+            break;
+        for (size_t set = 0; round > 0 && set <= problem->two_sets; set++)
+            np_free(call, subsets[set].members);
+        double share = (double)total_of(problem, kept) / (double)total_of(problem, subsets);
+        memcpy(subsets, kept, sizeof kept);
+        if (share > NP_MOST_KEPT)
+            break;
+    }
+    return np_ok(call);
+}
