@@ -218,11 +218,22 @@ NEARPAIR_API nearpair_status nearpair_closest_pair(const nearpair_points *points
                                                    const nearpair_options *options,
                                                    nearpair_pair *result, nearpair_error *error);
 
+typedef enum nearpair_sort {
+    NEARPAIR_UNSORTED = 0,    /* quickest */
+    NEARPAIR_BY_DISTANCE = 1, /* by (distance, i, j) */
+    NEARPAIR_BY_INDEX = 2     /* by (i, j) */
+} nearpair_sort;
+
 /* The k closest pairs in order, or all pairs if there are fewer. */
 NEARPAIR_API nearpair_status nearpair_closest_pairs(const nearpair_points *points,
                                                     const nearpair_points *other, uint64_t k,
                                                     const nearpair_options *options,
                                                     nearpair_pairs *result, nearpair_error *error);
+
+/* The same pairs in another order. Unsorted, their order may differ from run to run. */
+NEARPAIR_API nearpair_status nearpair_closest_pairs_with_sort(
+    const nearpair_points *points, const nearpair_points *other, uint64_t k, nearpair_sort sort,
+    const nearpair_options *options, nearpair_pairs *result, nearpair_error *error);
 
 /* The k farthest pairs by (-distance, i, j), or all pairs if there are fewer. */
 NEARPAIR_API nearpair_status nearpair_farthest_pairs(const nearpair_points *points,
@@ -232,13 +243,8 @@ NEARPAIR_API nearpair_status nearpair_farthest_pairs(const nearpair_points *poin
 
 /* ---- Pairs within a radius ------------------------------------------------------------------- */
 
-typedef enum nearpair_sort {
-    NEARPAIR_UNSORTED = 0,    /* quickest; the order does not depend on the thread count */
-    NEARPAIR_BY_DISTANCE = 1, /* by (distance, i, j) */
-    NEARPAIR_BY_INDEX = 2     /* by (i, j) */
-} nearpair_sort;
-
-/* Every pair at distance <= radius. NEARPAIR_OVER_BUDGET, soon, when the list would not fit. */
+/* Every pair at distance <= radius. Unsorted, their order does not depend on the thread count.
+ * NEARPAIR_OVER_BUDGET, soon, when the list would not fit. */
 NEARPAIR_API nearpair_status nearpair_pairs_within(const nearpair_points *points,
                                                    const nearpair_points *other, double radius,
                                                    nearpair_sort sort,

@@ -15,26 +15,29 @@ static PyObject *closest_pair(PyObject *Py_UNUSED(module), PyObject *arguments) 
     return Py_BuildValue("LLd", (long long)pair.i, (long long)pair.j, pair.distance);
 }
 
-typedef nearpair_status ranking_query(const nearpair_points *, const nearpair_points *, uint64_t,
-                                      const nearpair_options *, nearpair_pairs *, nearpair_error *);
+static PyObject *closest_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    unsigned long long k;
+    int sort;
+    if (!PyArg_ParseTuple(arguments, "O&Ki", call_convert, &c, &k, &sort))
+        return NULL;
+    nearpair_pairs pairs;
+    call_enter(&c);
+    nearpair_status status = nearpair_closest_pairs_with_sort(
+        &c.points, c.other, k, (nearpair_sort)sort, &c.options, &pairs, &c.error);
+    return results_from_pairs(&pairs, call_finish(&c, status));
+}
 
-static PyObject *ranked_pairs(ranking_query *query, PyObject *arguments) {
+static PyObject *farthest_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call c;
     unsigned long long k;
     if (!PyArg_ParseTuple(arguments, "O&K", call_convert, &c, &k))
         return NULL;
     nearpair_pairs pairs;
     call_enter(&c);
-    nearpair_status status = query(&c.points, c.other, k, &c.options, &pairs, &c.error);
+    nearpair_status status =
+        nearpair_farthest_pairs(&c.points, c.other, k, &c.options, &pairs, &c.error);
     return results_from_pairs(&pairs, call_finish(&c, status));
-}
-
-static PyObject *closest_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    return ranked_pairs(nearpair_closest_pairs, arguments);
-}
-
-static PyObject *farthest_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    return ranked_pairs(nearpair_farthest_pairs, arguments);
 }
 
 static PyObject *pairs_within(PyObject *Py_UNUSED(module), PyObject *arguments) {

@@ -36,11 +36,20 @@ def closest_pair(
 
 
 def closest_pairs(
-    points: ArrayLike, k: int, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: ArrayLike,
+    k: int,
+    sort: Literal["distance", "index"] | None = "distance",
+    *,
+    other: ArrayLike | None = None,
+    **options: Unpack[Options],
 ) -> Pairs:
-    """The first k pairs by (distance, i, j), or all pairs if there are fewer."""
+    """The first k pairs by (distance, i, j), or all pairs if there are fewer.
+
+    `sort` is "distance" for that order, "index" for (i, j), or None for any, which is quickest.
+    """
     request = make_request(points, other, options)
-    return _pairs(request, _run(_core.closest_pairs, request, as_count(k, "k")))
+    arguments = as_count(k, "k"), as_choice(sort, _SORTS, "sort")
+    return _pairs(request, _run(_core.closest_pairs, request, *arguments))
 
 
 def farthest_pairs(

@@ -9,7 +9,7 @@
 
 static bool first_of_closest_pairs(np_problem *problem, nearpair_pair *result) {
     nearpair_pairs pairs;
-    if (!np_methods_of(problem)->closest_pairs(problem, 1, &pairs))
+    if (!np_methods_of(problem)->closest_pairs(problem, 1, NEARPAIR_UNSORTED, &pairs))
         return false;
     *result = (nearpair_pair){pairs.i[0], pairs.j[0], pairs.distance[0]};
     return true;

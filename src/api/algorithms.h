@@ -8,7 +8,7 @@
 typedef struct np_methods {
     const char *name;
     bool (*closest_pair)(np_problem *, nearpair_pair *);
-    bool (*closest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
+    bool (*closest_pairs)(np_problem *, uint64_t k, nearpair_sort, nearpair_pairs *);
     bool (*farthest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
     bool (*within)(np_problem *, double radius, nearpair_sort, nearpair_pairs *);
     void *(*open_stream)(np_problem *, double radius);

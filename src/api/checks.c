@@ -12,6 +12,11 @@ bool np_check_k(np_problem *problem, uint64_t k) {
     return k >= 1 || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "k must be at least 1");
 }
 
+bool np_check_sort(np_problem *problem, nearpair_sort sort) {
+    return (unsigned)sort <= NEARPAIR_BY_INDEX ||
+           np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown sort %d", (int)sort);
+}
+
 bool np_check_result(np_problem *problem, const void *place) {
     if (!place)
         np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "a required argument is a null pointer");

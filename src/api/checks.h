@@ -6,6 +6,7 @@
 
 bool np_check_radius(np_problem *problem, double radius);
 bool np_check_k(np_problem *problem, uint64_t k);
+bool np_check_sort(np_problem *problem, nearpair_sort sort);
 
 /* `place` is where the caller wants the result. */
 bool np_check_result(np_problem *problem, const void *place);

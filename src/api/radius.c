@@ -5,11 +5,6 @@
 #include "base/memory.h"
 #include "base/results.h"
 
-static bool check_sort(np_problem *problem, nearpair_sort sort) {
-    return (unsigned)sort <= NEARPAIR_BY_INDEX ||
-           np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown sort %d", (int)sort);
-}
-
 nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearpair_points *other,
                                       double radius, nearpair_sort sort,
                                       const nearpair_options *options, nearpair_pairs *result,
@@ -19,7 +14,7 @@ nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearp
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
         np_check_radius(&problem, radius) &&
         NP_CHECK_ALGORITHM(&problem, within, "the pairs within a radius") &&
-        check_sort(&problem, sort) && np_has_pairs(&problem) &&
+        np_check_sort(&problem, sort) && np_has_pairs(&problem) &&
         np_methods_of(&problem)->within(&problem, radius, sort, &pairs))
         np_pairs_sort(&problem.call, &pairs, sort);
     np_pairs_hand_over(&problem.call, &pairs, result);

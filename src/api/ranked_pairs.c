@@ -13,10 +13,11 @@ static uint64_t at_most_all(const np_problem *problem, uint64_t k) {
     return k < problem->pair_count ? k : problem->pair_count;
 }
 
-static bool find_closest(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+static bool find_closest(np_problem *problem, uint64_t k, nearpair_sort sort,
+                         nearpair_pairs *result) {
     const np_methods *methods = np_methods_of(problem);
     if (methods->closest_pairs)
-        return methods->closest_pairs(problem, at_most_all(problem, k), result);
+        return methods->closest_pairs(problem, at_most_all(problem, k), sort, result);
     nearpair_pair pair;
     if (!methods->closest_pair(problem, &pair) || !np_pairs_allocate(&problem->call, 1, result))
         return false;
@@ -26,16 +27,26 @@ static bool find_closest(np_problem *problem, uint64_t k, nearpair_pairs *result
     return true;
 }
 
-nearpair_status nearpair_closest_pairs(const nearpair_points *points, const nearpair_points *other,
-                                       uint64_t k, const nearpair_options *options,
-                                       nearpair_pairs *result, nearpair_error *error) {
+nearpair_status nearpair_closest_pairs_with_sort(const nearpair_points *points,
+                                                 const nearpair_points *other, uint64_t k,
+                                                 nearpair_sort sort,
+                                                 const nearpair_options *options,
+                                                 nearpair_pairs *result, nearpair_error *error) {
     np_problem problem;
     nearpair_pairs pairs = {0};
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_k(&problem, k) && check_closest(&problem, k) && np_has_pairs(&problem))
-        find_closest(&problem, k, &pairs);
+        np_check_k(&problem, k) && np_check_sort(&problem, sort) && check_closest(&problem, k) &&
+        np_has_pairs(&problem))
+        find_closest(&problem, k, sort, &pairs);
     np_pairs_hand_over(&problem.call, &pairs, result);
     return np_call_end(&problem.call, error);
+}
+
+nearpair_status nearpair_closest_pairs(const nearpair_points *points, const nearpair_points *other,
+                                       uint64_t k, const nearpair_options *options,
+                                       nearpair_pairs *result, nearpair_error *error) {
+    return nearpair_closest_pairs_with_sort(points, other, k, NEARPAIR_BY_DISTANCE, options, result,
+                                            error);
 }
 
 nearpair_status nearpair_closest_pair(const nearpair_points *points, const nearpair_points *other,

@@ -82,11 +82,13 @@ static bool convert(np_call *call, np_range_fn direction, conversion *job) {
 }
 
 bool np_pairs_from_items(np_call *call, np_item *items, size_t count, bool farthest,
-                         nearpair_pairs *pairs) {
-    np_phase(call, "sort");
+                         nearpair_sort sort, nearpair_pairs *pairs) {
+    bool by_distance = sort == NEARPAIR_BY_DISTANCE;
+    if (by_distance)
+        np_phase(call, "sort");
     conversion job = {items, pairs, false, np_rank_flip(farthest)};
-    return np_sort(call, items, count) && np_pairs_allocate(call, count, pairs) &&
-           convert(call, items_to_pairs, &job);
+    return (!by_distance || np_sort(call, items, count)) && np_pairs_allocate(call, count, pairs) &&
+           convert(call, items_to_pairs, &job) && (by_distance || np_pairs_sort(call, pairs, sort));
 }
 
 bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, nearpair_sort sort) {

@@ -18,9 +18,9 @@ static inline uint64_t np_rank_flip(bool farthest) {
     return farthest ? UINT64_MAX : 0;
 }
 
-/* Sorts items of (such a key, packed indices) and returns them as pairs. */
+/* Returns items of (such a key, packed indices) as pairs. Sorting by distance sorts the items. */
 bool np_pairs_from_items(np_call *call, np_item *items, size_t count, bool farthest,
-                         nearpair_pairs *pairs);
+                         nearpair_sort sort, nearpair_pairs *pairs);
 
 /* What a listed pair takes, with the room to sort it. */
 static inline size_t np_pair_bytes(nearpair_sort sort) {

@@ -5,7 +5,8 @@
 
 #include "input/problem.h"
 
-bool np_brute_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
+bool np_brute_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort,
+                            nearpair_pairs *result);
 bool np_brute_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
 bool np_brute_within(np_problem *problem, double radius, nearpair_sort sort,
                      nearpair_pairs *result);

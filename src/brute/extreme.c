@@ -21,7 +21,8 @@ static void offer_run(void *context, const np_brute_run *run) {
     }
 }
 
-static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_pairs *result) {
+static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_sort sort,
+                          nearpair_pairs *result) {
     np_call *call = &problem->call;
     np_brute_scan scan;
     np_best best;
@@ -38,13 +39,14 @@ static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpa
     for (size_t worker = 0; worker < scan.workers; worker++)
         np_best_flush(&job.buffers[worker]);
     return np_best_finish(&best) &&
-           np_pairs_from_items(call, best.items, best.count, farthest, result);
+           np_pairs_from_items(call, best.items, best.count, farthest, sort, result);
 }
 
-bool np_brute_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
-    return find_extremes(problem, k, false, result);
+bool np_brute_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort,
+                            nearpair_pairs *result) {
+    return find_extremes(problem, k, false, sort, result);
 }
 
 bool np_brute_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
-    return find_extremes(problem, k, true, result);
+    return find_extremes(problem, k, true, NEARPAIR_BY_DISTANCE, result);
 }

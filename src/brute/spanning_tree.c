@@ -65,5 +65,5 @@ bool np_brute_spanning_tree(np_problem *problem, nearpair_pairs *result) {
         job.edges[least] = job.edges[left - 1];
         job.edges[left - 1] = edge;
     }
-    return np_pairs_from_items(call, job.edges, edge_count, false, result);
+    return np_pairs_from_items(call, job.edges, edge_count, false, NEARPAIR_BY_DISTANCE, result);
 }

@@ -16,7 +16,7 @@ bool np_bentley_shamos_closest(np_problem *problem, nearpair_pair *result);
 bool np_bentley_shamos_within(np_problem *problem, double radius, nearpair_pairs *result);
 bool np_bentley_shamos_neighbors(np_problem *problem, const nearpair_neighbors *result);
 
-/* In order. */
-bool np_lenhof_smid_closest(np_problem *problem, uint64_t k, nearpair_pairs *result);
+bool np_lenhof_smid_closest(np_problem *problem, uint64_t k, nearpair_sort sort,
+                            nearpair_pairs *result);
 
 #endif

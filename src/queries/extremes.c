@@ -187,18 +187,19 @@ static bool find_best(hunt *job, const np_subset subsets[2], size_t k) {
     return build_trees(job, subsets, k) && run_hunt(job, k, NP_NO_ITEM);
 }
 
-static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_pairs *result) {
+static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_sort sort,
+                          nearpair_pairs *result) {
     np_call *call = &problem->call;
     hunt job = {.problem = problem, .farthest = farthest};
     np_subset all[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     return np_best_init(call, &job.best, k) && find_best(&job, all, (size_t)k) &&
-           np_pairs_from_items(call, job.best.items, (size_t)k, farthest, result);
+           np_pairs_from_items(call, job.best.items, (size_t)k, farthest, sort, result);
 }
 
-bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
-    return find_extremes(problem, k, false, result);
+bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort, nearpair_pairs *result) {
+    return find_extremes(problem, k, false, sort, result);
 }
 
 bool np_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
-    return find_extremes(problem, k, true, result);
+    return find_extremes(problem, k, true, NEARPAIR_BY_DISTANCE, result);
 }

@@ -7,8 +7,7 @@
 
 #include "input/problem.h"
 
-/* In order. */
-bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
+bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort, nearpair_pairs *result);
 bool np_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
 
 /* Unsorted. `sort` is what will be done with the list, for which the budget must have room too. */

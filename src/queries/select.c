@@ -224,7 +224,7 @@ static bool narrow(selection *job, const uint64_t ranks[2], uint64_t found[2]) {
 /* A sample cannot see so far into the tail, and so few pairs can be listed. */
 static bool select_from_closest(np_problem *problem, const uint64_t ranks[2], double distances[2]) {
     nearpair_pairs closest;
-    if (!np_closest_pairs(problem, ranks[1] + 1, &closest))
+    if (!np_closest_pairs(problem, ranks[1] + 1, NEARPAIR_BY_DISTANCE, &closest))
         return false;
     distances[0] = closest.distance[ranks[0]];
     distances[1] = closest.distance[ranks[1]];

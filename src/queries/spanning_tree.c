@@ -317,5 +317,5 @@ bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
     job.edges[job.labels[0]] = job.edges[count - 1]; /* the last component ended with no edge */
     np_free(call, job.list_targets);
     np_free(call, job.list_lengths);
-    return np_pairs_from_items(call, job.edges, count - 1, false, result);
+    return np_pairs_from_items(call, job.edges, count - 1, false, NEARPAIR_BY_DISTANCE, result);
 }

@@ -143,7 +143,8 @@ static bool offer_close_pairs(np_ls_arrays *arrays, uint64_t k, np_best *best) {
     return cover(arrays, side, &covering) && np_ls_enumerate(set, &covering, side, best);
 }
 
-bool np_lenhof_smid_closest(np_problem *problem, uint64_t k, nearpair_pairs *result) {
+bool np_lenhof_smid_closest(np_problem *problem, uint64_t k, nearpair_sort sort,
+                            nearpair_pairs *result) {
     np_call *call = &problem->call;
     np_ls_arrays arrays;
     np_point_set *set = &arrays.set;
@@ -162,5 +163,5 @@ bool np_lenhof_smid_closest(np_problem *problem, uint64_t k, nearpair_pairs *res
     }
     /* Step 3: linear selection, which `best` has been applying whenever it held 2k pairs. */
     return np_ok(call) && np_best_finish(&best) &&
-           np_pairs_from_items(call, best.items, best.count, false, result);
+           np_pairs_from_items(call, best.items, best.count, false, sort, result);
 }

@@ -133,6 +133,7 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
         add_row(&due, ranked->rows[0]);
         break;
     case CLOSEST_PAIRS:
+    case CLOSEST_UNSORTED:
         for (size_t row = 0; row < asked->k && row < ranked->count; row++)
             add_row(&due, ranked->rows[row]);
         break;

@@ -55,6 +55,10 @@ static void ask_pairs(request call, outcome *out) {
     if (asked->kind == SPANNING_TREE)
         out->status =
             nearpair_minimum_spanning_tree(call.points, call.options, &pairs, &out->error);
+    else if (asked->kind == CLOSEST_UNSORTED)
+        out->status =
+            nearpair_closest_pairs_with_sort(call.points, call.other, asked->k, NEARPAIR_UNSORTED,
+                                             call.options, &pairs, &out->error);
     else if (asked->kind == CLOSEST_PAIRS || asked->kind == FARTHEST_PAIRS)
         out->status =
             (asked->kind == CLOSEST_PAIRS ? nearpair_closest_pairs : nearpair_farthest_pairs)(
@@ -63,6 +67,8 @@ static void ask_pairs(request call, outcome *out) {
         out->status = nearpair_pairs_within(call.points, call.other, asked->radius, sort,
                                             call.options, &pairs, &out->error);
     take_pairs(out, &pairs);
+    if (asked->kind == CLOSEST_UNSORTED) /* their order may differ from run to run */
+        sort_rows(out, by_distance);
 }
 
 static void ask_stream(request call, outcome *out) {
@@ -139,6 +145,7 @@ static const struct {
 } kinds[QUERY_KINDS] = {
     [CLOSEST_PAIR] = {"closest pair", ask_one_row},
     [CLOSEST_PAIRS] = {"closest pairs", ask_pairs},
+    [CLOSEST_UNSORTED] = {"closest pairs, unsorted", ask_pairs},
     [FARTHEST_PAIRS] = {"farthest pairs", ask_pairs},
     [WITHIN] = {"within", ask_pairs},
     [STREAM] = {"stream", ask_stream},
@@ -207,7 +214,7 @@ int by_distance(const void *left, const void *right) {
 
 bool serves(nearpair_algorithm algorithm, const query *asked, const scene *input) {
     const recipe *plan = &input->recipe;
-    query_kind kind = asked->kind;
+    query_kind kind = asked->kind == CLOSEST_UNSORTED ? CLOSEST_PAIRS : asked->kind;
     if (algorithm <= NEARPAIR_BRUTE)
         return applies(kind, input);
     if (plan->two_sets || plan->space != OPEN)

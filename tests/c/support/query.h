@@ -7,6 +7,7 @@
 typedef enum {
     CLOSEST_PAIR,
     CLOSEST_PAIRS,
+    CLOSEST_UNSORTED,
     FARTHEST_PAIRS,
     WITHIN,
     STREAM,
