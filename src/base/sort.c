@@ -94,16 +94,16 @@ typedef struct {
 
 static void classify_block(void *context, size_t begin, size_t end, size_t worker) {
     (void)worker;
-    enum { ABREAST = 4 }; /* searches whose latencies overlap */
+    enum { AT_ONCE = 4 }; /* searches whose latencies overlap */
     const parallel_sort *sort = context;
     np_touch_pages(sort->call, sort->dealt + begin, (end - begin) * sizeof *sort->dealt);
-    for (size_t at = begin; at < end; at += ABREAST) {
-        size_t parts[ABREAST] = {0};
+    for (size_t at = begin; at < end; at += AT_ONCE) {
+        size_t parts[AT_ONCE] = {0};
         for (size_t step = PARTS / 2; step; step /= 2)
-            for (size_t lane = 0; lane < ABREAST; lane++)
+            for (size_t lane = 0; lane < AT_ONCE; lane++)
                 parts[lane] += step * np_item_less(sort->splitters[parts[lane] + step],
                                                    sort->items[np_min_size(at + lane, end - 1)]);
-        for (size_t lane = 0; lane < ABREAST && at + lane < end; lane++) {
+        for (size_t lane = 0; lane < AT_ONCE && at + lane < end; lane++) {
             sort->part_of[at + lane] = (uint8_t)parts[lane];
             sort->places[begin / BLOCK][parts[lane]]++;
         }

@@ -1,4 +1,5 @@
-/* Each query by its definition. These are the twins of queries/queries.h, which says what they do.
+/* Each query by its definition. These are the duplicates of queries/queries.h, which says what they
+ * do.
  */
 #ifndef NP_BRUTE_H
 #define NP_BRUTE_H

@@ -1,5 +1,5 @@
 /* The top levels of the tree in two passes over the input: each point descends a small tree of cuts
- * made from a sample, or looks its cell up in a grid of them, and is then copied straight to its
+ * made from a sample, or looks its square up in a grid of them, and is then copied straight to its
  * bucket. */
 #include "index/build.h"
 
@@ -14,7 +14,7 @@ enum {
     MAX_LEVELS = 11,
     SAMPLES_PER_BUCKET = 8,
     BLOCK_VALUES = 1536, /* read at a time */
-    ABREAST = 8          /* descents whose latencies overlap */
+    AT_ONCE = 8          /* descents whose latencies overlap */
 };
 
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
     size_t chunk_points, chunk_count, block_points;
     uint16_t *bucket_of;
     uint32_t *places; /* for each chunk and bucket: its points there, then where the next goes */
-    np_grid grid;
+    np_bucket_grid grid;
     double *buffers; /* a block for each worker */
 } bucket_pass;
 
@@ -75,7 +75,7 @@ static bool cut_from_sample(bucket_pass *pass) {
     if (!copies || !sample)
         return false;
     for (size_t at = 0; at < count; at++) {
-        size_t point = np_draw(at, build->tree->count);
+        size_t point = np_draw(at, build->subset.count);
         sample[at] = np_read_members(build->problem, build->subset, point, 1, np_normalize,
                                      copies + at * pass->dimension);
         __builtin_prefetch(sample[at]);
@@ -92,7 +92,7 @@ static bool cut_from_sample(bucket_pass *pass) {
 NP_INLINE void descend(const bucket_pass *pass, size_t dimension, const double *rows, size_t count,
                        uint16_t *buckets) {
     const np_cut *cuts = pass->cuts;
-    size_t nodes[ABREAST];
+    size_t nodes[AT_ONCE];
     for (size_t lane = 0; lane < count; lane++)
         nodes[lane] = 1;
     for (size_t level = 0; level < pass->levels; level++)
@@ -109,11 +109,11 @@ NP_INLINE void classify(const bucket_pass *pass, size_t dimension, const double 
     uint16_t *buckets = pass->bucket_of + begin;
     size_t at = 0;
     if (pass->grid.buckets) {
-        pass->build->kernels->look_up(&pass->grid, rows, count, buckets);
+        pass->build->kernels->build->look_up(&pass->grid, rows, count, buckets);
         at = count;
     }
-    for (; at + ABREAST <= count; at += ABREAST)
-        descend(pass, dimension, rows + at * dimension, ABREAST, buckets + at);
+    for (; at + AT_ONCE <= count; at += AT_ONCE)
+        descend(pass, dimension, rows + at * dimension, AT_ONCE, buckets + at);
     for (; at < count; at++)
         descend(pass, dimension, rows + at * dimension, 1, buckets + at);
     for (at = 0; at < count; at++)
@@ -122,19 +122,20 @@ NP_INLINE void classify(const bucket_pass *pass, size_t dimension, const double 
 
 NP_INLINE void deal(const bucket_pass *pass, size_t dimension, const double *rows, size_t begin,
                     size_t count, uint32_t *places) {
-    const np_tree tree = *pass->build->tree;
+    double *values = pass->build->values;
+    uint32_t *indices = pass->build->indices;
     const np_subset subset = pass->build->subset;
     const uint32_t *starts = pass->build->starts;
     const uint16_t *buckets = pass->bucket_of + begin;
-    size_t extra_columns = tree.columns - dimension;
+    size_t extra_columns = pass->build->problem->space.columns - dimension;
     for (size_t at = 0; at < count; at++) {
         size_t bucket = buckets[at], place = places[bucket]++;
-        double *row = tree.values + place * dimension + starts[bucket] * extra_columns;
+        double *row = values + place * dimension + starts[bucket] * extra_columns;
         __builtin_prefetch(rows + at * dimension + 256);
         __builtin_prefetch(row + 16, 1);
-        __builtin_prefetch(tree.indices + place + 16, 1);
+        __builtin_prefetch(indices + place + 16, 1);
         memcpy(row, rows + at * dimension, dimension * sizeof *row);
-        tree.indices[place] = np_member(subset, begin + at);
+        indices[place] = np_member(subset, begin + at);
     }
 }
 
@@ -159,12 +160,13 @@ NP_INLINE void pass_over_chunk(const bucket_pass *pass, size_t begin, size_t end
 
 static void classify_chunk(void *context, size_t begin, size_t end, size_t worker) {
     const bucket_pass *pass = context;
-    const np_tree *tree = pass->build->tree;
+    const np_build *build = pass->build;
+    size_t columns = build->problem->space.columns;
     np_call *call = &pass->build->problem->call;
 
-    np_touch_pages(call, tree->values + begin * tree->columns,
-                   (end - begin) * tree->columns * sizeof *tree->values);
-    np_touch_pages(call, tree->indices + begin, (end - begin) * sizeof *tree->indices);
+    np_touch_pages(call, build->values + begin * columns,
+                   (end - begin) * columns * sizeof *build->values);
+    np_touch_pages(call, build->indices + begin, (end - begin) * sizeof *build->indices);
     pass_over_chunk(pass, begin, end, worker, false);
 }
 
@@ -188,7 +190,7 @@ static void assign_places(const bucket_pass *pass) {
 
 static bool deal_into_buckets(np_build *build, size_t levels) {
     np_call *call = &build->problem->call;
-    size_t count = build->tree->count, workers = build->workers;
+    size_t count = build->subset.count, workers = build->workers;
     bucket_pass pass = {
         .build = build, .dimension = build->problem->space.dimension, .levels = levels};
     pass.chunk_points = np_divide_up(count, workers == 1 ? 1 : 4 * workers);
@@ -217,10 +219,9 @@ static bool deal_into_buckets(np_build *build, size_t levels) {
 }
 
 bool np_fill_buckets(np_build *build) {
-    const np_tree *tree = build->tree;
     size_t levels = 0;
-    while (levels < MAX_LEVELS &&
-           tree->count >> levels > (levels < FREE_LEVELS ? BUCKET_POINTS : LARGE_BUCKET_POINTS))
+    while (levels < MAX_LEVELS && build->subset.count >> levels >
+                                      (levels < FREE_LEVELS ? BUCKET_POINTS : LARGE_BUCKET_POINTS))
         levels++;
     build->bucket_count = (size_t)1 << levels;
     build->starts =
@@ -230,12 +231,13 @@ bool np_fill_buckets(np_build *build) {
     if (levels > 0)
         return deal_into_buckets(build, levels);
 
-    const double *rows =
-        np_read_members(build->problem, build->subset, 0, tree->count, np_normalize, tree->values);
-    if (rows != tree->values)
-        memcpy(tree->values, rows, tree->count * build->problem->space.dimension * sizeof *rows);
-    for (size_t point = 0; point < tree->count; point++)
-        tree->indices[point] = np_member(build->subset, point);
-    build->starts[1] = (uint32_t)tree->count;
+    const double *rows = np_read_members(build->problem, build->subset, 0, build->subset.count,
+                                         np_normalize, build->values);
+    if (rows != build->values)
+        memcpy(build->values, rows,
+               build->subset.count * build->problem->space.dimension * sizeof *rows);
+    for (size_t point = 0; point < build->subset.count; point++)
+        build->indices[point] = np_member(build->subset, point);
+    build->starts[1] = (uint32_t)build->subset.count;
     return true;
 }

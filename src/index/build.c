@@ -6,8 +6,7 @@
 
 enum {
     VALUES_PER_WORKER = 1 << 14,
-    POINTS_PER_NODE = 20, /* a little under the usual number; more nodes can be had */
-    LEAVES_PER_WORKER = 1 << 12,
+    NODES_PER_WORKER = 1 << 13,
     WANTED_PARTS = 256,
     LARGEST_PART = 4096
 };
@@ -16,103 +15,155 @@ static void split_task(void *splitters, size_t bucket, size_t worker) {
     np_split_bucket((np_splitter *)splitters + worker, bucket);
 }
 
-static void number_leaves(np_node *node, np_node **leaves, size_t *count) {
-    for (; !np_is_leaf(node); node = node->right) {
-        node->number = (uint32_t)*count;
-        __builtin_prefetch(node->right);
-        number_leaves(node->left, leaves, count);
-    }
-    node->number = (uint32_t)*count;
-    leaves[(*count)++] = node;
+static bool is_empty(const np_build *build, size_t first_bucket, size_t count) {
+    return build->starts[first_bucket] == build->starts[first_bucket + count];
 }
 
-static void list_task(void *context, size_t bucket, size_t worker) {
+/* Lays out the subtree of some buckets from `number` on, and returns the number that follows it.
+ * Once the buckets' own nodes are in place, a second pass is `joining`, and writes the nodes above
+ * them. */
+static size_t lay_out(const np_build *build, size_t first, size_t count, size_t number,
+                      bool joining) {
+    if (count == 1) {
+        build->subtrees[first].number = number;
+        return number + build->subtrees[first].count;
+    }
+    size_t half = count / 2;
+    bool forks = !is_empty(build, first, half) && !is_empty(build, first + half, half);
+    size_t right = lay_out(build, first, half, number + forks, joining);
+    size_t end = lay_out(build, first + half, half, right, joining);
+    if (forks && joining)
+        np_join(build, build->nodes, number, right);
+    return end;
+}
+
+static void copy_subtree(void *context, size_t bucket, size_t worker) {
     (void)worker;
     const np_build *build = context;
-    if (build->subtrees[bucket])
-        number_leaves(build->subtrees[bucket], build->tree->leaves,
-                      &(size_t){build->subtrees[bucket]->number});
-}
-
-/* Each bucket's subtree comes with its count of leaves in `number`. */
-static bool list_leaves(np_build *build) {
-    np_call *call = &build->problem->call;
-    np_tree *tree = build->tree;
-    for (size_t bucket = 0; bucket < build->bucket_count; bucket++) {
-        np_node *subtree = build->subtrees[bucket];
-        size_t first = tree->leaf_count;
-        if (subtree) {
-            tree->leaf_count += subtree->number;
-            subtree->number = (uint32_t)first;
-        }
+    np_subtree subtree = build->subtrees[bucket];
+    if (subtree.count == 0)
+        return;
+    memcpy(np_node_in(build, build->nodes, subtree.number),
+           np_node_in(build, subtree.splitter->nodes, subtree.first),
+           subtree.count * build->node_bytes);
+    uint32_t shift = (uint32_t)(subtree.number - subtree.first);
+    for (size_t at = 0; at < subtree.count; at++) {
+        np_node *node = np_node_in(build, build->nodes, subtree.number + at);
+        node->number += shift;
+        node->right += np_is_leaf(node) ? 0 : shift;
     }
-    tree->leaves = np_allocate(call, tree->leaf_count, sizeof(np_node *));
-    size_t workers = np_workers(call, (double)tree->leaf_count, LEAVES_PER_WORKER);
-    return tree->leaves && np_parallel(call, workers, build->bucket_count, list_task, build);
 }
 
-static np_node *join_subtrees(np_splitter *splitter, np_node **subtrees, size_t count) {
-    if (count == 1)
-        return subtrees[0];
-    np_node *left = join_subtrees(splitter, subtrees, count / 2);
-    np_node *right = join_subtrees(splitter, subtrees + count / 2, count / 2);
-    return left && right ? np_join(splitter, left, right) : left ? left : right;
+static bool gather_nodes(np_build *build, np_tree *tree) {
+    np_call *call = &build->problem->call;
+    tree->node_count = lay_out(build, 0, build->bucket_count, 0, false);
+    if (tree->node_count > NP_NO_INDEX) /* which would take leaves of two points */
+        return np_fail(call, NEARPAIR_INVALID_POINTS, "the points need too large a tree");
+    build->nodes = np_allocate(call, tree->node_count, build->node_bytes);
+    size_t workers = np_workers(call, (double)tree->node_count, NODES_PER_WORKER);
+    if (!build->nodes || !np_parallel(call, workers, build->bucket_count, copy_subtree, build))
+        return false;
+    lay_out(build, 0, build->bucket_count, 0, true);
+    tree->root = (const np_node *)build->nodes;
+    return true;
+}
+
+static bool split_buckets(np_build *build, np_tree *tree) {
+    np_problem *problem = build->problem;
+    np_call *call = &problem->call;
+    build->subtrees = np_allocate(call, build->bucket_count, sizeof *build->subtrees);
+    np_splitter *splitters = np_allocate(call, build->workers, sizeof *splitters);
+    if (!build->subtrees || !splitters)
+        return false;
+    for (size_t worker = 0; worker < build->workers; worker++)
+        splitters[worker] = (np_splitter){.build = build};
+    np_step(call, 0.4, 1);
+    if (!np_parallel(call, build->workers, build->bucket_count, split_task, splitters))
+        return false;
+    if (build->found & NP_FOUND_NOT_FINITE) /* go back for the first such row */
+        return np_check_points(problem) &&
+               np_fail(call, NEARPAIR_INVALID_POINTS, "the points changed during the query");
+    for (size_t worker = 0; worker < build->workers; worker++)
+        np_free_scratch(&splitters[worker]);
+    if (!gather_nodes(build, tree))
+        return false;
+    for (size_t worker = 0; worker < build->workers; worker++)
+        np_free(call, splitters[worker].nodes);
+    np_free(call, splitters);
+    np_free(call, build->subtrees);
+    np_free(call, build->starts);
+    return true;
 }
 
 /* Returns how many parts there are under a node, and lists them if `parts` is given. */
-static size_t list_parts(np_node *node, size_t largest, np_node **parts) {
+static size_t list_parts(const np_tree *tree, const np_node *node, size_t largest,
+                         uint32_t *parts) {
     if (node->count <= largest) {
         if (parts)
-            *parts = node;
+            *parts = node->number;
         return 1;
     }
-    size_t left = list_parts(node->left, largest, parts);
-    return left + list_parts(node->right, largest, parts ? parts + left : NULL);
+    size_t left = list_parts(tree, np_left(tree, node), largest, parts);
+    return left + list_parts(tree, np_right(tree, node), largest, parts ? parts + left : NULL);
 }
 
 static bool find_parts(np_call *call, np_tree *tree) {
     size_t largest =
         np_max_size(NP_LEAF_SIZE, np_min_size(tree->count / WANTED_PARTS, LARGEST_PART));
-    tree->part_count = list_parts(tree->root, largest, NULL);
-    tree->parts = np_allocate(call, tree->part_count, sizeof(np_node *));
-    return tree->parts && list_parts(tree->root, largest, tree->parts);
+    tree->part_count = list_parts(tree, tree->root, largest, NULL);
+    uint32_t *parts = np_allocate(call, tree->part_count, sizeof *parts);
+    tree->parts = parts;
+    return parts && list_parts(tree, tree->root, largest, parts);
+}
+
+/* The points in nodes too small for squares, and in leaves that lie too far out for them. */
+static size_t count_extreme(const np_tree *tree, const np_node *node) {
+    double extent = 0, size = 0;
+    for (size_t axis = 0, axes = tree->axes; axis < axes; axis++) {
+        extent = np_max(extent, node->box[axes + axis] - node->box[axis]);
+        size = np_max(size, np_max(-node->box[axis], node->box[axes + axis]));
+    }
+    if (extent > 0 && extent < NP_TINY_COORDINATE)
+        return node->count;
+    if (np_is_leaf(node))
+        return size > NP_HUGE_COORDINATE ? node->count : 0;
+    return count_extreme(tree, np_left(tree, node)) + count_extreme(tree, np_right(tree, node));
+}
+
+/* A stray extreme value, such as a vanishing probability or 1e300 for "missing", need not cost
+ * every pair the slower kernel: its own pairs can be measured one by one. */
+static np_scale scale_of(const np_tree *tree, bool has_tiny_values) {
+    bool has_huge_values = false;
+    for (size_t bound = 0; bound < 2 * tree->axes; bound++)
+        has_huge_values |= fabs(tree->root->box[bound]) > NP_HUGE_COORDINATE;
+    if (!has_huge_values && !has_tiny_values)
+        return NP_ORDINARY;
+    return count_extreme(tree, tree->root) > 2 * NP_LEAF_SIZE ? NP_EXTREME : NP_FEW_EXTREME;
 }
 
 bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kernels,
                    np_tree *tree) {
+    NP_ASSERT(subset.count > 0);
     np_call *call = &problem->call;
-    size_t count = subset.count, columns = problem->space.columns;
-    *tree = (np_tree){.count = count, .columns = columns};
-    np_build build = {.problem = problem, .subset = subset, .kernels = kernels, .tree = tree};
+    size_t count = subset.count, axes = problem->space.axes, columns = problem->space.columns;
+    np_build build = {.problem = problem, .subset = subset, .kernels = kernels};
     build.workers = np_workers(call, (double)count * (double)columns, VALUES_PER_WORKER);
-    build.node_bytes = sizeof(np_node) + 2 * problem->space.axes * sizeof(double);
-    build.pool_nodes = count / POINTS_PER_NODE + 1;
+    build.node_bytes = sizeof(np_node) + 2 * axes * sizeof(double);
+    build.values = np_allocate(call, count, columns * sizeof *build.values);
+    build.indices = np_allocate(call, count, sizeof *build.indices);
+    if (!build.values || !build.indices || !np_fill_buckets(&build))
+        return false;
+    memset(build.values + count * columns, 0, NP_CACHE_LINE); /* the last leaf's loads get here */
 
-    tree->values = np_allocate(call, count, columns * sizeof *tree->values);
-    tree->indices = np_allocate(call, count, sizeof *tree->indices);
-    if (!tree->values || !tree->indices || !np_fill_buckets(&build))
+    *tree = (np_tree){.count = count,
+                      .axes = axes,
+                      .columns = columns,
+                      .values = build.values,
+                      .indices = build.indices,
+                      .node_bytes = build.node_bytes};
+    if (!split_buckets(&build, tree) || !find_parts(call, tree))
         return false;
-    memset(tree->values + count * columns, 0, NP_CACHE_LINE); /* the last leaf's loads reach here */
-
-    build.node_pool = np_allocate(call, build.pool_nodes, build.node_bytes);
-    build.subtrees = np_allocate(call, build.bucket_count, sizeof(np_node *));
-    np_splitter *splitters = np_allocate(call, build.workers, sizeof *splitters);
-    if (!build.node_pool || !build.subtrees || !splitters)
-        return false;
-    for (size_t worker = 0; worker < build.workers; worker++)
-        splitters[worker] = (np_splitter){.build = &build};
-    np_step(call, 0.4, 1);
-    if (!np_parallel(call, build.workers, build.bucket_count, split_task, splitters))
-        return false;
-    for (size_t worker = 0; worker < build.workers; worker++)
-        np_splitter_release(&splitters[worker]);
-
-    if (build.found & NP_FOUND_NOT_FINITE) /* go back for the first such row */
-        return np_check_points(problem) &&
-               np_fail(call, NEARPAIR_INVALID_POINTS, "the points changed during the query");
-    tree->has_tiny_values = build.found & NP_FOUND_TINY;
-    if (!list_leaves(&build))
-        return false;
-    tree->root = join_subtrees(splitters, build.subtrees, build.bucket_count);
-    return np_ok(call) && find_parts(call, tree);
+    tree->scale = scale_of(tree, build.found & NP_FOUND_TINY);
+    np_validate_tree(tree);
+    return true;
 }

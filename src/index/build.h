@@ -4,34 +4,43 @@
 #define NP_BUILD_H
 
 #include "index/tree.h"
+#include "kernels/build.h"
+
+/* A bucket's nodes. They are numbered by their places in the array of the splitter that made them,
+ * until they are copied to the tree's. */
+typedef struct np_subtree {
+    const struct np_splitter *splitter;
+    size_t first, count;
+    size_t number; /* of its root in the tree */
+} np_subtree;
 
 typedef struct np_build {
     np_problem *problem;
     np_subset subset;
     const np_kernels *kernels;
-    np_tree *tree;
     size_t workers;
 
+    /* The tree's arrays, while they may still be written. */
+    double *values;
+    uint32_t *indices;
+    char *nodes;
+    size_t node_bytes;
+
     /* Bucket b has positions starts[b] to starts[b + 1] - 1. Until it is split, its part of
-     * tree->values holds packed points in normal form. */
+     * `values` holds packed points in normal form. */
     size_t bucket_count; /* a power of two */
     uint32_t *starts;
-    np_node **subtrees; /* NULL where a bucket is empty */
-
-    size_t node_bytes;
-    char *node_pool;
-    size_t pool_nodes;
-    atomic_size_t pool_used;
+    np_subtree *subtrees;
     atomic_uint found; /* NP_FOUND_ flags */
 } np_build;
 
 /* One worker's nodes and scratch memory. */
 typedef struct np_splitter {
     _Alignas(NP_CACHE_LINE) np_build *build;
-    char *spare_nodes;
-    size_t spare_count, leaf_count;
-    np_run runs[2]; /* points go back and forth between these, one level at a time */
-    size_t run_capacity;
+    char *nodes;
+    size_t node_count, node_capacity;
+    np_columns buffers[2]; /* points go back and forth between these, one level at a time */
+    size_t buffer_capacity;
     uint32_t bucket_start;
     struct np_item *items;
     size_t item_capacity;
@@ -43,13 +52,19 @@ bool np_fill_buckets(np_build *build);
  * for each bucket: the children of cut c are 2c and 2c + 1, from c = 1. They put at most `fullest`
  * of the sample in one bucket. */
 bool np_grid_from_cuts(np_build *build, const np_cut *cuts, const double **sample, size_t count,
-                       size_t fullest, np_grid *grid);
+                       size_t fullest, np_bucket_grid *grid);
 
 void np_split_bucket(np_splitter *splitter, size_t bucket);
-void np_splitter_release(np_splitter *splitter);
 
-/* The parent of two neighbouring nodes. NULL if either is, or if memory runs out. */
-np_node *np_join(np_splitter *splitter, np_node *left, np_node *right);
+/* Frees all but the nodes. */
+void np_free_scratch(np_splitter *splitter);
+
+/* In an array of nodes, makes `parent` the parent of the node after it and of `right`. */
+void np_join(const np_build *build, char *nodes, size_t parent, size_t right);
+
+static inline np_node *np_node_in(const np_build *build, char *nodes, size_t number) {
+    return (np_node *)(nodes + number * build->node_bytes);
+}
 
 /* The cut at the median of some values, moved to the other side of that value's ties if that is
  * nearer the middle. The items' keys are np_signed_key of the values, and get reordered. */

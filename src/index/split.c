@@ -8,16 +8,16 @@
 #include "base/sort.h"
 
 enum {
-    NODES_AT_A_TIME = 64,
+    POINTS_PER_NODE = 16, /* well under the usual number, so that the array seldom grows */
     DEEPEST_BY_VALUE = 48,
     LOPSIDED = 8,
     MEDIAN_SAMPLES = 23,
     LONG = 1 << 15
 };
 
-/* Some of the bucket's points, in one of the two runs. */
+/* Some of the bucket's points, in one of the two buffers. */
 typedef struct {
-    size_t run, offset, count;
+    size_t buffer, offset, count;
 } piece;
 
 static np_call *call_of(const np_splitter *splitter) {
@@ -27,65 +27,59 @@ static const np_space *space_of(const np_splitter *splitter) {
     return &splitter->build->problem->space;
 }
 
-static np_run run_at(const np_splitter *splitter, size_t run, size_t offset) {
-    np_run whole = splitter->runs[run];
-    return (np_run){whole.values + offset, whole.indices + offset, whole.stride};
+static np_columns buffer_at(const np_splitter *splitter, size_t buffer, size_t offset) {
+    np_columns whole = splitter->buffers[buffer];
+    return (np_columns){whole.values + offset, whole.indices + offset, whole.stride};
 }
 
-static np_node *new_node(np_splitter *splitter) {
-    np_build *build = splitter->build;
-    if (!splitter->spare_count) {
-        size_t wanted = np_min_size(NODES_AT_A_TIME, build->pool_nodes);
-        size_t first = atomic_fetch_add_explicit(&build->pool_used, wanted, memory_order_relaxed);
-        splitter->spare_nodes = first + wanted <= build->pool_nodes
-                                    ? build->node_pool + first * build->node_bytes
-                                    : np_allocate(call_of(splitter), wanted, build->node_bytes);
-        if (!splitter->spare_nodes)
+/* Adds a node to the splitter's array, which may move. Its number is the count before. */
+static np_node *add_node(np_splitter *splitter) {
+    const np_build *build = splitter->build;
+    size_t number = splitter->node_count;
+    if (number == splitter->node_capacity) {
+        size_t usual = build->subset.count / build->workers / POINTS_PER_NODE;
+        char *nodes = np_grow(call_of(splitter), splitter->nodes, &splitter->node_capacity,
+                              np_max_size(number + 1, usual), build->node_bytes);
+        if (!nodes)
             return NULL;
-        splitter->spare_count = wanted;
+        splitter->nodes = nodes;
     }
-    np_node *node = (np_node *)splitter->spare_nodes;
-    splitter->spare_nodes += build->node_bytes;
-    splitter->spare_count--;
-    node->earlier_twins = NP_NO_INDEX;
-    return node;
+    return np_node_in(build, splitter->nodes, splitter->node_count++);
 }
 
-np_node *np_join(np_splitter *splitter, np_node *left, np_node *right) {
-    np_node *node = left && right ? new_node(splitter) : NULL;
-    if (!node)
-        return NULL;
-    node->left = left;
-    node->right = right;
-    node->begin = left->begin;
-    node->number = left->number;
-    node->count = left->count + right->count;
-    node->lowest_index = (uint32_t)np_min_size(left->lowest_index, right->lowest_index);
-    size_t axes = space_of(splitter)->axes;
-    for (size_t axis = 0; axis < axes; axis++) {
-        node->box[axis] = np_min(left->box[axis], right->box[axis]);
-        node->box[axes + axis] = np_max(left->box[axes + axis], right->box[axes + axis]);
+void np_join(const np_build *build, char *nodes, size_t parent, size_t right) {
+    np_node *node = np_node_in(build, nodes, parent);
+    const np_node *first = np_node_in(build, nodes, parent + 1);
+    const np_node *second = np_node_in(build, nodes, right);
+    node->number = (uint32_t)parent;
+    node->right = (uint32_t)right;
+    node->begin = first->begin;
+    node->count = first->count + second->count;
+    node->lowest_index = (uint32_t)np_min_size(first->lowest_index, second->lowest_index);
+    node->earlier_duplicates = NP_NO_INDEX;
+    for (size_t axis = 0, axes = build->problem->space.axes; axis < axes; axis++) {
+        node->box[axis] = np_min(first->box[axis], second->box[axis]);
+        node->box[axes + axis] = np_max(first->box[axes + axis], second->box[axes + axis]);
     }
-    return node;
 }
 
-static np_node *make_leaf(np_splitter *splitter, piece points) {
-    const np_tree *tree = splitter->build->tree;
-    np_node *leaf = new_node(splitter);
+static bool make_leaf(np_splitter *splitter, piece points) {
+    const np_build *build = splitter->build;
+    const np_space *space = space_of(splitter);
+    np_node *leaf = add_node(splitter);
     if (!leaf)
-        return NULL;
-    splitter->leaf_count++;
-    leaf->left = NULL;
-    leaf->sketch = NULL;
-    leaf->number = 0;
+        return false;
+    leaf->number = (uint32_t)(splitter->node_count - 1);
+    leaf->right = 0;
     leaf->begin = splitter->bucket_start + (uint32_t)points.offset;
     leaf->count = (uint32_t)points.count;
-    np_run home = {tree->values + (size_t)leaf->begin * tree->columns, tree->indices + leaf->begin,
-                   points.count};
+    leaf->earlier_duplicates = NP_NO_INDEX;
+    np_columns home = {build->values + (size_t)leaf->begin * space->columns,
+                       build->indices + leaf->begin, points.count};
     leaf->lowest_index =
-        splitter->build->kernels->write_leaf(run_at(splitter, points.run, points.offset), home,
-                                             tree->columns, space_of(splitter)->axes, leaf->box);
-    return leaf;
+        build->kernels->build->write_leaf(buffer_at(splitter, points.buffer, points.offset), home,
+                                          space->columns, space->axes, leaf->box);
+    return true;
 }
 
 static np_item *room_for_items(np_splitter *splitter, size_t count) {
@@ -94,22 +88,27 @@ static np_item *room_for_items(np_splitter *splitter, size_t count) {
     return splitter->items;
 }
 
-static np_node *make_site(np_splitter *splitter, piece points, size_t earlier_twins) {
-    np_node *node;
+static bool make_site(np_splitter *splitter, piece points, size_t earlier_duplicates) {
+    size_t number = splitter->node_count;
     if (points.count > LONG && !np_keep_going(call_of(splitter)))
-        return NULL;
+        return false;
     if (points.count <= NP_LEAF_SIZE) {
-        node = make_leaf(splitter, points);
+        if (!make_leaf(splitter, points))
+            return false;
     } else {
         size_t half = points.count / 2;
-        piece front = {points.run, points.offset, half};
-        piece back = {points.run, points.offset + half, points.count - half};
-        np_node *left = make_site(splitter, front, earlier_twins);
-        node = np_join(splitter, left, make_site(splitter, back, earlier_twins + half));
+        piece front = {points.buffer, points.offset, half};
+        piece back = {points.buffer, points.offset + half, points.count - half};
+        if (!add_node(splitter) || !make_site(splitter, front, earlier_duplicates))
+            return false;
+        size_t right = splitter->node_count;
+        if (!make_site(splitter, back, earlier_duplicates + half))
+            return false;
+        np_join(splitter->build, splitter->nodes, number, right);
     }
-    if (node)
-        node->earlier_twins = (uint32_t)earlier_twins;
-    return node;
+    np_node_in(splitter->build, splitter->nodes, number)->earlier_duplicates =
+        (uint32_t)earlier_duplicates;
+    return true;
 }
 
 static bool sort_indices(np_splitter *splitter, uint32_t *indices, size_t count) {
@@ -135,14 +134,14 @@ typedef struct {
 } column_extent;
 
 /* A column past the axes counts only if the axes are all constant. */
-static column_extent widest_column(const np_splitter *splitter, np_run run, size_t count) {
+static column_extent widest_column(const np_splitter *splitter, np_columns buffer, size_t count) {
     const np_space *space = space_of(splitter);
     column_extent widest = {0, 0, 0}, next;
     for (next.column = 0; next.column < space->columns; next.column++) {
         if (next.column == space->axes && widest.high > widest.low)
             break;
-        splitter->build->kernels->extent(run.values + next.column * run.stride, count, &next.low,
-                                         &next.high);
+        splitter->build->kernels->extent(buffer.values + next.column * buffer.stride, count,
+                                         &next.low, &next.high);
         if (next.high - next.low > widest.high - widest.low)
             widest = next;
     }
@@ -165,9 +164,10 @@ double np_median_pivot(np_call *call, np_item *items, size_t count) {
 }
 
 /* Leaves neither side empty. */
-static np_cut cut_at_median(np_splitter *splitter, np_run run, size_t count, column_extent widest) {
+static np_cut cut_at_median(np_splitter *splitter, np_columns buffer, size_t count,
+                            column_extent widest) {
     np_item sample[MEDIAN_SAMPLES];
-    const double *values = run.values + widest.column * run.stride;
+    const double *values = buffer.values + widest.column * buffer.stride;
     for (size_t at = 0; at < MEDIAN_SAMPLES; at++)
         sample[at] = (np_item){np_signed_key(values[np_draw(at, count)]), 0};
     double pivot = np_median_pivot(call_of(splitter), sample, MEDIAN_SAMPLES);
@@ -177,7 +177,8 @@ static np_cut cut_at_median(np_splitter *splitter, np_run run, size_t count, col
 }
 
 /* The true median, with ties on both sides if need be. */
-static bool deal_halves(np_splitter *splitter, np_run from, np_run to, size_t count, size_t by) {
+static bool deal_halves(np_splitter *splitter, np_columns from, np_columns to, size_t count,
+                        size_t by) {
     np_item *items = room_for_items(splitter, count);
     if (!items)
         return false;
@@ -192,99 +193,103 @@ static bool deal_halves(np_splitter *splitter, np_run from, np_run to, size_t co
     return true;
 }
 
-static np_node *split(np_splitter *splitter, piece points, size_t depth, bool try_mean) {
+static bool split(np_splitter *splitter, piece points, size_t depth, bool try_mean) {
     size_t count = points.count, front = 0;
     if (count <= NP_LEAF_SIZE)
         return make_leaf(splitter, points);
     const np_kernels *kernels = splitter->build->kernels;
     const np_space *space = space_of(splitter);
     if (count * space->columns > LONG && !np_keep_going(call_of(splitter)))
-        return NULL;
-    np_run from = run_at(splitter, points.run, points.offset);
-    np_run to = run_at(splitter, !points.run, points.offset);
+        return false;
+    np_columns from = buffer_at(splitter, points.buffer, points.offset);
+    np_columns to = buffer_at(splitter, !points.buffer, points.offset);
 
     np_cut cut;
     if (try_mean && depth < DEEPEST_BY_VALUE &&
-        kernels->propose_cut(from, count, space->axes, &cut))
-        front = kernels->partition(from, to, count, space->columns, cut);
+        kernels->build->propose_cut(from, count, space->axes, &cut))
+        front = kernels->build->partition(from, to, count, space->columns, cut);
     if (front == 0 || front == count) {
         column_extent widest = widest_column(splitter, from, count);
         if (widest.low == widest.high)
-            return sort_indices(splitter, from.indices, count) ? make_site(splitter, points, 0)
-                                                               : NULL;
+            return sort_indices(splitter, from.indices, count) && make_site(splitter, points, 0);
         front = count / 2;
         if (depth < DEEPEST_BY_VALUE)
-            front = kernels->partition(from, to, count, space->columns,
-                                       cut_at_median(splitter, from, count, widest));
+            front = kernels->build->partition(from, to, count, space->columns,
+                                              cut_at_median(splitter, from, count, widest));
         else if (!deal_halves(splitter, from, to, count, widest.column))
-            return NULL;
+            return false;
     }
 
-    piece first = {!points.run, points.offset, front};
-    piece second = {!points.run, points.offset + front, count - front};
-    np_node *left = split(splitter, first, depth + 1, second.count > count / LOPSIDED);
-    np_node *right = left ? split(splitter, second, depth + 1, front > count / LOPSIDED) : NULL;
-    return np_join(splitter, left, right);
+    piece first = {!points.buffer, points.offset, front};
+    piece second = {!points.buffer, points.offset + front, count - front};
+    size_t parent = splitter->node_count;
+    if (!add_node(splitter) || !split(splitter, first, depth + 1, second.count > count / LOPSIDED))
+        return false;
+    size_t right = splitter->node_count;
+    if (!split(splitter, second, depth + 1, front > count / LOPSIDED))
+        return false;
+    np_join(splitter->build, splitter->nodes, parent, right);
+    return true;
 }
 
-void np_splitter_release(np_splitter *splitter) {
-    np_free(call_of(splitter), splitter->runs[0].values);
+void np_free_scratch(np_splitter *splitter) {
+    np_free(call_of(splitter), splitter->buffers[0].values);
     np_free(call_of(splitter), splitter->items);
-    splitter->runs[0].values = NULL;
+    splitter->buffers[0].values = NULL;
     splitter->items = NULL;
-    splitter->run_capacity = splitter->item_capacity = 0;
+    splitter->buffer_capacity = splitter->item_capacity = 0;
 }
 
-/* Both runs share one allocation. The stride is an odd number of cache lines, so that the columns
- * fall in different sets of the cache. */
-static bool lay_out_runs(np_splitter *splitter, size_t count) {
+/* Both buffers share one allocation. The stride is an odd number of cache lines, so that the
+ * columns fall in different sets of the cache. */
+static bool lay_out_buffers(np_splitter *splitter, size_t count) {
     size_t columns = space_of(splitter)->columns;
     size_t stride = (np_divide_up(count, NP_MAX_LANES) | 1) * NP_MAX_LANES;
-    if (stride > splitter->run_capacity) {
-        np_splitter_release(splitter);
-        size_t typical = splitter->build->tree->count / splitter->build->bucket_count;
-        splitter->run_capacity =
+    if (stride > splitter->buffer_capacity) {
+        np_free_scratch(splitter);
+        size_t typical = splitter->build->subset.count / splitter->build->bucket_count;
+        splitter->buffer_capacity =
             np_max_size(stride, splitter->build->bucket_count > 1 ? 2 * typical : 0);
-        splitter->runs[0].values = np_allocate(call_of(splitter), splitter->run_capacity,
-                                               2 * (columns * sizeof(double) + sizeof(uint32_t)));
+        splitter->buffers[0].values =
+            np_allocate(call_of(splitter), splitter->buffer_capacity,
+                        2 * (columns * sizeof(double) + sizeof(uint32_t)));
     }
-    double *values = splitter->runs[0].values;
+    double *values = splitter->buffers[0].values;
     if (!values)
         return false;
     uint32_t *indices = (uint32_t *)(values + 2 * columns * stride);
-    for (size_t run = 0; run < 2; run++)
-        splitter->runs[run] =
-            (np_run){values + run * columns * stride, indices + run * stride, stride};
+    for (size_t buffer = 0; buffer < 2; buffer++)
+        splitter->buffers[buffer] =
+            (np_columns){values + buffer * columns * stride, indices + buffer * stride, stride};
     return true;
 }
 
 void np_split_bucket(np_splitter *splitter, size_t bucket) {
     np_build *build = splitter->build;
-    const np_tree *tree = build->tree;
     const np_space *space = space_of(splitter);
     size_t start = build->starts[bucket], count = build->starts[bucket + 1] - start;
-    build->subtrees[bucket] = NULL;
-    if (count == 0 || !lay_out_runs(splitter, count))
+    build->subtrees[bucket] = (np_subtree){0};
+    if (count == 0 || !lay_out_buffers(splitter, count))
         return;
 
-    np_run run = splitter->runs[0];
+    np_columns buffer = splitter->buffers[0];
     size_t block = np_max_size(64, 1024 / space->columns);
     unsigned found = 0;
     for (size_t at = 0; at < count && (at % LONG >= block || np_keep_going(call_of(splitter)));
          at += block) {
         size_t size = np_min_size(block, count - at);
-        np_embed(space, tree->values + start * tree->columns + at * space->dimension, size,
-                 run.values + at, 1, run.stride);
-        memcpy(run.indices + at, tree->indices + start + at, size * sizeof *run.indices);
+        np_embed(space, build->values + start * space->columns + at * space->dimension, size,
+                 buffer.values + at, 1, buffer.stride);
+        memcpy(buffer.indices + at, build->indices + start + at, size * sizeof *buffer.indices);
         for (size_t column = 0; column < space->columns; column++)
-            found |= build->kernels->survey(run.values + column * run.stride + at, size);
+            found |= build->kernels->build->find_special_values(
+                buffer.values + column * buffer.stride + at, size);
     }
     if (found)
         atomic_fetch_or(&build->found, found);
     splitter->bucket_start = (uint32_t)start;
-    splitter->leaf_count = 0;
-    if (np_ok(call_of(splitter)) && !(atomic_load(&build->found) & NP_FOUND_NOT_FINITE))
-        build->subtrees[bucket] = split(splitter, (piece){0, 0, count}, 0, true);
-    if (build->subtrees[bucket])
-        build->subtrees[bucket]->number = (uint32_t)splitter->leaf_count;
+    size_t first = splitter->node_count;
+    if (np_ok(call_of(splitter)) && !(atomic_load(&build->found) & NP_FOUND_NOT_FINITE) &&
+        split(splitter, (piece){0, 0, count}, 0, true))
+        build->subtrees[bucket] = (np_subtree){splitter, first, splitter->node_count - first, 0};
 }

@@ -14,6 +14,11 @@ static inline np_subset np_whole_set(const np_problem *problem, size_t set) {
     return (np_subset){set, problem->sets[set].count, NULL};
 }
 
+/* With one set, the two subsets are the same. */
+static inline size_t np_points_in(const np_problem *problem, const np_subset subsets[2]) {
+    return subsets[0].count + (problem->two_sets ? subsets[1].count : 0);
+}
+
 static inline uint32_t np_member(np_subset subset, size_t at) {
     return subset.members ? subset.members[at] : (uint32_t)at;
 }

@@ -2,9 +2,9 @@
 #include "kernels/kernels.h"
 
 #if defined(__x86_64__)
-#include "kernels/ops_avx2.h"
+#include "kernels/ops/avx2.h"
 
-#include "kernels/body.h"
+#include "kernels/body/all.h"
 
 const np_kernels np_kernels_avx2 = KERNEL_TABLE("avx2");
 #endif

@@ -53,14 +53,3 @@ const char *nearpair_simd(void) {
     const np_kernels *kernels = best_allowed(getenv("NEARPAIR_SIMD"));
     return (kernels ? kernels : &np_kernels_portable)->name;
 }
-
-const np_searches *np_searches_for(const np_kernels *kernels, const np_space *space, bool wrapped) {
-    np_shape_name shape = NP_SHAPE_ANY;
-    if (space->key_norm == NP_L2 && wrapped)
-        shape = NP_SHAPE_L2_WRAPPED;
-    else if (space->key_norm == NP_L2)
-        shape = space->axes == 2 ? NP_SHAPE_L2_2D : space->axes == 3 ? NP_SHAPE_L2_3D : NP_SHAPE_L2;
-    else if (space->key_norm != NP_LP && !wrapped)
-        shape = space->key_norm == NP_L1 ? NP_SHAPE_L1 : NP_SHAPE_LINF;
-    return &kernels->searches[shape];
-}

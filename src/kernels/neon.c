@@ -2,9 +2,9 @@
 #include "kernels/kernels.h"
 
 #if defined(__aarch64__)
-#include "kernels/ops_neon.h"
+#include "kernels/ops/neon.h"
 
-#include "kernels/body.h"
+#include "kernels/body/all.h"
 
 const np_kernels np_kernels_neon = KERNEL_TABLE("neon");
 #endif

@@ -11,15 +11,19 @@
 
 #include "base/memory.h"
 #include "knn/halo_lists.h"
-#include "search/overlap.h"
+#include "knn/overlap.h"
 
 #define ROUNDING_FLOOR 0x1p-29
 #define LONGEST_SHIFT 0x1p24 /* in these units */
 #define FIRST_PADDING 0.125
 
-enum {
-    PADDINGS = 7,     /* each twice the last */
-    LONGEST_REST = 16 /* after failures in a row, so many leaves at most go straight to the walk */
+enum { PADDINGS = 7 /* each twice the last */, MOST_SKIPPED = 16 };
+
+struct np_halo_engine {
+    np_halo halo;
+    double greatest_key; /* of max_distance */
+    /* After several failures in a row, some leaves go straight to the walk. */
+    size_t failures, leaves_to_skip;
 };
 
 typedef struct {
@@ -30,37 +34,37 @@ typedef struct {
     bool wrapped;
 } halo_search;
 
-np_halo *np_new_halo(const np_search *search, size_t k) {
+np_halo_engine *np_new_halo_engine(const np_search *search, size_t k, double max_distance) {
     const np_space *space = search->space;
-    if (space->key_norm != NP_L2 || space->axes < 2 || space->axes > 3 || k >= NP_MAX_HALO_SLOTS ||
-        np_is_leaf(search->trees[1].root))
-        return NULL;
-    np_halo *halo = np_allocate_zeroed(search->call, 1, sizeof *halo);
-    if (halo) {
-        halo->axes = space->axes;
-        halo->columns = space->columns;
-        halo->k = k;
-        halo->starts_with_rows = !search->two_sets;
+    NP_ASSERT(space->axes <= 3 && space->columns <= NP_MAX_HALO_COLUMNS && k < NP_MAX_HALO_SLOTS);
+    np_halo_engine *engine = np_allocate_zeroed(search->call, 1, sizeof *engine);
+    if (engine) {
+        engine->halo.axes = space->axes;
+        engine->halo.columns = space->columns;
+        engine->halo.k = k;
+        engine->halo.starts_with_rows = !search->two_sets;
+        engine->greatest_key = np_limit_at(space, max_distance).outside;
     }
-    return halo;
+    return engine;
 }
 
-/* Fails if the leaf is too small or too large for squares, or smaller than keys can resolve. */
-static bool take_rows(halo_search *job) {
+/* Fails if the leaf is too small or too large for squares, or smaller than keys can resolve; or
+ * if the greatest key is so small beside it that a walk would soon be over. */
+static bool take_rows(halo_search *job, double greatest_key) {
     np_halo *halo = job->halo;
     const np_node *leaf = job->leaf;
     for (size_t axis = 0; axis < halo->axes; axis++)
         job->unit = np_max(job->unit, leaf->box[halo->axes + axis] - leaf->box[axis]);
     double square = job->unit * job->unit;
     double space_floor = 2 * np_key_floor(job->search->space);
-    if (!np_sum_is_safe(square) || space_floor > square)
+    if (!np_sum_is_safe(square) || space_floor > square || greatest_key < square / 64)
         return false;
     halo->key_floor = (float)(ROUNDING_FLOOR + space_floor / square);
     halo->row_count = leaf->count;
     halo->count = 0;
     np_leaf rows = np_leaf_of(&job->search->trees[0], leaf);
-    job->search->kernels->collect_halo(halo, &rows, leaf->begin, leaf->box);
-    job->search->kernels->round_halo(halo, 0, leaf->box, 1 / job->unit);
+    job->search->kernels->halo->collect(halo, &rows, leaf->begin, leaf->box);
+    job->search->kernels->halo->round(halo, 0, leaf->box, 1 / job->unit);
     for (size_t axis = 0; axis < halo->axes; axis++) {
         for (size_t at = 0; at < NP_MAX_FLOAT_LANES; at++) /* idle lanes repeat a row */
             halo->rounded[axis][leaf->count + at] = halo->rounded[axis][0];
@@ -89,13 +93,13 @@ static bool collect_image(const halo_search *job, const double *box, const doubl
         const np_node *other = met.leaves[at];
         if (other == job->leaf) /* the box is too small to hold another image of it */
             continue;
-        np_prefetch_indices(tree, other);
+        np_prefetch_indices(tree, other->begin);
         np_leaf points = np_leaf_of(tree, other);
-        job->search->kernels->collect_halo(halo, &points, other->begin, moved);
+        job->search->kernels->halo->collect(halo, &points, other->begin, moved);
         if (halo->count > NP_HALO_SIZE)
             return false;
     }
-    job->search->kernels->round_halo(halo, first, origin, 1 / job->unit);
+    job->search->kernels->halo->round(halo, first, origin, 1 / job->unit);
     return true;
 }
 
@@ -129,7 +133,7 @@ static bool collect_enough(halo_search *job, float *taken) {
         }
         if (!collect_within(job, taken))
             return false;
-        if (halo->count > np_plenty(halo))
+        if (halo->count > np_candidate_limit(halo))
             return true;
     }
     return false;
@@ -143,14 +147,14 @@ static bool needs_more(const np_halo *halo, const float *taken) {
     return past;
 }
 
-/* Whether many rows' neighbours are too near for floats to rank, yet not their twins. */
-static bool is_blurred(const np_halo *halo) {
-    uint32_t blurred = 0;
+/* Whether many rows' neighbours are too near for floats to rank, yet not their duplicates. */
+static bool is_too_tight(const np_halo *halo) {
+    uint32_t too_near = 0;
     for (size_t row = 0; row < halo->row_count; row++) {
         float key = halo->slots[halo->k][row];
-        blurred += (key > 2 * NP_LEAST_HALO_KEY) & (key < 8 * halo->key_floor);
+        too_near += (key > 2 * NP_LEAST_HALO_KEY) & (key < 8 * halo->key_floor);
     }
-    return blurred > halo->row_count / 4;
+    return too_near > halo->row_count / 4;
 }
 
 static bool fill_shortlists(halo_search *job) {
@@ -159,28 +163,29 @@ static bool fill_shortlists(halo_search *job) {
     float taken[6] = {0};
     if (!rows_are_enough && !collect_enough(job, taken))
         return false;
-    job->search->kernels->search_halo(halo, 0);
-    if (is_blurred(halo))
+    job->search->kernels->halo->search(halo, 0);
+    if (is_too_tight(halo))
         return false;
     if (!rows_are_enough && !needs_more(halo, taken))
         return true;
     if (!collect_within(job, halo->needed))
         return false;
-    job->search->kernels->search_halo(halo, rows_are_enough ? halo->row_count : 0);
+    job->search->kernels->halo->search(halo, rows_are_enough ? halo->row_count : 0);
     return true;
 }
 
-bool np_find_in_halo(np_halo *halo, np_searcher *searcher, const np_node *leaf, np_item *lists,
-                     size_t stride) {
-    if (halo->rest > 0) {
-        halo->rest--;
+bool np_find_in_halo(np_halo_engine *engine, np_worker *worker, const np_node *leaf,
+                     const np_lists *lists) {
+    if (engine->leaves_to_skip > 0) {
+        engine->leaves_to_skip--;
         return false;
     }
-    halo_search job = {.halo = halo, .search = searcher->search, .leaf = leaf};
-    bool is_filled = take_rows(&job) && fill_shortlists(&job);
-    searcher->scanner.distances += is_filled ? leaf->count * halo->count : 0;
-    bool is_found = is_filled && np_read_halo(halo, job.search, leaf, job.wrapped, lists, stride);
-    halo->failures = is_found ? 0 : halo->failures + 1;
-    halo->rest = np_min_size(halo->failures / 3, LONGEST_REST);
+    np_halo *halo = &engine->halo;
+    halo_search job = {.halo = halo, .search = worker->search, .leaf = leaf};
+    bool is_filled = take_rows(&job, engine->greatest_key) && fill_shortlists(&job);
+    worker->scratch.distances += is_filled ? leaf->count * halo->count : 0;
+    bool is_found = is_filled && np_read_halo(halo, worker, leaf, job.wrapped, lists);
+    engine->failures = is_found ? 0 : engine->failures + 1;
+    engine->leaves_to_skip = np_min_size(engine->failures / 3, MOST_SKIPPED);
     return is_found;
 }

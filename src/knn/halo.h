@@ -1,15 +1,16 @@
-/* A leaf's nearest neighbours without a walk, for squared keys on two or three axes. */
+/* The engine that needs no walk: for squared keys on two or three axes, a leaf finds its neighbours
+ * in its halo, a copy of the points round it. */
 #ifndef NP_HALO_H
 #define NP_HALO_H
 
-#include "search/search.h"
+#include "knn/lists.h"
 
-/* One worker's room. NULL if halos do not serve this search, or if memory runs out. */
-np_halo *np_new_halo(const np_search *search, size_t k);
+/* One worker's state. NULL if memory runs out. */
+typedef struct np_halo_engine np_halo_engine;
+np_halo_engine *np_new_halo_engine(const np_search *search, size_t k, double max_distance);
 
-/* Writes the leaf's lists, as tree/nearest.h lays them out. A list needs room for k items and a
- * leaf more, and a spare list follows the last. False if the leaf needs a walk after all. */
-bool np_find_in_halo(np_halo *halo, np_searcher *searcher, const np_node *leaf, np_item *lists,
-                     size_t stride);
+/* Writes the leaf's lists, which may go past max_distance. False if the leaf needs a walk. */
+bool np_find_in_halo(np_halo_engine *engine, np_worker *worker, const np_node *leaf,
+                     const np_lists *lists);
 
 #endif

@@ -2,12 +2,14 @@
 #ifndef NP_NEAREST_H
 #define NP_NEAREST_H
 
-#include "search/search.h"
+#include "knn/lists.h"
 
-/* Row r's neighbours are lists[r * stride] onward, in order. See tree/lists.h for the items. */
-typedef void (*np_nearest_fn)(void *context, const np_node *leaf, const np_item *lists,
-                              size_t stride);
+/* Receives a leaf's lists. Their stride is 0 if its points all have the same one. */
+typedef void (*np_nearest_fn)(void *context, const np_node *leaf, np_lists lists);
 
-bool np_find_nearest(const np_search *search, size_t k, np_nearest_fn take, void *context);
+/* There must be k to choose from. A list is right as far as max_distance, and past that it holds
+ * farther points or NP_NO_NEIGHBOR. */
+bool np_find_nearest(const np_search *search, size_t k, double max_distance, np_nearest_fn take,
+                     void *context);
 
 #endif

@@ -14,7 +14,7 @@ typedef struct {
     /* For each worker, the pairs within each radius but not the one before, then the rest. */
     uint64_t *shells;
     size_t stride;
-} census;
+} count_job;
 
 /* The first limit from `low` on whose field at `offset` is at least `value`, or else `high`. */
 static size_t first_at_least(const np_limit *limits, size_t low, size_t high, size_t offset,
@@ -28,23 +28,22 @@ static size_t first_at_least(const np_limit *limits, size_t low, size_t high, si
     return low;
 }
 
-static size_t shell_of(const census *job, size_t first, size_t end, double distance) {
+static size_t shell_of(const count_job *job, size_t first, size_t end, double distance) {
     return first_at_least(job->limits, first, end, offsetof(np_limit, distance), distance);
 }
 
 /* The leaves' pairs all lie in shells `first` to `last`. */
-static void count_leaves(const census *job, np_searcher *searcher, const np_node *a,
+static void count_leaves(const count_job *job, np_worker *worker, const np_node *a,
                          const np_node *b, size_t first, size_t last, uint64_t *shells) {
     const np_limit *limits = job->limits;
     size_t within = 0;
     if (last == first + 1) {
-        shells[first] += within = np_count_within(searcher, a, b, limits[first]);
+        shells[first] += within = np_count_within(worker, a, b, limits[first]);
     } else {
-        size_t below = np_scan_band(searcher, a, b, limits[first].inside, limits[last - 1].outside);
-        size_t hits = searcher->scanner.hit_count;
+        size_t below = np_scan_band(worker, a, b, limits[first].inside, limits[last - 1].outside);
+        size_t hits = worker->scratch.hit_count;
         bool by_key = job->search.space->keys_are_exact && last - first <= MANY_RADII;
-        const double *values =
-            by_key ? searcher->scanner.hit_keys : np_measure_hits(searcher, a, b);
+        const double *values = by_key ? worker->scratch.hit_keys : np_measure_hits(worker, a, b);
         shells[first] += below;
         if (last - first > MANY_RADII) {
             for (; within < hits; within++)
@@ -62,38 +61,38 @@ static void count_leaves(const census *job, np_searcher *searcher, const np_node
     shells[last] += np_pairs_between(a, b) - within;
 }
 
-static void count_part(void *context, size_t part, np_searcher *searcher) {
-    const census *job = context;
+static void count_part(void *context, size_t part, np_worker *worker) {
+    const count_job *job = context;
     const np_search *search = &job->search;
     size_t end = job->radius_count;
-    uint64_t *shells = job->shells + searcher->worker * job->stride;
+    uint64_t *shells = job->shells + worker->number * job->stride;
     np_pair_walk walk;
-    np_pair_walk_start(&walk, searcher, search->trees[0].parts[part], NP_ANY_ORDER);
+    np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
     while (np_pair_walk_next(&walk, job->limits[end - 1].outside)) {
         const np_node *a = walk.a, *b = walk.b;
-        double reach = np_reach(search->space, a->box, b->box),
+        double max_key = np_max_key(search->space, a->box, b->box),
                site = np_site_distance(search, a, b);
         size_t first = first_at_least(job->limits, 0, end, offsetof(np_limit, outside), walk.bound);
         size_t last =
-            reach > job->limits[end - 1].inside
+            max_key > job->limits[end - 1].inside
                 ? end
-                : first_at_least(job->limits, first, end, offsetof(np_limit, inside), reach);
+                : first_at_least(job->limits, first, end, offsetof(np_limit, inside), max_key);
         if (!isnan(site))
             first = last = shell_of(job, 0, end, site);
         if (first == last)
             shells[first] += np_pairs_between(a, b);
         else if (!np_pair_walk_split(&walk))
-            count_leaves(job, searcher, a, b, first, last, shells);
+            count_leaves(job, worker, a, b, first, last, shells);
     }
 }
 
 bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts) {
-    census job = {.radius_count = radius_count, .stride = radius_count + 1 + NP_CACHE_LINE / 8};
+    count_job job = {.radius_count = radius_count, .stride = radius_count + 1 + NP_CACHE_LINE / 8};
     if (!np_search_within(problem, radii[radius_count - 1], 256, &job.search))
         return false;
     job.limits = np_allocate(&problem->call, radius_count, sizeof *job.limits);
-    job.shells =
-        np_allocate_zeroed(&problem->call, job.search.workers * job.stride, sizeof *job.shells);
+    job.shells = np_allocate_zeroed(&problem->call, job.search.worker_count * job.stride,
+                                    sizeof *job.shells);
     if (!job.limits || !job.shells)
         return false;
     for (size_t radius = 0; radius < radius_count; radius++) {
@@ -108,7 +107,7 @@ bool np_count(np_problem *problem, const double *radii, size_t radius_count, uin
         return false;
     uint64_t total = 0;
     for (size_t radius = 0; radius < radius_count; radius++) {
-        for (size_t worker = 0; worker < job.search.workers; worker++)
+        for (size_t worker = 0; worker < job.search.worker_count; worker++)
             total += job.shells[worker * job.stride + radius];
         counts[radius] = total;
     }

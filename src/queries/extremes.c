@@ -5,126 +5,124 @@
 #include "base/results.h"
 #include "queries/queries.h"
 #include "search/pair_walk.h"
-#include "sieve/sieve.h"
-
-/* A sample of the points guesses the limit first, if that helps the sieve or k is large. */
-enum { WORTH_A_GUESS = 1 << 9, FEWEST_FOR_A_GUESS = 1 << 14 };
+#include "search/plan.h"
+#include "search/ties.h"
 
 typedef struct {
-    _Alignas(NP_CACHE_LINE) np_best_buffer feed;
-    uint64_t bar_key;    /* the one that these limits were made from */
-    np_limit at, before; /* the distances up to the kth_best's, and those less than it */
-} hunter;
+    _Alignas(NP_CACHE_LINE) np_best_buffer buffer;
+    np_cutoff cutoff; /* at the buffer's k-th best */
+    uint64_t cutoff_key;
+} extremes_worker;
 
 typedef struct {
     np_problem *problem;
     np_search search;
     np_best best;
     bool farthest;
-    hunter *hunters;
-} hunt;
+    extremes_worker *workers;
+} extremes_job;
 
-static void follow_bar(const hunt *job, hunter *mine) {
-    uint64_t key = mine->bar_key = mine->feed.kth_best.key;
-    bool open = key == UINT64_MAX && !job->farthest;
-    double distance = open ? INFINITY : np_from_bits(key ^ np_rank_flip(job->farthest));
-    mine->at = np_limit_at(job->search.space, distance);
-    mine->before = np_limit_below(job->search.space, distance);
+static void update_cutoff(const extremes_job *job, extremes_worker *mine) {
+    np_item kth = mine->buffer.kth_best;
+    bool is_open = kth.key == UINT64_MAX && !job->farthest;
+    double distance = is_open ? INFINITY : np_from_bits(kth.key ^ np_rank_flip(job->farthest));
+    mine->cutoff = np_cutoff_at(job->search.space, distance, kth.tie);
+    mine->cutoff_key = kth.key;
 }
 
-static bool loses_ties(const hunt *job, const hunter *mine, const np_node *a, const np_node *b) {
-    return np_pack_pair(a->lowest_index, b->lowest_index, job->search.two_sets) >
-           mine->feed.kth_best.tie;
+static uint64_t lowest_pair(const extremes_job *job, const np_node *a, const np_node *b) {
+    return np_pack_pair(a->lowest_index, b->lowest_index, job->search.two_sets);
 }
 
-/* Whether every pair between the walk's nodes is worse than the kth_best. Without this, a mass of
- * tied pairs would all be visited. */
-static bool cannot_win(const hunt *job, const hunter *mine, const np_pair_walk *walk) {
+static bool cannot_improve(const extremes_job *job, const extremes_worker *mine,
+                           const np_pair_walk *walk) {
     const np_node *a = walk->a, *b = walk->b;
-    double best = (job->farthest ? np_site_distance : np_least_distance)(&job->search, a, b),
-           kth_best = mine->at.distance;
-    if (np_is_outranked(a, job->best.k) || np_is_outranked(b, job->best.k) ||
-        (job->farthest ? best < kth_best : best > kth_best))
+    if (np_follows_duplicates(a, job->best.k) || np_follows_duplicates(b, job->best.k))
         return true;
-    bool ties_at_best =
-        job->farthest ? -walk->bound <= mine->at.inside : walk->bound > mine->before.outside;
-    return (ties_at_best || best == kth_best) && loses_ties(job, mine, a, b);
+    double distance = (job->farthest ? np_site_distance : np_least_distance)(&job->search, a, b);
+    return np_cannot_improve(&mine->cutoff, job->farthest,
+                             job->farthest ? -walk->bound : walk->bound, distance,
+                             lowest_pair(job, a, b));
 }
 
 /* Two sites' pairs all tie, and their indices ascend, so each loop ends at the first that loses. */
-static void offer_twins(const hunt *job, hunter *mine, const np_node *a, const np_node *b) {
+static void offer_duplicates(const extremes_job *job, extremes_worker *mine, const np_node *a,
+                             const np_node *b) {
     uint64_t key = np_bits(np_measure_sites(&job->search, a, b)) ^ np_rank_flip(job->farthest);
     for (uint32_t row = 0; row < a->count; row++)
         for (uint32_t column = a == b ? row + 1 : 0; column < b->count; column++) {
             np_item pair = {key, np_hit_pair(&job->search, a, b, np_hit_place(row, column))};
-            if (!np_item_less(pair, mine->feed.kth_best))
+            if (!np_item_less(pair, mine->buffer.kth_best))
                 break;
-            np_best_offer(&mine->feed, pair);
+            np_best_offer(&mine->buffer, pair);
         }
 }
 
-static void offer_hits(const hunt *job, hunter *mine, np_searcher *searcher, const np_node *a,
-                       const np_node *b) {
-    const np_scanner *scanner = &searcher->scanner;
+static void offer_hits(const extremes_job *job, extremes_worker *mine, np_worker *worker,
+                       const np_node *a, const np_node *b) {
+    const np_leaf_scratch *scratch = &worker->scratch;
     if (job->farthest)
-        np_scan_band(searcher, a, b, mine->before.inside, INFINITY);
+        np_scan_band(worker, a, b, mine->cutoff.closer.inside, INFINITY);
     else
-        np_scan_within(searcher, a, b,
-                       (loses_ties(job, mine, a, b) ? mine->before : mine->at).outside);
-    if (!scanner->hit_count)
+        np_scan_within(
+            worker, a, b,
+            (lowest_pair(job, a, b) > mine->cutoff.tie ? mine->cutoff.closer : mine->cutoff.at)
+                .outside);
+    if (!scratch->hit_count)
         return;
-    const double *distances = np_measure_hits(searcher, a, b);
-    for (size_t hit = 0; hit < scanner->hit_count; hit++) {
+    const double *distances = np_measure_hits(worker, a, b);
+    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
         uint64_t key = np_bits(distances[hit]) ^ np_rank_flip(job->farthest);
-        if (key > mine->feed.kth_best.key)
+        if (key > mine->buffer.kth_best.key)
             continue;
-        uint64_t pair = np_hit_pair(&job->search, a, b, scanner->hit_places[hit]);
-        np_best_offer(&mine->feed, (np_item){key, pair});
+        uint64_t pair = np_hit_pair(&job->search, a, b, scratch->hit_places[hit]);
+        np_best_offer(&mine->buffer, (np_item){key, pair});
     }
 }
 
-static void hunt_from_part(void *context, size_t part, np_searcher *searcher) {
-    const hunt *job = context;
-    hunter *mine = &job->hunters[searcher->worker];
+static void search_part(void *context, size_t part, np_worker *worker) {
+    const extremes_job *job = context;
+    extremes_worker *mine = &job->workers[worker->number];
     np_pair_walk walk;
     /* In one set, the pairs within each node give a good limit before any between nodes are met. */
     np_walk_order nearest = job->search.two_sets ? NP_NEAREST_FIRST : NP_ANY_ORDER;
-    np_pair_walk_start(&walk, searcher, job->search.trees[0].parts[part],
-                       job->farthest ? NP_FARTHEST_FIRST : nearest);
-    while (np_pair_walk_next(&walk, job->farthest ? -mine->before.inside : mine->at.outside)) {
-        if (cannot_win(job, mine, &walk) || np_pair_walk_split(&walk))
+    np_pair_walk_start(&walk, worker, part, job->farthest ? NP_FARTHEST_FIRST : nearest);
+    while (np_pair_walk_next(&walk, job->farthest ? -mine->cutoff.closer.inside
+                                                  : mine->cutoff.at.outside)) {
+        if (cannot_improve(job, mine, &walk) || np_pair_walk_split(&walk))
             continue;
         if (np_is_site(walk.a) && np_is_site(walk.b))
-            offer_twins(job, mine, walk.a, walk.b);
+            offer_duplicates(job, mine, walk.a, walk.b);
         else
-            offer_hits(job, mine, searcher, walk.a, walk.b);
-        np_best_sync(&mine->feed);
-        if (mine->feed.kth_best.key != mine->bar_key)
-            follow_bar(job, mine);
+            offer_hits(job, mine, worker, walk.a, walk.b);
+        np_best_sync(&mine->buffer);
+        mine->cutoff.tie = mine->buffer.kth_best.tie;
+        if (mine->buffer.kth_best.key != mine->cutoff_key)
+            update_cutoff(job, mine);
     }
 }
 
-static bool build_trees(hunt *job, const np_subset subsets[2], size_t k) {
+static bool build_trees(extremes_job *job, const np_subset subsets[2], size_t k) {
     np_call *call = &job->problem->call;
     double effort = 16.0 * (double)k / (double)subsets[0].count;
     if (!np_search_among(job->problem, subsets, effort, &job->search))
         return false;
-    job->hunters = np_allocate(call, job->search.workers, sizeof *job->hunters);
-    return job->hunters != NULL;
+    job->workers = np_allocate(call, job->search.worker_count, sizeof *job->workers);
+    return job->workers != NULL;
 }
 
 /* Finds the k best pairs that beat `kth_best`. Returns false if there are fewer, or the call
  * stopped. */
-static bool run_hunt(hunt *job, size_t k, np_item kth_best) {
+static bool run_search(extremes_job *job, size_t k, np_item kth_best) {
     const np_search *search = &job->search;
     np_best_restart(&job->best, k, kth_best);
-    for (size_t worker = 0; worker < search->workers; worker++) {
-        np_best_open(&job->hunters[worker].feed, &job->best);
-        follow_bar(job, &job->hunters[worker]);
+    for (size_t worker = 0; worker < search->worker_count; worker++) {
+        np_best_open(&job->workers[worker].buffer, &job->best);
+        update_cutoff(job, &job->workers[worker]);
     }
-    np_search_run(search, search->trees[0].part_count, hunt_from_part, job);
-    for (size_t worker = 0; worker < search->workers; worker++)
-        np_best_flush(&job->hunters[worker].feed);
+    np_search_run(search, search->trees[0].part_count, search_part, job);
+    for (size_t worker = 0; worker < search->worker_count; worker++)
+        np_best_flush(&job->workers[worker].buffer);
     return np_best_finish(&job->best) && job->best.count == k;
 }
 
@@ -144,11 +142,11 @@ static double take_samples(np_problem *problem, const np_subset subsets[2], np_s
            (double)subsets[1].count;
 }
 
-static bool find_best(hunt *job, const np_subset subsets[2], size_t k);
+static bool find_best(extremes_job *job, const np_subset subsets[2], size_t k);
 
-/* Takes as the kth_best a pair in the samples that k of all the pairs are likely to match or beat.
+/* Starts from a pair in the samples that k of all the pairs are likely to match or beat.
  * If fewer do, tries a much later one. False if that runs out, or the call stops. */
-static bool find_by_guessing(hunt *job, const np_subset subsets[2], size_t k, bool sieving) {
+static bool find_by_guessing(extremes_job *job, const np_subset subsets[2], size_t k) {
     np_problem *problem = job->problem;
     np_call *call = &problem->call;
     np_subset samples[2];
@@ -167,30 +165,24 @@ static bool find_by_guessing(hunt *job, const np_subset subsets[2], size_t k, bo
             break;
         np_item kth_best = {job->best.kth_best.key, UINT64_MAX - 1};
         np_subset near[2] = {subsets[0], subsets[1]};
-        if ((!sieving || np_sieve(problem, np_from_bits(kth_best.key), near)) &&
-            build_trees(job, near, k) && run_hunt(job, k, kth_best))
+        if ((job->farthest || np_drop_lone_points(problem, np_from_bits(kth_best.key), near)) &&
+            build_trees(job, near, k) && run_search(job, k, kth_best))
             return true;
         np_free_after(call, mark);
     }
     return false;
 }
 
-/* Tightening a limit from nothing would select among 2k pairs many times over, and leave no point
- * out. */
-static bool find_best(hunt *job, const np_subset subsets[2], size_t k) {
-    np_problem *problem = job->problem;
-    bool sieving = !job->farthest && np_can_sieve(problem, subsets);
-    bool large_k = k >= WORTH_A_GUESS && k < problem->pair_count / 2 &&
-                   np_max_size(subsets[0].count, subsets[1].count) >= FEWEST_FOR_A_GUESS;
-    if ((sieving || large_k) && find_by_guessing(job, subsets, k, sieving))
+static bool find_best(extremes_job *job, const np_subset subsets[2], size_t k) {
+    if (np_plan_guess(job->problem, subsets, k, job->farthest) && find_by_guessing(job, subsets, k))
         return true;
-    return build_trees(job, subsets, k) && run_hunt(job, k, NP_NO_ITEM);
+    return build_trees(job, subsets, k) && run_search(job, k, NP_NO_ITEM);
 }
 
 static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpair_sort sort,
                           nearpair_pairs *result) {
     np_call *call = &problem->call;
-    hunt job = {.problem = problem, .farthest = farthest};
+    extremes_job job = {.problem = problem, .farthest = farthest};
     np_subset all[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     return np_best_init(call, &job.best, k) && find_best(&job, all, (size_t)k) &&
            np_pairs_from_items(call, job.best.items, (size_t)k, farthest, sort, result);

@@ -9,7 +9,8 @@ typedef struct {
     nearpair_neighbors result;
 } writer;
 
-static void write_rows(void *context, const np_node *leaf, const np_item *lists, size_t stride) {
+static void write_rows(void *context, const np_node *leaf, np_lists found) {
+    const np_item *lists = found.items;
     const writer *job = context;
     const nearpair_neighbors result = job->result;
     const uint32_t *indices = job->indices + leaf->begin;
@@ -23,7 +24,7 @@ static void write_rows(void *context, const np_node *leaf, const np_item *lists,
         __builtin_prefetch(result.distance + last, 1, 2);
         __builtin_prefetch(result.index + last, 1, 2);
     }
-    for (size_t row = 0; row < leaf->count; row++, lists += stride)
+    for (size_t row = 0; row < leaf->count; row++, lists += found.stride)
         for (size_t rank = 0, place = indices[row] * result.k; rank < result.k; rank++, place++) {
             result.distance[place] = np_from_bits(lists[rank].key);
             result.index[place] = np_packed_i(lists[rank].tie);
@@ -34,5 +35,6 @@ bool np_neighbors(np_problem *problem, const nearpair_neighbors *result) {
     np_search search;
     size_t k = result->k;
     return np_search_begin(problem, 256 + 64.0 * (double)k, &search) &&
-           np_find_nearest(&search, k, write_rows, &(writer){search.trees[0].indices, *result});
+           np_find_nearest(&search, k, INFINITY, write_rows,
+                           &(writer){search.trees[0].indices, *result});
 }

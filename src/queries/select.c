@@ -34,7 +34,7 @@ typedef struct {
     uint64_t *kept;
     uint64_t kept_capacity;
     _Atomic uint64_t kept_count; /* past the capacity once some were not kept */
-} selection;
+} select_job;
 
 static void add_to_bin(bin *total, bin more) {
     total->count += more.count;
@@ -43,7 +43,7 @@ static void add_to_bin(bin *total, bin more) {
 }
 
 /* Returns whether the distance is in the bracket. */
-static inline bool record(const selection *job, tally *mine, uint64_t bits, uint64_t count) {
+static inline bool record(const select_job *job, tally *mine, uint64_t bits, uint64_t count) {
     if (bits < job->low)
         mine->below += count;
     if (bits < job->low || bits > job->high)
@@ -53,7 +53,7 @@ static inline bool record(const selection *job, tally *mine, uint64_t bits, uint
 }
 
 /* Where to keep `count` more distances, or NULL. */
-static uint64_t *room_to_keep(selection *job, uint64_t count) {
+static uint64_t *room_to_keep(select_job *job, uint64_t count) {
     if (atomic_load_explicit(&job->kept_count, memory_order_relaxed) > job->kept_capacity)
         return NULL;
     uint64_t first = atomic_fetch_add_explicit(&job->kept_count, count, memory_order_relaxed);
@@ -61,17 +61,17 @@ static uint64_t *room_to_keep(selection *job, uint64_t count) {
 }
 
 /* The distance that all of two nodes' pairs share, or NaN. */
-static double shared_distance(const np_search *search, const np_pair_walk *walk, double reach) {
-    if (!search->space->keys_are_exact || walk->bound != reach)
+static double shared_distance(const np_search *search, const np_pair_walk *walk, double max_key) {
+    if (!search->space->keys_are_exact || walk->bound != max_key)
         return np_site_distance(search, walk->a, walk->b);
-    return search->space->key_norm == NP_L2 ? sqrt(reach) : fabs(reach); /* it may be -0.0 */
+    return search->space->key_norm == NP_L2 ? sqrt(max_key) : fabs(max_key); /* it may be -0.0 */
 }
 
-static void tally_leaves(selection *job, tally *mine, np_searcher *searcher, const np_node *a,
+static void tally_leaves(select_job *job, tally *mine, np_worker *worker, const np_node *a,
                          const np_node *b) {
-    mine->below += np_scan_band(searcher, a, b, job->under.inside, job->over.outside);
-    size_t hits = searcher->scanner.hit_count;
-    const double *distances = np_measure_hits(searcher, a, b);
+    mine->below += np_scan_band(worker, a, b, job->under.inside, job->over.outside);
+    size_t hits = worker->scratch.hit_count;
+    const double *distances = np_measure_hits(worker, a, b);
     for (size_t hit = 0; hit < hits; hit++)
         record(job, mine, np_bits(distances[hit]), 1);
     uint64_t *room = hits ? room_to_keep(job, hits) : NULL;
@@ -79,17 +79,17 @@ static void tally_leaves(selection *job, tally *mine, np_searcher *searcher, con
         memcpy(room, distances, hits * sizeof *room);
 }
 
-static void tally_part(void *context, size_t part, np_searcher *searcher) {
-    selection *job = context;
+static void tally_part(void *context, size_t part, np_worker *worker) {
+    select_job *job = context;
     const np_search *search = &job->search;
-    tally *mine = &job->tallies[searcher->worker];
+    tally *mine = &job->tallies[worker->number];
     np_pair_walk walk;
-    np_pair_walk_start(&walk, searcher, search->trees[0].parts[part], NP_ANY_ORDER);
+    np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
     while (np_pair_walk_next(&walk, job->over.outside)) {
         uint64_t pairs = np_pairs_between(walk.a, walk.b);
-        double reach = np_reach(search->space, walk.a->box, walk.b->box);
-        double shared = shared_distance(search, &walk, reach);
-        if (reach <= job->under.inside || pairs == 0) {
+        double max_key = np_max_key(search->space, walk.a->box, walk.b->box);
+        double shared = shared_distance(search, &walk, max_key);
+        if (max_key <= job->under.inside || pairs == 0) {
             mine->below += pairs;
         } else if (!isnan(shared)) {
             uint64_t *room =
@@ -97,26 +97,26 @@ static void tally_part(void *context, size_t part, np_searcher *searcher) {
             for (uint64_t copy = 0; room && copy < pairs; copy++)
                 room[copy] = np_bits(shared);
         } else if (!np_pair_walk_split(&walk)) {
-            tally_leaves(job, mine, searcher, walk.a, walk.b);
+            tally_leaves(job, mine, worker, walk.a, walk.b);
         }
     }
 }
 
 /* Leaves the totals in the first tally. */
-static bool tally_bracket(selection *job) {
+static bool tally_bracket(select_job *job) {
     const np_search *search = &job->search;
     job->under = np_limit_below(search->space, np_from_bits(job->low));
     job->over = np_limit_at(search->space, np_from_bits(job->high));
     for (job->shift = 0; (job->high - job->low) >> job->shift >= BINS;)
         job->shift++;
     job->kept_count = 0;
-    for (size_t worker = 0; worker < search->workers; worker++) {
+    for (size_t worker = 0; worker < search->worker_count; worker++) {
         job->tallies[worker].below = 0;
         for (size_t at = 0; at < BINS; at++)
             job->tallies[worker].bins[at] = (bin){0, UINT64_MAX, 0};
     }
     np_search_run(search, search->trees[0].part_count, tally_part, job);
-    for (size_t worker = 1; worker < search->workers; worker++) {
+    for (size_t worker = 1; worker < search->worker_count; worker++) {
         job->tallies->below += job->tallies[worker].below;
         for (size_t at = 0; at < BINS; at++)
             add_to_bin(&job->tallies->bins[at], job->tallies[worker].bins[at]);
@@ -135,7 +135,7 @@ static const double *sample_point(np_problem *problem, size_t set, size_t point,
 }
 
 /* Four standard deviations each way. A bracket that misses costs time, not the answer. */
-static bool bracket_from_sample(selection *job, uint64_t rank) {
+static bool bracket_from_sample(select_job *job, uint64_t rank) {
     np_problem *problem = job->search.problem;
     np_call *call = &problem->call;
     double total = (double)problem->pair_count;
@@ -176,7 +176,8 @@ static bool bracket_from_sample(selection *job, uint64_t rank) {
 }
 
 /* `ranks` count from the start of the bin. */
-static bool pick_from_kept(selection *job, bin chosen, const uint64_t ranks[2], uint64_t found[2]) {
+static bool pick_from_kept(select_job *job, bin chosen, const uint64_t ranks[2],
+                           uint64_t found[2]) {
     np_item *items = np_allocate(job->search.call, (size_t)chosen.count + 1, sizeof *items);
     if (!items)
         return false;
@@ -193,7 +194,7 @@ static bool pick_from_kept(selection *job, bin chosen, const uint64_t ranks[2], 
 }
 
 /* Returns true if the tally gives the answer, and else moves the bracket. */
-static bool narrow(selection *job, const uint64_t ranks[2], uint64_t found[2]) {
+static bool narrow(select_job *job, const uint64_t ranks[2], uint64_t found[2]) {
     const bin *bins = job->tallies->bins;
     uint64_t before = job->tallies->below;
     size_t places[2] = {0, 0};
@@ -237,7 +238,7 @@ bool np_select_distances(np_problem *problem, const uint64_t ranks[2], double di
     if (problem->pair_count > FEW_PAIRS && ranks[1] < points / 2 &&
         np_fits(call, 256.0 * (double)points))
         return select_from_closest(problem, ranks, distances);
-    selection job = {.high = np_bits(INFINITY)};
+    select_job job = {.high = np_bits(INFINITY)};
     if (!np_search_begin(problem, INFINITY, &job.search) ||
         (problem->pair_count > FEW_PAIRS && !bracket_from_sample(&job, ranks[0])))
         return false;
@@ -247,7 +248,7 @@ bool np_select_distances(np_problem *problem, const uint64_t ranks[2], double di
     while (job.kept_capacity > FEW_PAIRS && !np_fits(call, 32.0 * (double)job.kept_capacity))
         job.kept_capacity /= 2; /* a tight budget costs only more passes */
     job.kept = np_allocate(call, (size_t)job.kept_capacity, sizeof *job.kept);
-    job.tallies = np_allocate(call, job.search.workers, sizeof *job.tallies);
+    job.tallies = np_allocate(call, job.search.worker_count, sizeof *job.tallies);
     if (!job.kept || !job.tallies)
         return false;
 

@@ -15,12 +15,12 @@ enum { LISTED = 7 };
 #define MIXED NP_NO_INDEX /* the label of a node with several components */
 #define NO_EDGE UINT64_MAX
 
-/* A point's way out of its component. */
+/* A point's shortest edge out of its component. */
 typedef struct {
     double length;   /* to the target, or else a lower bound */
     uint32_t target; /* its nearest point in another component, if the row is targeted */
     uint32_t listed; /* how many of its list it has used */
-} way_out;
+} exit_edge;
 
 typedef struct {
     _Atomic uint64_t length, indices; /* of its least edge */
@@ -34,44 +34,46 @@ typedef struct {
 
 typedef struct {
     np_search search;
-    leaf_summary *summaries;
+    leaf_summary *summaries; /* by node */
     size_t listed;
     uint32_t *list_targets;
     double *list_lengths;
-    way_out *ways;
-    uint32_t *labels; /* each point's component */
+    exit_edge *exits;
+    uint32_t *labels;      /* each point's component */
+    uint32_t *node_labels; /* each node's */
     np_parent *parents;
     component *components;
     np_item *edges; /* by the component that each one ended */
-} boruvka;
+} tree_job;
 
-static void keep_lists(void *context, const np_node *leaf, const np_item *lists, size_t stride) {
-    const boruvka *job = context;
+static void keep_lists(void *context, const np_node *leaf, np_lists found) {
+    const np_item *lists = found.items;
+    const tree_job *job = context;
     job->summaries[leaf->number] = (leaf_summary){np_first_rows(leaf->count), 0, INFINITY};
-    for (uint32_t point = leaf->begin; point < np_node_end(leaf); point++, lists += stride) {
+    for (uint32_t point = leaf->begin; point < np_node_end(leaf); point++, lists += found.stride) {
         for (size_t rank = 0; rank < job->listed; rank++) {
             job->list_targets[point * job->listed + rank] = np_packed_j(lists[rank].tie);
             job->list_lengths[point * job->listed + rank] = np_from_bits(lists[rank].key);
         }
-        job->ways[point] = (way_out){np_from_bits(lists[0].key), np_packed_j(lists[0].tie), 1};
+        job->exits[point] = (exit_edge){np_from_bits(lists[0].key), np_packed_j(lists[0].tie), 1};
         job->labels[point] = point;
         np_set_parent(job->parents, point, point);
     }
 }
 
-static double least_length(const boruvka *job, uint32_t label) {
+static double least_length(const tree_job *job, uint32_t label) {
     return np_from_bits(atomic_load_explicit(&job->components[label].length, memory_order_relaxed));
 }
 
-static uint64_t indices_of_way(const boruvka *job, uint32_t point) {
+static uint64_t indices_of_exit(const tree_job *job, uint32_t point) {
     const uint32_t *indices = job->search.trees[0].indices;
-    return np_pack_pair(indices[point], indices[job->ways[point].target], false);
+    return np_pack_pair(indices[point], indices[job->exits[point].target], false);
 }
 
 /* Step 1: every point and node learns its component. */
-static void relabel(void *context, np_node *leaf, np_searcher *searcher) {
-    (void)searcher;
-    const boruvka *job = context;
+static void relabel(void *context, const np_node *leaf, np_worker *worker) {
+    (void)worker;
+    const tree_job *job = context;
     uint32_t first = np_find_root(job->parents, job->labels[leaf->begin]), differences = 0;
     for (uint32_t point = leaf->begin; point < np_node_end(leaf); point++) {
         uint32_t label = job->labels[point] = np_find_root(job->parents, job->labels[point]);
@@ -82,42 +84,45 @@ static void relabel(void *context, np_node *leaf, np_searcher *searcher) {
             atomic_store_explicit(&job->components[point].indices, NO_EDGE, memory_order_relaxed);
         }
     }
-    leaf->label = differences ? MIXED : first;
+    job->node_labels[leaf->number] = differences ? MIXED : first;
 }
 
-static uint32_t label_nodes(np_node *node) {
-    if (!np_is_leaf(node)) {
-        uint32_t left = label_nodes(node->left);
-        node->label = label_nodes(node->right) == left ? left : MIXED;
+/* Backward, so that children come before their parent. */
+static void label_nodes(const tree_job *job) {
+    const np_tree *tree = &job->search.trees[0];
+    uint32_t *labels = job->node_labels;
+    for (size_t number = tree->node_count; number-- > 0;) {
+        const np_node *node = np_node_at(tree, number);
+        if (!np_is_leaf(node))
+            labels[number] = labels[number + 1] == labels[node->right] ? labels[number + 1] : MIXED;
     }
-    return node->label;
 }
 
 /* Takes the point's next listed neighbour in another component. False if there is none. */
-static bool follow_list(const boruvka *job, uint32_t point, uint32_t label) {
-    way_out *way = &job->ways[point];
+static bool follow_list(const tree_job *job, uint32_t point, uint32_t label) {
+    exit_edge *edge = &job->exits[point];
     const uint32_t *targets = job->list_targets + point * job->listed;
-    if (way->listed >= job->listed)
+    if (edge->listed >= job->listed)
         return false;
     uint32_t foreign = 0;
     for (size_t rank = 0; rank < job->listed; rank++)
         foreign |= (uint32_t)(job->labels[targets[rank]] != label) << rank;
     uint32_t rank = (uint32_t)__builtin_ctz(foreign | 1u << (job->listed - 1));
-    *way = (way_out){job->list_lengths[point * job->listed + rank], targets[rank], rank + 1};
+    *edge = (exit_edge){job->list_lengths[point * job->listed + rank], targets[rank], rank + 1};
     return foreign != 0;
 }
 
 /* Step 2: points whose target has joined them go on down their lists. */
-static void follow_lists(void *context, np_node *leaf, np_searcher *searcher) {
-    (void)searcher;
-    const boruvka *job = context;
+static void follow_lists(void *context, const np_node *leaf, np_worker *worker) {
+    (void)worker;
+    const tree_job *job = context;
     leaf_summary *summary = &job->summaries[leaf->number];
     const uint32_t *labels = job->labels + leaf->begin;
-    const way_out *ways = job->ways + leaf->begin;
+    const exit_edge *exits = job->exits + leaf->begin;
     uint64_t joined = 0, lost = 0;
     for (uint64_t rows = summary->targeted; rows;) {
         size_t row = np_take_row(&rows);
-        joined |= (uint64_t)(job->labels[ways[row].target] == labels[row]) << row;
+        joined |= (uint64_t)(job->labels[exits[row].target] == labels[row]) << row;
     }
     for (uint64_t rows = joined; rows;) {
         size_t first = (leaf->begin + np_take_row(&rows)) * job->listed;
@@ -130,163 +135,148 @@ static void follow_lists(void *context, np_node *leaf, np_searcher *searcher) {
     }
     summary->targeted &= ~lost;
     while (lost)
-        summary->least_bound = np_min(summary->least_bound, ways[np_take_row(&lost)].length);
+        summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&lost)].length);
     for (uint64_t rows = summary->targeted; rows;) {
         size_t row = np_take_row(&rows);
-        np_atomic_min(&job->components[labels[row]].length, np_bits(ways[row].length));
+        np_atomic_min(&job->components[labels[row]].length, np_bits(exits[row].length));
     }
 }
 
 /* A search by some of a leaf's rows, all in one component. Only its best edge is kept. */
 typedef struct {
-    const boruvka *job;
+    const tree_job *job;
     uint32_t label;
     uint64_t rows;
-    double length;   /* of the longest edge of interest */
-    np_limit closer; /* the shorter ones */
-    np_item best;
+    np_cutoff cutoff; /* at the best edge, or until there is one, at the component's least length */
     uint32_t point, target;
-} scouting;
+} edge_search;
 
-static void shorten(scouting *scout, np_row_walk *walk, double length) {
-    const np_space *space = scout->job->search.space;
-    double limit = np_limit_at(space, length).outside;
-    scout->length = length;
-    scout->closer = np_limit_below(space, length);
-    for (uint64_t rows = scout->rows; rows;)
-        walk->limits[np_take_row(&rows)] = limit;
-}
-
-static uint64_t screen(np_row_walk *walk, const np_node *node, uint64_t rows, const double *gaps) {
-    const scouting *scout = walk->context;
-    const uint32_t *indices = scout->job->search.trees[0].indices + walk->leaf->begin;
-    uint64_t kept = 0;
-    for (uint64_t left = rows; left;) {
-        size_t row = np_take_row(&left);
-        if (gaps[row] <= scout->closer.inside)
-            return rows; /* the node is entered anyway */
-        double least = gaps[row] > scout->closer.outside ? scout->length
-                                                         : np_least_distance_from(walk, row, node);
-        bool loses_tie = np_pack_pair(indices[row], node->lowest_index, false) > scout->best.tie;
-        kept |= (uint64_t) !(least > scout->length || (least == scout->length && loses_tie)) << row;
-    }
-    return kept;
+static void set_cutoff(edge_search *search, np_row_walk *walk, double length, uint64_t indices) {
+    search->cutoff = np_cutoff_at(search->job->search.space, length, indices);
+    for (uint64_t rows = search->rows; rows;)
+        walk->limits[np_take_row(&rows)] = search->cutoff.at.outside;
 }
 
 static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
-                    const np_searches *kernels) {
-    scouting *scout = walk->context;
-    const boruvka *job = scout->job;
-    const np_scanner *scanner = &walk->searcher->scanner;
+                    const np_leaf_kernels *kernels) {
+    edge_search *search = walk->context;
+    const tree_job *job = search->job;
+    const np_leaf_scratch *scratch = &walk->worker->scratch;
     const double *distances = np_find_within_limits(walk, other, rows, kernels);
-    for (size_t hit = 0; hit < scanner->hit_count; hit++) {
-        uint32_t place = scanner->hit_places[hit];
+    np_item before = {np_bits(search->cutoff.at.distance), search->cutoff.tie}, best = before;
+    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
+        uint32_t place = scratch->hit_places[hit];
         uint32_t target = other->begin + (uint32_t)np_hit_column(place);
-        if (job->labels[target] == scout->label || distances[hit] > scout->length)
+        if (job->labels[target] == search->label || np_bits(distances[hit]) > best.key)
             continue;
         np_item edge = {np_bits(distances[hit]),
                         np_hit_pair(&job->search, walk->leaf, other, place)};
-        if (np_item_less(edge, scout->best)) {
-            scout->best = edge;
-            scout->point = walk->leaf->begin + (uint32_t)np_hit_row(place);
-            scout->target = target;
+        if (np_item_less(edge, best)) {
+            best = edge;
+            search->point = walk->leaf->begin + (uint32_t)np_hit_row(place);
+            search->target = target;
         }
     }
-    if (scout->best.key < np_bits(scout->length))
-        shorten(scout, walk, np_from_bits(scout->best.key));
+    if (np_item_less(best, before))
+        set_cutoff(search, walk, np_from_bits(best.key), best.tie);
 }
 
-static void scout_from(const boruvka *job, np_node *leaf, uint64_t rows, uint32_t label,
-                       np_searcher *searcher) {
-    scouting scout = {.job = job, .label = label, .rows = rows, .best = {NO_EDGE, NO_EDGE}};
-    np_row_walk walk = {.searcher = searcher,
+static void search_from(const tree_job *job, const np_node *leaf, uint64_t rows, uint32_t label,
+                        np_worker *worker) {
+    edge_search search = {.job = job, .label = label, .rows = rows};
+    np_row_walk walk = {.worker = worker,
                         .leaf = leaf,
-                        .context = &scout,
-                        .own_label = &label,
-                        .screen = screen,
+                        .context = &search,
+                        .labels = job->node_labels,
+                        .own_label = label,
+                        .cutoffs = &search.cutoff,
+                        .shares_cutoff = true,
                         .compare = compare};
-    shorten(&scout, &walk, least_length(job, label));
+    set_cutoff(&search, &walk, least_length(job, label), NO_EDGE);
     np_walk_rows(&walk, rows);
+    double length = search.cutoff.at.distance;
     while (rows) {
-        way_out *way = &job->ways[leaf->begin + np_take_row(&rows)];
-        way->length = np_max(way->length, scout.length);
+        exit_edge *edge = &job->exits[leaf->begin + np_take_row(&rows)];
+        edge->length = np_max(edge->length, length);
     }
-    if (scout.best.tie != NO_EDGE) {
-        job->ways[scout.point].target = scout.target;
-        job->summaries[leaf->number].targeted |= (uint64_t)1 << (scout.point - leaf->begin);
-        np_atomic_min(&job->components[label].length, scout.best.key);
+    if (search.cutoff.tie != NO_EDGE) {
+        job->exits[search.point].target = search.target;
+        job->summaries[leaf->number].targeted |= (uint64_t)1 << (search.point - leaf->begin);
+        np_atomic_min(&job->components[label].length, np_bits(length));
     }
 }
 
 /* Step 3: points with no target search for one, if it could be their component's least edge. */
-static void search_tree(void *context, np_node *leaf, np_searcher *searcher) {
-    const boruvka *job = context;
+static void search_tree(void *context, const np_node *leaf, np_worker *worker) {
+    const tree_job *job = context;
     const uint32_t *labels = job->labels + leaf->begin;
-    const way_out *ways = job->ways + leaf->begin;
+    const exit_edge *exits = job->exits + leaf->begin;
     leaf_summary *summary = &job->summaries[leaf->number];
-    if (np_is_outranked(leaf, 0) ||
-        (leaf->label != MIXED && summary->least_bound > least_length(job, leaf->label)))
+    uint32_t shared = job->node_labels[leaf->number];
+    if (np_follows_duplicates(leaf, 0) ||
+        (shared != MIXED && summary->least_bound > least_length(job, shared)))
         return;
-    uint64_t hopeful = 0;
+    uint64_t promising = 0;
     for (uint64_t rows = np_first_rows(leaf->count) & ~summary->targeted; rows;) {
         size_t row = np_take_row(&rows);
-        hopeful |= (uint64_t)(ways[row].length <= least_length(job, labels[row])) << row;
+        promising |= (uint64_t)(exits[row].length <= least_length(job, labels[row])) << row;
     }
-    if (!hopeful)
+    if (!promising)
         return;
-    while (hopeful) {
-        uint32_t label = labels[__builtin_ctzll(hopeful)];
+    while (promising) {
+        uint32_t label = labels[__builtin_ctzll(promising)];
         uint64_t rows = 0;
-        for (uint64_t left = hopeful; left;) {
+        for (uint64_t left = promising; left;) {
             size_t row = np_take_row(&left);
             rows |= (uint64_t)(labels[row] == label) << row;
         }
-        hopeful &= ~rows;
-        scout_from(job, leaf, rows, label, searcher);
+        promising &= ~rows;
+        search_from(job, leaf, rows, label, worker);
     }
     summary->least_bound = INFINITY;
     for (uint64_t rows = np_first_rows(leaf->count) & ~summary->targeted; rows;)
-        summary->least_bound = np_min(summary->least_bound, ways[np_take_row(&rows)].length);
+        summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&rows)].length);
 }
 
 /* Step 4: of a component's shortest edges, the one with the lowest indices wins. */
-static void break_ties(void *context, np_node *leaf, np_searcher *searcher) {
-    (void)searcher;
-    const boruvka *job = context;
+static void break_ties(void *context, const np_node *leaf, np_worker *worker) {
+    (void)worker;
+    const tree_job *job = context;
     leaf_summary *summary = &job->summaries[leaf->number];
     uint64_t shortest = 0;
     for (uint64_t rows = summary->targeted; rows;) {
         size_t row = np_take_row(&rows), point = leaf->begin + row;
-        shortest |= (uint64_t)(job->ways[point].length == least_length(job, job->labels[point]))
+        shortest |= (uint64_t)(job->exits[point].length == least_length(job, job->labels[point]))
                     << row;
     }
     for (summary->shortest = shortest; shortest;) {
         uint32_t point = leaf->begin + (uint32_t)np_take_row(&shortest);
-        np_atomic_min(&job->components[job->labels[point]].indices, indices_of_way(job, point));
+        np_atomic_min(&job->components[job->labels[point]].indices, indices_of_exit(job, point));
     }
 }
 
 /* Step 5: each component joins the one that its edge leads to. Of two that chose the same edge,
  * only the higher does. No longer cycle can form, since no two edges are equal. */
-static void join(void *context, np_node *leaf, np_searcher *searcher) {
-    (void)searcher;
-    const boruvka *job = context;
+static void join(void *context, const np_node *leaf, np_worker *worker) {
+    (void)worker;
+    const tree_job *job = context;
     for (uint64_t rows = job->summaries[leaf->number].shortest; rows;) {
         uint32_t point = leaf->begin + (uint32_t)np_take_row(&rows);
-        uint32_t label = job->labels[point], other = job->labels[job->ways[point].target];
-        uint64_t indices = indices_of_way(job, point);
+        uint32_t label = job->labels[point], other = job->labels[job->exits[point].target];
+        uint64_t indices = indices_of_exit(job, point);
         if (indices != job->components[label].indices ||
             (indices == job->components[other].indices && label < other))
             continue;
         np_set_parent(job->parents, label, other);
-        job->edges[label] = (np_item){np_bits(job->ways[point].length), indices};
+        job->edges[label] = (np_item){np_bits(job->exits[point].length), indices};
     }
 }
 
-static bool run_rounds(boruvka *job) {
+static bool run_rounds(tree_job *job) {
     const np_search *search = &job->search;
     for (int round = 0; np_search_leaves(search, relabel, job); round++) {
-        if (label_nodes(search->trees[0].root) != MIXED)
+        label_nodes(job);
+        if (job->node_labels[0] != MIXED)
             return true;
         np_step(search->call, 1 - 0.6 * pow(0.8, round), 1 - 0.6 * pow(0.8, round + 1));
         const np_leaf_fn steps[] = {follow_lists, search_tree, break_ties, join};
@@ -299,19 +289,20 @@ static bool run_rounds(boruvka *job) {
 bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
     np_call *call = &problem->call;
     size_t count = problem->sets[0].count;
-    boruvka job = {.listed = np_min_size(LISTED, count - 1)};
+    tree_job job = {.listed = np_min_size(LISTED, count - 1)};
     if (!np_search_begin(problem, 0, &job.search))
         return false;
     job.list_targets = np_allocate(call, count, job.listed * sizeof *job.list_targets);
     job.list_lengths = np_allocate(call, count, job.listed * sizeof *job.list_lengths);
-    job.summaries = np_allocate(call, job.search.trees[0].leaf_count, sizeof *job.summaries);
-    job.ways = np_allocate(call, count, sizeof *job.ways);
+    job.summaries = np_allocate(call, job.search.trees[0].node_count, sizeof *job.summaries);
+    job.node_labels = np_allocate(call, job.search.trees[0].node_count, sizeof *job.node_labels);
+    job.exits = np_allocate(call, count, sizeof *job.exits);
     job.labels = np_allocate(call, count, sizeof *job.labels);
     job.parents = np_allocate(call, count, sizeof *job.parents);
     job.components = np_allocate(call, count, sizeof *job.components);
     job.edges = np_allocate(call, count, sizeof *job.edges);
     np_step(call, 0, 0.4);
-    if (!np_ok(call) || !np_find_nearest(&job.search, job.listed, keep_lists, &job) ||
+    if (!np_ok(call) || !np_find_nearest(&job.search, job.listed, INFINITY, keep_lists, &job) ||
         !run_rounds(&job))
         return false;
     job.edges[job.labels[0]] = job.edges[count - 1]; /* the last component ended with no edge */

@@ -25,16 +25,16 @@ typedef struct {
     const nearpair_pairs *chunk;            /* NULL while they count */
 } pair_stream;
 
-static void run_leaf_pairs(void *context, size_t task, np_searcher *searcher) {
+static void run_leaf_pairs(void *context, size_t task, np_worker *worker) {
     const pair_stream *stream = context;
     size_t begin = stream->begin + task * PER_TASK,
            end = np_min_size(begin + PER_TASK, stream->end);
-    for (size_t at = begin; at < end && np_searcher_step(searcher); at++) {
+    for (size_t at = begin; at < end && np_worker_step(worker); at++) {
         leaf_pair *leaves = &stream->batch[at];
         if (!stream->chunk)
-            leaves->count = np_count_within(searcher, leaves->a, leaves->b, stream->limit);
+            leaves->count = np_count_within(worker, leaves->a, leaves->b, stream->limit);
         else if (leaves->count)
-            np_write_within(searcher, leaves->a, leaves->b, stream->limit, stream->chunk,
+            np_write_within(worker, leaves->a, leaves->b, stream->limit, stream->chunk,
                             leaves->place);
     }
 }
@@ -56,8 +56,7 @@ static bool next_batch(pair_stream *stream) {
             if (!np_pair_walk_split(walk))
                 stream->batch[count++] = (leaf_pair){.a = walk->a, .b = walk->b};
         } else if (stream->next_part < tree->part_count) {
-            np_pair_walk_start(walk, stream->search.searchers, tree->parts[stream->next_part++],
-                               NP_ANY_ORDER);
+            np_pair_walk_start(walk, stream->search.workers, stream->next_part++, NP_ANY_ORDER);
         } else {
             break;
         }

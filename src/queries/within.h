@@ -5,7 +5,7 @@
 #include "search/search.h"
 
 /* Writes two leaves' pairs within a limit at `place` in the arrays. Returns the next place. */
-size_t np_write_within(np_searcher *searcher, const np_node *a, const np_node *b, np_limit limit,
+size_t np_write_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit,
                        const nearpair_pairs *pairs, size_t place);
 
 #endif

@@ -1,6 +1,6 @@
 /* The walk over pairs of nodes, for every query that is about pairs.
  *
- *     np_pair_walk_start(&walk, searcher, part, NP_ANY_ORDER);
+ *     np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
  *     while (np_pair_walk_next(&walk, limit)) {
  *         if (the query can settle walk.a with walk.b as a whole)
  *             continue;
@@ -16,7 +16,7 @@
 #include "search/search.h"
 
 typedef struct np_node_pair {
-    np_node *a, *b;
+    const np_node *a, *b;
     double bound;
     const np_space *space; /* the unwrapped one, once `a` is clear of any walls */
 } np_node_pair;
@@ -26,37 +26,41 @@ typedef struct np_node_pair {
 typedef enum np_walk_order { NP_ANY_ORDER, NP_NEAREST_FIRST, NP_FARTHEST_FIRST } np_walk_order;
 
 typedef struct np_pair_walk {
-    np_searcher *searcher;
+    np_worker *worker;
+    const np_tree *trees;
     np_walk_order order;
-    np_node *a, *b;
-    double bound; /* their gap, or for the farthest pairs minus their reach */
+    const np_node *a, *b;
+    double bound; /* their gap, or for the farthest pairs minus their greatest key */
     const np_space *space;
     double limit;
     size_t waiting;
     np_node_pair stack[4 * NP_MAX_DEPTH];
 } np_pair_walk;
 
-static inline np_node_pair np_bounded_pair(const np_pair_walk *walk, np_node *a, np_node *b) {
+static inline np_node_pair np_bounded_pair(const np_pair_walk *walk, const np_node *a,
+                                           const np_node *b) {
     const np_space *space = walk->space;
     if (walk->order == NP_FARTHEST_FIRST)
-        return (np_node_pair){a, b, -np_reach(space, a->box, b->box), space};
+        return (np_node_pair){a, b, -np_max_key(space, a->box, b->box), space};
     return (np_node_pair){a, b, a == b ? 0 : np_gap(space, a->box, b->box, walk->limit), space};
 }
 
 static inline void np_pair_walk_push(np_pair_walk *walk, np_node_pair pair) {
+    NP_ASSERT(walk->waiting < sizeof walk->stack / sizeof *walk->stack);
     walk->stack[walk->waiting] = pair;
     walk->waiting += pair.bound <= walk->limit;
 }
 
-/* `part` is any node of the first tree. In one set it meets itself and all that follows it. */
-void np_pair_walk_start(np_pair_walk *walk, np_searcher *searcher, np_node *part,
-                        np_walk_order order);
+/* Starts from one of the first tree's parts. In one set it meets itself and all that follows it. */
+void np_pair_walk_start(np_pair_walk *walk, np_worker *worker, size_t part, np_walk_order order);
 
 /* Starts from two nodes, or from one with itself. */
-void np_pair_walk_start_at(np_pair_walk *walk, np_searcher *searcher, np_node *a, np_node *b);
+void np_pair_walk_start_at(np_pair_walk *walk, np_worker *worker, const np_node *a,
+                           const np_node *b);
 
 /* Moves to the next pair of nodes whose bound is within the limit, which must never grow. */
 static inline bool np_pair_walk_next(np_pair_walk *walk, double limit) {
+    NP_ASSERT(limit <= walk->limit || walk->waiting == 0);
     walk->limit = limit;
     while (walk->waiting > 0) {
         np_node_pair pair = walk->stack[--walk->waiting];
@@ -65,7 +69,7 @@ static inline bool np_pair_walk_next(np_pair_walk *walk, double limit) {
             walk->b = pair.b;
             walk->bound = pair.bound;
             walk->space = pair.space;
-            return np_searcher_step(walk->searcher);
+            return np_worker_step(walk->worker);
         }
     }
     return false;
@@ -74,47 +78,51 @@ static inline bool np_pair_walk_next(np_pair_walk *walk, double limit) {
 /* The same for a limit on distances, which also passes over sites that keys cannot rule out. */
 static inline bool np_pair_walk_next_within(np_pair_walk *walk, np_limit limit) {
     while (np_pair_walk_next(walk, limit.outside))
-        if (!(np_site_distance(walk->searcher->search, walk->a, walk->b) > limit.distance))
+        if (!(np_site_distance(walk->worker->search, walk->a, walk->b) > limit.distance))
             return true;
     return false;
 }
 
-static inline void np_split_with_itself(np_pair_walk *walk, np_node *node) {
-    np_node_pair across = np_bounded_pair(walk, node->left, node->right);
+static inline void np_split_with_itself(np_pair_walk *walk, const np_node *node) {
+    const np_node *left = np_left(walk->trees, node), *right = np_right(walk->trees, node);
+    np_node_pair across = np_bounded_pair(walk, left, right);
     if (walk->order != NP_FARTHEST_FIRST)
         np_pair_walk_push(walk, across);
-    np_pair_walk_push(walk, np_bounded_pair(walk, node->right, node->right));
-    np_pair_walk_push(walk, np_bounded_pair(walk, node->left, node->left));
+    np_pair_walk_push(walk, np_bounded_pair(walk, right, right));
+    np_pair_walk_push(walk, np_bounded_pair(walk, left, left));
     if (walk->order == NP_FARTHEST_FIRST)
         np_pair_walk_push(walk, across);
 }
 
-static inline void np_split_both(np_pair_walk *walk, np_node *a, np_node *b) {
-    np_pair_walk_push(walk, np_bounded_pair(walk, a->right, b->right));
-    np_pair_walk_push(walk, np_bounded_pair(walk, a->right, b->left));
-    np_pair_walk_push(walk, np_bounded_pair(walk, a->left, b->right));
-    np_pair_walk_push(walk, np_bounded_pair(walk, a->left, b->left));
+static inline void np_split_both(np_pair_walk *walk, const np_node *a, const np_node *b) {
+    const np_node *a_left = np_left(&walk->trees[0], a), *a_right = np_right(&walk->trees[0], a);
+    const np_node *b_left = np_left(&walk->trees[1], b), *b_right = np_right(&walk->trees[1], b);
+    np_pair_walk_push(walk, np_bounded_pair(walk, a_right, b_right));
+    np_pair_walk_push(walk, np_bounded_pair(walk, a_right, b_left));
+    np_pair_walk_push(walk, np_bounded_pair(walk, a_left, b_right));
+    np_pair_walk_push(walk, np_bounded_pair(walk, a_left, b_left));
 }
 
 /* The better half comes first, or where they tie, the one with the lower indices. */
-static inline void np_split_one(np_pair_walk *walk, np_node *a, np_node *b, bool split_a) {
-    np_node_pair first = np_bounded_pair(walk, split_a ? a->left : a, split_a ? b : b->left);
-    np_node_pair second = np_bounded_pair(walk, split_a ? a->right : a, split_a ? b : b->right);
-    const np_node *halved = split_a ? a : b;
-    bool swap =
-        walk->order != NP_ANY_ORDER &&
-        (second.bound < first.bound ||
-         (second.bound == first.bound && halved->right->lowest_index < halved->left->lowest_index));
+static inline void np_split_one(np_pair_walk *walk, const np_node *a, const np_node *b,
+                                bool split_a) {
+    const np_tree *tree = &walk->trees[!split_a];
+    const np_node *left = np_left(tree, split_a ? a : b), *right = np_right(tree, split_a ? a : b);
+    np_node_pair first = np_bounded_pair(walk, split_a ? left : a, split_a ? b : left);
+    np_node_pair second = np_bounded_pair(walk, split_a ? right : a, split_a ? b : right);
+    bool swap = walk->order != NP_ANY_ORDER &&
+                (second.bound < first.bound ||
+                 (second.bound == first.bound && right->lowest_index < left->lowest_index));
     np_pair_walk_push(walk, swap ? first : second);
     np_pair_walk_push(walk, swap ? second : first);
 }
 
 /* Replaces the current pair with its halves. False if both nodes are leaves. */
 static inline bool np_pair_walk_split(np_pair_walk *walk) {
-    np_node *a = walk->a, *b = walk->b;
+    const np_node *a = walk->a, *b = walk->b;
     if (np_is_leaf(a) && np_is_leaf(b))
         return false;
-    const np_search *search = walk->searcher->search;
+    const np_search *search = walk->worker->search;
     if (walk->space != &search->unwrapped && walk->order != NP_FARTHEST_FIRST &&
         np_clear_of_walls(walk->space, a->box, walk->limit))
         walk->space = &search->unwrapped;
@@ -124,7 +132,7 @@ static inline bool np_pair_walk_split(np_pair_walk *walk) {
              a->count / 2 < b->count && b->count / 2 < a->count)
         np_split_both(walk, a, b);
     else
-        np_split_one(walk, a, b, a->count >= b->count); /* a leaf is smaller than any other node */
+        np_split_one(walk, a, b, np_is_leaf(b) || (!np_is_leaf(a) && a->count >= b->count));
     return true;
 }
 

@@ -2,20 +2,20 @@
 #include "search/row_walk.h"
 
 enum {
-    MOST_FOCUSED_AXES = 16,
-    MOST_FOCUSED_ROWS = NP_LEAF_SIZE / 2,
+    MOST_PACKED_AXES = 16,
+    MOST_PACKED_ROWS = NP_LEAF_SIZE / 2,
     FIRST_COMPARISONS = 16,
     SKIPPED_TESTS = 14
 };
 
-/* The rows still in play, packed together so that testing them against a box takes fewer vectors.
- * Sets of them are numbered by their places here. */
+/* The rows that are still walking, packed together so that testing them against a box takes fewer
+ * vectors. Sets of them are numbered by their places here. */
 typedef struct {
     np_leaf points;
     const uint8_t *rows; /* in the leaf; NULL if this is the whole leaf */
     double *limits;
     size_t comparisons; /* when the limits were copied */
-} focus;
+} active_rows;
 
 /* A node, and what enters it. */
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
     bool wrapped; /* if not, nothing under it is either */
 } entry;
 
-static uint64_t rows_at(const focus *view, uint64_t places) {
+static uint64_t rows_at(const active_rows *view, uint64_t places) {
     if (!view->rows)
         return places;
     uint64_t rows = 0;
@@ -34,7 +34,7 @@ static uint64_t rows_at(const focus *view, uint64_t places) {
     return rows;
 }
 
-static uint64_t places_of(const focus *view, uint64_t among, uint64_t rows) {
+static uint64_t places_of(const active_rows *view, uint64_t among, uint64_t rows) {
     if (!view->rows)
         return rows & among;
     uint64_t places = 0;
@@ -47,42 +47,64 @@ static uint64_t places_of(const focus *view, uint64_t among, uint64_t rows) {
 
 static void update_widest_limit(np_row_walk *walk) {
     double least;
-    walk->searcher->search->kernels->extent(walk->limits, walk->leaf->count, &least,
-                                            &walk->widest_limit);
+    walk->worker->search->kernels->extent(walk->limits, walk->leaf->count, &least,
+                                          &walk->widest_limit);
 }
 
-static const np_searches *aim(const np_row_walk *walk, const np_node *node, bool may_wrap) {
+static const np_leaf_kernels *kernels_for(const np_row_walk *walk, const np_node *node,
+                                          bool may_wrap) {
     if (may_wrap)
-        return np_aim(walk->searcher, walk->leaf, node, walk->widest_limit);
-    np_wrapping *wrapping = &walk->searcher->scanner.wrapping; /* the general kernels read it */
+        return np_kernels_between(walk->worker, walk->leaf, node, walk->widest_limit);
+    np_wrapping *wrapping =
+        &walk->worker->scratch.measuring.wrapping; /* the general kernels read it */
     wrapping->lengths = NULL;
     wrapping->shift_count = 0;
-    return walk->searcher->search->open;
+    return walk->worker->search->open;
 }
 
-static uint64_t screened(np_row_walk *walk, const focus *view, entry tested, const double *gaps) {
-    double row_gaps[NP_LEAF_SIZE];
-    for (uint64_t left = view->rows ? tested.places : 0; left;) {
-        size_t place = np_take_row(&left);
-        row_gaps[view->rows[place]] = gaps[place];
+/* np_least_distance, from one row. */
+static double least_distance_from(np_row_walk *walk, size_t row, const np_node *node) {
+    const np_search *search = walk->worker->search;
+    if (search->space->keys_are_exact)
+        return NAN;
+    const double *values = np_leaf_values(&search->trees[0], walk->leaf) + row;
+    double *box = walk->worker->scratch.packed[1]; /* free between scans */
+    for (size_t axis = 0, axes = search->space->axes; axis < axes; axis++)
+        box[axis] = box[axes + axis] = values[axis * walk->leaf->count];
+    return np_distance_gap(search->space, box, node->box);
+}
+
+/* Drops the rows that could only tie in the node, and would lose the tie. */
+static uint64_t drop_lost_ties(np_row_walk *walk, const active_rows *view, entry tested,
+                               const double *gaps) {
+    const uint32_t *indices = walk->worker->search->trees[0].indices + walk->leaf->begin;
+    uint32_t lowest = tested.node->lowest_index;
+    for (uint64_t left = tested.places; left;) {
+        size_t place = np_take_row(&left), row = view->rows ? view->rows[place] : place;
+        const np_cutoff *cutoff = &walk->cutoffs[walk->shares_cutoff ? 0 : row];
+        if (gaps[place] <= cutoff->closer.inside)
+            break; /* the node is entered anyway */
+        uint64_t tie =
+            walk->shares_cutoff ? np_pack_pair(indices[row], lowest, false) : np_pack(lowest, 0);
+        if (np_cannot_improve(cutoff, false, gaps[place],
+                              least_distance_from(walk, row, tested.node), tie))
+            tested.places ^= (uint64_t)1 << place;
     }
-    uint64_t rows = rows_at(view, tested.places);
-    uint64_t kept = walk->screen(walk, tested.node, rows, view->rows ? row_gaps : gaps);
-    return kept == rows ? tested.places : places_of(view, tested.places, kept);
+    return tested.places;
 }
 
 static bool is_passed_over(const np_row_walk *walk, const np_node *node) {
-    return np_is_outranked(node, walk->most_twins) ||
-           (walk->own_label && node->label == *walk->own_label);
+    return np_follows_duplicates(node, walk->most_duplicates) ||
+           (walk->labels && walk->labels[node->number] == walk->own_label);
 }
 
-NP_INLINE entry test(np_row_walk *walk, focus *view, const np_node *node, entry from,
+NP_INLINE entry test(np_row_walk *walk, active_rows *view, const np_node *node, entry from,
                      double *gaps) {
     if (is_passed_over(walk, node))
         return (entry){node, 0, INFINITY, false};
-    __builtin_prefetch(node->left);
-    __builtin_prefetch(node->right); /* or its sketch */
-    if (walk->tests_to_skip > 0 && !walk->unguided && !np_is_site(node)) {
+    const np_search *search = walk->worker->search;
+    np_prefetch_children(&search->trees[1], node);
+    if (walk->tests_to_skip > 0 && !walk->unlimited && !np_is_site(node)) {
         walk->tests_to_skip--;
         return (entry){node, from.places, 0, false};
     }
@@ -91,17 +113,17 @@ NP_INLINE entry test(np_row_walk *walk, focus *view, const np_node *node, entry 
             view->limits[place] = walk->limits[view->rows[place]];
         view->comparisons = walk->comparisons;
     }
-    const np_searches *kernels = aim(walk, node, from.wrapped);
-    uint64_t places = kernels->near_rows(&walk->searcher->scanner, &view->points, from.places,
-                                         node->box, view->limits, gaps);
-    const np_scanner *scanner = &walk->searcher->scanner;
+    const np_leaf_kernels *kernels = kernels_for(walk, node, from.wrapped);
+    const np_measuring *how = &walk->worker->scratch.measuring;
+    uint64_t places =
+        kernels->near_rows(how, &view->points, from.places, node->box, view->limits, gaps);
     entry tested = {node, places, gaps[NP_LEAF_SIZE],
-                    scanner->wrapping.lengths || scanner->wrapping.shift_count};
-    if (walk->screen && tested.places)
-        tested.places = screened(walk, view, tested, gaps);
+                    how->wrapping.lengths || how->wrapping.shift_count};
+    if (walk->cutoffs && tested.places)
+        tested.places = drop_lost_ties(walk, view, tested, gaps);
 
     /* In so many dimensions that even a leaf's box turns no row away, tests are mostly wasted. */
-    if (np_is_leaf(node) && node->sketch && !view->rows) {
+    if (np_is_leaf(node) && search->floats[1] && !view->rows) {
         bool wasted = tested.places == from.places && walk->comparisons > FIRST_COMPARISONS &&
                       np_count_bits(places) > 2 * NP_MAX_LANES;
         walk->wasted_tests = wasted ? walk->wasted_tests + 1 : 0;
@@ -111,19 +133,20 @@ NP_INLINE entry test(np_row_walk *walk, focus *view, const np_node *node, entry 
 }
 
 static void compare(np_row_walk *walk, const np_node *other, uint64_t rows, bool may_wrap) {
-    walk->compare(walk, other, rows, aim(walk, other, may_wrap));
-    walk->unguided &= ~rows;
+    walk->compare(walk, other, rows, kernels_for(walk, other, may_wrap));
+    walk->unlimited &= ~rows;
     walk->comparisons++;
 }
 
 /* Tests both children and puts the nearer first. Where the leaf is large beside the other set's,
- * its rows have no nearer child in common: returns the unguided ones that should try the second
+ * its rows have no nearer child in common: returns the unlimited ones that should try the second
  * first. Out of line, with the gaps, so that the recursion's frames stay small. */
-static __attribute__((noinline)) uint64_t test_children(np_row_walk *walk, focus *view,
+static __attribute__((noinline)) uint64_t test_children(np_row_walk *walk, active_rows *view,
                                                         entry parent, entry children[2]) {
+    const np_tree *tree = &walk->worker->search->trees[1];
     double gaps[2][NP_LEAF_ROOM];
-    entry left = test(walk, view, parent.node->left, parent, gaps[0]);
-    entry right = test(walk, view, parent.node->right, parent, gaps[1]);
+    entry left = test(walk, view, np_left(tree, parent.node), parent, gaps[0]);
+    entry right = test(walk, view, np_right(tree, parent.node), parent, gaps[1]);
     size_t near =
         (right.least_gap < left.least_gap) | ((right.least_gap == left.least_gap) &
                                               (right.node->lowest_index < left.node->lowest_index));
@@ -131,7 +154,7 @@ static __attribute__((noinline)) uint64_t test_children(np_row_walk *walk, focus
     children[!near] = right;
     uint64_t early = 0;
     for (uint64_t rest =
-             walk->unguided ? places_of(view, left.places & right.places, walk->unguided) : 0;
+             walk->unlimited ? places_of(view, left.places & right.places, walk->unlimited) : 0;
          rest;) {
         size_t place = np_take_row(&rest);
         early |= (uint64_t)(gaps[!near][place] < gaps[near][place]) << place;
@@ -139,24 +162,24 @@ static __attribute__((noinline)) uint64_t test_children(np_row_walk *walk, focus
     return early;
 }
 
-static void visit(np_row_walk *walk, focus *view, entry at);
+static void visit(np_row_walk *walk, active_rows *view, entry at);
 
 typedef struct {
-    focus view;
-    double values[MOST_FOCUSED_ROWS * MOST_FOCUSED_AXES + NP_MAX_LANES], limits[MOST_FOCUSED_ROWS];
-    uint8_t rows[MOST_FOCUSED_ROWS];
-} focus_room;
+    active_rows view;
+    double values[MOST_PACKED_ROWS * MOST_PACKED_AXES + NP_MAX_LANES], limits[MOST_PACKED_ROWS];
+    uint8_t rows[MOST_PACKED_ROWS];
+} packed_rows;
 
-static bool is_worth_narrowing(const np_row_walk *walk, const focus *wide, uint64_t places) {
+static bool is_worth_packing(const np_row_walk *walk, const active_rows *wide, uint64_t places) {
     return wide->points.count > 2 * NP_MAX_LANES &&
-           walk->searcher->search->space->axes <= MOST_FOCUSED_AXES &&
+           walk->worker->search->space->axes <= MOST_PACKED_AXES &&
            2 * np_count_bits(places) <= wide->points.count;
 }
 
 /* Returns the set of all the new places. */
-static uint64_t narrow(const np_row_walk *walk, const focus *wide, uint64_t places,
-                       focus_room *room) {
-    size_t axes = walk->searcher->search->space->axes, count = np_count_bits(places);
+static uint64_t pack_rows(const np_row_walk *walk, const active_rows *wide, uint64_t places,
+                          packed_rows *room) {
+    size_t axes = walk->worker->search->space->axes, count = np_count_bits(places);
     for (size_t place = 0; place < count; place++) {
         size_t wide_place = np_take_row(&places);
         room->rows[place] = wide->rows ? wide->rows[wide_place] : (uint8_t)wide_place;
@@ -165,26 +188,26 @@ static uint64_t narrow(const np_row_walk *walk, const focus *wide, uint64_t plac
                 wide->points.values[axis * wide->points.count + wide_place];
     }
     memset(room->values + axes * count, 0, NP_MAX_LANES * sizeof(double));
-    room->view = (focus){
+    room->view = (active_rows){
         {.values = room->values, .count = count}, room->rows, room->limits, walk->comparisons - 1};
     return np_first_rows(count);
 }
 
-static __attribute__((noinline)) void visit_narrowed(np_row_walk *walk, const focus *wide,
-                                                     entry at) {
-    focus_room room;
-    at.places = narrow(walk, wide, at.places, &room);
+static __attribute__((noinline)) void visit_packed(np_row_walk *walk, const active_rows *wide,
+                                                   entry at) {
+    packed_rows room;
+    at.places = pack_rows(walk, wide, at.places, &room);
     visit(walk, &room.view, at);
 }
 
-static void visit(np_row_walk *walk, focus *view, entry at) {
-    while (at.places && np_searcher_step(walk->searcher)) {
+static void visit(np_row_walk *walk, active_rows *view, entry at) {
+    while (at.places && np_worker_step(walk->worker)) {
         if (np_is_leaf(at.node)) {
             compare(walk, at.node, rows_at(view, at.places), at.wrapped);
             return;
         }
-        if (at.node->count > 2 * NP_LEAF_SIZE && is_worth_narrowing(walk, view, at.places)) {
-            visit_narrowed(walk, view, at);
+        if (at.node->count > 2 * NP_LEAF_SIZE && is_worth_packing(walk, view, at.places)) {
+            visit_packed(walk, view, at);
             return;
         }
         entry children[2];
@@ -198,47 +221,48 @@ static void visit(np_row_walk *walk, focus *view, entry at) {
     }
 }
 
-static void walk_from(np_row_walk *walk, focus *view, const np_node *node, uint64_t places,
+static void walk_from(np_row_walk *walk, active_rows *view, const np_node *node, uint64_t places,
                       bool wrapped) {
     double gaps[NP_LEAF_ROOM];
     size_t comparisons = walk->comparisons;
     entry from = {.places = places, .wrapped = wrapped};
-    walk->searcher->scanner.limit = walk->widest_limit;
+    walk->worker->scratch.measuring.limit = walk->widest_limit;
     visit(walk, view, test(walk, view, node, from, gaps));
     if (walk->comparisons != comparisons)
         update_widest_limit(walk);
 }
 
 void np_walk_rows(np_row_walk *walk, uint64_t rows) {
-    const np_search *search = walk->searcher->search;
+    const np_search *search = walk->worker->search;
     const np_node *leaf = walk->leaf, *node = search->trees[1].root;
     for (uint64_t idle = np_first_rows(leaf->count) & ~rows; idle;)
         walk->limits[np_take_row(&idle)] = -1;
     update_widest_limit(walk);
     walk->comparisons = walk->wasted_tests = walk->tests_to_skip = 0;
-    walk->unguided = search->two_sets && isinf(walk->widest_limit) ? rows : 0;
+    walk->unlimited = search->two_sets && isinf(walk->widest_limit) ? rows : 0;
 
-    focus whole = {.points = np_leaf_of(&search->trees[0], leaf), .limits = walk->limits},
-          *view = &whole;
-    focus_room room;
-    double narrow_box[2 * MOST_FOCUSED_AXES];
+    active_rows whole = {.points = np_leaf_of(&search->trees[0], leaf), .limits = walk->limits},
+                *view = &whole;
+    packed_rows room;
+    double packed_box[2 * MOST_PACKED_AXES];
     const double *box = leaf->box;
-    if (is_worth_narrowing(walk, view, rows)) {
-        rows = narrow(walk, view, rows, &room);
+    if (is_worth_packing(walk, view, rows)) {
+        rows = pack_rows(walk, view, rows, &room);
         view = &room.view;
-        box = narrow_box;
+        box = packed_box;
         for (size_t axis = 0, axes = search->space->axes, count = view->points.count; axis < axes;
              axis++)
-            search->kernels->extent(room.values + axis * count, count, &narrow_box[axis],
-                                    &narrow_box[axes + axis]);
+            search->kernels->extent(room.values + axis * count, count, &packed_box[axis],
+                                    &packed_box[axes + axis]);
     }
 
     /* In one set: the leaf itself, and then its ancestors' other children, upward. */
     const np_node *siblings[NP_MAX_DEPTH];
     size_t depth = 0;
     while (!search->two_sets && node != leaf) {
-        const np_node *children[2] = {node->left, node->right};
-        size_t on_right = leaf->begin >= node->right->begin;
+        const np_node *children[2] = {np_left(search->trees, node), np_right(search->trees, node)};
+        size_t on_right = leaf->number >= node->right;
+        NP_ASSERT(depth < NP_MAX_DEPTH);
         siblings[depth++] = children[!on_right];
         node = children[on_right];
     }
@@ -251,19 +275,10 @@ void np_walk_rows(np_row_walk *walk, uint64_t rows) {
             walk_from(walk, view, siblings[depth], rows, wrapped);
 }
 
-double np_least_distance_from(np_row_walk *walk, size_t row, const np_node *node) {
-    const np_search *search = walk->searcher->search;
-    const double *values = np_leaf_values(&search->trees[0], walk->leaf) + row;
-    double *box = walk->searcher->scanner.packed[1]; /* free between scans */
-    for (size_t axis = 0, axes = search->space->axes; axis < axes; axis++)
-        box[axis] = box[axes + axis] = values[axis * walk->leaf->count];
-    return np_distance_gap(search->space, box, node->box);
-}
-
 const double *np_find_within_limits(np_row_walk *walk, const np_node *other, uint64_t rows,
-                                    const np_searches *kernels) {
-    np_leaf_pair leaves = np_leaves_of(walk->searcher->search, walk->leaf, other);
+                                    const np_leaf_kernels *kernels) {
+    np_leaf_pair leaves = np_leaves_of(walk->worker->search, walk->leaf, other);
     np_scan_goal goal = {NP_OWN_LIMITS, 0, walk->widest_limit, rows, walk->limits};
-    kernels->scan(&walk->searcher->scanner, &leaves, &goal);
-    return np_measure_hits(walk->searcher, walk->leaf, other);
+    kernels->scan(&walk->worker->scratch, &leaves, &goal);
+    return np_measure_hits(walk->worker, walk->leaf, other);
 }

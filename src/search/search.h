@@ -5,14 +5,13 @@
 
 #include "base/sort.h"
 #include "index/tree.h"
-#include "space/keys.h"
 
-typedef struct np_searcher {
+typedef struct np_worker {
     _Alignas(NP_CACHE_LINE) const struct np_search *search;
-    size_t worker;
+    size_t number;
     uint64_t steps, distances_at_poll;
-    np_scanner scanner;
-} np_searcher;
+    np_leaf_scratch scratch;
+} np_worker;
 
 typedef struct np_search {
     np_problem *problem;
@@ -20,12 +19,13 @@ typedef struct np_search {
     const np_space *space;
     np_space unwrapped; /* the same with no walls, whose bounds are quicker */
     const np_kernels *kernels;
-    const np_searches *open, *wrapped;
-    const np_searches *rough; /* if not NULL: quicker, but lists some pairs out of range too */
+    const np_leaf_kernels *open, *wrapped;
+    const np_leaf_kernels *prefilter; /* optional: quicker, but lists pairs out of range too */
     bool two_sets, periodic;
     np_tree trees[2]; /* one set is both; `a` nodes are from the first and `b` from the second */
-    size_t workers;
-    np_searcher *searchers;
+    const float **floats[2]; /* NULL, or each leaf's copy as floats, by its number */
+    size_t worker_count;
+    np_worker *workers;
 } np_search;
 
 /* Builds the trees of sets that are not empty. `effort` is roughly how many partners each point
@@ -40,74 +40,79 @@ bool np_search_among(np_problem *problem, const np_subset subsets[2], double eff
 bool np_search_within(np_problem *problem, double radius, double effort, np_search *search);
 
 /* Runs tasks on the workers, and adds the distances they computed to the stats. */
-typedef void (*np_search_fn)(void *context, size_t task, np_searcher *searcher);
+typedef void (*np_search_fn)(void *context, size_t task, np_worker *worker);
 bool np_search_run(const np_search *search, size_t tasks, np_search_fn run, void *context);
 
 /* The same, with a task for each of the first tree's parts and a call for each of its leaves. */
-typedef void (*np_leaf_fn)(void *context, np_node *leaf, np_searcher *searcher);
+typedef void (*np_leaf_fn)(void *context, const np_node *leaf, np_worker *worker);
 bool np_search_leaves(const np_search *search, np_leaf_fn run, void *context);
 
 /* For a walk to call at every step. False once the call has stopped. */
-static inline bool np_searcher_step(np_searcher *searcher) {
-    uint64_t distances = searcher->scanner.distances - searcher->distances_at_poll;
-    if (++searcher->steps % 256 && distances * searcher->search->space->axes < 1 << 18)
+static inline bool np_worker_step(np_worker *worker) {
+    uint64_t distances = worker->scratch.distances - worker->distances_at_poll;
+    if (++worker->steps % 256 && distances * worker->search->space->axes < 1 << 18)
         return true;
-    searcher->distances_at_poll = searcher->scanner.distances;
-    if (np_keep_going(searcher->search->call))
+    worker->distances_at_poll = worker->scratch.distances;
+    if (np_keep_going(worker->search->call))
         return true;
-    searcher->steps--; /* so that the next step fails too */
-    searcher->distances_at_poll -= distances;
+    worker->steps--; /* so that the next step fails too */
+    worker->distances_at_poll -= distances;
     return false;
 }
 
-/* Readies the scanner for keys up to `limit` between two nodes, and returns the kernels to use. */
-static inline const np_searches *np_aim(np_searcher *searcher, const np_node *a, const np_node *b,
-                                        double limit) {
-    const np_search *search = searcher->search;
-    searcher->scanner.limit = limit;
+/* Readies the worker for keys up to `limit` between two nodes, and returns the kernels to use. */
+static inline const np_leaf_kernels *np_kernels_between(np_worker *worker, const np_node *a,
+                                                        const np_node *b, double limit) {
+    const np_search *search = worker->search;
+    worker->scratch.measuring.limit = limit;
     return search->periodic && np_find_wrapping(search->space, a->box, b->box, limit,
-                                                &searcher->scanner.wrapping)
+                                                &worker->scratch.measuring.wrapping)
                ? search->wrapped
                : search->open;
 }
 
 static inline np_leaf_pair np_leaves_of(const np_search *search, const np_node *a,
                                         const np_node *b) {
-    return (np_leaf_pair){np_leaf_of(&search->trees[0], a), np_leaf_of(&search->trees[1], b),
-                          a == b};
+    NP_ASSERT(np_is_leaf(a) && np_is_leaf(b));
+    np_leaf_pair leaves = {np_leaf_of(&search->trees[0], a), np_leaf_of(&search->trees[1], b),
+                           a == b};
+    if (search->floats[0]) {
+        leaves.a.floats = search->floats[0][a->number];
+        leaves.b.floats = search->floats[1][b->number];
+    }
+    return leaves;
 }
 
-/* Compares two leaves. Hits are left in the scanner. Where keys are inexact, those of NP_WITHIN
- * mean nothing until they are measured. */
-static inline size_t np_scan(np_searcher *searcher, const np_node *a, const np_node *b,
+/* Compares two leaves. The pairs that it lists, its hits, are left in the worker's scratch. Where
+ * keys are inexact, those of NP_WITHIN mean nothing until they are measured. */
+static inline size_t np_scan(np_worker *worker, const np_node *a, const np_node *b,
                              np_scan_goal goal) {
-    const np_search *search = searcher->search;
+    const np_search *search = worker->search;
     np_leaf_pair leaves = np_leaves_of(search, a, b);
-    const np_searches *kernels = np_aim(searcher, a, b, goal.high);
-    if (goal.mode == NP_WITHIN && search->rough)
-        kernels = search->rough;
-    return kernels->scan(&searcher->scanner, &leaves, &goal);
+    const np_leaf_kernels *kernels = np_kernels_between(worker, a, b, goal.high);
+    if (goal.mode == NP_WITHIN && search->prefilter)
+        kernels = search->prefilter;
+    return kernels->scan(&worker->scratch, &leaves, &goal);
 }
 
-static inline void np_scan_within(np_searcher *searcher, const np_node *a, const np_node *b,
+static inline void np_scan_within(np_worker *worker, const np_node *a, const np_node *b,
                                   double high) {
-    np_scan(searcher, a, b, (np_scan_goal){.mode = NP_WITHIN, .high = high});
+    np_scan(worker, a, b, (np_scan_goal){.mode = NP_WITHIN, .high = high});
 }
 
-static inline size_t np_scan_band(np_searcher *searcher, const np_node *a, const np_node *b,
-                                  double low, double high) {
-    return np_scan(searcher, a, b, (np_scan_goal){.mode = NP_BAND, .low = low, .high = high});
+static inline size_t np_scan_band(np_worker *worker, const np_node *a, const np_node *b, double low,
+                                  double high) {
+    return np_scan(worker, a, b, (np_scan_goal){.mode = NP_BAND, .low = low, .high = high});
 }
 
 /* Turns the hits' keys into distances, in place, and returns them. */
-const double *np_measure_hits(np_searcher *searcher, const np_node *a, const np_node *b);
+const double *np_measure_hits(np_worker *worker, const np_node *a, const np_node *b);
 
 /* Leaves as hits exactly the pairs within a limit, and returns their distances. */
-const double *np_find_within(np_searcher *searcher, const np_node *a, const np_node *b,
-                             np_limit limit);
+const double *np_find_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit);
 
 /* How many of two leaves' pairs are within a limit. */
-size_t np_count_within(np_searcher *searcher, const np_node *a, const np_node *b, np_limit limit);
+size_t np_count_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit);
 
 static inline np_point_pair np_points_at(const np_search *search, const np_node *a, size_t row,
                                          const np_node *b, size_t column) {
@@ -137,7 +142,7 @@ static inline double np_least_distance(const np_search *search, const np_node *a
 
 static inline bool np_all_within(const np_search *search, const np_node *a, const np_node *b,
                                  np_limit limit) {
-    return np_reach(search->space, a->box, b->box) <= limit.inside ||
+    return np_max_key(search->space, a->box, b->box) <= limit.inside ||
            np_site_distance(search, a, b) <= limit.distance;
 }
 

@@ -1,16 +1,11 @@
-/* The sieve's rounds. Each tile of the input is encoded and sorted by bin. Then, one bin at a time
- * and in the cache, each point marks its cell in a table of bits and looks for marks around it. */
+/* The sieve's rounds. Each tile, a run of 32,768 points of the input, is encoded and sorted by bin.
+ * Then, one bin at a time and in the cache, each point marks its voxel in a table of bits and looks
+ * for marks around it. */
 #include "sieve/sieve.h"
 
 #include "base/memory.h"
 #include "base/threads.h"
-
-/* A fuzzer's inputs are small, and must reach the sieve too. */
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-#define FEWEST_POINTS 64
-#else
-#define FEWEST_POINTS 16384
-#endif
+#include "sieve/voxels.h"
 
 enum {
     ROUNDS = 2,
@@ -38,28 +33,28 @@ typedef struct {
 typedef struct {
     uint32_t codes[TILE];
     uint16_t bins[TILE];
-} workbench;
+} tile_scratch;
 
 typedef struct {
-    np_sifting sifting;
+    np_sieve sieve;
     size_t bin_count, table_bytes, workers;
     tiled_set sets[2], *current;
-    workbench *benches;
+    tile_scratch *scratches;
     uint8_t *tables; /* for each worker, with a cache line after it */
-} sieve;
+} sieve_round;
 
 static void sort_tile(void *context, size_t begin, size_t end, size_t worker) {
-    const sieve *job = context;
+    const sieve_round *job = context;
     const tiled_set *set = job->current;
-    workbench *bench = &job->benches[worker];
+    tile_scratch *scratch = &job->scratches[worker];
     size_t count = end - begin, bin_count = job->bin_count;
-    np_encode(&job->sifting, set->subset, begin, count, bench->codes, bench->bins);
+    np_encode(&job->sieve, set->subset, begin, count, scratch->codes, scratch->bins);
 
     uint32_t places[MOST_BINS + 1], total = 0;
     memset(places, 0, (bin_count + 1) * sizeof *places);
 #pragma GCC unroll 4
     for (size_t at = 0; at < count; at++)
-        places[bench->bins[at]]++;
+        places[scratch->bins[at]]++;
     for (size_t bin = 0; bin <= bin_count; bin++) {
         uint32_t size = places[bin];
         set->starts[begin / TILE * (bin_count + 1) + bin] = (uint16_t)(places[bin] = total);
@@ -71,14 +66,15 @@ static void sort_tile(void *context, size_t begin, size_t end, size_t worker) {
     uint16_t *offsets = memset(set->offsets + begin, 0, count * sizeof *offsets);
 #pragma GCC unroll 4
     for (size_t at = 0; at < count; at++) {
-        size_t place = places[bench->bins[at]]++;
-        codes[place] = bench->codes[at];
+        size_t place = places[scratch->bins[at]]++;
+        codes[place] = scratch->codes[at];
         offsets[place] = (uint16_t)at;
     }
     memset(set->kept + begin, 0, count);
 }
 
-static np_coded_points points_in(const sieve *job, const tiled_set *set, size_t tile, size_t bin) {
+static np_coded_points points_in(const sieve_round *job, const tiled_set *set, size_t tile,
+                                 size_t bin) {
     const uint16_t *start = set->starts + tile * (job->bin_count + 1) + bin;
     size_t first = tile * TILE + start[0];
     return (np_coded_points){set->codes + first, set->offsets + first,
@@ -93,8 +89,8 @@ static void prefetch_points(np_coded_points points) {
 }
 
 /* Whether there is such a tile, and the call, polled now and then, has not stopped. */
-static bool goes_on_to(const sieve *job, const tiled_set *set, size_t tile) {
-    return tile < set->tile_count && (tile % 256 || np_keep_going(&job->sifting.problem->call));
+static bool goes_on_to(const sieve_round *job, const tiled_set *set, size_t tile) {
+    return tile < set->tile_count && (tile % 256 || np_keep_going(&job->sieve.problem->call));
 }
 
 static size_t table_bytes_for(size_t points) {
@@ -105,39 +101,39 @@ static size_t table_bytes_for(size_t points) {
 }
 
 /* Keeps the bin's points of one set that are near any of another, or of the same. */
-static void sift_against(const sieve *job, const tiled_set *set, const tiled_set *other, size_t bin,
-                         uint8_t *bytes) {
+static void keep_near(const sieve_round *job, const tiled_set *set, const tiled_set *other,
+                      size_t bin, uint8_t *bytes) {
     enum { TILES_AHEAD = 2 };
-    const np_kernels *kernels = job->sifting.kernels;
+    const np_kernels *kernels = job->sieve.kernels;
     size_t count = 0;
     for (size_t tile = 0; tile < other->tile_count; tile++)
         count += points_in(job, other, tile, bin).count;
     size_t size = np_min_size(table_bytes_for(count), job->table_bytes);
-    np_cell_table table = {memset(bytes, 0, size + NP_CACHE_LINE), (uint32_t)(8 * size - 1)};
+    np_voxel_table table = {memset(bytes, 0, size + NP_CACHE_LINE), (uint32_t)(8 * size - 1)};
     for (size_t tile = 0; goes_on_to(job, other, tile); tile++) {
         if (tile + TILES_AHEAD < other->tile_count)
             prefetch_points(points_in(job, other, tile + TILES_AHEAD, bin));
         np_coded_points points = points_in(job, other, tile, bin);
-        kernels->occupy(table, points.codes, points.count);
+        kernels->sieve->occupy(table, points.codes, points.count);
     }
     table.bytes[size] = table.bytes[0];
     for (size_t tile = 0; goes_on_to(job, set, tile); tile++)
-        kernels->pick(table, job->sifting.mesh.chart.dimension, set == other,
-                      points_in(job, set, tile, bin), set->kept + tile * TILE);
+        kernels->sieve->pick(table, job->sieve.grid.coordinates.dimension, set == other,
+                             points_in(job, set, tile, bin), set->kept + tile * TILE);
 }
 
-static void sift_bin(void *context, size_t bin, size_t worker) {
-    const sieve *job = context;
+static void sieve_bin(void *context, size_t bin, size_t worker) {
+    const sieve_round *job = context;
     uint8_t *table = job->tables + worker * (job->table_bytes + NP_CACHE_LINE);
-    size_t last = job->sifting.problem->two_sets;
+    size_t last = job->sieve.problem->two_sets;
     for (size_t set = 0; set <= last; set++)
-        sift_against(job, &job->sets[set], &job->sets[last - set], bin, table);
+        keep_near(job, &job->sets[set], &job->sets[last - set], bin, table);
 }
 
 /* Lists a tile's kept members over its codes, and their count over its first offset. */
 static void list_tile(void *context, size_t begin, size_t end, size_t worker) {
     (void)worker;
-    const tiled_set set = *((const sieve *)context)->current;
+    const tiled_set set = *((const sieve_round *)context)->current;
     uint32_t *members = set.codes + begin;
     size_t count = 0;
     for (size_t first = begin; first < end; first += 64) {
@@ -148,8 +144,8 @@ static void list_tile(void *context, size_t begin, size_t end, size_t worker) {
     set.offsets[begin] = (uint16_t)count;
 }
 
-static bool list_kept(sieve *job, tiled_set *set, np_subset *kept) {
-    np_call *call = &job->sifting.problem->call;
+static bool list_kept(sieve_round *job, tiled_set *set, np_subset *kept) {
+    np_call *call = &job->sieve.problem->call;
     job->current = set;
     set->kept[0] = 1; /* a tree needs a point */
     if (!np_parallel_ranges(call, job->workers, set->subset.count, TILE, list_tile, job))
@@ -168,8 +164,8 @@ static bool list_kept(sieve *job, tiled_set *set, np_subset *kept) {
 }
 
 /* The arrays share one allocation, which is then more often large enough for huge pages. */
-static bool sort_tiles(sieve *job, np_subset subset, tiled_set *set) {
-    np_call *call = &job->sifting.problem->call;
+static bool sort_tiles(sieve_round *job, np_subset subset, tiled_set *set) {
+    np_call *call = &job->sieve.problem->call;
     size_t count = subset.count, tile_count = np_divide_up(count, TILE);
     size_t start_count = tile_count * (job->bin_count + 1);
     size_t point_bytes = sizeof *set->codes + sizeof *set->offsets + sizeof *set->kept;
@@ -184,31 +180,27 @@ static bool sort_tiles(sieve *job, np_subset subset, tiled_set *set) {
     return np_parallel_ranges(call, job->workers, count, TILE, sort_tile, job);
 }
 
-static size_t total_of(const np_problem *problem, const np_subset subsets[2]) {
-    return subsets[0].count + (problem->two_sets ? subsets[1].count : 0);
-}
-
-static bool run_round(np_sifting sifting, np_subset kept[2]) {
-    np_problem *problem = sifting.problem;
+static bool run_round(np_sieve sieve, np_subset kept[2]) {
+    np_problem *problem = sieve.problem;
     np_call *call = &problem->call;
-    size_t total = total_of(problem, sifting.subsets);
-    sieve job = {.sifting = sifting,
-                 .bin_count = 2,
-                 .workers = np_workers(call, (double)total, POINTS_PER_WORKER)};
+    size_t total = np_points_in(problem, sieve.subsets);
+    sieve_round job = {.sieve = sieve,
+                       .bin_count = 2,
+                       .workers = np_workers(call, (double)total, POINTS_PER_WORKER)};
     while (job.bin_count < MOST_BINS &&
            total / job.bin_count > (job.bin_count < CHEAP_BINS ? BIN_POINTS : LARGE_BIN_POINTS))
         job.bin_count *= 2;
-    job.sifting.mesh.bin_bits = (unsigned)__builtin_ctzll(job.bin_count);
+    job.sieve.grid.bin_bits = (unsigned)__builtin_ctzll(job.bin_count);
     job.table_bytes = table_bytes_for(2 * total / job.bin_count);
-    job.benches = np_allocate(call, job.workers, sizeof *job.benches);
+    job.scratches = np_allocate(call, job.workers, sizeof *job.scratches);
     job.tables = np_allocate(call, job.workers, job.table_bytes + NP_CACHE_LINE);
     np_step(call, 0, 0.5);
     for (size_t set = 0; set <= problem->two_sets && np_ok(call); set++)
-        sort_tiles(&job, sifting.subsets[set], &job.sets[set]);
+        sort_tiles(&job, sieve.subsets[set], &job.sets[set]);
     np_step(call, 0.5, 1);
-    if (!np_parallel(call, job.workers, job.bin_count, sift_bin, &job))
+    if (!np_parallel(call, job.workers, job.bin_count, sieve_bin, &job))
         return false;
-    np_free(call, job.benches);
+    np_free(call, job.scratches);
     np_free(call, job.tables);
     for (size_t set = 0; set <= problem->two_sets; set++)
         if (!list_kept(&job, &job.sets[set], &kept[set]))
@@ -217,25 +209,21 @@ static bool run_round(np_sifting sifting, np_subset kept[2]) {
     return true;
 }
 
-bool np_can_sieve(const np_problem *problem, const np_subset subsets[2]) {
-    return np_has_chart(&problem->space) && total_of(problem, subsets) >= FEWEST_POINTS;
-}
-
 /* Most points kept without a partner lie at a block's wall or share a bit by chance, which another
- * mesh does not repeat. */
-bool np_sieve(np_problem *problem, double distance, np_subset subsets[2]) {
+ * grid does not repeat. */
+bool np_sieve_points(np_problem *problem, double distance, size_t fewest, np_subset subsets[2]) {
     np_call *call = &problem->call;
-    for (size_t round = 0; round < ROUNDS && np_can_sieve(problem, subsets); round++) {
-        np_sifting sifting = {
+    for (size_t round = 0; round < ROUNDS && np_points_in(problem, subsets) >= fewest; round++) {
+        np_sieve sieve = {
             .problem = problem, .kernels = np_choose_kernels(call), .subsets = subsets};
         np_subset kept[2];
         np_phase(call, "sieve");
-        if (!sifting.kernels || !np_lay_mesh(&sifting, distance, round) ||
-            !run_round(sifting, kept))
+        if (!sieve.kernels || !np_lay_voxel_grid(&sieve, distance, round) ||
+            !run_round(sieve, kept))
             break;
         for (size_t set = 0; round > 0 && set <= problem->two_sets; set++)
             np_free(call, subsets[set].members);
-        double share = (double)total_of(problem, kept) / (double)total_of(problem, subsets);
+        double share = (double)np_points_in(problem, kept) / (double)np_points_in(problem, subsets);
         memcpy(subsets, kept, sizeof kept);
         if (share > NP_MOST_KEPT)
             break;

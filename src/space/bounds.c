@@ -3,7 +3,7 @@
 
 #include "space/box.h"
 
-NP_INLINE double open_reach(const void *boxes, size_t axis) {
+NP_INLINE double open_max(const void *boxes, size_t axis) {
     const np_box_pair *pair = boxes;
     const double *a = pair->a + axis, *b = pair->b + axis;
     return np_max(a[pair->axes] - b[0], b[pair->axes] - a[0]);
@@ -19,11 +19,11 @@ NP_INLINE double box_gap(const void *boxes, size_t axis) {
     return np_min(np_open_gap(boxes, axis), wall_gap(boxes, axis));
 }
 
-NP_INLINE double box_reach(const void *boxes, size_t axis) {
+NP_INLINE double box_max(const void *boxes, size_t axis) {
     const np_box_pair *pair = boxes;
     const double *a = pair->a + axis, *b = pair->b + axis, length = pair->periods[axis];
     double wall = np_through_wall(np_min(a[pair->axes], b[pair->axes]), np_max(a[0], b[0]), length);
-    return np_min(np_min(open_reach(boxes, axis), wall), np_half_way_round(length));
+    return np_min(np_min(open_max(boxes, axis), wall), np_half_way_round(length));
 }
 
 NP_INLINE double shifted_gap(const void *boxes, size_t axis) {
@@ -32,7 +32,7 @@ NP_INLINE double shifted_gap(const void *boxes, size_t axis) {
     return np_positive_part(np_max((a[0] - b[pair->axes]) - shift, shift - (a[pair->axes] - b[0])));
 }
 
-NP_INLINE double shifted_reach(const void *boxes, size_t axis) {
+NP_INLINE double shifted_max(const void *boxes, size_t axis) {
     const np_box_pair *pair = boxes;
     const double *a = pair->a + axis, *b = pair->b + axis, shift = pair->periods[axis];
     return np_max((a[pair->axes] - b[0]) - shift, shift - (a[0] - b[pair->axes]));
@@ -103,13 +103,14 @@ NP_INLINE double least_over_shifts(const np_space *space, np_component_fn compon
     return unshifted;
 }
 
-/* Every image but the unshifted one is at least the shortest lattice vector, less the reach, away.
+/* Every image but the unshifted one is at least the shortest lattice vector, less the greatest
+ * distance between the boxes, away.
  * So none can matter for keys up to `key`, if that is small enough. */
-static bool only_unshifted(const np_space *space, double reach, double key) {
+static bool only_unshifted(const np_space *space, double max_key, double key) {
     double shortest = space->cell->shortest;
     if (space->key_norm != NP_L2)
-        return reach + key < shortest;
-    return 2 * (reach + key) < shortest * shortest;
+        return max_key + key < shortest;
+    return 2 * (max_key + key) < shortest * shortest;
 }
 
 double np_general_gap(const np_space *space, const double *a, const double *b, double limit) {
@@ -118,19 +119,19 @@ double np_general_gap(const np_space *space, const double *a, const double *b, d
         return key_of(space, box_gap, pair);
     double gap = key_of(space, np_open_gap, pair);
     if (space->geometry != NP_CELL || gap == 0 ||
-        only_unshifted(space, key_of(space, open_reach, pair), np_min(gap, limit)))
+        only_unshifted(space, key_of(space, open_max, pair), np_min(gap, limit)))
         return gap;
     return least_over_shifts(space, shifted_gap, pair, gap, np_max(limit, 0));
 }
 
-double np_reach(const np_space *space, const double *a, const double *b) {
+double np_max_key(const np_space *space, const double *a, const double *b) {
     np_box_pair pair = {a, b, space->axes, space->lengths};
     if (space->geometry == NP_BOX)
-        return key_of(space, box_reach, pair);
-    double reach = key_of(space, open_reach, pair);
-    if (space->geometry != NP_CELL || only_unshifted(space, reach, reach))
-        return reach;
-    return least_over_shifts(space, shifted_reach, pair, reach, INFINITY);
+        return key_of(space, box_max, pair);
+    double max_key = key_of(space, open_max, pair);
+    if (space->geometry != NP_CELL || only_unshifted(space, max_key, max_key))
+        return max_key;
+    return least_over_shifts(space, shifted_max, pair, max_key, INFINITY);
 }
 
 NP_INLINE double any_box_gap(const void *boxes, size_t axis) {
@@ -193,7 +194,7 @@ size_t np_list_images(const np_space *space, const double *box, double shifts[NP
     if (space->geometry != NP_CELL || np_clear_of_walls(space, box, 0))
         return 1;
     const np_cell *cell = space->cell;
-    if (!(2 * sqrt(key_of(space, open_reach, (np_box_pair){box, box, space->axes, NULL})) <
+    if (!(2 * sqrt(key_of(space, open_max, (np_box_pair){box, box, space->axes, NULL})) <
           cell->shortest))
         return 0;
     memcpy(shifts, cell->shifts, cell->shift_count * sizeof *shifts);
@@ -204,7 +205,7 @@ static bool box_wraps(const np_space *space, np_box_pair pair, double limit) {
     for (size_t axis = 0; axis < pair.axes; axis++) {
         double wall = wall_gap(&pair, axis);
         double key = space->key_norm == NP_L2 ? wall * wall : wall;
-        if (key <= limit && wall < open_reach(&pair, axis))
+        if (key <= limit && wall < open_max(&pair, axis))
             return true;
     }
     return false;
@@ -220,18 +221,18 @@ bool np_find_wrapping(const np_space *space, const double *a, const double *b, d
     if (space->geometry != NP_CELL)
         return wrapping->lengths != NULL;
 
-    double reach = key_of(space, open_reach, pair);
-    if (only_unshifted(space, reach, np_min(reach, limit)))
+    double max_key = key_of(space, open_max, pair);
+    if (only_unshifted(space, max_key, np_min(max_key, limit)))
         return false;
     const np_cell *cell = space->cell;
-    size_t count = list_shifts(space, pair, np_max(np_min(reach, limit), 0), wrapping->shifts);
+    size_t count = list_shifts(space, pair, np_max(np_min(max_key, limit), 0), wrapping->shifts);
     if (count == 1 && wrapping->shifts[0] == cell->shifts[0])
         return false;
     for (size_t shift = 0; shift < count; shift++) {
         pair.periods = wrapping->shifts[shift];
         if (key_of(space, shifted_gap, pair) <= limit) {
             wrapping->shifts[wrapping->shift_count++] = pair.periods;
-            limit = np_min(limit, key_of(space, shifted_reach, pair)); /* nothing is farther */
+            limit = np_min(limit, key_of(space, shifted_max, pair)); /* nothing is farther */
         }
     }
     if (wrapping->shift_count == 1 && wrapping->shifts[0] == cell->shifts[0])

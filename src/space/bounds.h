@@ -39,7 +39,7 @@ static inline double np_gap(const np_space *space, const double *a, const double
 }
 
 /* No key is greater than this. */
-double np_reach(const np_space *space, const double *a, const double *b);
+double np_max_key(const np_space *space, const double *a, const double *b);
 
 /* No reported distance is less than this, which is tighter than an inexact key can be. NaN on the
  * sphere and in a cell. */

@@ -64,11 +64,13 @@ static bool shorten_any(np_cell *cell) {
     return false;
 }
 
-/* Numbers the lattice vectors whose steps run from -reach to reach. False past the last. */
-static bool lattice_vector(const np_cell *cell, int reach, int number, vector3 out) {
+/* Numbers the lattice vectors whose steps run from -most_steps to most_steps. False past the last.
+ */
+static bool lattice_vector(const np_cell *cell, int most_steps, int number, vector3 out) {
     out[0] = out[1] = out[2] = 0;
-    for (size_t row = 0; row < cell->dimension; row++, number /= 2 * reach + 1) {
-        int steps = (number + reach) % (2 * reach + 1) - reach; /* number 0 is the zero vector */
+    for (size_t row = 0; row < cell->dimension; row++, number /= 2 * most_steps + 1) {
+        int steps = (number + most_steps) % (2 * most_steps + 1) -
+                    most_steps; /* number 0 is the zero vector */
         for (int axis = 0; axis < 3; axis++)
             out[axis] += steps * cell->basis[row][axis];
     }

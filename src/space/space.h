@@ -25,6 +25,10 @@ typedef struct np_space {
     bool keys_are_exact;
 } np_space;
 
+static inline bool np_is_periodic(const np_space *space) {
+    return space->geometry == NP_BOX || space->geometry == NP_CELL;
+}
+
 /* Checks the call's metric and box. */
 bool np_space_init(np_call *call, size_t dimension, np_space *space);
 

@@ -8,6 +8,7 @@
 #define DEGREES_PER_RADIAN (180 / 3.14159265358979323846)
 
 enum { X, Y, Z, LATITUDE, LONGITUDE, COS_LATITUDE, COLUMNS };
+_Static_assert((int)COLUMNS == NP_SPHERE_COLUMNS, "kernels are compiled for this many");
 
 bool np_sphere_init(np_call *call, np_space *space) {
     bool earth = call->options.metric == NEARPAIR_EARTH;

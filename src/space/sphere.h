@@ -7,6 +7,8 @@
 
 #include "space/space.h"
 
+enum { NP_SPHERE_COLUMNS = 6 };
+
 bool np_sphere_init(np_call *call, np_space *space);
 void np_sphere_normalize(const np_space *space, double *rows, size_t count);
 void np_sphere_embed(const double *rows, size_t count, double *out, size_t point_step,

@@ -5,42 +5,48 @@
  * 5 e N, and summing in floats by at most 2 (D + 2) e N more. So with each half square reduced by
  * the share (2.2 D + 20) e, the kernel never rules out a pair that is within its limit. Values too
  * small for their products to be normal floats become zero, which adds at most D 2^-72. */
-#include "index/tree.h"
+#include "search/float_copies.h"
 
 #include "base/memory.h"
 #include "base/threads.h"
-#include "space/keys.h"
 
-enum { FEWEST_AXES = 6, MOST_AXES = 100000, FEWEST_POINTS = 256, LARGEST_EXPONENT = 40 };
+enum { LARGEST_EXPONENT = 40 };
 
 typedef struct {
     const np_tree *tree;
     size_t axes;
     const double *centre;
     double scale;
-    float *floats;
-} sketcher;
+    float **floats;
+} copy_job;
 
-static bool place_sketches(np_call *call, sketcher *job) {
-    const np_tree *tree = job->tree;
-    size_t total = 0;
-    for (size_t number = 0; number < tree->leaf_count; number++)
-        total += np_sketch_stride(tree->leaves[number]->count);
-    const float *next = job->floats = np_allocate(call, total, (job->axes + 1) * sizeof(float));
-    for (size_t number = 0; next && number < tree->leaf_count; number++) {
-        tree->leaves[number]->sketch = next;
-        next += (job->axes + 1) * np_sketch_stride(tree->leaves[number]->count);
-    }
-    return next != NULL;
+static size_t floats_for(const copy_job *job, size_t number) {
+    const np_node *node = np_node_at(job->tree, number);
+    return np_is_leaf(node) ? (job->axes + 1) * np_float_stride(node->count) : 0;
 }
 
-static void draw_sketch(void *context, size_t number, size_t worker) {
+static bool allocate_copies(np_call *call, copy_job *job) {
+    size_t total = 0, node_count = job->tree->node_count;
+    for (size_t number = 0; number < node_count; number++)
+        total += floats_for(job, number);
+    job->floats = np_allocate(call, node_count, sizeof *job->floats);
+    float *next = np_allocate(call, total, sizeof *next);
+    if (!job->floats || !next)
+        return false;
+    for (size_t number = 0; number < node_count; next += floats_for(job, number++))
+        job->floats[number] = next;
+    return true;
+}
+
+static void copy_leaf(void *context, size_t number, size_t worker) {
     (void)worker;
-    const sketcher *job = context;
-    const np_node *leaf = job->tree->leaves[number];
+    const copy_job *job = context;
+    const np_node *leaf = np_node_at(job->tree, number);
+    if (!np_is_leaf(leaf))
+        return;
     const double *values = np_leaf_values(job->tree, leaf);
-    size_t count = leaf->count, stride = np_sketch_stride(count);
-    float *column = job->floats + (leaf->sketch - job->floats);
+    size_t count = leaf->count, stride = np_float_stride(count);
+    float *column = job->floats[number];
     double squares[NP_LEAF_SIZE] = {0};
     memset(column, 0, (job->axes + 1) * stride * sizeof *column);
     for (size_t axis = 0; axis < job->axes; axis++, column += stride, values += count)
@@ -59,23 +65,20 @@ static void draw_sketch(void *context, size_t number, size_t worker) {
 static void find_centre(const np_tree *tree, size_t axes, double *centre) {
     size_t first = tree->part_count / 4, end = tree->part_count - first;
     for (size_t part = first; part < end; part++) {
-        const np_node *node = tree->parts[part];
-        while (!np_is_leaf(node))
-            node = node->left->count > node->right->count ? node->left : node->right;
+        const np_node *node = np_part(tree, part);
+        while (!np_is_leaf(node)) {
+            const np_node *left = np_left(tree, node), *right = np_right(tree, node);
+            node = left->count > right->count ? left : right;
+        }
         for (size_t axis = 0; axis < axes; axis++)
             centre[axis] += np_leaf_values(tree, node)[axis * node->count] / (double)(end - first);
     }
 }
 
-bool np_sketch_trees(np_problem *problem, np_tree *trees, size_t workers, double *scale,
-                     double *floor) {
-    const np_space *space = &problem->space;
-    np_tree *last = trees + problem->two_sets;
-    size_t axes = space->axes;
-    if (space->geometry != NP_OPEN || space->key_norm != NP_L2 || axes < FEWEST_AXES ||
-        axes > MOST_AXES || np_min_size(trees->count, last->count) < FEWEST_POINTS)
-        return true;
-    double *centre = np_allocate_zeroed(&problem->call, axes, sizeof *centre);
+bool np_copy_as_floats(np_search *search, np_float_units *units) {
+    const np_tree *trees = search->trees, *last = trees + search->two_sets;
+    size_t axes = search->space->axes;
+    double *centre = np_allocate_zeroed(search->call, axes, sizeof *centre);
     if (!centre)
         return false;
     find_centre(last, axes, centre);
@@ -87,14 +90,16 @@ bool np_sketch_trees(np_problem *problem, np_tree *trees, size_t workers, double
     if (farthest > NP_HUGE_COORDINATE)
         return true;
     double factor = ldexp(1, LARGEST_EXPONENT - ilogb(farthest));
-    *scale = factor * factor * (1 + 1e-6);
-    *floor = (double)axes * 0x1p-72 + 0x1p-870 * *scale; /* keys may have underflowed */
+    units->scale = factor * factor * (1 + 1e-6);
+    units->floor = (double)axes * 0x1p-72 + 0x1p-870 * units->scale; /* keys may have underflowed */
 
-    for (np_tree *tree = trees; tree <= last; tree++) {
-        sketcher job = {.tree = tree, .axes = axes, .centre = centre, .scale = factor};
-        if (!place_sketches(&problem->call, &job) ||
-            !np_parallel(&problem->call, workers, tree->leaf_count, draw_sketch, &job))
+    for (size_t set = 0; set <= search->two_sets; set++) {
+        copy_job job = {.tree = &trees[set], .axes = axes, .centre = centre, .scale = factor};
+        if (!allocate_copies(search->call, &job) ||
+            !np_parallel(search->call, search->worker_count, trees[set].node_count, copy_leaf,
+                         &job))
             return false;
+        search->floats[set] = search->floats[1] = (const float **)job.floats;
     }
     return true;
 }

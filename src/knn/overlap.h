@@ -11,9 +11,9 @@ typedef struct np_overlap {
     const np_node *leaves[NP_MAX_OVERLAP + 2];
 } np_overlap;
 
-/* Passes over the nodes that are outranked by `most_twins`. False if the box meets too many nodes.
- * The tree has more than one leaf. */
-bool np_find_overlap(const np_tree *tree, size_t axes, const double *box, size_t most_twins,
+/* Passes over the nodes that follow more than `most_duplicates` duplicates. False if the box meets
+ * too many nodes. The tree has more than one leaf. */
+bool np_find_overlap(const np_tree *tree, size_t axes, const double *box, size_t most_duplicates,
                      np_overlap *found);
 
 #endif

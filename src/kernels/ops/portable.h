@@ -3,7 +3,7 @@
 #define TILE_ROWS 4
 #define TILE_VECTORS 3
 #define TARGET
-#include "kernels/vector.h"
+#include "kernels/ops/vector.h"
 
 INLINE vec v_min(vec a, vec b) {
     return (vec){np_min(a[0], b[0]), np_min(a[1], b[1])};

@@ -5,7 +5,7 @@
 #define TILE_ROWS 8
 #define TILE_VECTORS 3
 #define TARGET __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,fma,bmi,bmi2,popcnt")))
-#include "kernels/vector.h"
+#include "kernels/ops/vector.h"
 
 INLINE vec v_min(vec a, vec b) {
     return _mm512_min_pd(a, b);

@@ -1,6 +1,6 @@
 /* The vector types, and the operations that the compiler can derive for any instruction set.
  *
- * An ops_NAME.h defines LANES, TARGET, and the TILE_ROWS by TILE_VECTORS sums that fit in
+ * An ops/NAME.h defines LANES, TARGET, and the TILE_ROWS by TILE_VECTORS sums that fit in
  * registers. It then includes this, and adds the rest:
  *
  *   v_min, v_max, v_sqrt         lane by lane; v_max(NaN, b) is b
@@ -13,13 +13,13 @@
  *   order_of(bits)               the order that puts those lanes first, and then the others
  *   v_arrange, tags_arrange      apply it
  *   f_multiply_add, f_at_most    for floats, of which a vector holds 2 * LANES
- *   f_min, f_max, f_sqrt, f_least  for floats, as their twins for doubles
+ *   f_min, f_max, f_sqrt, f_least  for floats, as their duplicates for doubles
  *   w_gather(bytes, places)      for as many words: at least two bytes from each place, low first
  *   w_nonzero                    a bit for each small word that is not zero */
 #ifndef NP_VECTOR_H
 #define NP_VECTOR_H
 
-#include "kernels/kernels.h"
+#include "kernels/lanes.h"
 
 #define KERNEL static TARGET
 #define INLINE NP_INLINE TARGET

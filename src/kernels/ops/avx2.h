@@ -5,7 +5,7 @@
 #define TILE_ROWS 4
 #define TILE_VECTORS 3
 #define TARGET __attribute__((target("avx2,fma,bmi,bmi2,popcnt")))
-#include "kernels/vector.h"
+#include "kernels/ops/vector.h"
 
 INLINE vec v_min(vec a, vec b) {
     return _mm256_min_pd(a, b);

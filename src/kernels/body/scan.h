@@ -14,16 +14,16 @@ static const uint32_t every_place[NP_LEAF_ROOM] = {EACH_64(IDENTITY, 0)};
 /* Where a selection is packed. With few axes the values are here too, at a constant stride. */
 typedef struct {
     _Alignas(NP_CACHE_LINE) double values[3 * NP_LEAF_ROOM];
-    uint32_t places[NP_LEAF_ROOM + ABREAST];
+    uint32_t places[NP_LEAF_ROOM + AT_ONCE];
 } pack_room;
 
-INLINE selection pack(kernel_shape shape, const np_scanner *scanner, const np_leaf *leaf,
+INLINE selection pack(kernel_shape shape, const np_leaf_scratch *scratch, const np_leaf *leaf,
                       uint64_t chosen, size_t which, pack_room *room) {
     if (!shape.axes && chosen == np_first_rows(leaf->count))
         return (selection){leaf->values, leaf->count, leaf->count, every_place};
-    size_t axes = axes_of(shape, scanner), leaf_count = leaf->count, count = 0;
-    size_t stride = shape.axes ? NP_LEAF_ROOM : scanner->packed_stride;
-    double *values = shape.axes ? room->values : scanner->packed[which];
+    size_t axes = axes_of(shape, &scratch->measuring), leaf_count = leaf->count, count = 0;
+    size_t stride = shape.axes ? NP_LEAF_ROOM : scratch->packed_stride;
+    double *values = shape.axes ? room->values : scratch->packed[which];
     const double *from = leaf->values;
     for (size_t at = 0; at < leaf_count; at += LANES) {
         unsigned lanes = chosen >> at & ALL_LANES;
@@ -36,7 +36,7 @@ INLINE selection pack(kernel_shape shape, const np_scanner *scanner, const np_le
         tags_store(room->places + count, tags_arrange(tags_load(every_place + at), order));
         count += np_count_bits(lanes);
     }
-    for (size_t at = 0; at < ABREAST; at += LANES) {
+    for (size_t at = 0; at < AT_ONCE; at += LANES) {
         tags_store(room->places + count + at, (vec_tags){0});
         for (size_t axis = 0; axis < shape.axes; axis++) /* these keys fail every comparison */
             v_store(values + axis * stride + count + at, v_all(NAN));
@@ -44,14 +44,14 @@ INLINE selection pack(kernel_shape shape, const np_scanner *scanner, const np_le
     return (selection){values, stride, count, room->places};
 }
 
-/* A block is ABREAST rows by a vector of columns. A set of its pairs has LANES bits a row. */
+/* A block is AT_ONCE rows by a vector of columns. A set of its pairs has LANES bits a row. */
 INLINE uint32_t in_every_row(unsigned lanes) {
     return lanes * (1u | 1u << LANES | 1u << 2 * LANES | 1u << 3 * LANES);
 }
 
 INLINE uint32_t block_at_most(const vec *keys, const double *limits, const uint32_t *places) {
     uint32_t bits = 0;
-    for (size_t row = 0; row < ABREAST; row++)
+    for (size_t row = 0; row < AT_ONCE; row++)
         bits |= v_at_most(keys[row], v_all(limits[places ? places[row] : 0])) << row * LANES;
     return bits;
 }
@@ -59,7 +59,7 @@ INLINE uint32_t block_at_most(const vec *keys, const double *limits, const uint3
 /* Within one leaf: the pairs of a block whose column comes after their row. */
 INLINE uint32_t above_diagonal(size_t first_row, size_t first_column) {
     uint32_t bits = 0;
-    for (size_t row = 0; row < ABREAST; row++) {
+    for (size_t row = 0; row < AT_ONCE; row++) {
         size_t skipped = np_max_size(first_row + row + 1, first_column) - first_column;
         bits |= ((unsigned)ALL_LANES << skipped & ALL_LANES) << row * LANES;
     }
@@ -69,13 +69,13 @@ INLINE uint32_t above_diagonal(size_t first_row, size_t first_column) {
 INLINE uint32_t real_in_triangle(size_t first_row, size_t first_column) {
     /* Only two offsets can straddle the diagonal, and each is then a constant. */
     return first_row == first_column  ? above_diagonal(0, 0)
-           : first_row > first_column ? above_diagonal(ABREAST, 0)
-                                      : above_diagonal(0, ABREAST / 2);
+           : first_row > first_column ? above_diagonal(AT_ONCE, 0)
+                                      : above_diagonal(0, AT_ONCE / 2);
 }
 
 /* `triangle` is for one selection against itself. Returns the count that the mode asks for. */
-INLINE size_t compare(kernel_shape shape, np_scanner *scanner, selection rows, selection columns,
-                      bool triangle, np_scan_goal goal) {
+INLINE size_t compare(kernel_shape shape, np_leaf_scratch *scratch, selection rows,
+                      selection columns, bool triangle, np_scan_goal goal) {
     size_t counted = 0, hit_count = 0;
     for (size_t column = 0; column < columns.count; column += LANES) {
         side b = {POINTS, columns.values + column, columns.stride};
@@ -83,14 +83,14 @@ INLINE size_t compare(kernel_shape shape, np_scanner *scanner, selection rows, s
             shape.axes ? UINT32_MAX : in_every_row(lanes_for(columns.count - column));
         size_t row_end = triangle ? np_min_size(column + LANES, rows.count) - 1 : rows.count;
         size_t plain_end = triangle ? column : shape.axes ? SIZE_MAX : row_end;
-        for (size_t row = 0; row < row_end; row += ABREAST) {
-            if (!shape.axes && np_scan_stopped(scanner))
+        for (size_t row = 0; row < row_end; row += AT_ONCE) {
+            if (!shape.axes && np_scan_stopped(scratch))
                 break;
-            vec keys[ABREAST];
+            vec keys[AT_ONCE];
             side a = {POINT, rows.values + row, rows.stride};
-            measure_several(shape, scanner, KEY, a, b, ABREAST, keys);
+            measure_several(shape, &scratch->measuring, KEY, a, b, AT_ONCE, keys);
             uint32_t real = real_columns;
-            if (row + ABREAST > plain_end)
+            if (row + AT_ONCE > plain_end)
                 real &=
                     triangle ? real_in_triangle(row, column) : (1u << (row_end - row) * LANES) - 1;
 
@@ -105,32 +105,32 @@ INLINE size_t compare(kernel_shape shape, np_scanner *scanner, selection rows, s
             }
             if (!hits)
                 continue;
-            for (size_t at = 0; at < ABREAST; at++) {
+            for (size_t at = 0; at < AT_ONCE; at++) {
                 unsigned lanes = hits >> at * LANES & ALL_LANES;
                 lane_order order = order_of(lanes);
                 vec_tags places =
                     tags_load(columns.places + column) + np_hit_place(rows.places[row + at], 0);
-                v_store(scanner->hit_keys + hit_count, v_arrange(keys[at], order));
-                tags_store(scanner->hit_places + hit_count, tags_arrange(places, order));
+                v_store(scratch->hit_keys + hit_count, v_arrange(keys[at], order));
+                tags_store(scratch->hit_places + hit_count, tags_arrange(places, order));
                 hit_count += np_count_bits(lanes);
             }
         }
     }
-    scanner->hit_count = hit_count;
-    scanner->distances += triangle ? rows.count * (rows.count - 1) / 2 : rows.count * columns.count;
+    scratch->hit_count = hit_count;
+    scratch->distances += triangle ? rows.count * (rows.count - 1) / 2 : rows.count * columns.count;
     return counted;
 }
 
 /* With few axes a key is so quick that it pays to have a loop for each mode. */
-INLINE size_t compare_in_mode(kernel_shape shape, np_scanner *scanner, selection rows,
+INLINE size_t compare_in_mode(kernel_shape shape, np_leaf_scratch *scratch, selection rows,
                               selection columns, bool triangle, np_scan_goal goal) {
     np_scan_goal count = {.mode = NP_COUNT, .high = goal.high},
                  within = {.mode = NP_WITHIN, .high = goal.high};
     if (shape.axes && goal.mode == NP_COUNT)
-        return compare(shape, scanner, rows, columns, triangle, count);
+        return compare(shape, scratch, rows, columns, triangle, count);
     if (shape.axes && goal.mode == NP_WITHIN)
-        return compare(shape, scanner, rows, columns, triangle, within);
-    return compare(shape, scanner, rows, columns, triangle, goal);
+        return compare(shape, scratch, rows, columns, triangle, within);
+    return compare(shape, scratch, rows, columns, triangle, goal);
 }
 
 /* In so many dimensions, boxes rule out too few points to repay the test. */
@@ -138,47 +138,48 @@ enum { BOXES_FAIL = 24 };
 
 /* Drops the points that are out of range of the other leaf's box. In a band it also drops, and adds
  * to *counted, those that have all `partners` below it. */
-INLINE uint64_t undecided(kernel_shape shape, const np_scanner *scanner, const np_leaf *leaf,
+INLINE uint64_t undecided(kernel_shape shape, const np_leaf_scratch *scratch, const np_leaf *leaf,
                           const np_leaf *other, bool leaf_is_first, np_scan_goal goal,
                           size_t partners, size_t *counted) {
     uint64_t near = isinf(goal.high) ? np_first_rows(leaf->count)
-                                     : points_within(shape, scanner, GAP, leaf, other->box,
-                                                     leaf_is_first, goal.high);
+                                     : points_within(shape, &scratch->measuring, GAP, leaf,
+                                                     other->box, leaf_is_first, goal.high);
     if (goal.mode != NP_BAND || !near)
         return near;
-    uint64_t below =
-        near & points_within(shape, scanner, REACH, leaf, other->box, leaf_is_first, goal.low);
+    uint64_t below = near & points_within(shape, &scratch->measuring, MAX_KEY, leaf, other->box,
+                                          leaf_is_first, goal.low);
     *counted += np_count_bits(below) * partners;
     return near & ~below;
 }
 
 /* Rows with their own limits have passed the box test already. */
-INLINE size_t scan(kernel_shape shape, np_scanner *scanner, const np_leaf_pair *leaves,
+INLINE size_t scan(kernel_shape shape, np_leaf_scratch *scratch, const np_leaf_pair *leaves,
                    np_scan_goal goal) {
     const np_leaf *a = &leaves->a, *b = &leaves->b;
     bool own_limits = goal.mode == NP_OWN_LIMITS, triangle = leaves->same && !own_limits;
-    bool sketched = !shape.axes && a->sketch && !triangle && goal.mode != NP_BAND;
-    bool test_boxes = !triangle && !(sketched && scanner->space->axes >= BOXES_FAIL);
+    bool has_floats = !shape.axes && a->floats && !triangle && goal.mode != NP_BAND;
+    bool test_boxes = !triangle && !(has_floats && scratch->measuring.space->axes >= BOXES_FAIL);
     size_t counted = 0;
     uint64_t rows = own_limits ? goal.rows : np_first_rows(a->count),
              columns = np_first_rows(b->count);
-    scanner->hit_count = 0;
+    scratch->hit_count = 0;
     if (test_boxes && !own_limits)
-        rows = undecided(shape, scanner, a, b, true, goal, b->count, &counted);
-    if (triangle && !shape.wrapped && axes_of(shape, scanner) <= 3)
-        rows =
-            crowded(a, axes_of(shape, scanner), shape.norm == NP_L2 ? sqrt(goal.high) : goal.high);
+        rows = undecided(shape, scratch, a, b, true, goal, b->count, &counted);
+    if (triangle && !shape.wrapped && axes_of(shape, &scratch->measuring) <= 3)
+        rows = with_near_partner(a, axes_of(shape, &scratch->measuring),
+                                 shape.norm == NP_L2 ? sqrt(goal.high) : goal.high);
     if (!rows)
         return counted;
-    if (sketched)
-        columns = sift(scanner, leaves, &rows, own_limits ? goal.limits : &goal.high, own_limits);
+    if (has_floats)
+        columns = filter_by_floats(scratch, leaves, &rows, own_limits ? goal.limits : &goal.high,
+                                   own_limits);
     else if (test_boxes)
-        columns = undecided(shape, scanner, b, a, false, goal, np_count_bits(rows), &counted);
+        columns = undecided(shape, scratch, b, a, false, goal, np_count_bits(rows), &counted);
     if (!columns)
         return counted;
 
     pack_room rooms[2];
-    selection first = pack(shape, scanner, a, rows, 0, &rooms[0]);
-    selection second = triangle ? first : pack(shape, scanner, b, columns, 1, &rooms[1]);
-    return counted + compare_in_mode(shape, scanner, first, second, triangle, goal);
+    selection first = pack(shape, scratch, a, rows, 0, &rooms[0]);
+    selection second = triangle ? first : pack(shape, scratch, b, columns, 1, &rooms[1]);
+    return counted + compare_in_mode(shape, scratch, first, second, triangle, goal);
 }

@@ -5,7 +5,7 @@
 #define TILE_ROWS 4
 #define TILE_VECTORS 4
 #define TARGET
-#include "kernels/vector.h"
+#include "kernels/ops/vector.h"
 
 INLINE unsigned bits_of(uint64x2_t lanes) {
     return (unsigned)vaddvq_u64(vandq_u64(lanes, (uint64x2_t){1, 2}));

@@ -1,14 +1,14 @@
 /* Kernel body: in many dimensions, rules pairs out by dot products of floats. That takes a sixth of
- * the operations of their keys. tree/sketch.c has the error bound. */
+ * the operations of their keys. search/float_copies.c has the error bound. */
 
 typedef struct {
     const float *rows[TILE_ROWS], *columns;
     size_t row_stride, column_stride, axes;
-    float bars[TILE_ROWS];      /* a pair is ruled out if its sum is below its row's */
-    uint64_t passed[TILE_ROWS]; /* the columns that are not */
-} sketch_tile;
+    float thresholds[TILE_ROWS]; /* a pair is ruled out if its sum is below its row's */
+    uint64_t passed[TILE_ROWS];  /* the columns that are not */
+} float_tile;
 
-INLINE void multiply_tile(sketch_tile *tile, size_t rows, size_t first_column, size_t vectors) {
+INLINE void multiply_tile(float_tile *tile, size_t rows, size_t first_column, size_t vectors) {
     const float *columns = tile->columns + first_column;
     vec_floats sums[TILE_ROWS][TILE_VECTORS];
     for (size_t at = 0; at < vectors; at++)
@@ -26,11 +26,11 @@ INLINE void multiply_tile(sketch_tile *tile, size_t rows, size_t first_column, s
     }
     for (size_t row = 0; row < rows; row++)
         for (size_t at = 0; at < vectors; at++)
-            tile->passed[row] |= (uint64_t)f_at_most(f_all(tile->bars[row]), sums[row][at])
+            tile->passed[row] |= (uint64_t)f_at_most(f_all(tile->thresholds[row]), sums[row][at])
                                  << (first_column + at * FLOAT_LANES);
 }
 
-INLINE void multiply_rows(sketch_tile *tile, size_t rows, size_t column_count) {
+INLINE void multiply_rows(float_tile *tile, size_t rows, size_t column_count) {
     for (size_t first = 0, vectors; first < column_count; first += vectors * FLOAT_LANES) {
         vectors = np_divide_up(column_count - first, FLOAT_LANES);
         vectors = vectors == TILE_VECTORS + 1 ? 2 : vectors; /* never leave just one */
@@ -46,31 +46,31 @@ INLINE void multiply_rows(sketch_tile *tile, size_t rows, size_t column_count) {
 
 /* Narrows *rows, and returns the columns, to those in a pair that may be within its row's limit,
  * which is limits[row * limit_step]. */
-KERNEL uint64_t sift(np_scanner *scanner, const np_leaf_pair *leaves, uint64_t *rows,
-                     const double *limits, size_t limit_step) {
+KERNEL uint64_t filter_by_floats(np_leaf_scratch *scratch, const np_leaf_pair *leaves,
+                                 uint64_t *rows, const double *limits, size_t limit_step) {
     const np_leaf *a = &leaves->a, *b = &leaves->b;
-    sketch_tile tile; /* an initialiser would clear the arrays, which is slow */
-    tile.columns = b->sketch;
-    tile.row_stride = np_sketch_stride(a->count);
-    tile.column_stride = np_sketch_stride(b->count);
-    tile.axes = scanner->space->axes;
-    const float *half_squares = a->sketch + tile.axes * tile.row_stride;
+    float_tile tile; /* an initialiser would clear the arrays, which is slow */
+    tile.columns = b->floats;
+    tile.row_stride = np_float_stride(a->count);
+    tile.column_stride = np_float_stride(b->count);
+    tile.axes = scratch->measuring.space->axes;
+    const float *half_squares = a->floats + tile.axes * tile.row_stride;
     uint64_t left = *rows, kept_rows = 0, kept_columns = 0;
-    scanner->distances += np_count_bits(left) * b->count;
+    scratch->distances += np_count_bits(left) * b->count;
     while (left) {
         size_t chosen[TILE_ROWS], row = 0,
-                                  height = np_count_bits(left) > ABREAST ? TILE_ROWS : ABREAST;
+                                  height = np_count_bits(left) > AT_ONCE ? TILE_ROWS : AT_ONCE;
         for (size_t at = 0; at < height; at++) {
             chosen[at] = row = left ? np_take_row(&left) : row;
-            double limit = limits[row * limit_step] * scanner->sketch_scale + scanner->sketch_floor;
-            tile.rows[at] = a->sketch + row;
-            tile.bars[at] = (float)(half_squares[row] - np_min(limit, 0x1p120) / 2);
+            double limit = limits[row * limit_step] * scratch->float_scale + scratch->float_floor;
+            tile.rows[at] = a->floats + row;
+            tile.thresholds[at] = (float)(half_squares[row] - np_min(limit, 0x1p120) / 2);
             tile.passed[at] = 0;
         }
-        if (height > ABREAST)
+        if (height > AT_ONCE)
             multiply_rows(&tile, TILE_ROWS, b->count);
         else
-            multiply_rows(&tile, ABREAST, b->count);
+            multiply_rows(&tile, AT_ONCE, b->count);
         for (size_t at = 0; at < height; at++) {
             uint64_t self = (uint64_t)1 << chosen[at];
             uint64_t passed =

@@ -1,12 +1,10 @@
-/* Kernel body: loops over columns of values, most of them for building the tree. */
-
-KERNEL void normalize(const np_space *space, double *rows, size_t count) {
-    np_normalize_inline(space, rows, count);
-}
+/* Kernel body: building the tree. */
+#include "kernels/build.h"
+#include "space/keys.h"
 
 /* LANES points fill `dimension` vectors, in which each lane always has the same axis. */
-INLINE void look_up_rows(const np_grid *grid, size_t dimension, const double *rows, size_t count,
-                         uint16_t *buckets) {
+INLINE void look_up_rows(const np_bucket_grid *grid, size_t dimension, const double *rows,
+                         size_t count, uint16_t *buckets) {
     enum { BATCH = 128 };
     vec origins[3], scales[3], last = v_all((double)grid->side - 1);
     for (size_t value = 0; value < dimension * LANES; value++) {
@@ -14,7 +12,7 @@ INLINE void look_up_rows(const np_grid *grid, size_t dimension, const double *ro
         scales[value / LANES][value % LANES] = grid->scale[value % dimension];
     }
     const uint16_t *table = grid->buckets;
-    uint32_t side = (uint32_t)grid->side, cells[3 * BATCH];
+    uint32_t side = (uint32_t)grid->side, squares[3 * BATCH];
     double odd_rows[3 * BATCH];
     for (size_t size; count > 0; count -= size, rows += size * dimension, buckets += size) {
         size = np_min_size(count, BATCH);
@@ -25,24 +23,25 @@ INLINE void look_up_rows(const np_grid *grid, size_t dimension, const double *ro
             for (size_t phase = 0; phase < dimension; phase++, at += LANES) {
                 __builtin_prefetch(rows + at + 256);
                 vec place = (v_load(rows + at) - origins[phase]) * scales[phase];
-                tags_store(cells + at, v_truncate(v_min(v_max(place, v_all(0)), last)));
+                tags_store(squares + at, v_truncate(v_min(v_max(place, v_all(0)), last)));
             }
         for (size_t point = 0; point < size; point++) {
-            const uint32_t *cell = cells + point * dimension;
+            const uint32_t *square = squares + point * dimension;
             buckets[point] =
-                table[cell[0] + side * (cell[1] + (dimension == 3 ? side * cell[2] : 0))];
+                table[square[0] + side * (square[1] + (dimension == 3 ? side * square[2] : 0))];
         }
     }
 }
 
-KERNEL void look_up(const np_grid *grid, const double *rows, size_t count, uint16_t *buckets) {
+KERNEL void look_up(const np_bucket_grid *grid, const double *rows, size_t count,
+                    uint16_t *buckets) {
     if (grid->dimension == 2)
         look_up_rows(grid, 2, rows, count, buckets);
     else
         look_up_rows(grid, 3, rows, count, buckets);
 }
 
-KERNEL unsigned survey(const double *values, size_t count) {
+KERNEL unsigned find_special_values(const double *values, size_t count) {
     unsigned tiny = 0, not_finite = 0;
     for (size_t at = 0; at < count; at += LANES) {
         vec sizes = v_abs(v_load(values + at));
@@ -56,38 +55,8 @@ KERNEL unsigned survey(const double *values, size_t count) {
     return (tiny ? NP_FOUND_TINY : 0) | (not_finite ? NP_FOUND_NOT_FINITE : 0);
 }
 
-/* Copies too, if `to` is given. The last vector overlaps the one before, to stay in bounds. */
-INLINE void pass_over_column(const double *from, double *to, size_t count, double *low,
-                             double *high) {
-    if (count < LANES) {
-        *low = *high = from[0];
-        for (size_t at = 0; at < count; at++) {
-            *low = np_min(*low, from[at]);
-            *high = np_max(*high, from[at]);
-            if (to)
-                to[at] = from[at];
-        }
-        return;
-    }
-    vec last = v_load(from + count - LANES), least = last, greatest = last;
-    for (size_t at = 0; at + LANES < count; at += LANES) {
-        vec values = v_load(from + at);
-        least = v_min(least, values);
-        greatest = v_max(greatest, values);
-        if (to)
-            v_store(to + at, values);
-    }
-    if (to)
-        v_store(to + count - LANES, last);
-    *low = v_least(least);
-    *high = v_greatest(greatest);
-}
-
-KERNEL void extent(const double *values, size_t count, double *low, double *high) {
-    pass_over_column(values, NULL, count, low, high);
-}
-
-KERNEL uint32_t write_leaf(np_run from, np_run leaf, size_t columns, size_t axes, double *box) {
+KERNEL uint32_t write_leaf(np_columns from, np_columns leaf, size_t columns, size_t axes,
+                           double *box) {
     size_t count = leaf.stride;
     for (size_t column = 0; column < columns; column++) {
         double low, high;
@@ -109,12 +78,13 @@ KERNEL uint32_t write_leaf(np_run from, np_run leaf, size_t columns, size_t axes
 }
 
 /* The sample is `vectors` evenly spaced vectors, and its spread is the mean absolute deviation. */
-INLINE bool cut_from_sample(np_run run, size_t count, size_t axes, size_t vectors, np_cut *cut) {
+INLINE bool cut_from_sample(np_columns points, size_t count, size_t axes, size_t vectors,
+                            np_cut *cut) {
     size_t step = count / vectors, first = (step - LANES) / 2;
     double widest = 0;
     np_cut best = {0, 0};
     for (size_t axis = 0; axis < axes; axis++) {
-        const double *values = run.values + axis * run.stride + first;
+        const double *values = points.values + axis * points.stride + first;
         vec offsets = v_all(0), deviations = v_all(0); /* from values[0]: exact if all are equal */
         for (size_t at = 0; at < vectors; at++)
             offsets += v_load(values + at * step) - values[0];
@@ -131,16 +101,16 @@ INLINE bool cut_from_sample(np_run run, size_t count, size_t axes, size_t vector
     return widest > 0;
 }
 
-KERNEL bool propose_cut(np_run run, size_t count, size_t axes, np_cut *cut) {
+KERNEL bool propose_cut(np_columns points, size_t count, size_t axes, np_cut *cut) {
     if (count >= 512)
-        return cut_from_sample(run, count, axes, 15, cut);
-    return cut_from_sample(run, count, axes, 32 / LANES, cut);
+        return cut_from_sample(points, count, axes, 15, cut);
+    return cut_from_sample(points, count, axes, 32 / LANES, cut);
 }
 
 /* Writes the arranged vector to both ends of the gap that is left. What spills into the gap is
  * overwritten later. */
-INLINE void deal_vector(np_run from, np_run to, size_t columns, size_t at, unsigned to_front,
-                        size_t front, size_t back) {
+INLINE void deal_vector(np_columns from, np_columns to, size_t columns, size_t at,
+                        unsigned to_front, size_t front, size_t back) {
     lane_order order = order_of(to_front);
     for (size_t column = 0; column < columns; column++) {
         vec values = v_arrange(v_load(from.values + column * from.stride + at), order);
@@ -153,7 +123,8 @@ INLINE void deal_vector(np_run from, np_run to, size_t columns, size_t at, unsig
 }
 
 /* The odd values go first. The gap is then whole vectors, so the two writes never half overlap. */
-INLINE size_t partition_columns(np_run from, np_run to, size_t count, size_t columns, np_cut cut) {
+INLINE size_t partition_columns(np_columns from, np_columns to, size_t count, size_t columns,
+                                np_cut cut) {
     const double *keys = from.values + cut.axis * from.stride;
     size_t odd = count % LANES;
     unsigned less = v_less(v_load(keys), v_all(cut.pivot)), real = lanes_for(odd);
@@ -167,7 +138,7 @@ INLINE size_t partition_columns(np_run from, np_run to, size_t count, size_t col
     return front;
 }
 
-KERNEL size_t partition(np_run from, np_run to, size_t count, size_t columns, np_cut cut) {
+KERNEL size_t partition(np_columns from, np_columns to, size_t count, size_t columns, np_cut cut) {
     if (columns == 2)
         return partition_columns(from, to, count, 2, cut);
     if (columns == 3)
@@ -175,15 +146,5 @@ KERNEL size_t partition(np_run from, np_run to, size_t count, size_t columns, np
     return partition_columns(from, to, count, columns, cut);
 }
 
-KERNEL void take_roots(double *values, size_t count) {
-    for (size_t at = 0; at < count; at += LANES)
-        v_store(values + at, v_sqrt(v_load(values + at)));
-}
-
-KERNEL size_t count_up_to(const double *values, size_t count, double limit) {
-    size_t total = 0, at = 0;
-    for (; at + LANES <= count; at += LANES)
-        total += np_count_bits(v_at_most(v_load(values + at), v_all(limit)));
-    return total +
-           np_count_bits(v_at_most(v_load(values + at), v_all(limit)) & lanes_for(count - at));
-}
+static const np_build_kernels build_kernels = {look_up, find_special_values, propose_cut, partition,
+                                               write_leaf};

@@ -1,6 +1,7 @@
-/* Kernel body: the sieve's loops. See np_mesh in kernels.h, and tree/sieve.c. */
+/* Kernel body: the sieve's loops. */
+#include "kernels/sieve.h"
 
-/* A block's side, in bits of cells. */
+/* A block's side, in bits of voxels. */
 INLINE unsigned side_bits(size_t dimension) {
     return dimension == 2 ? 9 : 7;
 }
@@ -12,33 +13,34 @@ typedef struct {
 } stepped_points;
 
 /* A point that is not finite is in the margins too. */
-INLINE unsigned clear_of_margins(const np_chart *chart, size_t dimension, const vec *points) {
+INLINE unsigned clear_of_margins(const np_sieve_coordinates *coordinates, size_t dimension,
+                                 const vec *points) {
     unsigned clear = ALL_LANES;
     for (size_t row = 0; row < dimension; row++) {
         vec height = points[row];
-        if (chart->skewed) {
-            height = points[0] * chart->normals[row][0];
+        if (coordinates->skewed) {
+            height = points[0] * coordinates->normals[row][0];
             for (size_t axis = 1; axis < dimension; axis++)
-                height += points[axis] * chart->normals[row][axis];
+                height += points[axis] * coordinates->normals[row][axis];
         }
-        clear &= v_less(v_abs(height), v_all(chart->depths[row]));
+        clear &= v_less(v_abs(height), v_all(coordinates->depths[row]));
     }
     return clear;
 }
 
 /* Only a step's low bits are kept. Clamping brings values closer, which loses no pair. */
-INLINE void find_steps(np_mesh mesh, size_t dimension, const double *rows, size_t count,
+INLINE void find_steps(np_voxel_grid grid, size_t dimension, const double *rows, size_t count,
                        stepped_points *out) {
     for (size_t at = 0; at < count; at += LANES, rows += LANES * dimension) {
         vec points[3];
         for (size_t axis = 0; axis < dimension; axis++) {
             __builtin_prefetch(rows + axis * LANES + 384);
             points[axis] = v_coordinates(rows, dimension, axis);
-            vec place = (points[axis] - mesh.origin[axis]) * mesh.scale[axis] + mesh.shift;
+            vec place = (points[axis] - grid.origin[axis]) * grid.scale[axis] + grid.shift;
             place = v_min(v_max(place, v_all(-0x1p44)), v_all(0x1p44));
             tags_store(out->steps[axis] + at, v_low_bits(place + NP_ROUNDER));
         }
-        unsigned clear = clear_of_margins(&mesh.chart, dimension, points);
+        unsigned clear = clear_of_margins(&grid.coordinates, dimension, points);
         tags_store(out->flags + at, v_truncate(v_choose(clear, v_all(0), v_all(NP_KEEP))));
     }
 }
@@ -50,56 +52,56 @@ INLINE void steps_to_codes(const stepped_points *points, size_t dimension, size_
     const uint32_t spreaders[3] = {0xd1b54a33, 0xabc98389, 0x8cb92ba7};
     unsigned side = side_bits(dimension);
     for (size_t at = 0; at < count; at++) {
-        uint32_t block = 0, cell = 0, flags = points->flags[at];
+        uint32_t block = 0, voxel = 0, flags = points->flags[at];
         for (size_t axis = 0; axis < dimension; axis++) {
             uint32_t step = points->steps[axis][at];
             flags |=
                 (step + 1) & ((2u << side) - 2) ? 0 : NP_KEEP; /* a block's first or last step */
             flags |= (step & 1) << axis;
             block += (step >> (side + 1)) * spreaders[axis];
-            cell += step >> 1 << side * axis;
+            voxel += step >> 1 << side * axis;
         }
-        cell += (block ^ block >> 15) * 0x9e3779b1 >> 8; /* each block starts at its own bit */
-        codes[at] = cell << NP_CELL_SHIFT | flags;
+        voxel += (block ^ block >> 15) * 0x9e3779b1 >> 8; /* each block starts at its own bit */
+        codes[at] = voxel << NP_VOXEL_SHIFT | flags;
         bins[at] = (uint16_t)(block >> (32 - bin_bits));
     }
 }
 
-INLINE void encode_rows(const np_mesh *mesh, size_t dimension, const double *rows, size_t count,
-                        uint32_t *codes, uint16_t *bins) {
+INLINE void encode_rows(const np_voxel_grid *grid, size_t dimension, const double *rows,
+                        size_t count, uint32_t *codes, uint16_t *bins) {
     for (size_t at = 0; at < count; at += ENCODED_AT_A_TIME) {
         stepped_points points;
         size_t size = np_min_size(ENCODED_AT_A_TIME, count - at);
-        find_steps(*mesh, dimension, rows + at * dimension, size, &points);
-        steps_to_codes(&points, dimension, size, mesh->bin_bits, codes + at, bins + at);
+        find_steps(*grid, dimension, rows + at * dimension, size, &points);
+        steps_to_codes(&points, dimension, size, grid->bin_bits, codes + at, bins + at);
     }
 }
 
-KERNEL void encode(const np_mesh *mesh, const double *rows, size_t count, uint32_t *codes,
+KERNEL void encode(const np_voxel_grid *grid, const double *rows, size_t count, uint32_t *codes,
                    uint16_t *bins) {
-    if (mesh->chart.dimension == 2)
-        encode_rows(mesh, 2, rows, count, codes, bins);
+    if (grid->coordinates.dimension == 2)
+        encode_rows(grid, 2, rows, count, codes, bins);
     else
-        encode_rows(mesh, 3, rows, count, codes, bins);
+        encode_rows(grid, 3, rows, count, codes, bins);
 }
 
-/* A second point in a cell marks those on either side too, where both points will look. */
-KERNEL void occupy(np_cell_table table, const uint32_t *codes, size_t count) {
+/* A second point in a voxel marks those on either side too, where both points will look. */
+KERNEL void occupy(np_voxel_table table, const uint32_t *codes, size_t count) {
 #pragma GCC unroll 4
     for (size_t at = 0; at < count; at++) {
-        uint32_t cell = codes[at] >> NP_CELL_SHIFT & table.mask;
-        unsigned byte = table.bytes[cell / 8], bit = 1u << cell % 8;
-        table.bytes[cell / 8] = (uint8_t)(byte | bit);
+        uint32_t voxel = codes[at] >> NP_VOXEL_SHIFT & table.mask;
+        unsigned byte = table.bytes[voxel / 8], bit = 1u << voxel % 8;
+        table.bytes[voxel / 8] = (uint8_t)(byte | bit);
         if (__builtin_expect(byte & bit, 0))
-            for (uint32_t next = cell - 1; next != cell + 3; next += 2)
+            for (uint32_t next = voxel - 1; next != voxel + 3; next += 2)
                 table.bytes[(next & table.mask) / 8] |= (uint8_t)(1u << next % 8);
     }
 }
 
 /* A bit for each point that has a mark in its surroundings, or is kept in any case. */
-INLINE uint64_t find_marks(np_cell_table table, size_t dimension, uint32_t own_cell_counts,
+INLINE uint64_t find_marks(np_voxel_table table, size_t dimension, uint32_t own_voxel_counts,
                            vec_words codes) {
-    vec_words lower = ~codes & 1, first = (codes >> NP_CELL_SHIFT) - lower;
+    vec_words lower = ~codes & 1, first = (codes >> NP_VOXEL_SHIFT) - lower;
     vec_words rows[4] = {first};
     for (size_t axis = 1; axis < dimension; axis++) {
         unsigned shift = side_bits(dimension) * (unsigned)axis;
@@ -110,14 +112,14 @@ INLINE uint64_t find_marks(np_cell_table table, size_t dimension, uint32_t own_c
     vec_words own = w_gather(table.bytes, (first & table.mask) / 8), others = {0};
     for (size_t row = 1; row < 2 * (dimension - 1); row++)
         others |= w_gather(table.bytes, (rows[row] & table.mask) / 8);
-    vec_words marks = (own >> (first & 7) & ((2 - lower) | own_cell_counts * 3)) |
+    vec_words marks = (own >> (first & 7) & ((2 - lower) | own_voxel_counts * 3)) |
                       (others >> (first & 7) & 3) | (codes & NP_KEEP);
     return w_nonzero(marks);
 }
 
 /* The look-ups come first, so that no mispredicted branch stops them from overlapping. */
-INLINE void pick_points(np_cell_table table, size_t dimension, bool own_set, np_coded_points points,
-                        uint8_t *kept) {
+INLINE void pick_points(np_voxel_table table, size_t dimension, bool own_set,
+                        np_coded_points points, uint8_t *kept) {
     enum { BATCH = 1024 };
     for (size_t first = 0; first < points.count; first += BATCH) {
         size_t count = np_min_size(BATCH, points.count - first);
@@ -132,10 +134,12 @@ INLINE void pick_points(np_cell_table table, size_t dimension, bool own_set, np_
     }
 }
 
-KERNEL void pick(np_cell_table table, size_t dimension, bool own_set, np_coded_points points,
+KERNEL void pick(np_voxel_table table, size_t dimension, bool own_set, np_coded_points points,
                  uint8_t *kept) {
     if (dimension == 2)
         pick_points(table, 2, own_set, points, kept);
     else
         pick_points(table, 3, own_set, points, kept);
 }
+
+static const np_sieve_kernels sieve_kernels = {encode, occupy, pick};

@@ -1,0 +1,54 @@
+/* The one kernel body. A source file includes an ops/NAME.h, then this, and defines its table with
+ * KERNEL_TABLE. */
+
+/* Each part builds on those before it. */
+/* clang-format off */
+#include "kernels/body/columns.h"
+#include "kernels/body/sieve.h"
+#include "kernels/body/build.h"
+#include "kernels/body/power.h"
+#include "kernels/body/measure.h"
+#include "kernels/body/float_filter.h"
+#include "kernels/body/crowded.h"
+#include "kernels/body/scan.h"
+#include "kernels/body/shortlist.h"
+#include "kernels/body/halo.h"
+
+#define EACH_SHAPE(apply) \
+    apply(L2_2D, .norm = NP_L2, .axes = 2) \
+    apply(L2_3D, .norm = NP_L2, .axes = 3) \
+    apply(L2, .norm = NP_L2) \
+    apply(L1, .norm = NP_L1) \
+    apply(LINF, .norm = NP_LINF) \
+    apply(L2_WRAPPED, .norm = NP_L2, .wrapped = true) \
+    apply(ANY, .any_norm = true, .wrapped = true)
+/* clang-format on */
+
+/* Thin wrappers that call the inline bodies with a constant shape. */
+#define SPECIALISE(name, ...)                                                                      \
+    static const kernel_shape shape_##name = {__VA_ARGS__};                                        \
+    KERNEL uint64_t near_rows_##name(const np_measuring *how, const np_leaf *leaf, uint64_t rows,  \
+                                     const double *box, const double *limits, double *gaps) {      \
+        return near_rows(shape_##name, how, leaf, rows, box, limits, gaps);                        \
+    }                                                                                              \
+    KERNEL size_t scan_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,                \
+                              const np_scan_goal *goal) {                                          \
+        return scan(shape_##name, scratch, leaves, *goal);                                         \
+    }                                                                                              \
+    KERNEL void shortlist_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,             \
+                                 uint64_t rows, uint32_t first_tag, np_shortlists *lists) {        \
+        shortlist(shape_##name, scratch, leaves, rows, first_tag, lists);                          \
+    }
+
+EACH_SHAPE(SPECIALISE)
+
+#define LEAF_KERNELS(name, ...)                                                                    \
+    [NP_SHAPE_##name] = {near_rows_##name, scan_##name, shortlist_##name},
+
+static const np_leaf_kernels leaf_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(LEAF_KERNELS)};
+
+#define KERNEL_TABLE(name)                                                                         \
+    {                                                                                              \
+        name, &sieve_kernels, &build_kernels, leaf_kernels, &halo_kernels, normalize, extent,      \
+            take_roots, count_up_to                                                                \
+    }

@@ -1,0 +1,48 @@
+/* The sieve's kernels. sieve/sieve.c has the method. */
+#ifndef NP_KERNELS_SIEVE_H
+#define NP_KERNELS_SIEVE_H
+
+#include "kernels/lanes.h"
+#include "space/sieve_coordinates.h"
+
+/* Divides each axis into steps of at least the radius. A voxel is two steps along each axis, so a
+ * point's partners lie in its surroundings: along each axis, its own voxel and the nearer of the
+ * two beside it. Voxels are grouped into blocks, and the blocks of one bin share a table of bits.
+ */
+typedef struct np_voxel_grid {
+    np_sieve_coordinates coordinates;
+    double origin[3], scale[3], shift; /* a value's step is (value - origin) * scale + shift */
+    unsigned bin_bits; /* from 1 to 16: blocks are shared out among 2^bin_bits bins */
+} np_voxel_grid;
+
+/* A point's code has a bit for each axis, set if the nearer voxel is the one above, then NP_KEEP,
+ * then its voxel. NP_KEEP marks a point in the margins or at a wall of its block, which is kept
+ * whatever the table says. */
+enum { NP_KEEP = 1 << 3, NP_VOXEL_SHIFT = 4 };
+
+typedef struct np_coded_points {
+    const uint32_t *codes;
+    const uint16_t *offsets; /* each point's place in its tile */
+    size_t count;
+} np_coded_points;
+
+/* A bit for each voxel, wrapping round. To be read, it needs a copy of its first byte after its
+ * last. */
+typedef struct np_voxel_table {
+    uint8_t *bytes;
+    uint32_t mask; /* one less than the bits, a power of two */
+} np_voxel_table;
+
+typedef struct np_sieve_kernels {
+    /* The codes and bins of packed points in sieve coordinates. Reads whole vectors of points. */
+    void (*encode)(const np_voxel_grid *, const double *rows, size_t count, uint32_t *codes,
+                   uint16_t *bins);
+
+    /* Marks the points' voxels. */
+    void (*occupy)(np_voxel_table, const uint32_t *codes, size_t count);
+
+    /* Sets kept[offset] for the points that may have a partner in the table. */
+    void (*pick)(np_voxel_table, size_t dimension, bool own_set, np_coded_points, uint8_t *kept);
+} np_sieve_kernels;
+
+#endif

@@ -1,0 +1,29 @@
+/* Every choice among the ways to answer a query. No choice changes the answer. */
+#ifndef NP_PLAN_H
+#define NP_PLAN_H
+
+#include "index/tree.h"
+
+/* What drops the points that have no partner within a distance, before a tree is built. */
+typedef enum np_filter { NP_NO_FILTER, NP_SIEVE } np_filter;
+
+np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]);
+
+/* Narrows the subsets with that filter. With one set, the two subsets are the same. */
+bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]);
+
+/* Whether the search for the k closest or farthest pairs should guess its limit from a sample. */
+bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t k, bool farthest);
+
+/* Whether to rule pairs out by dot products of floats, before their keys are computed. */
+bool np_plan_float_copies(const np_space *space, const np_tree trees[2]);
+
+/* Whether to list the pairs within a cube, and then measure them, rather than compute keys. */
+bool np_plan_cube_prefilter(const np_space *space);
+
+/* Whether a leaf should seek its k nearest neighbours in a halo first, and whether a walk should
+ * keep shortlists before it keeps exact lists. */
+bool np_plan_halos(const np_space *space, const np_tree *searched, size_t k);
+bool np_plan_shortlists(size_t k, bool has_float_copies);
+
+#endif
