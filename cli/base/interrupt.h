@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+/* SIGINT, SIGTERM and SIGHUP still end the command, after it has deleted its unfinished files. */
 void catch_signals(void);
 
 /* While deferred, a signal is only recorded, so that a query can cancel itself. Otherwise it ends

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pty
+import shutil
 import signal
 import subprocess
 
@@ -10,6 +11,8 @@ import numpy as np
 import pytest
 
 from .command import COMMAND, run
+
+ENDINGS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
 
 
 @pytest.fixture(scope="module")
@@ -21,13 +24,23 @@ def line(tmp_path_factory):
 
 
 @contextlib.contextmanager
-def started(*arguments, **streams):
-    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **streams}
-    with subprocess.Popen([COMMAND, *map(str, arguments)], **streams) as process:
+def started(*arguments, program=COMMAND, ignoring=None, **options):
+    def set_signals():  # The tests may themselves have been started with one ignored.
+        for number in ENDINGS:
+            signal.signal(number, signal.SIG_IGN if number == ignoring else signal.SIG_DFL)
+
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    command = [program, *map(str, arguments)]
+    with subprocess.Popen(command, preexec_fn=set_signals, **options) as process:
         try:
             yield process
         finally:
             process.kill()
+
+
+def wait_until_it_reads(process):
+    process.stdin.write(b"1,2\n" * 500_000)  # more than a pipe holds
+    process.stdin.flush()
 
 
 @pytest.fixture
@@ -70,7 +83,7 @@ def test_a_progress_bar_then_ctrl_c(line, terminal, tmp_path):
     with started(*arguments, stderr=theirs) as process:
         assert b"[" in read_until(ours, b"%")
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+        assert process.wait(30) == -signal.SIGINT
     assert read_until(ours, b"\r\x1b[K")
     assert list(tmp_path.iterdir()) == []
 
@@ -79,16 +92,36 @@ def test_ctrl_c_while_blocked_on_a_pipe(line):
     with started("within", "-r", "1e6", line) as process:
         assert process.stdout.readline() == b"i,j,distance\n"
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+        assert process.wait(30) == -signal.SIGINT
 
 
-def test_ctrl_c_while_waiting_for_input(tmp_path):
+@pytest.mark.parametrize("number", ENDINGS)
+def test_a_signal_while_waiting_for_input(tmp_path, number):
     with started("closest", "-o", tmp_path / "out", "-", stdin=subprocess.PIPE) as process:
-        process.stdin.write(b"1,2\n" * 500_000)  # more than a pipe holds, so it is being read
-        process.stdin.flush()
-        process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+        wait_until_it_reads(process)
+        process.send_signal(number)
+        assert process.wait(30) == -number
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="bash is not installed")
+def test_ctrl_c_ends_a_shells_loop():
+    loop = 'for turn in 1 2; do "$0" closest -; echo went on; done'
+    options = {"program": "bash", "stdin": subprocess.PIPE, "start_new_session": True}
+    with started("-c", loop, COMMAND, **options) as shell:
+        wait_until_it_reads(shell)
+        os.killpg(shell.pid, signal.SIGINT)  # as a terminal does
+        assert shell.communicate(timeout=30)[0] == b""
+        assert shell.returncode == -signal.SIGINT
+
+
+@pytest.mark.parametrize("number", ENDINGS)
+def test_a_signal_that_was_ignored_at_the_start_stays_ignored(number):
+    with started("closest", "-", stdin=subprocess.PIPE, ignoring=number) as process:
+        wait_until_it_reads(process)
+        process.send_signal(number)
+        assert process.communicate(timeout=30)[0] == b"i,j,distance\n0,1,0.0\n"
+        assert process.returncode == 0
 
 
 def test_a_closed_pipe_ends_quietly(line):
