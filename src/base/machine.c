@@ -9,17 +9,23 @@
 
 enum { PATH_SIZE = 1024 };
 
-/* Reads up to two numbers. Anything else, such as "max" or -1, means no limit: infinity. */
-static void read_limits(const char *folder, const char *file, double limits[2]) {
-    char path[2 * PATH_SIZE], text[64] = "";
+static FILE *open_in(const char *folder, const char *file) {
+    char path[2 * PATH_SIZE];
     snprintf(path, sizeof path, "%s/%s", folder, file);
-    FILE *stream = fopen(path, "re");
+    return fopen(path, "re");
+}
+
+/* Reads up to two numbers from the first line that starts with `label`. Anything else, such as
+ * "max" or -1, means no limit: infinity. */
+static void read_limits(const char *folder, const char *file, const char *label, double limits[2]) {
+    char line[128], none[] = "", *rest = none;
+    FILE *stream = open_in(folder, file);
     if (stream) {
-        if (!fgets(text, sizeof text, stream))
-            text[0] = 0;
+        while (rest == none && fgets(line, sizeof line, stream))
+            if (strncmp(line, label, strlen(label)) == 0)
+                rest = line + strlen(label);
         fclose(stream);
     }
-    char *rest = text;
     for (int field = 0; field < 2; field++) {
         long long value = strtoll(rest, &rest, 10);
         limits[field] = value > 0 ? (double)value : INFINITY;
@@ -28,19 +34,23 @@ static void read_limits(const char *folder, const char *file, double limits[2]) 
 
 static double cpu_limit(const char *folder, bool unified) {
     double quota[2], period[2];
-    read_limits(folder, unified ? "cpu.max" : "cpu.cfs_quota_us", quota);
+    read_limits(folder, unified ? "cpu.max" : "cpu.cfs_quota_us", "", quota);
     if (isinf(quota[0]))
         return INFINITY;
     if (unified)
         return ceil(quota[0] / quota[1]);
-    read_limits(folder, "cpu.cfs_period_us", period);
+    read_limits(folder, "cpu.cfs_period_us", "", period);
     return ceil(quota[0] / period[0]);
 }
 
 static double memory_limit(const char *folder, bool unified) {
-    double limits[2];
-    read_limits(folder, unified ? "memory.max" : "memory.limit_in_bytes", limits);
-    return limits[0];
+    double own[2], further[2];
+    read_limits(folder, unified ? "memory.max" : "memory.limit_in_bytes", "", own);
+    if (unified) /* Past this the process is not killed, but is slowed almost to a halt. */
+        read_limits(folder, "memory.high", "", further);
+    else /* This includes the groups above a container, whose folders it cannot see. */
+        read_limits(folder, "memory.stat", "hierarchical_memory_limit ", further);
+    return np_min(own[0], further[0]);
 }
 
 static bool lists(const char *names, const char *name) {
@@ -50,6 +60,25 @@ static bool lists(const char *names, const char *name) {
             return true;
     }
     return false;
+}
+
+static void name_folder(char folder[PATH_SIZE], const char *hierarchy, const char *group) {
+    snprintf(folder, PATH_SIZE, "/sys/fs/cgroup/%s%s", hierarchy, group);
+}
+
+/* A container may be told its group's whole path, /docker/id/job, while only the part from
+ * /docker/id down is mounted. So this drops leading names until the rest is a folder. */
+static char *mounted_part(const char *hierarchy, char *group) {
+    for (; *group; group += 1 + strcspn(group + 1, "/")) {
+        char folder[PATH_SIZE];
+        name_folder(folder, hierarchy, group);
+        FILE *stream = open_in(folder, ".");
+        if (stream) {
+            fclose(stream);
+            break;
+        }
+    }
+    return group;
 }
 
 /* The least limit on the way from this process's cgroup up to the root, in version 1 or 2. */
@@ -70,9 +99,9 @@ static double cgroup_limit(const char *controller, double (*limit_of)(const char
             continue;
         if (strcmp(group, "/") == 0)
             *group = 0;
-        for (;;) {
-            snprintf(folder, sizeof folder, "/sys/fs/cgroup/%s%s", unified ? "" : controller,
-                     group);
+        const char *hierarchy = unified ? "" : controller;
+        for (group = mounted_part(hierarchy, group);;) {
+            name_folder(folder, hierarchy, group);
             least = np_min(least, limit_of(folder, unified));
             char *last = strrchr(group, '/');
             if (!last)
@@ -82,6 +111,12 @@ static double cgroup_limit(const char *controller, double (*limit_of)(const char
     }
     fclose(stream);
     return least;
+}
+
+static double process_limit(int resource) {
+    struct rlimit limit;
+    bool is_set = getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return is_set ? (double)limit.rlim_cur : INFINITY;
 }
 
 size_t nearpair_default_threads(void) {
@@ -105,8 +140,6 @@ size_t nearpair_default_memory_budget(void) {
     if (bytes <= 0)
         bytes = INFINITY;
     bytes = np_min(bytes, cgroup_limit("memory", memory_limit));
-    struct rlimit address_space;
-    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
-        bytes = np_min(bytes, (double)address_space.rlim_cur);
+    bytes = np_min(bytes, np_min(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
     return (size_t)(0.8 * np_min(bytes, (double)(SIZE_MAX / 2)));
 }
