@@ -188,6 +188,45 @@ def test_angles_named_in_the_wrong_order_are_refused(make, metric, names):
         nearpair.closest_pair(ROWS, other=wrong, metric=metric)
 
 
+PLACES = [24.94, 24.9416, 24.94], [60.17, 60.17, 60.171]
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, astropy.table.Table])
+@pytest.mark.parametrize(
+    "names", ["X Y", "x y", "POINT_X POINT_Y", "xcoord ycoord", "x1 y1", "posX posY", "x lat"]
+)
+def test_x_before_y_on_the_earth_keeps_its_answer_and_warns(make, names):
+    table = make(dict(zip(names.split(), PLACES, strict=True)))
+    with pytest.warns(UserWarning, match="points has .* x is usually the longitude") as caught:
+        pair = nearpair.closest_pair(table, metric="earth")
+    assert pair == (0, 2, pytest.approx(100.8, abs=0.05))
+    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(UserWarning, match="other has .* x is usually the longitude"):
+        nearpair.closest_pair(ROWS, other=table, metric="earth")
+
+
+def test_y_before_x_on_the_sky_warns():
+    with pytest.warns(UserWarning, match="x is usually the right ascension"):
+        nearpair.closest_pair(pd.DataFrame(ARRAY, columns=["y", "x"]), metric="sky")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("metric", "names"),
+    [
+        ("earth", "Y X"),
+        ("earth", "lat_x lon_y"),
+        ("earth", "max day"),
+        ("earth", "a_x b_x"),
+        ("sky", "x y"),
+        ("euclidean", "x y"),
+    ],
+)
+def test_names_that_show_no_mistake_get_no_warning(metric, names):
+    frame = pd.DataFrame(ARRAY, columns=names.split())
+    assert nearpair.closest_pair(frame, metric=metric) == nearpair.closest_pair(ROWS, metric=metric)
+
+
 def test_two_tables_with_the_same_names_in_another_order_are_refused():
     frame = pd.DataFrame(ARRAY, columns=["x", "y"])
     assert nearpair.closest_pair(frame, other=frame).distance == 0

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._column_order import latitude_axis_of
 from .._core import EARTH_RADIUS
 from .._request import Options
 
@@ -56,7 +57,7 @@ class Space(NamedTuple):
 
     @property
     def latitude_axis(self) -> int | None:
-        return 0 if self.metric == "earth" else 1 if self.metric == "sky" else None
+        return latitude_axis_of(self.metric)
 
     def positions(self, points: NDArray[Any]) -> Doubles:
         """Where the points lie in the space that is cut up: on the sphere, unit vectors."""
