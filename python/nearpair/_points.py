@@ -8,6 +8,8 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._vectors import unpack_vectors
+
 Points: TypeAlias = NDArray[np.float64] | NDArray[np.float32]
 
 _READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32))
@@ -44,6 +46,9 @@ def as_floats(values: Any, name: str) -> Points:
     columns = columns_of(values, name)
     if columns:
         return _join_columns(values, columns, name)
+    if isinstance(values, np.ndarray):
+        _refuse_masked(values, name)
+    values = unpack_vectors(values, name)
     array = as_numbers(values, name)
     # In a list that mixes floats with large integers, NumPy has already rounded the integers.
     if isinstance(values, list | tuple | deque) and array.dtype.kind == "f" and _is_large(array):
@@ -62,7 +67,7 @@ def as_floats(values: Any, name: str) -> Points:
 
 def as_numbers(values: Any, name: str) -> NDArray[Any]:
     """An array of real numbers, of any type and shape."""
-    refuse_masked(values, name)
+    _refuse_masked(values, name)
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -115,7 +120,7 @@ def _join_columns(table: Any, columns: list[tuple[Any, Any]], name: str) -> Poin
     return cast(Points, np.column_stack(arrays))
 
 
-def refuse_masked(values: Any, name: str) -> None:
+def _refuse_masked(values: Any, name: str) -> None:
     """np.asarray would drop the mask and expose whatever lies under it."""
     if isinstance(values, np.ndarray):
         mask = getattr(values, "mask", False)
@@ -124,7 +129,7 @@ def refuse_masked(values: Any, name: str) -> None:
     elif isinstance(values, list | tuple) and "numpy.ma" in sys.modules:
         row_types = set(map(type, values))
         if any(issubclass(kind, np.ma.MaskedArray) for kind in row_types):
-            refuse_masked(np.ma.array(values), name)
+            _refuse_masked(np.ma.array(values), name)
 
 
 def _check_objects(array: NDArray[np.object_], name: str) -> None:

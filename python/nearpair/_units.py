@@ -1,5 +1,6 @@
 """Looks at the units of astropy's quantities, which NumPy would drop without a word."""
 
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,16 @@ def units_of(values: Any) -> set[str]:
 
 def check_units(points: object, other: object, on_the_sphere: bool) -> None:
     """Refuse points whose plain numbers would give wrong distances."""
-    first, second = units_of(points), units_of(other)
+    compare_units(units_of(points), units_of(other), ("points", "other"), on_the_sphere)
+
+
+def compare_units(
+    first: Set[str], second: Set[str], names: tuple[str, str], on_the_sphere: bool
+) -> None:
     if on_the_sphere and not first | second <= {"deg"}:
         raise ValueError("the earth and the sky take degrees: convert with .to_value('deg')")
     if first and second and first != second:
         ours, theirs = (", ".join(sorted(units)) for units in (first, second))
-        raise ValueError(f"points is in {ours} but other in {theirs}: convert them to one unit")
+        raise ValueError(
+            f"{names[0]} is in {ours} but {names[1]} in {theirs}: convert them to one unit"
+        )

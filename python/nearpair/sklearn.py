@@ -5,23 +5,26 @@ The graphs follow scikit-learn's conventions, so they feed any estimator that ta
 distance of 0 stored.
 """
 
+from collections.abc import Sequence, Set
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import as_count
+from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
 from ._extras import require
-from ._points import Points, as_points, refuse_masked
+from ._points import Points, as_floats, as_points
 from ._queries import nearest_neighbors, pairs_within
 from ._request import Options
 from ._results import sparse_index_type
+from ._units import compare_units, units_of
 
 require("sklearn", "nearpair.sklearn")
 
 from scipy import sparse  # noqa: E402
 from sklearn import base, get_config  # noqa: E402
-from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data  # noqa: E402
 
 __all__ = ["KNeighborsTransformer", "RadiusNeighborsTransformer"]
 
@@ -29,11 +32,25 @@ __all__ = ["KNeighborsTransformer", "RadiusNeighborsTransformer"]
 _Rows = tuple[NDArray[np.float64], NDArray[np.integer[Any]], NDArray[np.integer[Any]]]
 
 
+def _as_floats(X: Any) -> Points:
+    try:
+        return as_floats(X, "X")
+    except TypeError:
+        # scikit-learn prescribes its own errors for sparse, complex and object matrices.
+        if sparse.issparse(X) or (isinstance(X, np.ndarray) and X.ndim == 2):
+            check_array(X, input_name="X")
+        raise
+
+
 class _GraphTransformer(
     base.ClassNamePrefixFeaturesOutMixin,  # type: ignore[misc]
     base.TransformerMixin,  # type: ignore[misc]
     base.BaseEstimator,  # type: ignore[misc]
 ):
+    # Those of the fitted samples. A pickle from an earlier version has neither.
+    _labels: Sequence[str] = ()
+    _units: Set[str] = frozenset()
+
     def __init__(
         self, mode: str, metric: str | float, box: ArrayLike | None, threads: int | None
     ) -> None:
@@ -48,7 +65,8 @@ class _GraphTransformer(
             raise ValueError(f"mode must be 'distance' or 'connectivity', not {self.mode!r}")
         samples = self._read(X, reset=True)
         self._check_parameters(samples[:0])
-        self._samples = samples
+        pairs_within(samples, 0.0, other=samples[:0], **self._options())  # It checks each row.
+        self._samples, self._labels, self._units = samples, labels_of(X, "X"), units_of(X)
         self.n_samples_fit_ = self._n_features_out = len(samples)
         return self
 
@@ -66,8 +84,18 @@ class _GraphTransformer(
         )
 
     def _read(self, X: ArrayLike, reset: bool) -> Points:
-        refuse_masked(X, "X")
-        return as_points(validate_data(self, X, reset=reset), "X")
+        """Makes the queries' checks on X as given: scikit-learn would drop names and round."""
+        labels, latitude_axis = labels_of(X, "X"), latitude_axis_of(self.metric)
+        fitted_labels, fitted_units = ((), set()) if reset else (self._labels, self._units)
+        fitted = "the fitted samples"
+        compare_units(units_of(X), fitted_units, ("X", fitted), latitude_axis is not None)
+        check_same_order(labels, fitted_labels, f"X and {fitted}")
+        check_angle_order(labels, "X", latitude_axis)
+        values = check_array(_as_floats(X), ensure_all_finite=False, estimator=self, input_name="X")
+        # A table names the features only if each column is one, which a column of vectors is not.
+        has_features = getattr(X, "shape", ())[1:] == values.shape[1:]
+        validate_data(self, X if has_features else values, reset=reset, skip_check_array=True)
+        return as_points(values, "X")
 
     def _options(self) -> Options:
         return {"metric": self.metric, "box": self.box, "threads": self.threads}

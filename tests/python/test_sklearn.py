@@ -1,6 +1,11 @@
 """The transformers pass scikit-learn's checks, give its graphs and feed its estimators."""
 
+import astropy.table
+import astropy.units
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from sklearn import neighbors
 from sklearn.cluster import DBSCAN
@@ -71,6 +76,77 @@ def test_fit_names_a_bad_parameter(transformer, cause):
 def test_masked_values_are_refused():
     with pytest.raises(ValueError, match="masked"):
         KNeighborsTransformer().fit(np.ma.masked_greater(FITTED, 0.9))
+
+
+both_transformers = pytest.mark.parametrize(
+    "make",
+    [
+        lambda **options: KNeighborsTransformer(1, **options),
+        lambda **options: RadiusNeighborsTransformer(np.inf, **options),
+    ],
+    ids=["k", "radius"],
+)
+LONDON_AND_PARIS = {"lat": [51.5074, 48.8566], "lon": [-0.1278, 2.3522]}
+PLAIN = np.array([[0.0, 0.0], [3.0, 4.0]])
+
+
+@both_transformers
+@pytest.mark.parametrize(
+    ("X", "metric", "error", "cause"),
+    [
+        (pd.DataFrame(LONDON_AND_PARIS)[["lon", "lat"]], "earth", ValueError, "the order is lat"),
+        (pl.DataFrame(PLAIN, schema=["dec", "ra"]), "sky", ValueError, "the order is right"),
+        (pd.DataFrame({"t": [2**60, 2**60 + 1], "x": 0.0}), 2, ValueError, "row 1 that a double"),
+        (np.array([[0, 0], [2**60 + 1, 0]]), 2, ValueError, "row 1 that a double"),
+        ([[0.5, 0], [2**60 + 1, 0]], 2, ValueError, "row 1 that a double"),
+        (PLAIN * astropy.units.rad, "sky", ValueError, "take degrees"),
+        (np.array([[0, 0], [91, 0]]), "earth", ValueError, "row 1.*latitude"),
+        (np.array([[0, 0], [np.nan, 0]]), 2, ValueError, "row 1.*NaN"),
+        (pd.DataFrame({"x": [1, 2], "zip": ["01", "02"]}), 2, TypeError, "'zip'.*text"),
+        (np.array([[1, 2], [3, "4"]], object), 2, TypeError, "text in row 1"),
+        (PLAIN.astype("datetime64[s]"), 2, TypeError, "dates"),
+        (astropy.table.Table(np.ma.masked_equal(PLAIN, 3)), 2, ValueError, "masked value in row 1"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:X has feature names")
+def test_what_the_queries_refuse_is_refused(make, X, metric, error, cause):
+    with pytest.raises(error, match=cause):
+        make(metric=metric).fit(X)
+    with pytest.raises(error, match=cause):
+        make(metric=metric).fit(PLAIN).transform(X)
+
+
+@both_transformers
+def test_a_frame_on_the_earth(make):
+    frame = pd.DataFrame(LONDON_AND_PARIS)
+    transformer = make(metric="earth")
+    assert transformer.fit_transform(frame)[0, 1] == pytest.approx(343_556, abs=2)
+    assert list(transformer.feature_names_in_) == ["lat", "lon"]
+    with pytest.warns(UserWarning, match="x is usually the longitude"):
+        transformer.fit(frame.set_axis(["x", "y"], axis=1))
+
+
+@both_transformers
+def test_queries_must_agree_with_the_fitted_samples(make):
+    with pytest.raises(ValueError, match="X is in km but the fitted samples in m"):
+        make().fit(PLAIN * astropy.units.m).transform(PLAIN * astropy.units.km)
+    table = astropy.table.Table(PLAIN, names=["x", "y"])
+    transformer = make().fit(table)
+    with pytest.raises(ValueError, match="different orders"):
+        transformer.transform(table["y", "x"])
+    assert transformer.fit_transform(table["y", "x"])[0, 1] == 5
+
+
+@both_transformers
+@pytest.mark.parametrize(
+    "X",
+    [pd.Series(list(PLAIN)), pd.DataFrame({"v": list(PLAIN)}), pa.table({"v": PLAIN.tolist()})],
+    ids=["series", "frame", "arrow"],
+)
+def test_a_column_of_vectors(make, X):
+    transformer = make().fit(X)
+    assert transformer.n_features_in_ == 2
+    assert transformer.transform(X).toarray().tolist() == [[0, 5], [5, 0]]
 
 
 def test_too_few_samples():
