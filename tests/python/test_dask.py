@@ -1,7 +1,10 @@
 """nearpair.dask gives exactly the single-machine results, from parts of bounded size."""
 
 import contextlib
+import gc
+import logging
 import os
+import pickle
 import signal
 
 import astropy.units
@@ -128,6 +131,120 @@ def test_results_are_lazy_and_chunked_like_the_input(local):
     assert type(nearpair.dask.count_pairs(points, 0.1)) is int
 
 
+def test_the_frames_index_does_not_repeat(local):
+    frame = nearpair.dask.pairs_within(in_chunks(70)(random(300, 2)), 0.1)
+    pairs = frame.compute()
+    assert frame.npartitions == 5
+    assert pairs.index.is_unique
+    assert pairs.index.is_monotonic_increasing
+    assert pairs.loc[pairs.distance.idxmin()].distance == pairs.distance.min()
+
+
+@pytest.mark.parametrize(
+    "computed",
+    [
+        lambda lazy: dask.compute(lazy)[0],
+        lambda lazy: dask.compute({"nested": [lazy]}, da.ones(2))[0]["nested"][0],
+        lambda lazy: dask.compute(*dask.persist(lazy))[0],
+        lambda lazy: dask.compute(*dask.optimize(lazy))[0],
+        lambda lazy: dask.compute(pickle.loads(pickle.dumps(lazy)))[0],
+        lambda lazy: dask.delayed(lambda given: given)(lazy).compute(),
+    ],
+    ids=["compute", "nested", "persist", "optimize", "pickle", "delayed"],
+)
+def test_computed_neighbors_keep_the_size_of_each_set(local, computed):
+    points, other = np.arange(10.0), np.arange(100.0) + 0.25
+    found = computed(nearpair.dask.nearest_neighbors(points, other=in_chunks(40)(other)))
+    assert type(found) is nearpair.Neighbors
+    matrix = pickle.loads(pickle.dumps(found)).to_sparse()
+    np.testing.assert_array_equal(matrix.toarray(), np.eye(10, 100) / 4)
+
+
+def with_stale_chunks(change, shape=(30,), chunks=10):
+    """An array whose second chunk of rows is not what it states."""
+
+    def changed(block, block_id=None):
+        return change(block) if block_id == (1, len(chunks_across) - 1)[: block.ndim] else block
+
+    array = da.from_array(np.arange(np.prod(shape), dtype=float).reshape(shape), chunks=chunks)
+    chunks_across = array.chunks[-1]
+    return array.map_blocks(changed, meta=array._meta)
+
+
+@pytest.mark.parametrize(
+    ("points", "cause"),
+    [
+        (with_stale_chunks(lambda b: b[2:]), r"1 of points has shape \(8,\), .* states \(10,\)"),
+        (with_stale_chunks(lambda b: b[:0]), r"1 of points has shape \(0,\)"),
+        (with_stale_chunks(lambda b: np.tile(b, 2)), r"1 of points has shape \(20,\)"),
+        (with_stale_chunks(lambda b: b[2:], (30, 2)), r"1 of points has shape \(8, 2\)"),
+        (with_stale_chunks(lambda b: b[:, :1], (30, 2)), r"1 of points has shape \(10, 1\)"),
+        (with_stale_chunks(lambda b: b[b >= 0], (30, 2)), r"1 of points has shape \(20,\)"),
+        (with_stale_chunks(lambda b: b[2:], (30, 2), (10, 1)), r"\(1, 1\) of points has shape"),
+    ],
+    ids=["shorter", "emptied", "longer", "rows", "columns", "flattened", "one of a row"],
+)
+@pytest.mark.parametrize("query", nearpair.dask.__all__)
+def test_a_chunk_that_is_not_as_stated_is_named(local, query, points, cause):
+    with pytest.raises(ValueError, match=f"chunk {cause}"):
+        getattr(nearpair.dask, query)(points, 1)
+
+
+def test_the_advice_on_stale_chunks_gives_the_right_rows(local):
+    other = with_stale_chunks(lambda block: block[2:])
+    with pytest.raises(ValueError, match=r"chunk 1 of other .* compute_chunk_sizes\(\)"):
+        nearpair.dask.closest_pairs([25], 1, other=other)
+    assert nearpair.dask.closest_pairs([25], 1, other=other.compute_chunk_sizes())[0] == (0, 23, 0)
+
+
+def test_a_column_of_vectors_is_not_taken_for_a_line(local):
+    vectors = np.fromiter([[0, 0], [9, 9], [3, 4]], object)
+    with pytest.raises(TypeError, match="a vector in each row"):
+        nearpair.dask.closest_pairs(da.from_array(vectors, chunks=2), 1)
+
+
+class CountingFile:
+    """Stands for an HDF5 or Zarr array, and counts the values that are read from it."""
+
+    def __init__(self, values):
+        self.values, self.values_read = values, 0
+        self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
+
+    def __getitem__(self, where):
+        self.values_read += self.values[where].size
+        return self.values[where]
+
+
+@pytest.mark.parametrize(
+    ("query", "passes"),
+    [
+        (lambda x: nearpair.dask.closest_pairs(x, 3), 2),
+        (lambda x: nearpair.dask.count_pairs(x, 0.1), 2),
+        (lambda x: nearpair.dask.count_pairs(x[:100], 0.1, other=x[100:] + 1), 2),
+        (lambda x: nearpair.dask.pairs_within(x, 0.1).compute(), 2),
+        (lambda x: dask.compute(nearpair.dask.nearest_neighbors(x)), 3),
+    ],
+    ids=["closest", "count", "two sets of one file", "within", "neighbors"],
+)
+def test_each_pass_reads_only_the_wanted_part_of_a_file(local, query, passes):
+    file = CountingFile(random(300, 34))
+    query(da.from_array(file, chunks=(100, 34), name=False)[:, :2])
+    assert file.values_read == passes * 300 * 2
+
+
+def test_two_sets_from_one_source_share_its_reads(local):
+    file = CountingFile(random(300, 2))
+    points = da.from_array(file, chunks=100, name=False)
+    nearpair.dask.count_pairs(points, 0.1, other=points + 1)
+    assert file.values_read == 2 * file.values.size
+
+
+@pytest.mark.parametrize("setting", [{"optimization.fuse.active": False}, {"array_optimize": None}])
+def test_the_optimizer_may_be_turned_off(local, setting):
+    with dask.config.set(setting):
+        assert_same_results(random(90, 2), None, lambda x: in_chunks(40)(x) * 1, 0.1, 2)
+
+
 @contextlib.contextmanager
 def table_sizes():
     """The rows of every table that a task returns, under the name of the task."""
@@ -192,6 +309,52 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
 def test_bad_arguments_are_refused_at_the_call(local, call, error, cause):
     with pytest.raises(error, match=cause):
         call(da.from_array(random(20, 2), chunks=10))
+
+
+@pytest.fixture
+def client(tmp_path):
+    with (
+        LocalCluster(
+            n_workers=1,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            local_directory=tmp_path,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_no_key_is_given_two_definitions(client, caplog, monkeypatch):
+    """The scheduler warns only if it still holds the earlier task, so it is made to hold them."""
+    monkeypatch.setattr(logging.getLogger("distributed.scheduler"), "handlers", [caplog.handler])
+    points, held = random(200, 3), []
+    expected = nearpair.nearest_neighbors(points[:, :2] * 2, 2)
+
+    def get_and_hold(graph, keys, **options):
+        held.append(client.get(graph, keys, sync=False, **options))
+        return client.gather(held[-1])
+
+    halves = da.from_array(CountingFile(points), chunks=100, name=False) * 2
+    with dask.config.set(scheduler=get_and_hold):
+        for lazy in halves[:, :2].rechunk(50), in_chunks(100)(points[:, :2] * 2):
+            neighbors = nearpair.dask.nearest_neighbors(lazy, 2)
+            np.testing.assert_array_equal([each.compute() for each in neighbors], expected)
+            np.testing.assert_array_equal(dask.compute(neighbors)[0], expected)
+            nearpair.dask.pairs_within(lazy, 0.1).compute()
+    assert "run_spec" not in caplog.text
+
+
+def test_a_lazy_result_keeps_its_persisted_input_alive(client):
+    points = random(200, 2)
+    frame = nearpair.dask.pairs_within(in_chunks(100)(points).persist(), 0.1)
+    index = nearpair.dask.nearest_neighbors(in_chunks(100)(-points).persist() * -1).index[:, 0]
+    gc.collect()
+    client.submit(int).result()  # By now the scheduler has heard of anything released.
+    assert len(frame.compute()) == nearpair.count_pairs(points, 0.1)
+    np.testing.assert_array_equal(index.compute(), nearpair.nearest_neighbors(points).index[:, 0])
 
 
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):

@@ -8,7 +8,9 @@ from typing import Any, TypeAlias
 import dask.array
 from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import Alias, DataNode, Task, TaskRef
+from dask.task_spec import DataNode, TaskRef
+
+from ._optimize import FixedTask, optimized_graph
 
 Ref: TypeAlias = Any  # A TaskRef: passed as an argument, it stands for that task's result.
 
@@ -16,14 +18,14 @@ _MERGED_AT_ONCE = 8
 
 
 class Graph:
-    def __init__(self, inputs: Sequence[Any]) -> None:
-        self._inputs = inputs
+    def __init__(self, arrays: Sequence[Any]) -> None:
+        self._inputs = optimized_graph(arrays)
         self._token = uuid.uuid4().hex
         self._tasks: dict[tuple[str, int], Any] = {}
 
     def add(self, function: Callable[..., object], *arguments: object) -> Ref:
         key = self._next_key(function.__name__)
-        self._tasks[key] = Task(key, function, *arguments)
+        self._tasks[key] = FixedTask(key, function, *arguments)
         return TaskRef(key)
 
     def pick(self, whole: Ref, position: int) -> Ref:
@@ -32,7 +34,7 @@ class Graph:
         The scheduler knows this label, and runs the task where the whole is rather than move it.
         """
         key = self._next_key("split-shuffle")
-        self._tasks[key] = Task(key, operator.getitem, whole, position)
+        self._tasks[key] = FixedTask(key, operator.getitem, whole, position)
         return TaskRef(key)
 
     def share(self, value: object) -> Ref:
@@ -57,18 +59,25 @@ class Graph:
         computed: list[Any] = self.delayed([self.add(_collect, *results)])[0].compute()
         return computed
 
-    def array(self, blocks: Sequence[Ref], lengths: Sequence[int], empty: Any) -> Any:
-        """The blocks stacked as a lazy 2-D array, with the columns and the type of `empty`."""
+    def array(
+        self,
+        block_of: Callable[..., object],
+        results: Sequence[Ref],
+        lengths: Sequence[int],
+        empty: Any,
+    ) -> Any:
+        """A lazy 2-D array of each block_of(result), with the columns and the type of `empty`."""
         name = f"nearpair-{uuid.uuid4().hex}"
-        aliases = {(name, b, 0): Alias((name, b, 0), block.key) for b, block in enumerate(blocks)}
-        chunks = tuple(lengths), empty.shape[1:]
-        return dask.array.Array(self._finish(name, aliases), name, chunks, meta=empty)
+        blocks = [FixedTask((name, b, 0), block_of, result) for b, result in enumerate(results)]
+        graph = self._finish(name, {block.key: block for block in blocks})
+        return dask.array.Array(graph, name, (tuple(lengths), empty.shape[1:]), meta=empty)
 
     def _next_key(self, label: str) -> tuple[str, int]:
         return f"{label.strip('_').lower()}-{self._token}", len(self._tasks)
 
     def _finish(self, name: str, outputs: dict[Any, Any]) -> Any:
-        return HighLevelGraph.from_collections(name, self._tasks | outputs, self._inputs)
+        layers = {**self._inputs.layers, name: self._tasks | outputs}
+        return HighLevelGraph(layers, {**self._inputs.dependencies, name: set(self._inputs.layers)})
 
 
 def _collect(*results: object) -> list[object]:

@@ -3,15 +3,13 @@
 import itertools
 from typing import Any
 
-import dask.array
 import numpy as np
-from dask.task_spec import TaskRef
 
 from .._column_order import check_column_order
-from .._points import as_points, check_dtype
 from .._queries import pairs_within
 from .._units import check_units
-from ._graph import Graph, Ref
+from ._chunks import as_array, dimension_of, load
+from ._graph import Graph
 from ._partition import Partition
 from ._shuffle import shuffle
 from ._space import Box, Space
@@ -33,9 +31,9 @@ class Layout:
         given = [points] if other is None else [points, other]
         check_units(points, other, space.latitude_axis is not None)
         check_column_order(points, other, space.latitude_axis)
-        arrays = list(map(_as_array, given, _NAMES))
+        arrays = list(map(as_array, given, _NAMES))
         # The library checks the options and the dimensions.
-        origins = [np.zeros((1, array.shape[1])) for array in arrays]
+        origins = [np.zeros((1, dimension_of(array))) for array in arrays]
         pairs_within(origins[0], 0.0, other=origins[-1], **space.options)
 
         self.space = space
@@ -43,7 +41,7 @@ class Layout:
         self.two_sets = other is not None
         self.set_sizes = tuple(map(len, arrays))
         self.chunk_lengths: list[tuple[int, ...]] = [array.chunks[0] for array in arrays]
-        self.chunks = list(map(self._load, arrays, _NAMES))
+        self.chunks = [load(self.graph, *named) for named in zip(arrays, _NAMES, strict=False)]
 
         total = sum(self.set_sizes)
         self.part_count = max(-(-total // max(*itertools.chain(*self.chunk_lengths), 1)), 1)
@@ -67,14 +65,6 @@ class Layout:
             if a != b
         ]
 
-    def _load(self, array: Any, name: str) -> list[Ref]:
-        starts = itertools.accumulate(array.chunks[0], initial=0)
-        row_type = np.uint32 if len(array) <= np.iinfo(np.uint32).max else np.int64
-        return [
-            self.graph.add(_number_rows, TaskRef(key), start, row_type, name)
-            for (key,), start in zip(array.__dask_keys__(), starts, strict=False)
-        ]
-
     def _sample(self, sizes: list[int]) -> list[Table]:
         """About that many points of each set, drawn evenly from its chunks."""
         tasks = []
@@ -94,25 +84,6 @@ class Layout:
             if isinstance(sample, str):
                 raise ValueError(sample)
         return samples
-
-
-def _as_array(points: Any, name: str) -> Any:
-    """An (n, d) Dask array whose chunks hold whole points, and have known lengths."""
-    if not dask.is_dask_collection(points):
-        return dask.array.from_array(as_points(points, name), chunks=("auto", -1))
-    if not isinstance(points, dask.array.Array):
-        raise TypeError(f"{name} must be a Dask array: convert a frame with to_dask_array()")
-    check_dtype(points.dtype, name)
-    if points.ndim not in (1, 2):
-        raise ValueError(f"{name} must have shape (n, d) or (n,), not {points.shape}")
-    if np.isnan(points.shape).any():
-        points = points.copy().compute_chunk_sizes()
-    return points[:, np.newaxis] if points.ndim == 1 else points.rechunk({1: -1})
-
-
-def _number_rows(chunk: Any, start: int, row_type: type, name: str) -> Table:
-    points = as_points(chunk, f"{name}[{start}:]")
-    return Table(np.arange(start, start + len(points), dtype=row_type), points)
 
 
 def _check_and_sample(chunk: Table, count: int, space: Space, name: str) -> Table | str:

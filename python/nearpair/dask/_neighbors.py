@@ -15,6 +15,7 @@ from .._arguments import as_count
 from .._results import Neighbors
 from ._graph import Ref
 from ._layout import Layout
+from ._lazy_neighbors import lazy_neighbors
 from ._partition import Partition
 from ._shuffle import shuffle
 from ._space import Box, Doubles, Space
@@ -67,9 +68,12 @@ def nearest_neighbors(
     graph, lengths = layout.graph, layout.chunk_lengths[0]
     route = graph.share(functools.partial(_chunk_of_rows, np.cumsum(lengths)))
     chunks = shuffle(graph, _answer_parts(layout, search), route, range(len(lengths)))
-    blocks = [graph.pick(chunk, 1) for chunk in chunks]
-    lists = graph.array(blocks, lengths, _no_answers(0, search.k))
-    return Neighbors._of_sets(layout.set_sizes, lists["distance"], lists["index"])
+    empty = _no_answers(0, search.k)
+    distance, index = (
+        graph.array(functools.partial(_field, name), chunks, lengths, empty[name])
+        for name in Neighbors._fields
+    )
+    return lazy_neighbors(layout.set_sizes, distance, index)
 
 
 def _answer_parts(layout: Layout, search: _Search) -> list[Ref]:
@@ -198,3 +202,7 @@ def _finish(inside: Table, askers: _Askers, across: Table) -> Table:
 
 def _chunk_of_rows(ends: Indices, table: Table) -> Indices:
     return np.searchsorted(ends, table.rows, side="right")
+
+
+def _field(name: str, lists: Table) -> NDArray[Any]:
+    return lists.values[name]

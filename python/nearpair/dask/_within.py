@@ -13,6 +13,10 @@ from ._layout import Layout
 from ._space import Space
 from ._table import Table
 
+# A partition cannot know how many pairs come before it without waiting for them all, so its index
+# starts at a multiple of this, which is more pairs than a task could hold.
+_LABELS_PER_PARTITION = 10**12
+
 
 def pairs_within(
     points: Any,
@@ -24,7 +28,8 @@ def pairs_within(
 ) -> Any:
     """A lazy Dask frame of i, j and distance, with every pair at distance <= radius, unsorted.
 
-    The call itself reads the points once, to check and sample them.
+    The index is unique and ascends, with gaps between partitions. The call itself reads the points
+    once, to check and sample them.
     """
     frames = require("dask.dataframe", "nearpair.dask.pairs_within")
     radius, space = as_real(radius, "radius"), Space(metric, threads)
@@ -37,7 +42,7 @@ def pairs_within(
     )
     for owner, a, b in links:
         owned[owner].append(graph.add(_within_across, space, radius, layout.two_sets, a, b))
-    partitions = [graph.add(_to_frame, *lists) for lists in owned]
+    partitions = [graph.add(_to_frame, part, *lists) for part, lists in enumerate(owned)]
     return frames.from_delayed(graph.delayed(partitions), meta=no_pairs, verify_meta=False)
 
 
@@ -51,5 +56,7 @@ def _within_across(space: Space, radius: float, two_sets: bool, a: Table, b: Tab
     return found if two_sets else Found(np.minimum(i, j), np.maximum(i, j), distance)
 
 
-def _to_frame(*lists: Found) -> Any:
-    return pairs_frame(*Found.joined(*lists))
+def _to_frame(part: int, *lists: Found) -> Any:
+    frame = pairs_frame(*Found.joined(*lists))
+    frame.index += part * _LABELS_PER_PARTITION
+    return frame
