@@ -5,7 +5,7 @@
  *
  *     status = nearpair_QUERY(points, other, arguments..., options, result, error);
  *
- *   points   The point set. It is borrowed for the call and never modified.
+ *   points   The point set, or a view of an index. It is borrowed for the call and never modified.
  *   other    NULL for the pairs within `points`, which have i < j. Otherwise a second set of the
  *            same dimension: i indexes `points` and j indexes `other`.
  *   options  NULL for the defaults.
@@ -71,7 +71,7 @@ NEARPAIR_API const char *nearpair_simd(void);
 NEARPAIR_API size_t nearpair_default_threads(void);
 
 /* The default memory budget in bytes: 80% of the least of the machine's memory, the cgroup's
- * limit and the address-space limit. */
+ * limits (memory.high included), and the limits on the address space and the data segment. */
 NEARPAIR_API size_t nearpair_default_memory_budget(void);
 
 /* ---- Points ---------------------------------------------------------------------------------- */
@@ -79,7 +79,11 @@ NEARPAIR_API size_t nearpair_default_memory_budget(void);
 #define NEARPAIR_MAX_POINTS 4294967294u /* in each set */
 #define NEARPAIR_MAX_DIMENSION 1048576u
 
-typedef enum nearpair_type { NEARPAIR_DOUBLE = 0, NEARPAIR_FLOAT = 1 } nearpair_type;
+typedef enum nearpair_type {
+    NEARPAIR_DOUBLE = 0,
+    NEARPAIR_FLOAT = 1,
+    NEARPAIR_INDEX = 2 /* only in what nearpair_index_points returns */
+} nearpair_type;
 
 /* Coordinate a of point i lies at byte i * point_stride + a * axis_stride from `data`. Strides may
  * be negative, and the data need not be aligned. Floats give the result of the same values as
@@ -153,6 +157,10 @@ typedef struct nearpair_stats {
     size_t peak_bytes;    /* the most memory held at once, the result included */
     size_t phase_count;
     nearpair_phase phases[NEARPAIR_MAX_PHASES];
+    /* How the answer was found, as a static word: the algorithm's name, or for NEARPAIR_AUTO one of
+     * "tree", "sieve", "scan" and "points". Later versions may add others. NULL if none was chosen.
+     */
+    const char *path;
 } nearpair_stats;
 
 /* Zero the struct and set `size` to sizeof(nearpair_options), or start from NEARPAIR_OPTIONS_INIT.
@@ -251,6 +259,14 @@ NEARPAIR_API nearpair_status nearpair_pairs_within(const nearpair_points *points
                                                    const nearpair_options *options,
                                                    nearpair_pairs *result, nearpair_error *error);
 
+/* The same with a radius for each of `points`, which needs `other`. */
+NEARPAIR_API nearpair_status nearpair_pairs_within_radii(const nearpair_points *points,
+                                                         const nearpair_points *other,
+                                                         const double *radii, nearpair_sort sort,
+                                                         const nearpair_options *options,
+                                                         nearpair_pairs *result,
+                                                         nearpair_error *error);
+
 /* Receives some pairs, never none, on the calling thread. The arrays are valid until it returns.
  * Return nonzero to stop: the query then ends with NEARPAIR_OK. */
 typedef int (*nearpair_pairs_fn)(void *context, const nearpair_pairs *chunk);
@@ -265,8 +281,8 @@ NEARPAIR_API nearpair_status nearpair_stream_pairs_within(const nearpair_points 
                                                           nearpair_error *error);
 
 /* The same stream for a caller who pulls. A cursor holds its own copy of the points and the box,
- * and no threads between calls. The options' progress context and stats must last until it is
- * closed, which is when the stats are written. Use a cursor on one thread at a time. */
+ * and no threads between calls. An index, and the options' progress context and stats, must last
+ * until it is closed, which is when the stats are written. Use a cursor on one thread at a time. */
 typedef struct nearpair_cursor nearpair_cursor;
 
 NEARPAIR_API nearpair_status nearpair_cursor_open_within(
@@ -298,6 +314,12 @@ NEARPAIR_API nearpair_status nearpair_nearest_neighbors(const nearpair_points *p
                                                         nearpair_neighbors *result,
                                                         nearpair_error *error);
 
+/* The same, but only those at distance <= max_distance, which may be INFINITY. Places left over
+ * hold index -1 and distance INFINITY, so there need not be k to choose from. */
+NEARPAIR_API nearpair_status nearpair_nearest_neighbors_within(
+    const nearpair_points *points, const nearpair_points *other, size_t k, double max_distance,
+    const nearpair_options *options, nearpair_neighbors *result, nearpair_error *error);
+
 /* The connected components of "within radius". Sets labels[i], for every point, to the lowest index
  * in its group. */
 NEARPAIR_API nearpair_status nearpair_groups(const nearpair_points *points, double radius,
@@ -324,6 +346,53 @@ NEARPAIR_API nearpair_status nearpair_distance_quantile(const nearpair_points *p
                                                         const nearpair_points *other, double q,
                                                         const nearpair_options *options,
                                                         double *result, nearpair_error *error);
+
+/* ---- An index -------------------------------------------------------------------------------- */
+
+/* A tree to keep, for many queries against the same points. It holds its own copy of them and of
+ * the box, never changes, and serves any number of threads at once. */
+typedef struct nearpair_index nearpair_index;
+
+/* The options' metric and box become the index's, and their allocator provides its memory. Sets
+ * *index to NULL on failure. */
+NEARPAIR_API nearpair_status nearpair_index_create(const nearpair_points *points,
+                                                   const nearpair_options *options,
+                                                   nearpair_index **index, nearpair_error *error);
+
+/* NULL is fine. No query or cursor may still be using the index. */
+NEARPAIR_API void nearpair_index_free(nearpair_index *index);
+
+/* A view that every query accepts as `points` or `other`. It has the index's count and dimension.
+ *
+ * Options that leave the metric or the box at zero then use the index's. They may name another Lp
+ * metric (for Euclidean, NEARPAIR_MINKOWSKI with p = 2); any other difference is an error. */
+NEARPAIR_API nearpair_points nearpair_index_points(const nearpair_index *index);
+
+/* The memory that an index holds. */
+NEARPAIR_API size_t nearpair_index_bytes(const nearpair_index *index);
+
+/* Writes the points, in their first order, as double[count][dimension]. In a periodic space, or
+ * with far-flung longitudes, they may be other images of the same places. */
+NEARPAIR_API void nearpair_index_copy_points(const nearpair_index *index, double *points);
+
+/* These two answer for one point, in the index's space and with the instruction set of its
+ * creation. They take no lock and allocate nothing, except in a periodic box of over 256
+ * dimensions. They return NEARPAIR_INVALID_POINTS for a point that is not finite or has a latitude
+ * past 90, and NEARPAIR_INVALID_ARGUMENT for a null pointer, k = 0, or a distance that is negative
+ * or NaN.
+ *
+ * The first writes k entries of each array, as a row of nearpair_nearest_neighbors_within. Pass
+ * INFINITY for no limit. */
+NEARPAIR_API nearpair_status nearpair_index_nearest(const nearpair_index *index,
+                                                    const double *point, size_t k,
+                                                    double max_distance, int64_t *found,
+                                                    double *distance);
+
+/* Sets *count to the number of points at distance <= radius, and writes the first `capacity` of
+ * them, unsorted. The arrays may be NULL if that is 0. */
+NEARPAIR_API nearpair_status nearpair_index_within(const nearpair_index *index, const double *point,
+                                                   double radius, size_t capacity, int64_t *found,
+                                                   double *distance, size_t *count);
 
 #ifdef __cplusplus
 }

@@ -7,6 +7,10 @@
 #include "published/published.h"
 #include "queries/queries.h"
 
+static bool first_of_neighbors(np_problem *problem, const nearpair_neighbors *result) {
+    return np_methods_of(problem)->neighbors(problem, INFINITY, result);
+}
+
 static bool first_of_closest_pairs(np_problem *problem, nearpair_pair *result) {
     nearpair_pairs pairs;
     if (!np_methods_of(problem)->closest_pairs(problem, 1, NEARPAIR_UNSORTED, &pairs))
@@ -27,10 +31,11 @@ static const np_methods algorithms[] = {
                        .closest_pairs = np_closest_pairs,
                        .farthest_pairs = np_farthest_pairs,
                        .within = np_within,
+                       .within_radii = np_within_radii,
                        .open_stream = np_open_stream,
                        .next_chunk = np_next_chunk,
                        .count = np_count,
-                       .one_neighbor = np_neighbors,
+                       .one_neighbor = first_of_neighbors,
                        .neighbors = np_neighbors,
                        .groups = np_groups,
                        .spanning_tree = np_spanning_tree,
@@ -40,10 +45,11 @@ static const np_methods algorithms[] = {
                         .closest_pairs = np_brute_closest_pairs,
                         .farthest_pairs = np_brute_farthest_pairs,
                         .within = np_brute_within,
+                        .within_radii = np_brute_within_radii,
                         .open_stream = np_brute_open_stream,
                         .next_chunk = np_brute_next_chunk,
                         .count = np_brute_count,
-                        .one_neighbor = np_brute_neighbors,
+                        .one_neighbor = first_of_neighbors,
                         .neighbors = np_brute_neighbors,
                         .groups = np_brute_groups,
                         .spanning_tree = np_brute_spanning_tree,

@@ -11,11 +11,12 @@ typedef struct np_methods {
     bool (*closest_pairs)(np_problem *, uint64_t k, nearpair_sort, nearpair_pairs *);
     bool (*farthest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
     bool (*within)(np_problem *, double radius, nearpair_sort, nearpair_pairs *);
+    bool (*within_radii)(np_problem *, const double *radii, nearpair_sort, nearpair_pairs *);
     void *(*open_stream)(np_problem *, double radius);
     bool (*next_chunk)(void *stream, nearpair_pairs *);
     bool (*count)(np_problem *, const double *radii, size_t radius_count, uint64_t *counts);
     bool (*one_neighbor)(np_problem *, const nearpair_neighbors *);
-    bool (*neighbors)(np_problem *, const nearpair_neighbors *);
+    bool (*neighbors)(np_problem *, double max_distance, const nearpair_neighbors *);
     bool (*groups)(np_problem *, double radius, int64_t *labels);
     bool (*spanning_tree)(np_problem *, nearpair_pairs *);
     bool (*select)(np_problem *, const uint64_t ranks[2], double distances[2]);

@@ -1,11 +1,15 @@
 /* Checks arguments. */
 #include "api/checks.h"
 
+bool np_check_distance(np_problem *problem, double distance, const char *name) {
+    if (isnan(distance))
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "%s is NaN", name);
+    return distance >= 0 || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                                    "%s must not be negative, but is %g", name, distance);
+}
+
 bool np_check_radius(np_problem *problem, double radius) {
-    if (isnan(radius))
-        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "the radius is NaN");
-    return radius >= 0 || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
-                                  "the radius must not be negative, but is %g", radius);
+    return np_check_distance(problem, radius, "the radius");
 }
 
 bool np_check_k(np_problem *problem, uint64_t k) {

@@ -4,6 +4,9 @@
 
 #include "input/problem.h"
 
+/* `name` is like "the radius". */
+bool np_check_distance(np_problem *problem, double distance, const char *name);
+
 bool np_check_radius(np_problem *problem, double radius);
 bool np_check_k(np_problem *problem, uint64_t k);
 bool np_check_sort(np_problem *problem, nearpair_sort sort);

@@ -3,6 +3,7 @@
 
 #include "base/system.h"
 #include "base/team.h"
+#include "index/index.h"
 
 /* An older caller's struct is shorter. A newer one's is longer, which is fine if it asks for
  * nothing that this version would ignore. */
@@ -65,15 +66,80 @@ nearpair_status np_call_end(np_call *call, nearpair_error *error) {
     return status;
 }
 
+static bool take_set(np_problem *problem, size_t set, const nearpair_points *given) {
+    if (!given || given->type != NEARPAIR_INDEX)
+        return np_check_set(&problem->call, given, &problem->sets[set]);
+    const nearpair_index *index = problem->indexes[set] = given->data;
+    if (!index || given->count != index->tree.count || given->dimension != index->space.dimension)
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                       "a view of an index must be just as nearpair_index_points gave it");
+    problem->sets[set] =
+        (nearpair_points){.count = given->count,
+                          .dimension = given->dimension,
+                          .point_stride = (ptrdiff_t)(given->dimension * sizeof(double)),
+                          .axis_stride = sizeof(double)};
+    return true;
+}
+
+static const char *describe_space(const np_space *space) {
+    static const char *const words[] = {[NP_OPEN] = "in open space",
+                                        [NP_BOX] = "in a periodic box",
+                                        [NP_CELL] = "in a periodic cell"};
+    return space->geometry != NP_SPHERE ? words[space->geometry]
+           : space->latitude_axis       ? "on the sky"
+                                        : "on the earth";
+}
+
+static bool check_index_space(np_problem *problem, const nearpair_index *index, bool names_metric) {
+    const np_space *space = &problem->space;
+    if (!np_same_geometry(space, &index->space)) {
+        const char *built = describe_space(&index->space), *asked = describe_space(space);
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                       "the index was built %s, but the query is %s; only the Lp metric may differ",
+                       built, built == asked ? "in another one" : asked);
+    }
+    if (space->geometry == NP_CELL && space->norm != NP_L2)
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                       "the index was built in a cell, which needs the Euclidean metric");
+    return names_metric || space->p == index->space.p ||
+           np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                   "the two indexes have different metrics, p = %g and p = %g; name the one to use",
+                   space->p, index->space.p);
+}
+
+/* What the options do not name is taken from the first index. */
+static bool choose_space(np_problem *problem) {
+    nearpair_options *options = &problem->call.options;
+    np_space *space = &problem->space;
+    const nearpair_index *index = problem->indexes[!problem->indexes[0]];
+    bool names_metric = options->metric != NEARPAIR_EUCLIDEAN || options->p != 0;
+    if (index && !names_metric) {
+        options->metric = index->metric;
+        options->p = index->metric == NEARPAIR_MINKOWSKI ? index->space.p : 0;
+    }
+    if (!np_space_init(&problem->call, problem->sets[0].dimension, space))
+        return false;
+    if (index && np_is_periodic(&index->space) && space->geometry == NP_OPEN && !space->lengths) {
+        space->geometry = index->space.geometry;
+        space->lengths = index->space.lengths;
+        space->cell = index->space.cell;
+    }
+    for (size_t set = 0; set <= problem->two_sets; set++)
+        if (problem->indexes[set] &&
+            !check_index_space(problem, problem->indexes[set], names_metric))
+            return false;
+    return true;
+}
+
 bool np_problem_begin(np_problem *problem, const nearpair_points *points,
                       const nearpair_points *other, const nearpair_options *options) {
     np_call *call = &problem->call;
     nearpair_points *sets = problem->sets;
     problem->two_sets = other != NULL;
     sets[0] = sets[1] = (nearpair_points){0};
-    if (!np_call_begin(call, options) || !np_keep_going(call) ||
-        !np_check_set(call, points, &sets[0]) ||
-        !np_check_set(call, other ? other : points, &sets[1]))
+    problem->indexes[0] = problem->indexes[1] = NULL;
+    if (!np_call_begin(call, options) || !np_keep_going(call) || !take_set(problem, 0, points) ||
+        !take_set(problem, 1, other ? other : points))
         return false;
     if (sets[0].dimension != sets[1].dimension)
         return np_fail(call, NEARPAIR_INVALID_POINTS,
@@ -81,5 +147,7 @@ bool np_problem_begin(np_problem *problem, const nearpair_points *points,
                        sets[1].dimension);
     uint64_t count = sets[0].count;
     problem->pair_count = other ? count * sets[1].count : count * (count - 1) / 2;
-    return np_space_init(call, sets[0].dimension, &problem->space);
+    nearpair_algorithm algorithm = call->options.algorithm;
+    call->stats.path = algorithm == NEARPAIR_AUTO ? "tree" : nearpair_algorithm_name(algorithm);
+    return choose_space(problem) && (algorithm == NEARPAIR_AUTO || np_restore_points(problem));
 }

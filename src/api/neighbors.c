@@ -21,27 +21,75 @@ static bool check_algorithm(np_problem *problem, size_t k) {
                  : NP_CHECK_ALGORITHM(problem, one_neighbor, "nearest neighbours");
 }
 
-static bool find_neighbors(np_problem *problem, size_t k, nearpair_neighbors *result) {
+typedef struct {
+    const nearpair_neighbors *result;
+    double max_distance;
+} limited_result;
+
+static void clear_places(void *context, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    const nearpair_neighbors *result = ((const limited_result *)context)->result;
+    np_clear_neighbors(result->index + begin, result->distance + begin, end - begin);
+}
+
+static void clear_far_places(void *context, size_t begin, size_t end, size_t worker) {
+    const limited_result *job = context;
+    for (size_t place = begin; place < end; place++)
+        if (job->result->distance[place] > job->max_distance)
+            clear_places(context, place, place + 1, worker);
+}
+
+static bool for_all_places(np_call *call, np_range_fn run, limited_result job) {
+    enum { GRAIN = 1 << 18 };
+    size_t places = job.result->count * job.result->k;
+    return np_parallel_ranges(call, np_workers(call, (double)places, GRAIN), places, GRAIN, run,
+                              &job);
+}
+
+static bool find_neighbors(np_problem *problem, size_t k, double max_distance,
+                           nearpair_neighbors *result) {
     np_call *call = &problem->call;
     const np_methods *methods = np_methods_of(problem);
-    if (!np_neighbors_allocate(call, problem->sets[0].count, k, result) || !np_has_pairs(problem))
+    limited_result job = {result, max_distance};
+    if (!np_neighbors_allocate(call, problem->sets[0].count, k, result))
         return false;
-    size_t entries = result->count * k;
+    size_t bytes = result->count * k * sizeof *result->index;
+    bool fills_all = isinf(max_distance) && k + !problem->two_sets <= problem->sets[1].count;
     np_step(call, 0, 0);
-    return np_touch_all_pages(call, result->distance, entries * sizeof *result->distance) &&
-           np_touch_all_pages(call, result->index, entries * sizeof *result->index) &&
-           (k > 1 ? methods->neighbors : methods->one_neighbor)(problem, result);
+    bool ready = fills_all ? np_touch_all_pages(call, result->distance, bytes) &&
+                                 np_touch_all_pages(call, result->index, bytes)
+                           : for_all_places(call, clear_places, job);
+    return ready && np_has_pairs(problem) &&
+           (methods->neighbors ? methods->neighbors(problem, max_distance, result)
+                               : methods->one_neighbor(problem, result)) &&
+           (isinf(max_distance) || for_all_places(call, clear_far_places, job));
+}
+
+static nearpair_status neighbors(const nearpair_points *points, const nearpair_points *other,
+                                 size_t k, const double *max_distance,
+                                 const nearpair_options *options, nearpair_neighbors *result,
+                                 nearpair_error *error) {
+    np_problem problem;
+    nearpair_neighbors found = {0};
+    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
+        np_check_k(&problem, k) && check_algorithm(&problem, k) &&
+        (max_distance ? np_check_distance(&problem, *max_distance, "max_distance")
+                      : check_enough_points(&problem, k)))
+        find_neighbors(&problem, k, max_distance ? fabs(*max_distance) : INFINITY, &found);
+    np_neighbors_hand_over(&problem.call, &found, result);
+    return np_call_end(&problem.call, error);
 }
 
 nearpair_status nearpair_nearest_neighbors(const nearpair_points *points,
                                            const nearpair_points *other, size_t k,
                                            const nearpair_options *options,
                                            nearpair_neighbors *result, nearpair_error *error) {
-    np_problem problem;
-    nearpair_neighbors neighbors = {0};
-    if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_k(&problem, k) && check_algorithm(&problem, k) && check_enough_points(&problem, k))
-        find_neighbors(&problem, k, &neighbors);
-    np_neighbors_hand_over(&problem.call, &neighbors, result);
-    return np_call_end(&problem.call, error);
+    return neighbors(points, other, k, NULL, options, result, error);
+}
+
+nearpair_status
+nearpair_nearest_neighbors_within(const nearpair_points *points, const nearpair_points *other,
+                                  size_t k, double max_distance, const nearpair_options *options,
+                                  nearpair_neighbors *result, nearpair_error *error) {
+    return neighbors(points, other, k, &max_distance, options, result, error);
 }

@@ -13,6 +13,14 @@ bool np_afford_pairs(np_call *call, uint64_t count, size_t bytes_each);
 bool np_pairs_allocate(np_call *call, uint64_t count, nearpair_pairs *pairs);
 bool np_neighbors_allocate(np_call *call, size_t count, size_t k, nearpair_neighbors *neighbors);
 
+/* Marks places as holding no neighbour. */
+static inline void np_clear_neighbors(int64_t *index, double *distance, size_t count) {
+    for (size_t place = 0; place < count; place++) {
+        index[place] = -1;
+        distance[place] = INFINITY;
+    }
+}
+
 /* A distance's bits, xor this, are a key that ranks the best pair first. */
 static inline uint64_t np_rank_flip(bool farthest) {
     return farthest ? UINT64_MAX : 0;

@@ -1,5 +1,4 @@
 /* Each point's nearest neighbours, by measuring its distance to every candidate. */
-#include "base/best.h"
 #include "base/memory.h"
 #include "base/threads.h"
 #include "brute/brute.h"
@@ -10,13 +9,14 @@ typedef struct {
     const nearpair_neighbors *result;
     np_item *items; /* `room` for each worker */
     size_t room;
+    double max_distance;
 } neighbors_job;
 
 static void find_neighbors(const neighbors_job *job, size_t i, np_item *items) {
     np_problem *problem = job->scan.problem;
     np_call *call = &problem->call;
     size_t k = job->result->k, candidates = problem->sets[1].count, held = 0;
-    np_item kth_best = NP_NO_ITEM;
+    np_item kth_best = {np_bits(job->max_distance), UINT64_MAX};
     for (size_t j = 0, poll_at = job->scan.grain; j < candidates; j++) {
         if (j == poll_at) {
             if (!np_keep_going(call))
@@ -36,9 +36,11 @@ static void find_neighbors(const neighbors_job *job, size_t i, np_item *items) {
         }
     }
     np_count_distances(call, candidates - !problem->two_sets);
-    np_select(call, items, held, k - 1);
-    np_sort_serial(call, items, items + k, k);
-    for (size_t rank = 0; rank < k; rank++) {
+    if (held > k)
+        np_select(call, items, held, k - 1);
+    held = np_min_size(held, k);
+    np_sort_serial(call, items, items + held, held);
+    for (size_t rank = 0; rank < held; rank++) {
         job->result->distance[i * k + rank] = np_from_bits(items[rank].key);
         job->result->index[i * k + rank] = (int64_t)items[rank].tie;
     }
@@ -50,9 +52,13 @@ static void find_range(void *context, size_t begin, size_t end, size_t worker) {
         find_neighbors(job, i, job->items + worker * job->room);
 }
 
-bool np_brute_neighbors(np_problem *problem, const nearpair_neighbors *result) {
+bool np_brute_neighbors(np_problem *problem, double max_distance,
+                        const nearpair_neighbors *result) {
     np_call *call = &problem->call;
-    neighbors_job job = {.result = result, .room = 2 * result->k + NP_CACHE_LINE / sizeof(np_item)};
+    neighbors_job job = {.result = result,
+                         .max_distance = max_distance,
+                         .room = np_min_size(2 * result->k, 2 * problem->sets[1].count) +
+                                 NP_CACHE_LINE / sizeof(np_item)};
     if (!np_brute_begin(problem, &job.scan))
         return false;
     size_t workers = np_min_size(job.scan.workers, result->count);

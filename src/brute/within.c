@@ -9,8 +9,8 @@ enum { PAIRS_PER_WINDOW = 1 << 18 };
 
 typedef struct {
     np_call *call;
-    double radius;
-    size_t pair_bytes;
+    const double *radii; /* point i has radii[i * radius_step] */
+    size_t radius_step, pair_bytes;
     nearpair_pairs *pairs;
     _Atomic uint64_t total;
     /* Each block's count, and then where its next pair goes. */
@@ -21,7 +21,7 @@ static void count_run(void *context, const np_brute_run *run) {
     within_job *job = context;
     uint64_t found = 0;
     for (size_t at = 0; at < run->count; at++)
-        found += run->distances[at] <= job->radius;
+        found += run->distances[at] <= job->radii[run->i * job->radius_step];
     if (!found)
         return;
     job->places[run->block] += found;
@@ -34,7 +34,7 @@ static void write_run(void *context, const np_brute_run *run) {
     within_job *job = context;
     size_t place = (size_t)job->places[run->block];
     for (size_t at = 0; at < run->count; at++)
-        if (run->distances[at] <= job->radius) {
+        if (run->distances[at] <= job->radii[run->i * job->radius_step]) {
             job->pairs->i[place] = (int64_t)run->i;
             job->pairs->j[place] = (int64_t)(run->j + at);
             job->pairs->distance[place++] = run->distances[at];
@@ -42,11 +42,14 @@ static void write_run(void *context, const np_brute_run *run) {
     job->places[run->block] = place;
 }
 
-static bool list_pairs(const np_brute_scan *scan, double radius, nearpair_sort sort,
-                       nearpair_pairs *pairs) {
+static bool list_pairs(const np_brute_scan *scan, const double *radii, size_t radius_step,
+                       nearpair_sort sort, nearpair_pairs *pairs) {
     np_call *call = &scan->problem->call;
-    within_job job = {
-        .call = call, .radius = radius, .pair_bytes = np_pair_bytes(sort), .pairs = pairs};
+    within_job job = {.call = call,
+                      .radii = radii,
+                      .radius_step = radius_step,
+                      .pair_bytes = np_pair_bytes(sort),
+                      .pairs = pairs};
     *pairs = (nearpair_pairs){0};
     np_step(call, 0, 0.5);
     if (!np_brute_visit(scan, count_run, &job))
@@ -65,7 +68,13 @@ static bool list_pairs(const np_brute_scan *scan, double radius, nearpair_sort s
 bool np_brute_within(np_problem *problem, double radius, nearpair_sort sort,
                      nearpair_pairs *result) {
     np_brute_scan scan;
-    return np_brute_begin(problem, &scan) && list_pairs(&scan, radius, sort, result);
+    return np_brute_begin(problem, &scan) && list_pairs(&scan, &radius, 0, sort, result);
+}
+
+bool np_brute_within_radii(np_problem *problem, const double *radii, nearpair_sort sort,
+                           nearpair_pairs *result) {
+    np_brute_scan scan;
+    return np_brute_begin(problem, &scan) && list_pairs(&scan, radii, 1, sort, result);
 }
 
 typedef struct {
@@ -109,7 +118,7 @@ bool np_brute_next_chunk(void *opened, nearpair_pairs *chunk) {
         uint64_t left = window->problem->pair_count - window->end;
         window->begin = window->end;
         window->end += left < PAIRS_PER_WINDOW ? left : PAIRS_PER_WINDOW;
-        if (!list_pairs(window, stream->radius, NEARPAIR_UNSORTED, chunk))
+        if (!list_pairs(window, &stream->radius, 0, NEARPAIR_UNSORTED, chunk))
             return false;
     }
     return true;

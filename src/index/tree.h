@@ -39,11 +39,19 @@ typedef struct np_tree {
      * depend on the number of threads. */
     const uint32_t *parts;
     size_t part_count;
+
+    /* Optional, for taking single points through the tree: see kernels/point.h. */
+    const double *branches;
+    const uint32_t *entry_nodes; /* the number of each entry's node */
+    size_t top_count;            /* the children of the first branch, whose first entry is 0 */
 } np_tree;
 
 /* Builds the tree of a subset that is not empty, and checks its points on the way. Its arrays are
  * all that this leaves in the call's arena. */
 bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kernels, np_tree *tree);
+
+/* Gives a tree its branches, unless it has them. */
+bool np_add_branches(np_call *call, np_tree *tree);
 
 /* Asserts all that this header says of a tree. Does nothing unless assertions are on. */
 void np_validate_tree(const np_tree *tree);

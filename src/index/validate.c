@@ -1,6 +1,8 @@
 /* Checks a tree against its description in tree.h. */
 #include "index/tree.h"
 
+#include "kernels/point.h"
+
 static void validate_leaf(const np_tree *tree, const np_node *leaf) {
     NP_ASSERT(leaf->count >= 1 && leaf->count <= NP_LEAF_SIZE);
     const double *values = np_leaf_values(tree, leaf);
@@ -54,6 +56,25 @@ static size_t validate_subtree(const np_tree *tree, size_t number, size_t depth)
     return validate_subtree(tree, node->right, depth + 1);
 }
 
+/* Returns the position that follows its points, which start at `begin`. */
+static size_t validate_branch(const np_tree *tree, np_child branch, size_t begin) {
+    NP_ASSERT(branch.count >= 1 && branch.count <= NP_FAN_OUT);
+    for (size_t at = 0, axes = tree->axes; at < branch.count; at++) {
+        const double *column = tree->branches + branch.first * np_entry_size(axes) + at;
+        const np_node *node = np_node_at(tree, tree->entry_nodes[branch.first + at]);
+        np_child child;
+        memcpy(&child, column, sizeof child);
+        for (size_t axis = 0; axis < axes; axis++)
+            NP_ASSERT(column[(2 * axis + 1) * branch.count] == node->box[axis] &&
+                      column[(2 * axis + 2) * branch.count] == node->box[axes + axis]);
+        NP_ASSERT(node->begin == begin && child.is_leaf == np_is_leaf(node));
+        NP_ASSERT(!child.is_leaf || child.first == begin);
+        begin = child.is_leaf ? begin + child.count : validate_branch(tree, child, begin);
+        NP_ASSERT(begin == np_node_end(node));
+    }
+    return begin;
+}
+
 void np_validate_tree(const np_tree *tree) {
     if (!NP_IS_CHECKED)
         return;
@@ -63,5 +84,8 @@ void np_validate_tree(const np_tree *tree) {
         NP_ASSERT(np_part(tree, part)->begin == covered);
         covered += np_part(tree, part)->count;
     }
+    NP_ASSERT(covered == tree->count);
+    if (tree->branches)
+        covered = validate_branch(tree, (np_child){0, (uint16_t)tree->top_count, false}, 0);
     NP_ASSERT(covered == tree->count);
 }

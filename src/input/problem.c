@@ -69,6 +69,7 @@ static void copy_points(const nearpair_points *set, size_t begin, size_t count, 
 const double *np_read_points(const np_problem *problem, size_t set, size_t begin, size_t count,
                              np_normalizer *normalize, double *buffer) {
     const nearpair_points *points = &problem->sets[set];
+    NP_ASSERT(points->data && begin + count <= points->count);
     if (is_usable_in_place(problem, points))
         return (const double *)points->data + begin * points->dimension;
     copy_points(points, begin, count, buffer);
@@ -104,6 +105,8 @@ static bool reject_point(np_problem *problem, size_t set, size_t row, double *va
 static bool pass_over(np_problem *problem, size_t set, double *out) {
     const np_space *space = &problem->space;
     size_t total = problem->sets[set].count, dimension = space->dimension;
+    if (problem->indexes[set] && !out) /* it was checked when it was built */
+        return true;
     size_t block = np_min_size(total, np_divide_up(BLOCK_VALUES, dimension));
     double *buffer = np_allocate(&problem->call, block * dimension, sizeof *buffer);
     if (!buffer)

@@ -9,6 +9,8 @@ typedef struct np_problem {
     np_space space;
     bool two_sets;
     nearpair_points sets[2]; /* with their strides filled in; one set is both */
+    /* For a set that is an index. Its `data` is then NULL, until np_restore_points. */
+    const nearpair_index *indexes[2];
     uint64_t pair_count;
 } np_problem;
 

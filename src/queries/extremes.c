@@ -3,6 +3,7 @@
 #include "base/best.h"
 #include "base/memory.h"
 #include "base/results.h"
+#include "index/index.h"
 #include "queries/queries.h"
 #include "search/pair_walk.h"
 #include "search/plan.h"
@@ -150,6 +151,8 @@ static bool find_by_guessing(extremes_job *job, const np_subset subsets[2], size
     np_problem *problem = job->problem;
     np_call *call = &problem->call;
     np_subset samples[2];
+    if (!np_restore_points(problem))
+        return false;
     double expected = (double)k * take_samples(problem, subsets, samples);
     void *mark = np_allocate(call, 1, 1);
 

@@ -13,6 +13,10 @@ bool np_farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result);
 /* Unsorted. `sort` is what will be done with the list, for which the budget must have room too. */
 bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_pairs *result);
 
+/* The same for two sets, with a radius for each point of the first. */
+bool np_within_radii(np_problem *problem, const double *radii, nearpair_sort sort,
+                     nearpair_pairs *result);
+
 /* The same pairs in bounded chunks, from a copy of the points. An empty chunk marks the end. */
 void *np_open_stream(np_problem *problem, double radius);
 bool np_next_chunk(void *stream, nearpair_pairs *chunk);
@@ -20,8 +24,9 @@ bool np_next_chunk(void *stream, nearpair_pairs *chunk);
 /* The radii ascend, and the counts are cumulative. */
 bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts);
 
-/* Fills a result that is already allocated. */
-bool np_neighbors(np_problem *problem, const nearpair_neighbors *result);
+/* Fills a result that is already allocated. A place with no neighbour within max_distance may be
+ * left as it is, or be given a greater distance. */
+bool np_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result);
 
 bool np_groups(np_problem *problem, double radius, int64_t *labels);
 bool np_spanning_tree(np_problem *problem, nearpair_pairs *result);

@@ -4,6 +4,7 @@
  * bins, keeping their distances too while they are few. If they were, the answer is among those
  * kept. If not, the bin that holds the rank is the next bracket. */
 #include "base/memory.h"
+#include "index/index.h"
 #include "queries/queries.h"
 #include "search/pair_walk.h"
 
@@ -143,7 +144,7 @@ static bool bracket_from_sample(select_job *job, uint64_t rank) {
            room = 2 * problem->space.columns;
     np_item *sample = np_allocate(call, samples, sizeof *sample);
     double *points = np_allocate(call, 2 * room, sizeof *points);
-    if (!sample || !points)
+    if (!sample || !points || !np_restore_points(problem))
         return false;
     for (size_t at = 0; at < samples; at++) {
         if (at % 64 == 0 && !np_keep_going(call))

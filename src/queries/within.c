@@ -9,6 +9,7 @@
 #include "base/results.h"
 #include "queries/queries.h"
 #include "search/pair_walk.h"
+#include "search/plan.h"
 
 enum { PAIRS_BETWEEN_CHECKS = 1 << 20 };
 
@@ -114,7 +115,12 @@ static void write_part(void *context, size_t part, np_worker *worker) {
 bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_pairs *result) {
     np_call *call = &problem->call;
     within_job job = {.bytes_per_pair = np_pair_bytes(sort), .pairs = result};
-    if (!np_search_within(problem, radius, 256, &job.search))
+    np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
+    if (!np_drop_lone_points(problem, radius, subsets))
+        return false;
+    if (np_plan_each_point(problem, subsets))
+        return np_within_each_point(problem, subsets, &radius, 0, sort, result);
+    if (!np_search_among(problem, subsets, 256, &job.search))
         return false;
     job.limit = np_limit_at(&problem->space, radius);
     size_t parts = job.search.trees[0].part_count;

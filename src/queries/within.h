@@ -1,4 +1,4 @@
-/* The step that listing and streaming the pairs within a radius share. */
+/* What the ways of listing the pairs within a radius share. */
 #ifndef NP_WITHIN_H
 #define NP_WITHIN_H
 
@@ -7,5 +7,9 @@
 /* Writes two leaves' pairs within a limit at `place` in the arrays. Returns the next place. */
 size_t np_write_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit,
                        const nearpair_pairs *pairs, size_t place);
+
+/* Lists the pairs of two subsets a point at a time. Point i has radii[i * radius_step]. */
+bool np_within_each_point(np_problem *problem, const np_subset subsets[2], const double *radii,
+                          size_t radius_step, nearpair_sort sort, nearpair_pairs *result);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "kernels/halo.h"
 #include "kernels/shortlist.h"
+#include "sieve/scan.h"
 #include "sieve/sieve.h"
 #include "space/sieve_coordinates.h"
 
@@ -14,6 +15,9 @@
 #endif
 
 enum {
+    MOST_TO_SCAN_FOR = 32,
+    SPARSE_SHARE = 4,
+    MOST_AXES_ALONE = 8,
     LEAST_K_TO_GUESS = 1 << 9,
     FEWEST_TO_GUESS = 1 << 14,
     FEWEST_FLOAT_AXES = 6,
@@ -21,23 +25,40 @@ enum {
     FEWEST_FOR_FLOATS = 256
 };
 
+static bool has_index(const np_problem *problem) {
+    return problem->indexes[0] || problem->indexes[1];
+}
+
 np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]) {
-    if (np_points_in(problem, subsets) < FEWEST_TO_FILTER)
+    if (np_points_in(problem, subsets) < FEWEST_TO_FILTER || has_index(problem))
         return NP_NO_FILTER;
+    if (problem->two_sets && !np_is_periodic(&problem->space) &&
+        np_min_size(subsets[0].count, subsets[1].count) <= MOST_TO_SCAN_FOR)
+        return NP_SCAN;
     return np_has_sieve_coordinates(&problem->space) ? NP_SIEVE : NP_NO_FILTER;
 }
 
 bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]) {
-    return np_plan_filter(problem, subsets) == NP_NO_FILTER ||
-           np_sieve_points(problem, distance, FEWEST_TO_FILTER, subsets);
+    np_filter filter = np_plan_filter(problem, subsets);
+    if (filter == NP_SCAN)
+        return np_scan_points(problem, &distance, 0, subsets);
+    return filter == NP_NO_FILTER || np_sieve_points(problem, distance, FEWEST_TO_FILTER, subsets);
+}
+
+/* A leaf's points share their work only if they lie about as densely as those that they search, or
+ * if there are so many axes that each meets most of the tree. */
+bool np_plan_each_point(const np_problem *problem, const np_subset subsets[2]) {
+    return problem->two_sets && subsets[0].count <= subsets[1].count / SPARSE_SHARE &&
+           (problem->space.axes <= MOST_AXES_ALONE || subsets[0].count <= NP_MAX_LANES);
 }
 
 /* A filter needs a distance to start from. And tightening a limit from nothing would select among
- * 2k pairs many times over. */
+ * 2k pairs many times over, which for a large k outweighs even restoring an index's points. */
 bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t k, bool farthest) {
+    size_t larger = np_max_size(subsets[0].count, subsets[1].count);
+    size_t least_k = np_max_size(LEAST_K_TO_GUESS, has_index(problem) ? larger / 32 : 0);
     return (!farthest && np_plan_filter(problem, subsets) != NP_NO_FILTER) ||
-           (k >= LEAST_K_TO_GUESS && k < problem->pair_count / 2 &&
-            np_max_size(subsets[0].count, subsets[1].count) >= FEWEST_TO_GUESS);
+           (k >= least_k && k < problem->pair_count / 2 && larger >= FEWEST_TO_GUESS);
 }
 
 bool np_plan_float_copies(const np_space *space, const np_tree trees[2]) {

@@ -5,12 +5,22 @@
 #include "index/tree.h"
 
 /* What drops the points that have no partner within a distance, before a tree is built. */
-typedef enum np_filter { NP_NO_FILTER, NP_SIEVE } np_filter;
+typedef enum np_filter { NP_NO_FILTER, NP_SIEVE, NP_SCAN } np_filter;
 
 np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]);
 
-/* Narrows the subsets with that filter. With one set, the two subsets are the same. */
+/* Whether that is the scan, with the few points in the first set: each can then have its own
+ * distance. */
+static inline bool np_plan_scan_of_second(const np_problem *problem, const np_subset subsets[2]) {
+    return np_plan_filter(problem, subsets) == NP_SCAN && subsets[0].count <= subsets[1].count;
+}
+
+/* Narrows the subsets with the planned filter. With one set, the two subsets are the same. */
 bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]);
+
+/* Whether each point of the first set should walk the second's tree on its own, rather than with
+ * the rest of its leaf. */
+bool np_plan_each_point(const np_problem *problem, const np_subset subsets[2]);
 
 /* Whether the search for the k closest or farthest pairs should guess its limit from a sample. */
 bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t k, bool farthest);

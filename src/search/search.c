@@ -3,17 +3,18 @@
 
 #include "base/memory.h"
 #include "base/threads.h"
+#include "index/index.h"
 #include "search/float_copies.h"
 #include "search/plan.h"
 
 #define WORK_PER_WORKER 1e6
 
-enum { SLOW_AXES = 256 };
+enum {
+    SLOW_AXES = 256,
+    POINT_EFFORT = 1000 /* a point on its own waits for memory about as long as so many keys take */
+};
 
-static bool prepare_workers(np_search *search) {
-    np_float_units units = {0, 0};
-    if (np_plan_float_copies(search->space, search->trees) && !np_copy_as_floats(search, &units))
-        return false;
+static bool prepare_workers(np_search *search, np_float_units units) {
     size_t largest = np_max_size(search->trees[0].count, search->trees[1].count);
     size_t stride =
         (np_divide_up(np_min_size(largest, NP_LEAF_SIZE), NP_MAX_LANES) + 1) * NP_MAX_LANES;
@@ -40,8 +41,19 @@ static bool prepare_workers(np_search *search) {
     return true;
 }
 
-bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
-                     np_search *search) {
+/* An index's tree serves wherever all of its points are wanted. */
+static bool take_tree(np_search *search, np_subset subset, np_tree *tree) {
+    const nearpair_index *index = search->problem->indexes[subset.set];
+    if (index && !subset.members) {
+        *tree = index->tree;
+        return true;
+    }
+    np_phase(search->call, "build");
+    return np_tree_build(search->problem, subset, search->kernels, tree);
+}
+
+static bool begin(np_problem *problem, const np_subset subsets[2], double effort, bool by_points,
+                  np_search *search) {
     np_space *space = &problem->space;
     *search = (np_search){.problem = problem,
                           .call = &problem->call,
@@ -53,8 +65,7 @@ bool np_search_among(np_problem *problem, const np_subset subsets[2], double eff
         return false;
     np_scale scale = NP_ORDINARY;
     for (size_t set = 0; set <= problem->two_sets; set++) {
-        np_phase(search->call, "build");
-        if (!np_tree_build(problem, subsets[set], search->kernels, &search->trees[set]))
+        if (!take_tree(search, subsets[set], &search->trees[set]))
             return false;
         search->trees[1] = search->trees[set];
         scale = (np_scale)np_max_size(scale, search->trees[set].scale);
@@ -74,10 +85,27 @@ bool np_search_among(np_problem *problem, const np_subset subsets[2], double eff
     double work = (double)search->trees[0].count * partners * axes;
     search->worker_count =
         np_min_size(np_workers(search->call, work, WORK_PER_WORKER), search->trees[0].part_count);
-    if (!prepare_workers(search))
+    np_float_units units = {0, 0};
+    bool ready = by_points ? np_add_branches(search->call, &search->trees[1])
+                           : !np_plan_float_copies(space, search->trees) ||
+                                 np_copy_as_floats(search, &units);
+    if (!ready || !prepare_workers(search, units))
         return false;
     np_phase(search->call, "search");
     return true;
+}
+
+bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
+                     np_search *search) {
+    return begin(problem, subsets, effort, false, search);
+}
+
+bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort,
+                         np_search *search) {
+    NP_ASSERT(problem->two_sets);
+    if (!subsets[1].members)
+        problem->call.stats.path = "points";
+    return begin(problem, subsets, POINT_EFFORT + effort, true, search);
 }
 
 bool np_search_begin(np_problem *problem, double effort, np_search *search) {

@@ -28,15 +28,19 @@ typedef struct np_search {
     np_worker *workers;
 } np_search;
 
-/* Builds the trees of sets that are not empty. `effort` is roughly how many partners each point
- * will meet, which decides whether a small problem gets threads. */
+/* Builds the trees of sets that are not empty, or takes an index's. `effort` is roughly how many
+ * partners each point will meet, which decides whether a small problem gets threads. */
 bool np_search_begin(np_problem *problem, double effort, np_search *search);
 
 /* The same for some of each set. */
 bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
                      np_search *search);
 
-/* The same for the pairs within a radius: points that are in none may be left out. */
+/* The same for a search of two sets by np_search_each_point. */
+bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort,
+                         np_search *search);
+
+/* np_search_begin for the pairs within a radius: points that are in none may be left out. */
 bool np_search_within(np_problem *problem, double radius, double effort, np_search *search);
 
 /* Runs tasks on the workers, and adds the distances they computed to the stats. */

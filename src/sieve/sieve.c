@@ -221,6 +221,7 @@ bool np_sieve_points(np_problem *problem, double distance, size_t fewest, np_sub
         if (!sieve.kernels || !np_lay_voxel_grid(&sieve, distance, round) ||
             !run_round(sieve, kept))
             break;
+        call->stats.path = "sieve";
         for (size_t set = 0; round > 0 && set <= problem->two_sets; set++)
             np_free(call, subsets[set].members);
         double share = (double)np_points_in(problem, kept) / (double)np_points_in(problem, subsets);

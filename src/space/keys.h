@@ -30,6 +30,15 @@ typedef struct np_limit {
 /* A negative distance gives a limit that every key is outside. */
 np_limit np_limit_at(const np_space *space, double distance);
 
+/* The same, but quicker: `inside` and `outside` may be a few roundings apart even if keys are
+ * exact. */
+static inline np_limit np_quick_limit_at(const np_space *space, double distance) {
+    if (!space->keys_are_exact || space->key_norm != NP_L2)
+        return np_limit_at(space, distance);
+    double square = distance * distance;
+    return (np_limit){distance, square * (1 - 0x1p-50), square * (1 + 0x1p-50)};
+}
+
 /* The limit that holds just the distances less than this one. */
 static inline np_limit np_limit_below(const np_space *space, double distance) {
     return np_limit_at(space, distance > 0 ? np_from_bits(np_bits(distance) - 1) : -1);

@@ -56,6 +56,28 @@ bool np_space_init(np_call *call, size_t dimension, np_space *space) {
     return !has_box || np_box_init(call, options->box, options->box_count, space);
 }
 
+static bool same_values(const double *a, const double *b, size_t count) {
+    for (size_t at = 0; at < count; at++)
+        if (a[at] != b[at])
+            return false;
+    return true;
+}
+
+bool np_same_geometry(const np_space *a, const np_space *b) {
+    if (a->geometry != b->geometry || a->dimension != b->dimension)
+        return false;
+    if (a->geometry == NP_BOX)
+        return same_values(a->lengths, b->lengths, a->dimension);
+    for (size_t row = 0; a->geometry == NP_CELL && row < a->dimension; row++)
+        if (!same_values(a->cell->basis[row], b->cell->basis[row], a->dimension))
+            return false;
+    return a->latitude_axis == b->latitude_axis;
+}
+
+size_t np_column_of(const np_space *space, size_t axis) {
+    return space->geometry == NP_SPHERE ? np_sphere_column(space, axis) : axis;
+}
+
 void np_normalize(const np_space *space, double *rows, size_t count) {
     np_normalize_inline(space, rows, count);
 }

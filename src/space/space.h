@@ -32,6 +32,12 @@ static inline bool np_is_periodic(const np_space *space) {
 /* Checks the call's metric and box. */
 bool np_space_init(np_call *call, size_t dimension, np_space *space);
 
+/* Whether two spaces differ at most in their Lp norm. */
+bool np_same_geometry(const np_space *a, const np_space *b);
+
+/* The column of an embedded point that holds one of the caller's coordinates. */
+size_t np_column_of(const np_space *space, size_t axis);
+
 /* Puts packed points into normal form, in place. One that is not valid becomes not finite. */
 typedef void np_normalizer(const np_space *space, double *rows, size_t count);
 np_normalizer np_normalize;

@@ -89,6 +89,10 @@ void np_sphere_embed(const double *rows, size_t count, double *out, size_t point
     }
 }
 
+size_t np_sphere_column(const np_space *space, size_t axis) {
+    return axis == space->latitude_axis ? LATITUDE : LONGITUDE;
+}
+
 /* From 0 to 180. Longitudes whose rounded difference is whole turns, such as -10.1 and 349.9, are
  * one place written two ways. Otherwise what the subtraction rounded off is put back. */
 NP_INLINE double longitude_difference(double a, double b) {

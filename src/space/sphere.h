@@ -13,6 +13,7 @@ bool np_sphere_init(np_call *call, np_space *space);
 void np_sphere_normalize(const np_space *space, double *rows, size_t count);
 void np_sphere_embed(const double *rows, size_t count, double *out, size_t point_step,
                      size_t column_step);
+size_t np_sphere_column(const np_space *space, size_t axis);
 double np_sphere_distance(const np_point_pair *pair);
 
 /* The chord between unit vectors that are `distance` apart. */

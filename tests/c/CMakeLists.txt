@@ -13,11 +13,11 @@ endif()
 
 # Slow builds run fewer random cases, and other ones.
 set(environment "")
-set(tests small medium large sparse neighbors allocation concurrency cancel memory_cap errors
+set(tests small medium large sparse neighbors few_queries index allocation concurrency cancel memory_cap errors
   interface)
 if(CMAKE_CROSSCOMPILING_EMULATOR)
   set(environment NEARPAIR_TEST_EFFORT=0.12 NEARPAIR_TEST_SEED=8000)
-  set(tests small large sparse neighbors errors interface) # enough to reach every kernel
+  set(tests small large sparse neighbors few_queries errors interface) # enough to reach every kernel
 elseif(NEARPAIR_SANITIZE)
   set(environment NEARPAIR_TEST_EFFORT=0.12 NEARPAIR_TEST_SEED=16000)
   if(NOT NEARPAIR_SANITIZE MATCHES thread)
@@ -27,7 +27,8 @@ elseif(CMAKE_SYSTEM_NAME STREQUAL Linux)
   set(memory_cap_arguments --limit-address-space)
 endif()
 if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT CMAKE_CROSSCOMPILING_EMULATOR)
-  list(APPEND tests thread_start)
+  list(APPEND tests thread_start cgroups)
+  set(cgroups_link_options LINKER:--wrap=fopen)
   set(thread_start_link_options LINKER:--wrap=pthread_create)
 endif()
 
@@ -37,7 +38,7 @@ foreach(test ${tests})
   target_link_options(test_${test} PRIVATE ${${test}_link_options})
   add_test(NAME ${test} COMMAND test_${test} ${${test}_arguments})
   set_tests_properties(${test} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}")
-  if(test MATCHES "concurrency|cancel|sparse")
+  if(test MATCHES "concurrency|cancel|sparse|index")
     set_tests_properties(${test} PROPERTIES LABELS threads)
   endif()
 endforeach()

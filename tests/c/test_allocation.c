@@ -48,6 +48,9 @@ int main(void) {
         {BOX, UNIFORM, 2, .count = 100, .other_count = 80, .two_sets = true, .p = 3},
         {CELL, UNIFORM, .dimension = 3, .count = 80},
         {SKY, UNIFORM, .dimension = 2, .count = 100},
+        {OPEN, UNIFORM, .dimension = 3, .count = 200, .indexed = 1},
+        {BOX, UNIFORM, 2, .count = 10, .other_count = 300, .two_sets = true, .indexed = 2},
+        {OPEN, UNIFORM, 2, .count = 2, .other_count = 16400, .two_sets = true},
     };
     for (size_t plan = 0; plan < LENGTH(plans); plan++)
         for_each_job(plans[plan], 1, starve);

@@ -45,9 +45,9 @@ static void cancel_at_stages(const job *work) {
 }
 
 /* Left alone, each of these would compute billions of distances in 64 dimensions. */
-static void cancel_long_searches(void) {
-    recipe plan = {OPEN, UNIFORM, .dimension = 64, .count = 60000, .p = 1.5};
-    scene *input = make_scene(&(dice){0}, plan);
+static void cancel_long_searches(recipe plan) {
+    scene *plain = make_scene(&(dice){0}, plan);
+    const scene indexed = with_indexes(plain, plan.indexed), *input = &indexed;
     nearpair_stats stats = {.size = sizeof stats};
     job work = {.input = input, .options = input->options};
     work.options.threads = 2;
@@ -56,16 +56,20 @@ static void cancel_long_searches(void) {
         for (int algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
             work.asked = (query){.kind = (query_kind)kind, .k = 1, .radius = 3, .q = 0.5};
             work.options.algorithm = (nearpair_algorithm)algorithm;
-            if (!serves(work.options.algorithm, &work.asked, input))
+            if (!serves(work.options.algorithm, &work.asked, input) ||
+                (plan.indexed && algorithm != NEARPAIR_AUTO))
                 continue;
             CHECK(cancel(&work, effort(6) + 1, &(ledger){0}), "it ran to the end");
             CHECK(stats.distances < pair_count(input) / 4, "it went on working");
         }
-    free_scene(input);
+    free_indexes(&indexed);
+    free_scene(plain);
 }
 
 int main(void) {
     for_each_job((recipe){OPEN, UNIFORM, .dimension = 2, .count = 600}, 1, cancel_at_stages);
-    cancel_long_searches();
+    cancel_long_searches((recipe){OPEN, UNIFORM, .dimension = 64, .count = 60000, .p = 1.5});
+    cancel_long_searches((recipe){OPEN, UNIFORM, 64, .count = 20000, .other_count = 60000,
+                                  .two_sets = true, .p = 1.5, .indexed = 2});
     return 0;
 }

@@ -37,10 +37,12 @@ static void run_both_ways(const job *work) {
 int main(void) {
     static const recipe plans[] = {
         {OPEN, UNIFORM, .dimension = 2, .count = THREADED_COUNT},
+        {OPEN, UNIFORM, 3, .count = 1200, .other_count = 12000, .two_sets = true, .indexed = 2},
+        {SKY, UNIFORM, .dimension = 2, .count = 700, .indexed = 1},
         {BOX, FEW_SITES, 3, .count = 700, .other_count = 900, .two_sets = true},
         {OPEN, UNIFORM, .dimension = 24, .count = 800},
     };
-    for (size_t plan = 0; plan < LENGTH(plans) && plan < effort(LENGTH(plans)); plan++)
+    for (size_t plan = 0; plan < LENGTH(plans) && plan < 2 + effort(LENGTH(plans)); plan++)
         for_each_job(plans[plan], 3, plan == 0 ? run_both_ways : run_side_by_side);
     return 0;
 }

@@ -56,6 +56,8 @@ static void check_bad_points(void) {
     check_bad_point((recipe){OPEN, .dimension = 2, .other_count = 4, .two_sets = true}, NAN, "NaN");
     check_bad_point((recipe){BOX, .dimension = 2, 200, .other_count = 300, .two_sets = true},
                     INFINITY, "other");
+    check_bad_point((recipe){OPEN, .dimension = 3, 2, .other_count = 17000, .two_sets = true}, NAN,
+                    "other");
     check_bad_point((recipe){CELL, .dimension = 3, .count = 300}, NAN, "NaN");
     check_bad_point((recipe){EARTH, .dimension = 2, .count = 300}, 90.001, "swapped");
     check_bad_point((recipe){SKY, .dimension = 2, .count = 300}, -91, "swapped");
@@ -67,8 +69,11 @@ static void check_bad_arguments(const scene *input) {
     const double negatives[] = {-5, -1e-320, -INFINITY, NAN};
     for (int kind = 0; kind < QUERY_KINDS; kind++) {
         query asked = plain(kind);
+        if (!applies(asked.kind, input))
+            continue;
         asked.k = 0;
-        if (kind == CLOSEST_PAIRS || kind == FARTHEST_PAIRS || kind == NEIGHBORS)
+        if ((kind >= CLOSEST_PAIRS && kind <= FARTHEST_PAIRS) || kind == NEIGHBORS ||
+            kind == NEIGHBORS_WITHIN)
             expect(input, asked, options, invalid, "k ");
         if (kind == KTH_DISTANCE)
             expect(input, asked, options, invalid, "rank");
@@ -76,6 +81,9 @@ static void check_bad_arguments(const scene *input) {
             asked.radius = asked.q = negatives[at];
             if ((kind >= WITHIN && kind <= COUNT) || kind == GROUPS || kind == QUANTILE)
                 expect(input, asked, options, invalid, kind == QUANTILE ? "quantile" : "radius");
+            if (kind == NEIGHBORS_WITHIN)
+                expect(input, (query){NEIGHBORS_WITHIN, 1, negatives[at]}, options, invalid,
+                       "max_distance");
         }
     }
     expect(input, (query){.kind = QUANTILE, .q = 1.01}, options, invalid, "quantile");
@@ -91,7 +99,7 @@ static void check_bad_options(const scene *input) {
         {{.metric = NEARPAIR_MINKOWSKI, .p = 0.99}, "p "},
         {{.metric = NEARPAIR_MINKOWSKI, .p = NAN}, "p "},
         {{.metric = (nearpair_metric)7}, "metric"},
-        {{.algorithm = (nearpair_algorithm)7}, "algorithm"},
+        {{.algorithm = (nearpair_algorithm)ALGORITHMS}, "algorithm"},
         {{.box = (double[]){1, -1}, .box_count = 2}, "negative"},
         {{.box = (double[]){NAN}, .box_count = 1}, "finite"},
         {{.cell = (double[]){1, 2, 2, 4}}, "singular"},
@@ -137,7 +145,7 @@ static void check_unserved(const scene *input) {
         query asked = plain(job / ALGORITHMS);
         asked.k = 2;
         options.algorithm = (nearpair_algorithm)(job % ALGORITHMS);
-        if (!serves(options.algorithm, &asked, input))
+        if (applies(asked.kind, input) && !serves(options.algorithm, &asked, input))
             expect(input, asked, &options, NEARPAIR_UNSUPPORTED, "brute");
     }
 }
@@ -148,6 +156,14 @@ int main(void) {
     check_bad_options(input);
     check_bad_views(input);
     check_unserved(input);
+    expect(input, plain(WITHIN_RADII), &input->options, NEARPAIR_INVALID_ARGUMENT, "second set");
+    free_scene(input);
+    input = make_scene(&(dice){0}, (recipe){OPEN, .dimension = 2, 10, 10, .two_sets = true});
+    check_bad_arguments(input);
+    check_unserved(input);
+    query radii = {WITHIN_RADII, .more_radii = {1, NAN}, .more_count = 2};
+    CHECK(expect(input, radii, &input->options, NEARPAIR_INVALID_ARGUMENT, "row 2").row == 2,
+          "no row");
     free_scene(input);
     check_bad_points();
     return 0;

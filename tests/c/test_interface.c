@@ -12,7 +12,7 @@
 
 PIN(NEARPAIR_OK == 0 && NEARPAIR_INVALID_ARGUMENT == 1 && NEARPAIR_INVALID_POINTS == 2);
 PIN(NEARPAIR_UNSUPPORTED == 3 && NEARPAIR_OVER_BUDGET == 4 && NEARPAIR_OUT_OF_MEMORY == 5);
-PIN(NEARPAIR_CANCELLED == 6 && NEARPAIR_DOUBLE == 0 && NEARPAIR_FLOAT == 1);
+PIN(NEARPAIR_CANCELLED == 6 && NEARPAIR_DOUBLE == 0 && NEARPAIR_FLOAT == 1 && NEARPAIR_INDEX == 2);
 PIN(NEARPAIR_EUCLIDEAN == 0 && NEARPAIR_MANHATTAN == 1 && NEARPAIR_CHEBYSHEV == 2);
 PIN(NEARPAIR_MINKOWSKI == 3 && NEARPAIR_EARTH == 4 && NEARPAIR_SKY == 5);
 PIN(NEARPAIR_AUTO == 0 && NEARPAIR_BRUTE == 1 && NEARPAIR_SWEEP == 2);
@@ -63,6 +63,7 @@ FIELD(nearpair_stats, delta, 40);
 FIELD(nearpair_stats, peak_bytes, 48);
 FIELD(nearpair_stats, phase_count, 56);
 FIELD(nearpair_stats, phases, 64);
+FIELD(nearpair_stats, path, 192);
 FIELD(nearpair_options, size, 0);
 FIELD(nearpair_options, metric, 8);
 FIELD(nearpair_options, algorithm, 12);
@@ -108,6 +109,21 @@ SIGNATURE(nearpair_groups, status(set, double, settings, int64_t *, why));
 SIGNATURE(nearpair_minimum_spanning_tree, status(set, settings, nearpair_pairs *, why));
 SIGNATURE(nearpair_kth_distance, status(set, set, uint64_t, settings, double *, why));
 SIGNATURE(nearpair_distance_quantile, status(set, set, double, settings, double *, why));
+SIGNATURE(nearpair_closest_pairs_with_sort,
+          status(set, set, uint64_t, nearpair_sort, settings, nearpair_pairs *, why));
+SIGNATURE(nearpair_pairs_within_radii,
+          status(set, set, const double *, nearpair_sort, settings, nearpair_pairs *, why));
+SIGNATURE(nearpair_nearest_neighbors_within,
+          status(set, set, size_t, double, settings, nearpair_neighbors *, why));
+SIGNATURE(nearpair_index_create, status(set, settings, nearpair_index **, why));
+SIGNATURE(nearpair_index_free, void(nearpair_index *));
+SIGNATURE(nearpair_index_points, nearpair_points(const nearpair_index *));
+SIGNATURE(nearpair_index_bytes, size_t(const nearpair_index *));
+SIGNATURE(nearpair_index_copy_points, void(const nearpair_index *, double *));
+SIGNATURE(nearpair_index_nearest,
+          status(const nearpair_index *, const double *, size_t, double, int64_t *, double *));
+SIGNATURE(nearpair_index_within, status(const nearpair_index *, const double *, double, size_t,
+                                        int64_t *, double *, size_t *));
 
 static const double corners[][2] = {{0, 0}, {30, 40}, {3, 4}};
 static const nearpair_points triangle = {.data = corners, .count = 3, .dimension = 2};

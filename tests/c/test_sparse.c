@@ -69,7 +69,8 @@ static void plant_pair(dice *rng, scene *input, double radius) {
 }
 
 static void check_scene(dice *rng, scene *input) {
-    static const query_kind kinds[] = {CLOSEST_PAIR, CLOSEST_PAIRS, WITHIN, STREAM, COUNT, GROUPS};
+    static const query_kind kinds[] = {CLOSEST_PAIR, CLOSEST_PAIRS, WITHIN,          STREAM,
+                                       COUNT,        GROUPS,        NEIGHBORS_WITHIN};
     outcome rank = run_query(input, &(query){.kind = KTH_DISTANCE, .k = 30}, &input->options);
     CHECK(!rank.status, "%s", rank.error.message);
     double radius = rank.rows[0].distance;
@@ -84,7 +85,7 @@ static void check_scene(dice *rng, scene *input) {
         query asked = roll_query(rng, &judge, kinds[kind]);
         check_every_way(&judge, &asked);
         asked.radius = radius;
-        asked.k = judge.ranked.count;
+        asked.k = asked.kind == NEIGHBORS_WITHIN ? 3 : judge.ranked.count;
         check_against_oracle(&judge, &asked, &input->options);
     }
     free_oracle(&judge);

@@ -27,7 +27,7 @@ static void edit_points(scene *input, const uint8_t *edits, size_t count) {
 static void check_published(const oracle *judge, query asked) {
     nearpair_options options = judge->input->options;
     options.threads = 1 + asked.k % 2;
-    if (asked.kind == NEIGHBORS)
+    if (asked.kind == NEIGHBORS || asked.kind == NEIGHBORS_WITHIN)
         asked.k = 1;
     for (int algorithm = NEARPAIR_SWEEP; algorithm < ALGORITHMS; algorithm++) {
         options.algorithm = (nearpair_algorithm)algorithm;

@@ -13,6 +13,7 @@
 #include "kernels/body/scan.h"
 #include "kernels/body/shortlist.h"
 #include "kernels/body/halo.h"
+#include "kernels/body/point.h"
 
 #define EACH_SHAPE(apply) \
     apply(L2_2D, .norm = NP_L2, .axes = 2) \
@@ -38,6 +39,13 @@
     KERNEL void shortlist_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,             \
                                  uint64_t rows, uint32_t first_tag, np_shortlists *lists) {        \
         shortlist(shape_##name, scratch, leaves, rows, first_tag, lists);                          \
+    }                                                                                              \
+    KERNEL bool descend_##name(np_descent *descent, bool enter) {                                  \
+        return descend(shape_##name, descent, enter);                                              \
+    }                                                                                              \
+    KERNEL uint64_t scan_point_##name(const np_measuring *how, const double *point,                \
+                                      const double *values, size_t count, double *keys) {          \
+        return scan_point(shape_##name, how, point, values, count, keys);                          \
     }
 
 EACH_SHAPE(SPECIALISE)
@@ -47,8 +55,13 @@ EACH_SHAPE(SPECIALISE)
 
 static const np_leaf_kernels leaf_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(LEAF_KERNELS)};
 
+#define POINT_KERNELS(name, ...)                                                                   \
+    [NP_SHAPE_##name] = {descend_##name, scan_point_##name, keys_up_to, order_keys},
+
+static const np_point_kernels point_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(POINT_KERNELS)};
+
 #define KERNEL_TABLE(name)                                                                         \
     {                                                                                              \
-        name, &sieve_kernels, &build_kernels, leaf_kernels, &halo_kernels, normalize, extent,      \
-            take_roots, count_up_to                                                                \
+        name, &sieve_kernels, &build_kernels, leaf_kernels, &halo_kernels, point_kernels,          \
+            normalize, extent, take_roots, count_up_to                                             \
     }

@@ -17,22 +17,24 @@ INLINE size_t axes_of(kernel_shape shape, const np_measuring *how) {
     return shape.axes ? shape.axes : how->space->axes;
 }
 
-/* One side of a measurement: a point in each lane, or one point or box in all of them. */
-typedef enum { POINTS, POINT, BOX } side_kind;
+/* One side of a measurement: a point or box in each lane, or one in all of them. */
+typedef enum { POINTS, BOXES, POINT, BOX } side_kind;
 
 typedef struct {
     side_kind kind;
     const double *values;
-    size_t stride; /* between axes; for a box, from the low values to the high */
+    size_t stride; /* between columns; for one box, from the low values to the high */
 } side;
 
 INLINE vec low_of(side of, size_t axis, size_t point) {
-    if (of.kind == POINTS)
-        return v_load(of.values + axis * of.stride);
+    if (of.kind == POINTS || of.kind == BOXES)
+        return v_load(of.values + (of.kind == BOXES ? 2 * axis : axis) * of.stride);
     return v_all(of.kind == BOX ? of.values[axis] : of.values[axis * of.stride + point]);
 }
 
 INLINE vec high_of(side of, size_t axis, size_t point) {
+    if (of.kind == BOXES)
+        return v_load(of.values + (2 * axis + 1) * of.stride);
     return of.kind == BOX ? v_all(of.values[of.stride + axis]) : low_of(of, axis, point);
 }
 

@@ -5,7 +5,7 @@ static void visit_algorithms(job work, void (*visit)(const job *)) {
     for (int algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
         work.options.algorithm = (nearpair_algorithm)algorithm;
         if (!serves(work.options.algorithm, &work.asked, work.input) ||
-            (algorithm == NEARPAIR_BRUTE && work.input->recipe.count > 5000))
+            (algorithm == NEARPAIR_BRUTE && pair_count(work.input) > 5000 * 2500))
             continue;
         work.answer = run_query(work.input, &work.asked, &work.options);
         CHECK(!work.answer.status, "%s", work.answer.error.message);
@@ -15,7 +15,8 @@ static void visit_algorithms(job work, void (*visit)(const job *)) {
 }
 
 void for_each_job(recipe plan, size_t threads, void (*visit)(const job *)) {
-    scene *input = make_scene(&(dice){.state = plan.count}, plan);
+    scene *plain = make_scene(&(dice){.state = plan.count}, plan);
+    const scene indexed = with_indexes(plain, plan.indexed), *input = &indexed;
     job work = {.input = input, .options = input->options};
     work.options.threads = threads;
     outcome rank = run_query(input, &(query){.kind = KTH_DISTANCE, .k = plan.count}, &work.options);
@@ -25,7 +26,9 @@ void for_each_job(recipe plan, size_t threads, void (*visit)(const job *)) {
 
     for (int kind = 0; kind < QUERY_KINDS; kind++) {
         work.asked = (query){.kind = (query_kind)kind,
-                             .k = kind == NEIGHBORS ? 1 : 100,
+                             .k = kind == NEIGHBORS          ? 1
+                                  : kind == NEIGHBORS_WITHIN ? 3
+                                                             : 100,
                              .radius = radius,
                              .more_radii = {radius / 2},
                              .more_count = 1,
@@ -34,7 +37,8 @@ void for_each_job(recipe plan, size_t threads, void (*visit)(const job *)) {
     }
     work.asked = (query){.kind = NEIGHBORS, .k = 5};
     visit_algorithms(work, visit);
-    free_scene(input);
+    free_indexes(&indexed);
+    free_scene(plain);
 }
 
 nearpair_status rerun(const job *work, const nearpair_options *options) {

@@ -25,13 +25,13 @@ query roll_query(dice *rng, const oracle *judge, query_kind kind) {
     bool complete = isinf(judge->reach);
     query asked = {.kind = kind, .radius = roll_radius(rng, judge)};
     asked.k = roll_k(rng, complete ? listed : listed - 1);
-    if (kind == NEIGHBORS)
+    if (kind == NEIGHBORS || kind == NEIGHBORS_WITHIN)
         asked.k = roll_k(rng, complete ? judge->input->views[1].count : 12);
     if (kind == KTH_DISTANCE && one_in(rng, 2))
         asked.k = 1 + roll_below(rng, listed);
     if (kind == QUANTILE)
         asked.q = one_in(rng, 3) ? PICK(rng, quantiles) : roll_fraction(rng);
-    if (kind == COUNT && !one_in(rng, 3))
+    if ((kind == COUNT || kind == WITHIN_RADII) && !one_in(rng, 3))
         asked.more_count = roll_k(rng, MOST_RADII - 1);
     for (size_t more = 0; more < asked.more_count; more++)
         asked.more_radii[more] = roll_radius(rng, judge);
@@ -61,11 +61,12 @@ static void add_farthest(const outcome *ranked, uint64_t k, outcome *due) {
 }
 
 /* The pairs come by (distance, i, j), so each point meets its neighbours by (distance, index). */
-static void add_neighbors(const oracle *judge, size_t k, outcome *due) {
+static void add_neighbors(const oracle *judge, size_t k, double max_distance, outcome *due) {
     size_t count = judge->input->views[0].count, sides = judge->input->recipe.two_sets ? 1 : 2;
+    size_t end = count_within(&judge->ranked, max_distance);
     size_t *found = allocate(count, sizeof *found);
     nearpair_pair *table = allocate(count * k, sizeof *table);
-    for (size_t row = 0; row < judge->ranked.count; row++) {
+    for (size_t row = 0; row < end; row++) {
         nearpair_pair pair = judge->ranked.rows[row];
         for (size_t side = 0; side < sides; side++) {
             if (found[pair.i] < k)
@@ -149,8 +150,16 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
             add_row(&due, (nearpair_pair){(int64_t)at, (int64_t)count, 0});
         }
         break;
+    case WITHIN_RADII:
+        for (size_t row = 0; row < judge->indexed.count; row++) {
+            nearpair_pair pair = judge->indexed.rows[row];
+            if (pair.distance <= radius_of(asked, (size_t)pair.i))
+                add_row(&due, pair);
+        }
+        break;
     case NEIGHBORS:
-        add_neighbors(judge, asked->k, &due);
+    case NEIGHBORS_WITHIN:
+        add_neighbors(judge, asked->k, asked->kind == NEIGHBORS ? INFINITY : asked->radius, &due);
         break;
     case GROUPS:
         add_linked(judge, false, asked->radius, &due);

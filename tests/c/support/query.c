@@ -2,6 +2,7 @@
 #include "query.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -71,6 +72,17 @@ static void ask_pairs(request call, outcome *out) {
         sort_rows(out, by_distance);
 }
 
+static void ask_radii(request call, outcome *out) {
+    nearpair_pairs pairs;
+    double *radii = allocate(call.points->count, sizeof *radii);
+    for (size_t point = 0; point < call.points->count; point++)
+        radii[point] = radius_of(call.asked, point);
+    out->status = nearpair_pairs_within_radii(call.points, call.other, radii, NEARPAIR_UNSORTED,
+                                              call.options, &pairs, &out->error);
+    take_pairs(out, &pairs);
+    free(radii);
+}
+
 static void ask_stream(request call, outcome *out) {
     out->status = nearpair_stream_pairs_within(call.points, call.other, call.asked->radius,
                                                call.options, add_chunk, out, &out->error);
@@ -100,18 +112,33 @@ static void ask_counts(request call, outcome *out) {
     free(counts);
 }
 
+/* Leaves out the places that hold no neighbour, which must come last. */
+static void add_neighbors(outcome *out, size_t point, size_t k, const int64_t *index,
+                          const double *distance) {
+    size_t rank = 0;
+    for (; rank < k && index[rank] != -1; rank++)
+        add_row(out, (nearpair_pair){(int64_t)point, index[rank], distance[rank]});
+    for (; rank < k; rank++)
+        CHECK(index[rank] == -1 && distance[rank] == INFINITY, "point %zu has a gap at %zu", point,
+              rank);
+}
+
 static void ask_neighbors(request call, outcome *out) {
     nearpair_neighbors found;
     memset(&found, 0x55, sizeof found);
     size_t k = call.asked->k;
     out->status =
-        nearpair_nearest_neighbors(call.points, call.other, k, call.options, &found, &out->error);
+        call.asked->kind == NEIGHBORS
+            ? nearpair_nearest_neighbors(call.points, call.other, k, call.options, &found,
+                                         &out->error)
+            : nearpair_nearest_neighbors_within(call.points, call.other, k, call.asked->radius,
+                                                call.options, &found, &out->error);
     if (out->status)
         CHECK(!found.count && !found.index && !found.distance, "a failure left neighbours behind");
     else
         CHECK(found.count == call.points->count && (found.k == k || !found.count), "a wrong shape");
-    for (size_t at = 0; at < found.count * k; at++)
-        add_row(out, (nearpair_pair){(int64_t)(at / k), found.index[at], found.distance[at]});
+    for (size_t point = 0; point < found.count; point++)
+        add_neighbors(out, point, k, found.index + point * k, found.distance + point * k);
     nearpair_neighbors_free(&found);
 }
 
@@ -152,8 +179,10 @@ static const struct {
     [CURSOR] = {"cursor", ask_cursor},
     [WITHIN_BY_DISTANCE] = {"within, by distance", ask_pairs},
     [WITHIN_BY_INDEX] = {"within, by index", ask_pairs},
+    [WITHIN_RADII] = {"within, a radius for each point", ask_radii},
     [COUNT] = {"count", ask_counts},
     [NEIGHBORS] = {"neighbours", ask_neighbors},
+    [NEIGHBORS_WITHIN] = {"neighbours within a distance", ask_neighbors},
     [GROUPS] = {"groups", ask_groups},
     [SPANNING_TREE] = {"spanning tree", ask_pairs},
     [KTH_DISTANCE] = {"kth distance", ask_one_row},
@@ -172,6 +201,42 @@ outcome run_query(const scene *input, const query *asked, const nearpair_options
           out.error.message);
     if (out.status)
         out.count = 0;
+    return out;
+}
+
+/* The arrays have no place to spare, so that a sanitizer sees any write past them. */
+static void ask_for_point(const nearpair_index *index, const query *asked, size_t point,
+                          const double *values, outcome *out) {
+    bool nearest = asked->kind == NEIGHBORS_WITHIN;
+    double radius = nearest ? asked->radius : radius_of(asked, point);
+    size_t room = asked->k, count = 0;
+    if (!nearest)
+        CHECK(!nearpair_index_within(index, values, radius, 0, NULL, NULL, &room), "point %zu",
+              point);
+    int64_t *found = allocate(room, sizeof *found);
+    double *distance = allocate(room, sizeof *distance);
+    if (nearest) {
+        CHECK(!nearpair_index_nearest(index, values, room, radius, found, distance), "point %zu",
+              point);
+    } else {
+        for (size_t part = 2; part > 0; part--)
+            CHECK(!nearpair_index_within(index, values, radius, room / part, found, distance,
+                                         &count) &&
+                      count == room,
+                  "point %zu has %zu in range, and then %zu", point, room, count);
+    }
+    add_neighbors(out, point, room, found, distance);
+    free(found);
+    free(distance);
+}
+
+outcome run_point_by_point(const scene *input, const query *asked) {
+    note(NOTE_QUERY, "%s, a call for each point: k %" PRIu64 ", radius %.17g and %zu more",
+         kinds[asked->kind].name, asked->k, asked->radius, asked->more_count);
+    outcome out = {0};
+    for (size_t point = 0; point < input->views[0].count; point++)
+        ask_for_point(input->views[1].data, asked, point,
+                      input->values[0] + point * input->recipe.dimension, &out);
     return out;
 }
 
@@ -227,7 +292,7 @@ bool serves(nearpair_algorithm algorithm, const query *asked, const scene *input
         return closest && plan->dimension == 2;
     case NEARPAIR_BENTLEY_SHAMOS:
         return closest || kind == WITHIN || kind == WITHIN_BY_DISTANCE || kind == WITHIN_BY_INDEX ||
-               (kind == NEIGHBORS && asked->k == 1);
+               ((kind == NEIGHBORS || kind == NEIGHBORS_WITHIN) && asked->k == 1);
     case NEARPAIR_LENHOF_SMID:
         return kind == CLOSEST_PAIR || kind == CLOSEST_PAIRS;
     default:

@@ -14,8 +14,10 @@ typedef enum {
     CURSOR,
     WITHIN_BY_DISTANCE,
     WITHIN_BY_INDEX,
+    WITHIN_RADII,
     COUNT,
     NEIGHBORS,
+    NEIGHBORS_WITHIN,
     GROUPS,
     SPANNING_TREE,
     KTH_DISTANCE,
@@ -28,11 +30,17 @@ enum { MOST_RADII = 40 };
 typedef struct {
     query_kind kind;
     uint64_t k;    /* or the rank */
-    double radius; /* for COUNT, the first of them */
+    double radius; /* for COUNT and WITHIN_RADII, the first of them */
     double more_radii[MOST_RADII];
     size_t more_count;
     double q;
 } query;
+
+/* For WITHIN_RADII, the points take the radii in turn. */
+static inline double radius_of(const query *asked, size_t point) {
+    size_t turn = point % (1 + asked->more_count);
+    return turn ? asked->more_radii[turn - 1] : asked->radius;
+}
 
 /* Pairs are themselves; otherwise a row is (point, neighbour, distance), (point, label, 0),
  * (radius number, count, 0) or (0, 0, the one distance). */
@@ -46,6 +54,10 @@ typedef struct {
 /* Also checks what holds for every call: a message exactly on failure, and then an empty result. */
 outcome run_query(const scene *input, const query *asked, const nearpair_options *options);
 
+/* WITHIN_RADII or NEIGHBORS_WITHIN, by a call for each point of the first set. The second must be
+ * an index. */
+outcome run_point_by_point(const scene *input, const query *asked);
+
 void add_row(outcome *list, nearpair_pair row);
 void free_outcome(outcome *list);
 
@@ -58,11 +70,11 @@ int by_distance(const void *left, const void *right);
 int by_index(const void *left, const void *right);
 
 static inline bool is_unsorted(query_kind kind) {
-    return kind >= WITHIN && kind <= CURSOR;
+    return (kind >= WITHIN && kind <= CURSOR) || kind == WITHIN_RADII;
 }
 
 static inline bool applies(query_kind kind, const scene *input) {
-    return !input->recipe.two_sets || (kind != GROUPS && kind != SPANNING_TREE);
+    return input->recipe.two_sets ? kind != GROUPS && kind != SPANNING_TREE : kind != WITHIN_RADII;
 }
 
 /* Whether the header says that an algorithm answers this query on this scene. */

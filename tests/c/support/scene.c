@@ -202,3 +202,24 @@ void free_scene(scene *input) {
     free(input->storage[1]);
     free(input);
 }
+
+scene with_indexes(const scene *input, unsigned which) {
+    scene indexed = *input;
+    for (size_t set = 0; set <= input->recipe.two_sets; set++) {
+        nearpair_index *index = NULL;
+        nearpair_error error;
+        if (!(which >> set & 1))
+            continue;
+        CHECK(!nearpair_index_create(&input->views[set], &input->options, &index, &error), "%s",
+              error.message);
+        indexed.views[set] = nearpair_index_points(index);
+    }
+    indexed.views[1] = indexed.views[input->recipe.two_sets];
+    return indexed;
+}
+
+void free_indexes(const scene *indexed) {
+    for (size_t set = 0; set <= indexed->recipe.two_sets; set++)
+        if (indexed->views[set].type == NEARPAIR_INDEX)
+            nearpair_index_free((nearpair_index *)indexed->views[set].data);
+}

@@ -38,6 +38,7 @@ typedef struct {
     nearpair_type type;
     layout_kind layout;
     bool two_sets;
+    unsigned indexed; /* for the jobs: a bit for each set that is given as an index */
 } recipe;
 
 /* A cell is `triangle`, turned by `turn` and enlarged by `stretch`, in another basis. All of that
@@ -62,6 +63,11 @@ recipe roll_recipe(dice *rng, size_t most_points);
 
 scene *make_scene(dice *rng, recipe plan);
 void free_scene(scene *input);
+
+/* The same scene, with indexes in place of the sets that `which` has a bit for. They are made with
+ * the scene's options. It borrows the rest, and needs only free_indexes. */
+scene with_indexes(const scene *input, unsigned which);
+void free_indexes(const scene *indexed);
 
 /* Puts a value in both the packed copy and the view. */
 void set_coordinate(scene *input, size_t set, size_t point, size_t axis, double value);

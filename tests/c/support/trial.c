@@ -3,9 +3,9 @@
 
 static const size_t thread_counts[] = {2, 7, 1};
 
-static void judge_outcome(const oracle *judge, const query *asked, const nearpair_options *options,
-                          const outcome *due) {
-    outcome actual = run_query(judge->input, asked, options);
+static void judge_outcome(const oracle *judge, const query *asked, const scene *input,
+                          const nearpair_options *options, const outcome *due) {
+    outcome actual = run_query(input, asked, options);
     make_comparable(judge, asked->kind, &actual);
     if (options->algorithm > NEARPAIR_BRUTE && asked->kind != WITHIN_BY_INDEX)
         check_same_distances(&actual, due);
@@ -17,7 +17,7 @@ static void judge_outcome(const oracle *judge, const query *asked, const nearpai
 void check_against_oracle(const oracle *judge, const query *asked,
                           const nearpair_options *options) {
     outcome due = expected_outcome(judge, asked);
-    judge_outcome(judge, asked, options, &due);
+    judge_outcome(judge, asked, judge->input, options, &due);
     free_outcome(&due);
 }
 
@@ -27,14 +27,44 @@ static bool use_way(size_t way, const query *asked, nearpair_options *options) {
     return use_instruction_set(way) || way < LENGTH(thread_counts);
 }
 
+/* The queries and ways take it in turn which sets are indexes, and whether the options name the
+ * space. */
+static void judge_with_indexes(const oracle *judge, const query *asked, size_t way,
+                               nearpair_options options, const outcome *due) {
+    const scene *input = judge->input;
+    size_t turn = way + asked->kind + input->recipe.count;
+    bool has_one_point_call =
+        input->recipe.two_sets && (asked->kind == WITHIN_RADII || asked->kind == NEIGHBORS_WITHIN);
+    unsigned which = input->recipe.two_sets ? 1 + turn % 3 : 1;
+    scene indexed = with_indexes(input, which | 2 * has_one_point_call);
+    if (turn % 2)
+        options = (nearpair_options){
+            .size = sizeof options, .algorithm = options.algorithm, .threads = options.threads};
+    judge_outcome(judge, asked, &indexed, &options, due);
+    if (has_one_point_call && options.algorithm == NEARPAIR_AUTO) {
+        outcome actual = run_point_by_point(&indexed, asked);
+        make_comparable(judge, asked->kind, &actual);
+        check_same(&actual, due);
+        free_outcome(&actual);
+    }
+    free_indexes(&indexed);
+}
+
 void check_every_way(const oracle *judge, const query *asked) {
     nearpair_options options = judge->input->options;
     outcome due = expected_outcome(judge, asked);
-    for (size_t way = 0; use_way(way, asked, &options); way++)
-        judge_outcome(judge, asked, &options, &due);
+    for (size_t way = 0; use_way(way, asked, &options); way++) {
+        judge_outcome(judge, asked, judge->input, &options, &due);
+        if (way == (asked->k + asked->kind) % 2)
+            judge_with_indexes(judge, asked, way, options, &due);
+    }
     options.algorithm = NEARPAIR_BRUTE;
-    if (judge->ranked.count == pair_count(judge->input))
-        judge_outcome(judge, asked, &options, &due);
+    if (judge->ranked.count == pair_count(judge->input)) {
+        if (asked->k % 4)
+            judge_outcome(judge, asked, judge->input, &options, &due);
+        else
+            judge_with_indexes(judge, asked, 0, options, &due);
+    }
     free_outcome(&due);
 }
 

@@ -8,8 +8,8 @@
  * algorithm. */
 void check_against_oracle(const oracle *judge, const query *asked, const nearpair_options *options);
 
-/* `auto` must match the oracle in each instruction set, and on 1, 2 and 7 threads. So must `brute`,
- * if the oracle lists every pair. */
+/* `auto` must match the oracle in each instruction set, on 1, 2 and 7 threads, and with indexes. So
+ * must `brute`, if the oracle lists every pair. */
 void check_every_way(const oracle *judge, const query *asked);
 
 /* With no oracle: `auto` must match `reference` in each instruction set and on those threads. */

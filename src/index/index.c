@@ -1,0 +1,67 @@
+/* Builds an index, and reads its points back. */
+#include "index/index.h"
+
+#include "base/memory.h"
+#include "base/threads.h"
+
+enum { VALUES_PER_WORKER = 1 << 17 };
+
+nearpair_index *np_index_build(np_problem *problem) {
+    np_call *call = &problem->call;
+    const np_kernels *kernels = np_choose_kernels(call);
+    nearpair_index *index = np_allocate(call, 1, sizeof *index);
+    if (!index)
+        return NULL;
+    *index = (nearpair_index){
+        .metric = call->options.metric, .space = problem->space, .kernels = kernels};
+    np_phase(call, "build");
+    if (problem->sets[0].count > 0 &&
+        !(np_tree_build(problem, np_whole_set(problem, 0), kernels, &index->tree) &&
+          np_add_branches(call, &index->tree)))
+        return NULL;
+    np_choose_keys(&index->space, index->tree.scale);
+    return index;
+}
+
+typedef struct {
+    const nearpair_index *index;
+    double *rows;
+} copy_job;
+
+static void copy_part(void *context, size_t part, size_t worker) {
+    (void)worker;
+    const copy_job *job = context;
+    const np_space *space = &job->index->space;
+    const np_tree *tree = &job->index->tree;
+    const np_node *top = np_part(tree, part);
+    for (const np_node *leaf = np_first_leaf(tree, top); leaf; leaf = np_next_leaf(tree, top, leaf))
+        for (size_t axis = 0; axis < space->dimension; axis++) {
+            const double *column =
+                np_leaf_values(tree, leaf) + np_column_of(space, axis) * leaf->count;
+            for (size_t row = 0; row < leaf->count; row++)
+                job->rows[tree->indices[leaf->begin + row] * space->dimension + axis] = column[row];
+        }
+}
+
+void nearpair_index_copy_points(const nearpair_index *index, double *points) {
+    for (size_t part = 0; index && part < index->tree.part_count; part++)
+        copy_part(&(copy_job){index, points}, part, 0);
+}
+
+bool np_restore_points(np_problem *problem) {
+    np_call *call = &problem->call;
+    for (size_t set = 0; set <= problem->two_sets; set++) {
+        nearpair_points *points = &problem->sets[set];
+        if (!problem->indexes[set] || points->data)
+            continue;
+        copy_job job = {problem->indexes[set],
+                        np_allocate(call, points->count, points->dimension * sizeof(double))};
+        size_t workers =
+            np_workers(call, (double)points->count * (double)points->dimension, VALUES_PER_WORKER);
+        if (!job.rows || !np_parallel(call, workers, job.index->tree.part_count, copy_part, &job))
+            return false;
+        points->data = job.rows;
+    }
+    problem->sets[1] = problem->sets[problem->two_sets];
+    return true;
+}

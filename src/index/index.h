@@ -1,0 +1,22 @@
+/* An index that the caller keeps: a tree, its space, and the memory of both. */
+#ifndef NP_INDEX_H
+#define NP_INDEX_H
+
+#include "index/tree.h"
+
+struct nearpair_index {
+    np_arena arena; /* which holds this struct too */
+    nearpair_metric metric;
+    np_space space; /* with the keys that suit the tree */
+    const np_kernels *kernels;
+    np_tree tree; /* all zeros if there are no points */
+};
+
+/* Builds an index of the problem's one set in the call's arena. */
+nearpair_index *np_index_build(np_problem *problem);
+
+/* Gives the problem's sets that are indexes their points in the caller's order, for a method that
+ * reads them by index. */
+bool np_restore_points(np_problem *problem);
+
+#endif

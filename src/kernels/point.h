@@ -1,0 +1,66 @@
+/* The kernels that take one point through a tree.
+ *
+ * They use the tree's branches. A branch stands for several levels of nodes: it has up to
+ * NP_FAN_OUT children, whose boxes lie in columns, so that a few vectors test them all. */
+#ifndef NP_KERNELS_POINT_H
+#define NP_KERNELS_POINT_H
+
+#include "kernels/measure.h"
+
+enum { NP_FAN_OUT = 16, NP_MAX_BRANCH_DEPTH = 92 };
+
+/* A leaf, by its first position and its points; or a branch, by its first entry and its children.
+ */
+typedef struct np_child {
+    uint32_t first;
+    uint16_t count, is_leaf;
+} np_child;
+
+/* Each child of each branch is an entry, of this many doubles. A branch's entries are stored
+ * together: its np_childs, and then for each axis a column of their boxes' lows and one of their
+ * highs. */
+static inline size_t np_entry_size(size_t axes) {
+    return 1 + 2 * axes;
+}
+
+/* A branch that the descent has entered. */
+typedef struct np_level {
+    double gaps[NP_FAN_OUT];
+    uint32_t first, pending; /* its first entry, and the set of its children not yet taken */
+} np_level;
+
+/* Goes depth first, and takes the nearest child first. */
+typedef struct np_descent {
+    const double *branches, *point;
+    double doubtful_gap; /* it stops before a branch this far away, which may hold only ties */
+
+    /* Where it has stopped. */
+    np_child child;
+    size_t entry;
+    double gap;
+
+    size_t depth;
+    np_measuring measuring;
+    np_level levels[NP_MAX_BRANCH_DEPTH];
+} np_descent;
+
+/* The kernels for one np_shape. */
+typedef struct np_point_kernels {
+    /* Goes on, into the branch where it stopped or else past it, to the next leaf or doubtful
+     * branch within the limit. False if there is none. */
+    bool (*descend)(np_descent *, bool enter);
+
+    /* Sets the keys from a point to a leaf's, and returns those within the limit. The least key
+     * goes in keys[NP_LEAF_SIZE]. */
+    uint64_t (*scan)(const np_measuring *, const double *point, const double *values, size_t count,
+                     double *keys);
+
+    /* Which of 64 keys are at most a limit. */
+    uint64_t (*keys_up_to)(const double *keys, double limit);
+
+    /* Lists the places of `count` keys, the least first. Keys within 2^-14 of each other may be in
+     * the wrong order. */
+    void (*order_keys)(const double *keys, size_t count, uint8_t *order);
+} np_point_kernels;
+
+#endif

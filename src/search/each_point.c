@@ -1,0 +1,59 @@
+/* Keeps a few walks under way, so that one point's leaf arrives from memory while another's is
+ * read. */
+#include "search/each_point.h"
+
+#include "base/memory.h"
+
+enum { UNDER_WAY = 3 };
+
+typedef struct {
+    const np_point_query *query;
+    np_point_walk *walks; /* UNDER_WAY for each worker */
+    double *points;       /* `room` for each walk: its point, and then the point's box */
+    size_t room;
+} point_loop;
+
+static void run_part(void *context, size_t part, np_worker *worker) {
+    const point_loop *loop = context;
+    const np_point_query *query = loop->query;
+    const np_search *search = worker->search;
+    const np_tree *tree = &search->trees[0];
+    np_point_walk *walks = loop->walks + worker->number * UNDER_WAY;
+    double *points = loop->points + worker->number * UNDER_WAY * loop->room;
+    for (size_t at = 0; at < UNDER_WAY; at++)
+        np_point_walk_init(&walks[at], &search->trees[1], search->space, search->kernels,
+                           search->call, points + at * loop->room + tree->columns);
+
+    const np_node *top = np_part(tree, part), *leaf = np_first_leaf(tree, top);
+    size_t started = top->begin, end = np_node_end(top);
+    for (size_t next = started; next < end && np_ok(search->call); next++) {
+        for (; started < np_min_size(next + UNDER_WAY, end); started++) {
+            if (started == np_node_end(leaf))
+                leaf = np_next_leaf(tree, top, leaf);
+            const double *values = np_leaf_values(tree, leaf) + (started - leaf->begin);
+            double *point = points + started % UNDER_WAY * loop->room;
+            for (size_t column = 0; column < tree->columns; column++)
+                point[column] = values[column * leaf->count];
+            np_point_walk_start(&walks[started % UNDER_WAY], point,
+                                query->distances[tree->indices[started] * query->distance_step],
+                                query->ignores_walls);
+        }
+        query->finish(query->context, &walks[next % UNDER_WAY], tree->indices[next], part,
+                      worker->number);
+    }
+    for (size_t at = 0; at < UNDER_WAY; at++)
+        worker->scratch.distances += walks[at].distances;
+}
+
+bool np_search_each_point(const np_search *search, const np_point_query *query) {
+    const np_tree *tree = &search->trees[0];
+    size_t walks = search->worker_count * UNDER_WAY;
+    point_loop loop = {.query = query, .room = np_divide_up(tree->columns + 2 * tree->axes, 8) * 8};
+    loop.walks = np_allocate(search->call, walks, sizeof *loop.walks);
+    loop.points = np_allocate(search->call, walks, loop.room * sizeof *loop.points);
+    bool done =
+        loop.walks && loop.points && np_search_run(search, tree->part_count, run_part, &loop);
+    np_free(search->call, loop.walks);
+    np_free(search->call, loop.points);
+    return done;
+}

@@ -1,0 +1,24 @@
+/* Takes each point of the first tree through the second on its own: for points too few, or with
+ * limits too unlike, to go a leaf at a time. */
+#ifndef NP_EACH_POINT_H
+#define NP_EACH_POINT_H
+
+#include "search/point_walk.h"
+#include "search/search.h"
+
+typedef struct np_point_query {
+    /* Each point's walk starts at distances[its index * distance_step]. */
+    const double *distances;
+    size_t distance_step;
+    bool ignores_walls;
+
+    /* Finishes the walk of the point with this index. A part's points come in order, on one worker.
+     */
+    void (*finish)(void *context, np_point_walk *walk, uint32_t index, size_t part, size_t worker);
+    void *context;
+} np_point_query;
+
+/* The search must have begun with np_search_by_points. */
+bool np_search_each_point(const np_search *search, const np_point_query *query);
+
+#endif

@@ -1,0 +1,94 @@
+/* The walk of one point through a tree that has branches. It needs no call and allocates nothing.
+ *
+ *     np_point_walk_start(&walk, point, distance, false);
+ *     while (np_point_walk_next(&walk))
+ *         for (uint64_t hits = np_point_walk_scan(&walk); hits;)
+ *             measure the point at np_take_row(&hits), and perhaps lower the limit; */
+#ifndef NP_POINT_WALK_H
+#define NP_POINT_WALK_H
+
+#include "index/tree.h"
+#include "kernels/point.h"
+
+typedef struct np_point_walk {
+    const np_tree *tree;
+    const np_kernels *all_kernels;
+    const np_point_kernels *kernels; /* for the walk's wrapping */
+    np_call *call;                   /* optional: polled now and then */
+    double *box; /* room for the point's; optional, except in a periodic space */
+    bool is_wrapped;
+
+    /* Optional: nodes that cannot improve on this neighbour, as the k-th, are passed over. */
+    size_t k;
+    double kth_distance;
+    uint64_t kth_index;
+
+    bool has_first_leaf; /* it has been found but not yet returned */
+    uint64_t distances, distances_at_poll;
+    _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM]; /* to the points of the last leaf scanned */
+    np_descent descent;
+} np_point_walk;
+
+void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space *space,
+                        const np_kernels *kernels, np_call *call, double *box);
+
+/* Starts to look for points within a distance of an embedded point, which must stay in place. It
+ * finds the first leaf and starts to fetch it, so other work can fill the wait.
+ *
+ * A walk whose limit will shrink is quicker if it `ignores_walls`, and ends with
+ * np_point_walk_wrap. */
+void np_point_walk_start(np_point_walk *walk, const double *point, double distance,
+                         bool ignores_walls);
+
+/* After a walk: if some pairs within its last limit may be nearer through a periodic wall than it
+ * took them to be, starts again with that limit and returns true. */
+bool np_point_walk_wrap(np_point_walk *walk);
+
+/* Goes on to the end of a walk that started at this radius. Returns how many points are within it,
+ * and writes the first `capacity`. */
+size_t np_point_walk_list(np_point_walk *walk, double radius, size_t capacity, int64_t *found,
+                          double *distance);
+
+/* Moves to the next leaf. False at the end, or if the call has stopped. */
+bool np_point_walk_next(np_point_walk *walk);
+
+static inline const np_space *np_walk_space(const np_point_walk *walk) {
+    return walk->descent.measuring.space;
+}
+
+/* Lowers the limit to a neighbour that is the k-th nearest so far. */
+static inline void np_point_walk_limit(np_point_walk *walk, size_t k, double distance,
+                                       uint64_t index) {
+    np_limit limit = np_quick_limit_at(np_walk_space(walk), distance);
+    walk->descent.measuring.limit = limit.outside;
+    walk->descent.doubtful_gap = limit.inside;
+    walk->k = k;
+    walk->kth_distance = distance;
+    walk->kth_index = index;
+}
+
+static inline const double *np_walk_leaf_values(const np_point_walk *walk) {
+    return walk->tree->values + (size_t)walk->descent.child.first * walk->tree->columns;
+}
+
+/* The rows of the leaf whose keys are within the limit. */
+static inline uint64_t np_point_walk_scan(np_point_walk *walk) {
+    const np_descent *descent = &walk->descent;
+    walk->distances += descent->child.count;
+    return walk->kernels->scan(&descent->measuring, descent->point, np_walk_leaf_values(walk),
+                               descent->child.count, walk->keys);
+}
+
+static inline double np_point_walk_distance(const np_point_walk *walk, size_t row) {
+    const np_space *space = np_walk_space(walk);
+    if (space->keys_are_exact)
+        return space->key_norm == NP_L2 ? sqrt(walk->keys[row]) : walk->keys[row];
+    return np_distance_between(&(np_point_pair){
+        walk->descent.point, np_walk_leaf_values(walk) + row, 1, walk->descent.child.count, space});
+}
+
+static inline uint32_t np_point_walk_index(const np_point_walk *walk, size_t row) {
+    return walk->tree->indices[walk->descent.child.first + row];
+}
+
+#endif

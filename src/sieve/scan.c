@@ -1,0 +1,98 @@
+/* Lays each block of the large set out as a leaf, and takes its keys to each of the few points. */
+#include "sieve/scan.h"
+
+#include "base/memory.h"
+#include "base/threads.h"
+#include "kernels/build.h"
+#include "kernels/kernels.h"
+#include "kernels/point.h"
+#include "space/keys.h"
+
+enum { VALUES_PER_TASK = 1 << 16 };
+
+typedef struct {
+    np_problem *problem;
+    np_space space;
+    const np_kernels *kernels;
+    np_subset many;
+    size_t few_count;
+    double *few, *limits;
+    double *buffers; /* `room` for each worker: a block as it is read, and then as a leaf */
+    size_t room;
+    uint64_t *kept; /* a set for each block */
+} scan_job;
+
+static void scan_blocks(void *context, size_t begin, size_t end, size_t worker) {
+    const scan_job *job = context;
+    const np_space *space = &job->space;
+    const np_point_kernels *kernels = &job->kernels->point[np_shape_of(space, false)];
+    double *buffer = job->buffers + worker * job->room,
+           *leaf = buffer + NP_LEAF_SIZE * space->dimension;
+    _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM];
+    np_measuring how = {.space = space};
+    for (size_t block = begin; block < end; block++) {
+        size_t first = block * NP_LEAF_SIZE,
+               count = np_min_size(NP_LEAF_SIZE, job->many.count - first);
+        np_embed(
+            space,
+            np_read_members(job->problem, job->many, first, count, job->kernels->normalize, buffer),
+            count, leaf, 1, count);
+        unsigned special = job->kernels->build->find_special_values(leaf, count * space->columns);
+        uint64_t kept = special & NP_FOUND_NOT_FINITE ? np_first_rows(count) : 0;
+        for (size_t point = 0; point < job->few_count; point++) {
+            how.limit = job->limits[point];
+            kept |= kernels->scan(&how, job->few + point * space->columns, leaf, count, keys);
+        }
+        job->kept[block] = kept;
+    }
+}
+
+static bool list_kept(const scan_job *job, size_t blocks, np_subset *kept) {
+    size_t count = 0;
+    job->kept[0] |= 1; /* a tree needs a point */
+    for (size_t block = 0; block < blocks; block++)
+        count += job->kept[block] ? np_count_bits(job->kept[block]) : 0;
+    *kept = (np_subset){job->many.set, 0,
+                        np_allocate(&job->problem->call, count, sizeof *kept->members)};
+    for (size_t block = 0; kept->members && block < blocks; block++)
+        for (uint64_t rows = job->kept[block]; rows;)
+            kept->members[kept->count++] =
+                np_member(job->many, block * NP_LEAF_SIZE + np_take_row(&rows));
+    return kept->members != NULL;
+}
+
+bool np_scan_points(np_problem *problem, const double *distances, size_t distance_step,
+                    np_subset subsets[2]) {
+    NP_ASSERT(problem->two_sets && !np_is_periodic(&problem->space));
+    np_call *call = &problem->call;
+    size_t larger = subsets[1].count >= subsets[0].count, columns = problem->space.columns;
+    np_subset few = subsets[!larger];
+    scan_job job = {problem, problem->space, np_choose_kernels(call), subsets[larger],
+                    .few_count = few.count};
+    np_choose_keys(&job.space, NP_FEW_EXTREME); /* whose limits hold at any scale */
+    size_t blocks = np_divide_up(job.many.count, NP_LEAF_SIZE);
+    size_t grain = np_divide_up(VALUES_PER_TASK, NP_LEAF_SIZE * columns);
+    size_t workers = np_workers(call, (double)blocks, (double)grain);
+    job.room = 2 * NP_LEAF_ROOM * columns;
+    job.buffers = np_allocate_zeroed(call, workers, job.room * sizeof *job.buffers);
+    job.few = np_allocate(call, few.count, (columns + 1) * sizeof *job.few);
+    job.kept = np_allocate(call, blocks, sizeof *job.kept);
+    if (!job.buffers || !job.few || !job.kept)
+        return false;
+    job.limits = job.few + few.count * columns;
+    for (size_t at = 0; at < few.count; at++) {
+        np_embed(&job.space, np_read_members(problem, few, at, 1, np_normalize, job.buffers), 1,
+                 job.few + at * columns, 0, 1);
+        job.limits[at] =
+            np_limit_at(&job.space, distances[np_member(few, at) * distance_step]).outside;
+    }
+    np_phase(call, "scan");
+    call->stats.path = "scan";
+    np_count_distances(call, (uint64_t)few.count * job.many.count);
+    bool done = np_parallel_ranges(call, workers, blocks, grain, scan_blocks, &job) &&
+                list_kept(&job, blocks, &subsets[larger]);
+    np_free(call, job.buffers);
+    np_free(call, job.few);
+    np_free(call, job.kept);
+    return done;
+}

@@ -1,0 +1,85 @@
+/* A few points against many, which take paths of their own: one at a time through a tree's
+ * branches, or a scan with no tree. Every query against the oracle, with indexes and without. */
+#include <math.h>
+#include <string.h>
+
+#include "support/trial.h"
+
+enum { MANY = 16400 }; /* just enough to be scanned */
+
+static void check_kinds(dice *rng, const scene *input) {
+    static const query_kind kinds[] = {CLOSEST_PAIRS, WITHIN,           WITHIN_RADII,    COUNT,
+                                       NEIGHBORS,     NEIGHBORS_WITHIN, NEIGHBORS_WITHIN};
+    static const uint64_t ks[] = {1, 1, 2, 10, 13, 40, 64, 257, 300};
+    oracle judge = make_oracle(input, INFINITY);
+    for (size_t kind = 0; kind < LENGTH(kinds); kind++) {
+        query asked = roll_query(rng, &judge, kinds[kind]);
+        asked.k = PICK(rng, ks);
+        if (kind + 1 == LENGTH(kinds))
+            asked.radius = INFINITY;
+        check_every_way(&judge, &asked);
+    }
+    free_oracle(&judge);
+}
+
+/* Some queries move onto one of the many points, or far outside them all. */
+static void move_queries(dice *rng, scene *input) {
+    static const double far[] = {30, 1e9, 1e-300, 1e200};
+    const recipe *plan = &input->recipe;
+    for (size_t point = 0; point < plan->count; point++) {
+        const double *twin =
+            input->values[1] + roll_below(rng, plan->other_count) * plan->dimension;
+        if (one_in(rng, 4))
+            for (size_t axis = 0; axis < plan->dimension; axis++)
+                set_coordinate(input, 0, point, axis, twin[axis]);
+        else if (one_in(rng, 8) && plan->space <= BOX && plan->type == NEARPAIR_DOUBLE)
+            set_coordinate(input, 0, point, roll_below(rng, plan->dimension), PICK(rng, far));
+    }
+}
+
+static void check_path(recipe plan, query asked, const char *path) {
+    scene *plain = make_scene(&(dice){0}, plan), input = with_indexes(plain, plan.indexed);
+    nearpair_stats stats = {.size = sizeof stats};
+    input.options.stats = &stats;
+    outcome result = run_query(&input, &asked, &input.options);
+    CHECK(!result.status && strcmp(stats.path, path) == 0, "the path is %s, not %s", stats.path,
+          path);
+    free_outcome(&result);
+    free_indexes(&input);
+    free_scene(plain);
+}
+
+static void check_paths(void) {
+    const query nearest = {NEIGHBORS, .k = 2}, within = {WITHIN, .radius = 1e-4};
+    recipe plan = {
+        OPEN, UNIFORM, .dimension = 2, .count = 3, .other_count = MANY, .two_sets = true};
+    check_path(plan, nearest, "scan");
+    check_path(plan, within, "scan");
+    plan.count = 300;
+    check_path(plan, nearest, "points");
+    check_path(plan, within, "sieve");
+    plan.indexed = 2;
+    check_path(plan, nearest, "points");
+    check_path(plan, within, "points");
+    plan.count = MANY;
+    check_path(plan, nearest, "tree");
+    check_path(plan, within, "tree");
+}
+
+int main(void) {
+    check_paths();
+    for (size_t seed = first_seed(), end = seed + effort(60); seed < end; seed++) {
+        note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
+        dice rng = {.state = ~seed};
+        recipe plan = roll_recipe(&rng, 20);
+        bool is_large = seed % 5 == 0 && plan.dimension <= 9;
+        plan.two_sets = true;
+        plan.count = 1 + roll_below(&rng, is_large ? 3 : 12);
+        plan.other_count = is_large ? MANY : 300 + roll_below(&rng, 12000 / (2 + plan.dimension));
+        scene *input = make_scene(&rng, plan);
+        move_queries(&rng, input);
+        check_kinds(&rng, input);
+        free_scene(input);
+    }
+    return 0;
+}
