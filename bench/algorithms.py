@@ -14,7 +14,7 @@ from harness import ROOT, answers, inputs, report
 from harness.bench import Bench
 from harness.inputs import MILLION, Points
 from harness.peers import scipy_neighbors
-from harness.timing import Timing, best_time
+from harness.timing import Contender, contender, race
 
 METHODS = (
     "auto",
@@ -33,21 +33,22 @@ TRIALS = {1000: 1000, 10_000: 1000, 100_000: 200, MILLION: 50, 10 * MILLION: 5}
 Curves = dict[str, dict[int, float]]  # for each method, the seconds at each size
 
 
-def time_method(points: Points, algorithm: str, k: int = 1, threads: int | None = None) -> Timing:
+def method(points: Points, algorithm: str, k: int = 1, threads: int | None = None) -> Contender:
     call = partial(nearpair.closest_pairs, points, k, algorithm=algorithm, threads=threads)
-    return best_time(call, answers.implied_neighbor_distances)
+    return contender(algorithm, call, answers.implied_neighbor_distances)
 
 
 def speed(bench: Bench, _: Path) -> str:
     for dimension in (2, 3):
         points = inputs.uniform(bench.size(MILLION), dimension)
         scipy = bench.peers(points, [scipy_neighbors(1)])
-        for algorithm, target in TARGETS.items() if dimension == 2 else ():
-            ours = time_method(points, algorithm)
-            bench.faster(f"`{algorithm}`, 2-D", ours, scipy, target, answers.begins)
-        for k in (1, 1000):
+        serial = [method(points, algorithm) for algorithm in TARGETS if dimension == 2]
+        parallel = {k: [method(points, "lenhof-smid", k, t) for t in (1, 2)] for k in (1, 1000)}
+        race([*serial, *parallel[1], *parallel[1000]], scipy)
+        for ours in serial:
+            bench.faster(f"`{ours.name}`, 2-D", ours, scipy, TARGETS[ours.name], answers.begins)
+        for k, (one, two) in parallel.items():
             name = f"`lenhof-smid`, {dimension}-D, k = {k:,}"
-            one, two = (time_method(points, "lenhof-smid", k, threads) for threads in (1, 2))
             one.name = "one thread"
             bench.faster(f"{name}, two threads", two, scipy, 0.5, answers.begins)
             bench.faster(f"{name}, gain from the second", two, [one], 1.4)
@@ -59,17 +60,20 @@ def measure_curves(sizes: list[int], dimension: int) -> Curves:
     for count in sizes:
         points = inputs.uniform(count, dimension)
         truth = nearpair.closest_pair(points).distance
+        timings = {}
         for name, curve in curves.items():
             if curve:
                 last, seconds = max(curve.items())
                 if seconds * (count / last) ** (2 if name == "brute" else 1.1) > LONGEST_SECONDS:
                     continue
-            timing = time_method(points, name)
+            timings[name] = method(points, name)
+        race(list(timings.values()))
+        for name, timing in timings.items():
             if timing.stopped:
                 continue
             if name != "signature" and timing.answer[0] != truth:
                 raise AssertionError(f"{name} has {timing.answer[0]}, not {truth}")
-            curve[count] = timing.seconds
+            curves[name][count] = timing.seconds
             print(f"  {dimension}-D, {count:,} points, {name}: {timing.seconds:.3g} s", flush=True)
     return curves
 

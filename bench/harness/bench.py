@@ -1,8 +1,8 @@
-"""What a section of the benchmark works with: it times contenders and records rows."""
+"""What a section of the benchmark works with: it makes contenders and records rows."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -12,17 +12,20 @@ import nearpair
 
 from .inputs import Points
 from .peers import Peer
-from .rows import Row, Target, show_bytes, show_time
-from .timing import LIMIT_SECONDS, Timing, best_time
+from .process import in_child
+from .rows import Figure, Row, Target
+from .timing import LIMIT_SECONDS, Contender, contender, race, time_once
+
+_AVX2_ALLOWANCE = 1.0
 
 
-def close(ours: Any, theirs: Any) -> bool:
+def close(ours: Any, theirs: Any, tolerance: float = 1e-7) -> bool:
     """Integers must be equal. Peers round distances in their own ways."""
     if np.shape(ours) != np.shape(theirs):
         return False
     if np.asarray(ours).dtype.kind in "iu":
         return np.array_equal(ours, theirs)
-    return np.allclose(ours, theirs, rtol=1e-7, atol=0)
+    return np.allclose(ours, theirs, rtol=tolerance, atol=0)
 
 
 def _slab(points: Points) -> Points:
@@ -38,17 +41,25 @@ def _quickest_options(peer: Peer, points: Points) -> dict[str, Any]:
     runs = 2 if points.shape[1] <= 3 else 1
 
     def seconds(options: dict[str, Any]) -> float:
+        trial = partial(time_once, partial(call, **options), LIMIT_SECONDS)
         try:
-            return best_time(partial(call, **options), runs=runs).seconds
-        except RuntimeError:  # Corrfunc runs out of memory on its finest grid
+            return in_child(lambda: min(trial()[0] for _ in range(runs)))
+        except (RuntimeError, TimeoutError):  # Corrfunc runs out of memory on its finest grid
             return np.inf
 
     return min(peer.variants, key=seconds)
 
 
-def _time_peer(peer: Peer, points: Points, limit: float) -> Timing:
-    call = partial(peer.call, peer.prepare(points), **_quickest_options(peer, points))
-    return replace(best_time(call, peer.digest, limit=limit), name=peer.name)
+def _figure(timed: Contender) -> Figure:
+    return Figure(timed.name, timed.times, timed.stopped)
+
+
+def _finished_avx2(ours: Contender) -> Contender | None:
+    if ours.avx2 is None or ours.stopped or ours.avx2.stopped:
+        return None
+    if not np.array_equal(ours.answer, ours.avx2.answer):
+        raise AssertionError("AVX2 and AVX-512 disagree")
+    return ours.avx2
 
 
 @dataclass
@@ -64,68 +75,78 @@ class Bench:
     def wants(self, *names: str) -> bool:
         return any(re.search(self.pattern, name) for name in names)
 
-    def time(
-        self, call: Callable[[], Any], digest: Callable[[Any], Any] | None = None, **options: Any
-    ) -> Timing:
-        """Times nearpair, and again with AVX2 only if the machine has more."""
-        timing = best_time(call, digest, **options)
-        if nearpair.simd() == "avx512" and not timing.stopped:
-            capped = best_time(call, digest, simd="avx2", **options)
-            if not capped.stopped:
-                if not np.array_equal(timing.answer, capped.answer):
-                    raise AssertionError("AVX2 and AVX-512 disagree")
-                timing.avx2_seconds = capped.seconds
-        return timing
+    def ours(
+        self,
+        call: Callable[[], Any],
+        digest: Callable[[Any], Any] | None = None,
+        name: str = "nearpair",
+    ) -> Contender:
+        """A call of nearpair, which also runs with AVX2 only if the machine has more."""
+        ours = contender(name, call, digest)
+        if nearpair.simd() == "avx512":
+            ours.avx2 = contender(name, call, digest, simd="avx2", allowance=_AVX2_ALLOWANCE)
+        return ours
 
-    def peers(self, points: Points, peers: Iterable[Peer]) -> list[Timing]:
-        """Times each peer at its best, and lists the quickest first. Slow losers are stopped."""
-        timings: list[Timing] = []
-        limit = LIMIT_SECONDS
-        for peer in [] if self.alone else peers:
-            timings.append(_time_peer(peer, points, limit))
-            limit = min(limit, max(timings[-1].seconds, 4.0))
-        return sorted(timings, key=lambda timing: timing.seconds)
+    def peers(self, points: Points, peers: Iterable[Peer]) -> list[Contender]:
+        """Each peer with its quickest options."""
+
+        def tuned(peer: Peer) -> Contender:
+            call = partial(peer.call, peer.prepare(points), **_quickest_options(peer, points))
+            return contender(peer.name, call, peer.digest)
+
+        return [] if self.alone else [tuned(peer) for peer in peers]
+
+    def compare(
+        self,
+        name: str,
+        ours: Contender,
+        peers: Sequence[Contender],
+        at_least: float | Mapping[str, float],
+    ) -> None:
+        """Races, and records the row. Targets given by peer make rows for the printed report."""
+        race([ours], peers)
+        if not isinstance(at_least, Mapping):
+            self.faster(name, ours, peers, at_least)
+            return
+        self.faster(name, ours, peers)
+        for peer in peers:
+            if target := at_least.get(peer.name):
+                self.faster(f"{name}, against {peer.name}", ours, [peer], target, in_docs=False)
 
     def faster(
         self,
         name: str,
-        ours: Timing,
-        peers: list[Timing],
+        ours: Contender,
+        peers: Sequence[Contender],
         at_least: float | None = None,
         agree: Callable[[Any, Any], bool] = close,
+        *,
+        aim: float | None = None,
+        in_docs: bool = True,
     ) -> None:
-        """Records how many times faster nearpair is than the first of `peers`, if all agree."""
+        """After a race, records how many times faster we are than the fastest peer."""
         for peer in peers:
             if not (ours.stopped or peer.stopped or agree(ours.answer, peer.answer)):
                 raise AssertionError(f"{name}: {peer.name} has {peer.answer}, not {ours.answer}")
-        row = Row(name, show_time(ours), target=Target(at_least))
-        if peers:
-            row.against = ", ".join(f"{peer.name} {show_time(peer)}" for peer in peers)
-            row.ratio = peers[0].seconds / ours.seconds
-            row.bound = "<" if ours.stopped else ">" if peers[0].stopped else ""
-            if ours.avx2_seconds:
-                row.avx2_ratio = peers[0].seconds / ours.avx2_seconds
-        self.record(row, ours)
+        against = sorted(map(_figure, peers), key=lambda figure: figure.median)
+        row = Row(name, _figure(ours), against, target=Target(at_least, aim), in_docs=in_docs)
+        if (avx2 := _finished_avx2(ours)) and against:
+            row.avx2_ratio = against[0].median / avx2.seconds
+        self._record(row)
 
     def slower(
-        self, name: str, ours: Timing, base_name: str, base: Timing, at_most: float | None = None
+        self, name: str, ours: Contender, base: Contender, at_most: float | None = None
     ) -> None:
-        """Records nearpair's time as a multiple of another time."""
-        against = f"{base_name} {show_time(base)}"
-        row = Row(name, show_time(ours), against, ours.seconds / base.seconds, Target(most=at_most))
-        row.bound = ">" if ours.stopped else ""
-        if ours.avx2_seconds:
-            row.avx2_ratio = ours.avx2_seconds / (base.avx2_seconds or base.seconds)
-        self.record(row, ours)
+        """After a race, records nearpair's time as a multiple of another time."""
+        row = Row(name, _figure(ours), [_figure(base)], is_cost=True, target=Target(at_most))
+        if avx2 := _finished_avx2(ours):
+            row.avx2_ratio = avx2.seconds / (_finished_avx2(base) or base).seconds
+        self._record(row)
 
     def memory(self, name: str, used: int, base_name: str, base: float, at_most: float) -> None:
-        against = f"{base_name} {show_bytes(base)}"
-        self.record(Row(name, show_bytes(used), against, used / base, Target(most=at_most)))
+        ours, against = Figure("nearpair", [used]), [Figure(base_name, [base])]
+        self._record(Row(name, ours, against, is_cost=True, in_bytes=True, target=Target(at_most)))
 
-    def record(self, row: Row, timing: Timing | None = None) -> None:
+    def _record(self, row: Row) -> None:
         self.rows.append(row)
-        avx2 = timing and timing.avx2_seconds
-        note = f" (AVX2 {show_time(Timing(avx2))})" if avx2 else ""
-        print(
-            f"  {row.name}: {row.ours}{note}", *filter(None, row.cells()[2:]), sep=" | ", flush=True
-        )
+        print(f"  {row}", flush=True)

@@ -10,14 +10,17 @@ from pathlib import Path
 
 import nearpair
 
-from .rows import Row
+from .rows import Row, show_number
 
 _PACKAGES = (
     "numpy",
     "scipy",
     "scikit-learn",
     "pykdtree",
+    "napf",
+    "flannrust",
     "quitefastmst",
+    "dbscan",
     "vesin",
     "matscipy-neighbours",
     "astropy",
@@ -42,12 +45,58 @@ def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> st
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def table(rows: Sequence[Row]) -> str:
-    """The rows as a table, without the columns that none of them fills."""
-    cells = [row.cells() for row in rows]
-    used = [column for column in range(len(Row.HEADINGS)) if any(row[column] for row in cells)]
-    headings, *body = ([row[column] for column in used] for row in [Row.HEADINGS, *cells])
+def _filled_table(headings: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+    """Without the columns that no line fills."""
+    used = [column for column in range(len(headings)) if any(line[column] for line in lines)]
+    headings, *body = ([line[column] for column in used] for line in [headings, *lines])
     return markdown_table(headings, body)
+
+
+def _span(least: str, most: str) -> str:
+    """A range, with a shared unit written once."""
+    number, _, unit = least.rpartition(" ")
+    if least == most:
+        return least
+    return f"{number if most.endswith(f' {unit}') else least}\N{EN DASH}{most}"
+
+
+def _avx2_ratios(rows: Sequence[Row]) -> str:
+    ratios = [row.avx2_ratio for row in rows if row.avx2_ratio]
+    return f"{_span(show_number(min(ratios), 2), show_number(max(ratios), 2))}x" if ratios else ""
+
+
+def _list(rows: Sequence[Row]) -> str:
+    def line(row: Row) -> list[str]:
+        against = "".join(f"{figure.name} {row.show(figure)}" for figure in row.against[:1])
+        return [row.name, row.show_ratio(), row.show(row.ours), against, _avx2_ratios([row])]
+
+    return _filled_table(["work", "ratio", "nearpair", "against", "AVX2"], list(map(line, rows)))
+
+
+def _grid(rows: Sequence[Row]) -> str:
+    """A ratio in each cell. The last columns sum up the line."""
+    grid: dict[str, dict[str, Row]] = {}
+    for row in rows:
+        column, work = row.name.split(": ")
+        grid.setdefault(work, {})[column] = row
+    columns = list(dict.fromkeys(column for cells in grid.values() for column in cells))
+
+    def line(work: str, cells: dict[str, Row]) -> list[str]:
+        ratios = [cells[column].show_ratio() if column in cells else "" for column in columns]
+        by_ours = sorted(cells.values(), key=lambda row: row.ours.median)
+        ours = _span(*(row.show(row.ours) for row in (by_ours[0], by_ours[-1])))
+        names = dict.fromkeys(row.against[0].name for row in cells.values() if row.against)
+        return [work, *ratios, ours, ", ".join(names), _avx2_ratios(by_ours)]
+
+    lines = [line(work, cells) for work, cells in grid.items()]
+    return _filled_table(["work", *columns, "nearpair", "against", "AVX2"], lines)
+
+
+def table(rows: Sequence[Row]) -> str:
+    """A grid of the rows named "COLUMN: LINE", and a list of the others. Neither shows targets."""
+    cells = [row for row in rows if row.in_docs and ": " in row.name]
+    others = [row for row in rows if row.in_docs and ": " not in row.name]
+    return "\n\n".join(write(part) for write, part in [(_grid, cells), (_list, others)] if part)
 
 
 def hardware() -> str:

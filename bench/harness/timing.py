@@ -1,103 +1,143 @@
-"""Times a call, or measures its memory, in a forked child.
+"""Times contenders in interleaved rounds, so that a slow spell of the machine hits them all."""
 
-A child can be stopped at a time limit, and takes its thread pools and its heap with it, so that no
-contender disturbs the next. The parent must never run OpenMP code: libgomp hangs after a fork.
-"""
-
-import ctypes
 import os
-import pickle
-import re
 import signal
 import time
-import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from statistics import median_low
 from typing import Any
 
-MOST_RUNS = 5
-ENOUGH_SECONDS = 1.0
-LONG_SECONDS = 8.0  # a cold start can cost a second or two, so a shorter run never stands alone
+from .process import Process
+
+ROUNDS = 3
+MOST_ROUNDS = 7
+SPARE_SECONDS = 2.0  # rounds are added, up to MOST_ROUNDS, until a race has taken this long
+TURN_SECONDS = 0.05  # a quicker call is repeated within its turn
+WARM_UP_SECONDS = 0.25  # a quicker first call is not counted
 LIMIT_SECONDS = 90.0
+PATIENCE_SECONDS = 4.0  # no peer is stopped sooner, since a cold start can cost a second or two
+# A peer drops out if its best time is this many times the fastest peer's.
+FIRST_MARGIN, LATER_MARGIN = 1.5, 1.15
+
+Turn = tuple[float, Any]  # the seconds for one call and, in the first round, the answer
 
 
-@dataclass
-class Timing:
-    seconds: float
+@dataclass(eq=False)
+class Contender:
+    """Its process serves `(first, limit, *request)` with a Turn. A race fills in the results."""
+
+    name: str
+    process: Process
+    request: tuple[Any, ...] = ()
+    keep_process: bool = False  # for later races
+    limit: float = LIMIT_SECONDS
+    # It runs no more after this many seconds in all. It runs once only if that takes twice as long.
+    allowance: float = 5.0
+    avx2: "Contender | None" = None  # the same call without AVX-512, which runs beside it
+
+    times: list[float] = field(default_factory=list)  # one for each round
     answer: Any = None
-    stopped: bool = False  # then `seconds` is the limit, and there is no answer
-    name: str = "nearpair"
-    avx2_seconds: float | None = None
+    stopped: bool = False  # then its last time is only the limit
 
+    @property
+    def seconds(self) -> float:
+        return median_low(self.times)
 
-def in_child(work: Callable[[], Any]) -> Any:
-    """The result of `work`, or None if its alarm went off."""
-    reader, writer = os.pipe()
-    child = os.fork()
-    if child == 0:
+    def take_turn(self, limit: float) -> None:
+        first = not self.times
         try:
-            status, data = 0, pickle.dumps(work())
-        except BaseException:
-            status, data = 1, traceback.format_exc().encode()
-        try:
-            with open(writer, "wb") as pipe:
-                pipe.write(data)
-        finally:
-            os._exit(status)
-    os.close(writer)
-    with open(reader, "rb") as pipe:
-        data = pipe.read()
-    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if status == -signal.SIGALRM:
-        return None
-    if status != 0:
-        cause = data.decode(errors="replace")
-        raise RuntimeError(f"a measurement ended with status {status}\n{cause}")
-    return pickle.loads(data)
+            seconds, answer = self.process.ask(first, limit, *self.request)
+        except TimeoutError:
+            seconds, answer, self.stopped = limit, None, True
+        self.times.append(seconds)
+        if first:
+            self.answer = answer
+
+    def is_done(self) -> bool:
+        allowance = self.allowance if len(self.times) > 1 else 2 * self.allowance
+        return self.stopped or sum(self.times) >= allowance
+
+    def retire(self) -> None:
+        if not self.keep_process:
+            self.process.close()
 
 
-def _is_enough(times: list[float]) -> bool:
-    return sum(times) >= (ENOUGH_SECONDS if len(times) > 1 else LONG_SECONDS)
+def time_once(call: Callable[[], Any], limit: float) -> tuple[float, Any]:
+    """The seconds and the result. At the limit, an alarm ends this process."""
+    signal.setitimer(signal.ITIMER_REAL, limit)
+    try:
+        start = time.perf_counter()
+        result = call()
+        return time.perf_counter() - start, result
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def best_time(
+def time_turn(
+    call: Callable[[], Any], digest: Callable[[Any], Any] | None, first: bool, limit: float
+) -> Turn:
+    """Neither the digest nor the freeing of a result is timed."""
+    seconds, result = time_once(call, limit)
+    answer = digest(result) if first and digest else None
+    del result
+    times = [] if first and seconds < WARM_UP_SECONDS else [seconds]
+    while sum(times) < TURN_SECONDS:
+        times.append(time_once(call, limit)[0])
+    return median_low(times), answer
+
+
+def contender(
+    name: str,
     call: Callable[[], Any],
     digest: Callable[[Any], Any] | None = None,
     *,
-    limit: float = LIMIT_SECONDS,
-    runs: int = MOST_RUNS,
+    repeats: int = 1,
     simd: str | None = None,
-) -> Timing:
-    """The quickest of several runs, or one slow run. `digest` turns its result into an answer."""
+    **settings: Any,
+) -> Contender:
+    """`digest` turns the call's result into an answer. The call does its work `repeats` times."""
 
-    def repeat() -> Timing:
+    def serve(first: bool, limit: float) -> Turn:
         if simd:
             os.environ["NEARPAIR_SIMD"] = simd
-        times: list[float] = []
-        while len(times) < runs and not _is_enough(times):
-            result = None
-            signal.setitimer(signal.ITIMER_REAL, max(limit, LIMIT_SECONDS) if times else limit)
-            start = time.perf_counter()
-            result = call()
-            times.append(time.perf_counter() - start)
-            signal.setitimer(signal.ITIMER_REAL, 0)
-        return Timing(min(times), digest(result) if digest else None)
+        seconds, answer = time_turn(call, digest, first, limit)
+        return seconds / repeats, answer
 
-    return in_child(repeat) or Timing(limit, stopped=True)
+    return Contender(name, Process(serve), **settings)
 
 
-def _status_bytes(field: str) -> int:
-    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+def _best_time(peers: Sequence[Contender]) -> float:
+    return min((min(peer.times) for peer in peers if peer.times), default=float("inf"))
 
 
-def peak_memory(call: Callable[[], Any]) -> int:
-    """How far the resident set grows during a call, in bytes, as Linux reports it."""
+def race(
+    contenders: Sequence[Contender],
+    peers: Sequence[Contender] = (),
+    rounds: int = ROUNDS,
+    spare_seconds: float = SPARE_SECONDS,
+) -> None:
+    """Gives everyone a turn in each round, in alternating order.
 
-    def measure() -> int:
-        ctypes.CDLL(None).malloc_trim(0)  # or reused free memory would not count
-        before = _status_bytes("VmRSS")
-        call()
-        return _status_bytes("VmHWM") - before
-
-    return int(in_child(measure))
+    Only the fastest of `peers` matters, so those that lose clearly are stopped or dropped. List the
+    likely winner first: its time limits the rest.
+    """
+    running = [each for one in (*contenders, *peers) for each in (one, one.avx2) if each]
+    start = time.perf_counter()
+    try:
+        for number in range(max(rounds, MOST_ROUNDS)):
+            if number >= rounds and time.perf_counter() - start >= spare_seconds:
+                break
+            for each in running[:: -1 if number % 2 else 1]:
+                limit = each.limit
+                if number == 0 and each in peers:
+                    limit = min(limit, max(FIRST_MARGIN * _best_time(peers), PATIENCE_SECONDS))
+                each.take_turn(limit)
+            too_slow = (LATER_MARGIN if number else FIRST_MARGIN) * _best_time(peers)
+            for each in list(running):
+                if each.is_done() or (each in peers and min(each.times) > too_slow):
+                    each.retire()
+                    running.remove(each)
+    finally:
+        for each in running:
+            each.retire()
