@@ -15,12 +15,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from harness import ROOT, WORK, answers, inputs
+from harness import COMMAND, WORK, answers, inputs
 from harness.bench import Bench
 from harness.inputs import MILLION, Points
-from harness.timing import Timing, best_time, in_child
+from harness.process import in_child
+from harness.timing import Contender, contender, race
 
-COMMAND = os.environ.get("NEARPAIR_COMMAND", str(ROOT / "build" / "nearpair"))
+OUTPUT = object()  # stands for the output file among a command's arguments
 FIXED_BUFFER = 16 << 20
 LIMIT_SECONDS = 300.0  # pandas writes CSV slowly
 
@@ -62,20 +63,17 @@ def _read_pairs(path: Path) -> Any:
     return [table[name].to_numpy() for name in ("i", "j", "distance")]
 
 
-def _time_process(name: str, arguments: Sequence[Any], out: Path, digest: Any = None) -> Timing:
-    """Nobody is charged for deleting the last run's output: each run writes a file of its own."""
-    paths: list[Path] = []
+def _process(name: str, arguments: Sequence[Any], folder: Path, digest: Any = None) -> Contender:
+    """Nobody is charged for deleting output: a run's folder goes when its result is freed."""
 
-    def call() -> None:
-        paths.append(out.with_name(f"{len(paths)}-{out.name}"))
-        subprocess.run([str(paths[-1] if a is out else a) for a in arguments], check=True)
+    def call() -> tuple[Path, Any]:
+        own = tempfile.TemporaryDirectory(dir=folder)
+        path = Path(own.name, "pairs.csv")
+        subprocess.run([str(path if a is OUTPUT else a) for a in arguments], check=True)
+        return path, own
 
-    answer = digest and (lambda _: digest(_read_pairs(paths[-1])))
-    timing = best_time(call, answer, limit=LIMIT_SECONDS)
-    timing.name = name
-    for path in out.parent.glob(f"*-{out.name}"):
-        path.unlink()
-    return timing
+    answer = digest and (lambda result: digest(_read_pairs(result[0])))
+    return contender(name, call, answer, limit=LIMIT_SECONDS)
 
 
 def _peak_memory(arguments: Sequence[Any]) -> int:
@@ -89,15 +87,14 @@ def _peak_memory(arguments: Sequence[Any]) -> int:
     return 1024 * int(subprocess.check_output([sys.executable, "-S", "-c", script, *arguments]))
 
 
-def _speed(bench: Bench, source: Path, out: Path, radius: float) -> None:
-    python = [sys.executable, "-c"]
+def _speed(bench: Bench, source: Path, radius: float) -> None:
+    def peer(name: str, script: str, digest: Any = None) -> list[Contender]:
+        arguments = [sys.executable, "-c", script, source, OUTPUT, radius]
+        return [] if bench.alone else [_process(name, arguments, source.parent, digest)]
 
-    def peer(name: str, script: str, digest: Any = None) -> list[Timing]:
-        arguments = [*python, script, source, out, radius]
-        return [] if bench.alone else [_time_process(name, arguments, out, digest)]
-
-    def ours(digest: Any, *query: Any) -> Timing:
-        return _time_process("nearpair", [COMMAND, *query, "-q", source, "-o", out], out, digest)
+    def command(digest: Any, *query: Any) -> Contender:
+        arguments = [COMMAND, *query, "-q", source, "-o", OUTPUT]
+        return _process("nearpair", arguments, source.parent, digest)
 
     def distances(pairs: Any) -> Any:
         return np.array(pairs[2])
@@ -105,22 +102,22 @@ def _speed(bench: Bench, source: Path, out: Path, radius: float) -> None:
     def checksum(pairs: Any) -> Any:
         return answers.pair_checksum(*pairs[:2])
 
-    name = "`closest -k 1000` on a 3-D CSV"
-    if bench.wants(name):
-        timing = ours(distances, "closest", "-k", 1000)
-        bench.faster(name, timing, peer("pandas and SciPy", CLOSEST_SCRIPT, distances), 10)
+    name, reading_name = "`closest -k 1000`", "`closest -k 1000`, against only reading"
+    if bench.wants(name, reading_name):
+        ours = command(distances, "closest", "-k", 1000)
+        script = peer("pandas and SciPy", CLOSEST_SCRIPT, distances)
         reading = peer("pyarrow", ARROW_SCRIPT)
-        bench.faster(f"{name}, against only reading it", timing, reading, 1, lambda *_: True)
-    name = "`within`, writing 10 million rows of CSV"
-    if bench.wants(name):
-        timing = ours(checksum, "within", "-r", radius)
-        bench.faster(name, timing, peer("pandas and SciPy", WITHIN_SCRIPT, checksum), 10)
+        race([ours, *script, *reading])
+        bench.faster(name, ours, script, 10)
+        bench.faster(reading_name, ours, reading, 1, lambda *_: True)
+    if bench.wants(name := f"`within`, writing {bench.size(10 * MILLION):,} rows"):
+        ours = command(checksum, "within", "-r", radius)
+        bench.compare(name, ours, peer("pandas and SciPy", WITHIN_SCRIPT, checksum), 10)
 
 
 def _memory(bench: Bench, source: Path, points: Points, radius: float) -> None:
     for query in (["closest", "-k", "1000"], ["within", "-r", str(radius)]):
-        name = f"memory of `{query[0]}` on {len(points):,} points, less 16 MiB"
-        if bench.wants(name):
+        if bench.wants(name := f"{len(points):,} points: memory of `{query[0]}`"):
             peak = _peak_memory([COMMAND, *query, "-q", source, "-o", os.devnull])
             bench.memory(name, max(peak - FIXED_BUFFER, 0), "the points", points.nbytes, 3)
 
@@ -128,11 +125,11 @@ def _memory(bench: Bench, source: Path, points: Points, radius: float) -> None:
 def command(bench: Bench) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=WORK) as folder:
-        source, out = Path(folder, "points.csv"), Path(folder, "pairs.csv")
+        source = Path(folder, "points.csv")
         for millions in (1, 10):
             points = inputs.uniform(bench.size(millions * MILLION), 3)
             radius = inputs.radius_for(points, bench.size(10 * MILLION))
             _write_csv(source, points)
             if millions == 1:
-                _speed(bench, source, out, radius)
+                _speed(bench, source, radius)
             _memory(bench, source, points, radius)

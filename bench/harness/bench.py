@@ -101,7 +101,7 @@ class Bench:
         name: str,
         ours: Contender,
         peers: Sequence[Contender],
-        at_least: float | Mapping[str, float],
+        at_least: float | Mapping[str, float] | None = None,
     ) -> None:
         """Races, and records the row. Targets given by peer make rows for the printed report."""
         race([ours], peers)

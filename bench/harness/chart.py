@@ -1,55 +1,81 @@
-"""Draws the README's chart of headline ratios."""
+"""Draws the README's chart: for each kind of work, its weakest and its strongest row."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from .rows import Row
+from .rows import Row, show_number
 
-# Each bar's label, and the section and the row that it shows.
-HEADLINES = {
-    "1,000 closest pairs": ("closest", "3-D uniform, k = 1,000"),
-    "10 million pairs within a radius": ("within", "3-D uniform"),
-    "Counting those pairs": ("count", "3-D uniform, one radius"),
-    "Groups linked within a radius": ("groups", "3-D uniform"),
-    "Nearest neighbour of each point": ("neighbors", "3-D uniform, k = 1"),
-    "10 neighbours of each point": ("neighbors", "3-D uniform, k = 10"),
-    "Minimum spanning tree": ("mst", "3-D uniform"),
-    "Farthest pair": ("farthest", "a cube"),
+# Each bar's label, its section, and a pattern for its rows. Every row against a peer is in a bar.
+BARS = {
+    "Closest pairs": ("closest", ""),
+    "Pairs within a radius": ("within", ""),
+    "The same, on the sphere or periodic": ("spaces_within", ""),
+    "Counting pairs": ("count", ""),
+    "Groups": ("groups", ""),
+    "Neighbours of every point": ("neighbors", ""),
+    "Minimum spanning tree": ("mst", ""),
+    "8 to 128 dimensions": ("dimensions", ""),
+    "Median distance": ("select", ""),
+    "Farthest pair": ("farthest", ""),
+    "The command, on CSV": ("command", ""),
+    "Index: building": ("index", ": building"),
+    "Index: one point, from C": ("index", ": one from C"),
+    "Index: one point, from Python": ("index", ": one from Python(?!.*against SciPy)"),
+    "Index: 30 points a call": ("index", ": 30 a call"),
+    "Index: 1,000 points a call": ("index", ": 1,000 a call"),
+    "Index: 100,000 points a call": ("index", ": 100,000 a call"),
+    "Index: 1,000,000 points a call": ("index", ": 1,000,000 a call"),
 }
-_INK = "#24292f"
+_INK, _GAIN, _BEST, _LOSS = "#24292f", "#1f6feb", "#b6d4fb", "#cf222e"
 
 
-def headline_rows(sections: Mapping[str, list[Row]]) -> dict[str, Row]:
-    """Each bar's row with the fastest peer, or nothing while one is missing."""
-    bars = {}
-    for label, (section, name) in HEADLINES.items():
-        rows = [row for row in sections.get(section, []) if row.name == name]
-        if not rows:
-            return {}
-        bars[label] = min(rows, key=lambda row: row.ratio or 0.0)
-    return bars
+def _spans(sections: Mapping[str, list[Row]]) -> dict[str, tuple[float, float]]:
+    spans = {}
+    for label, (section, pattern) in BARS.items():
+        rows = [row for row in sections[section] if re.search(pattern, row.name)]
+        ratios = [row.ratio for row in rows if row.in_docs and row.against and not row.is_cost]
+        spans[label] = min(ratios), max(ratios)
+    return spans
 
 
-def draw(path: Path, rows: Mapping[str, Row], caption: str) -> None:
+def draw(path: Path, sections: Mapping[str, list[Row]], caption: str) -> None:
     import matplotlib as mpl
     from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
 
-    ratios = [row.ratio or 0.0 for row in rows.values()]
-    notes = [
-        f"{ratio:.{1 if ratio < 10 else 0}f}x  {row.against.split()[0]}"
-        for ratio, row in zip(ratios, rows.values(), strict=True)
-    ]
-    style = {"svg.hashsalt": "nearpair", "svg.fonttype": "none", "font.size": 11}
+    spans = _spans(sections)
+    least, most = min(low for low, _ in spans.values()), max(high for _, high in spans.values())
+    style = {"svg.hashsalt": "nearpair", "svg.fonttype": "none", "font.size": 10.5}
     with mpl.rc_context({**style, "text.color": _INK, "font.family": "sans-serif"}):
-        figure = Figure(figsize=(8, 3.9), layout="constrained")
+        figure = Figure(figsize=(8, 6.2), layout="constrained")
         figure.suptitle("Times faster than the fastest peer", x=0.01, ha="left", weight="bold")
         figure.supxlabel(caption, x=0.01, ha="left", size=8.5)
         axes = figure.subplots()
-        axes.bar_label(axes.barh(list(rows), ratios, 0.66, color="#1f6feb"), notes, padding=5)
-        axes.axvline(1, color=_INK, linewidth=0.8, linestyle=":")
-        axes.set_xlim(0, 1.4 * max(ratios))
-        axes.set_xticks([1], ["1x"])
-        axes.invert_yaxis()
+        for label, (low, high) in spans.items():
+            axes.barh(label, max(high, 1) - 1, 0.66, left=1, color=_BEST)
+            axes.barh(label, low - 1, 0.66, left=1, color=_GAIN if low >= 1 else _LOSS)
+            note = " to ".join(dict.fromkeys(f"{show_number(ratio, 2)}x" for ratio in (low, high)))
+            axes.annotate(
+                note, (max(high, 1), label), (5, 0), textcoords="offset points", va="center"
+            )
+        keys = {"weakest row": _GAIN, "strongest row": _BEST} | (
+            {"loss": _LOSS} if least < 1 else {}
+        )
+        handles = [Patch(color=colour, label=key) for key, colour in keys.items()]
+        axes.legend(
+            handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False
+        )
+        axes.axvline(1, color=_INK, linewidth=0.8)
+        axes.set_xscale("log")
+        ticks = [
+            tick for tick in (0.01, 0.1, 0.3, 1, 3, 10, 30, 100) if min(least, 1) <= tick <= most
+        ]
+        axes.set_xticks(ticks, [f"{tick:g}x" for tick in ticks])
+        left, right = 0.9 * min(least, 1), max(most, 2)
+        axes.set_xlim(left, right * (right / left) ** 0.3)
+        axes.set_ylim(len(spans) - 0.5, -0.5)
+        axes.minorticks_off()
         axes.tick_params(length=0, labelcolor=_INK)
         axes.spines[:].set_visible(False)
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -26,6 +26,19 @@ def clustered(count: int, dimension: int) -> Points:
     return centres[cluster] + widths[cluster] * rng.standard_normal((count, dimension))
 
 
+def surface(count: int, dimension: int) -> Points:
+    """A wavy sheet across the unit cube, or a wavy curve across the square."""
+    ground = uniform(count, dimension - 1)
+    return np.column_stack([ground, 0.5 + 0.25 * np.sin(2 * np.pi * ground).prod(axis=1)])
+
+
+def outside(points: Points, count: int) -> Points:
+    """Uniform in a shell around the points' box, a tenth of the box thick on every side."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    drawn = np.random.default_rng(5).uniform(-0.1, 1.1, (4 * count + 100, points.shape[1]))
+    return low + (high - low) * drawn[((drawn < 0) | (drawn > 1)).any(axis=1)][:count]
+
+
 def standard(count: int) -> Iterator[tuple[str, Callable[[], Points]]]:
     """The four sets that most tables use: a label, and a function that makes the set."""
     for dimension in (2, 3):

@@ -108,6 +108,7 @@ def show_number(value: float, digits: int = 3) -> str:
 
 
 def show_time(seconds: float) -> str:
+    seconds = float(f"{seconds:.3g}")
     unit, factor = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
     return f"{show_number(seconds * factor)} {unit}"
 

@@ -1,5 +1,6 @@
 """Nearest neighbours and spanning trees, and the queries in high dimension."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,47 +11,61 @@ from harness import answers, inputs
 from harness.bench import Bench
 from harness.inputs import MILLION, Points
 from harness.peers import Peer, choices, neighbor_peers
-from harness.timing import Timing
+from harness.timing import Contender, race
 
-from .closest import time_closest
+from .closest import closest_pairs
 
 
-def _time_neighbors(bench: Bench, points: Points, k: int) -> Timing:
+def _neighbors(bench: Bench, points: Points, k: int) -> Contender:
     call = partial(nearpair.nearest_neighbors, points, k)
-    return bench.time(call, answers.kth_neighbor_distances)
+    return bench.ours(call, answers.kth_neighbor_distances)
 
 
 def neighbors(bench: Bench) -> None:
     for k, target in [(1, 4), (10, 2.5)]:
         for label, make in inputs.standard(bench.size(MILLION)):
-            if bench.wants(name := f"{label}, k = {k}"):
+            if bench.wants(name := f"{label}: k = {k}"):
                 points = make()
-                ours = _time_neighbors(bench, points, k)
-                bench.faster(name, ours, bench.peers(points, neighbor_peers(k)), target)
+                ours = _neighbors(bench, points, k)
+                bench.compare(name, ours, bench.peers(points, neighbor_peers(k)), target)
 
 
 def mst(bench: Bench) -> None:
     variants = choices("algorithm", "single_kd_tree", "sesqui_kd_tree", "dual_kd_tree")
     peer = Peer("quitefastmst", quitefastmst.mst_euclid, lambda tree: np.sort(tree[0]), variants)
     for label, make in inputs.standard(bench.size(MILLION)):
-        if bench.wants(label):
+        if bench.wants(name := f"{label}: spanning tree"):
             points = make()
-            ours = bench.time(partial(nearpair.minimum_spanning_tree, points), answers.distances)
-            bench.faster(label, ours, bench.peers(points, [peer]), 2.5)
+            ours = bench.ours(partial(nearpair.minimum_spanning_tree, points), answers.distances)
+            bench.compare(name, ours, bench.peers(points, [peer]), 2.5)
 
 
-def _in_high_dimension(bench: Bench, label: str, points: Points, target: float | None) -> None:
-    peers = bench.peers(points, neighbor_peers(1, points.shape[1]))
-    ours = time_closest(bench, points, 1000)
-    bench.faster(f"{label}, 1,000 closest pairs", ours, peers, target, answers.begins)
-    bench.faster(f"{label}, neighbours", _time_neighbors(bench, points, 1), peers, 1)
+def _fastest_on_a_share(bench: Bench, points: Points) -> list[Peer]:
+    """Where every peer takes a minute or more, a trial on some of the points picks one."""
+    trials = bench.peers(points, neighbor_peers(1, points.shape[1], parts=32))
+    race([], trials, rounds=2, spare_seconds=0)
+    winners = [trial.name for trial in sorted(trials, key=lambda trial: trial.seconds)[:1]]
+    return [peer for peer in neighbor_peers(1, points.shape[1]) if peer.name in winners]
+
+
+def _in_high_dimension(
+    bench: Bench, label: str, make: Callable[[], Points | None], target: float | None
+) -> None:
+    pairs_name, neighbors_name = f"{label}: 1,000 closest pairs", f"{label}: neighbours"
+    if not bench.wants(pairs_name, neighbors_name) or (points := make()) is None:
+        return
+    slow = points.shape[1] > 8 and len(points) >= bench.size(100_000)
+    chosen = _fastest_on_a_share(bench, points) if slow else neighbor_peers(1, points.shape[1])
+    peers = bench.peers(points, chosen)
+    pairs, nearest = closest_pairs(bench, points, 1000), _neighbors(bench, points, 1)
+    race([pairs, nearest], peers)
+    bench.faster(pairs_name, pairs, peers, target, answers.begins)
+    bench.faster(neighbors_name, nearest, peers, 1)
 
 
 def dimensions(bench: Bench) -> None:
     for full, dimension, target in [(100_000, 8, 5), (100_000, 16, 5), (20_000, 128, 1)]:
         count = bench.size(full)
-        if bench.wants(label := f"{count:,} points in {dimension}-D"):
-            _in_high_dimension(bench, label, inputs.uniform(count, dimension), target)
-    name = "letter-recognition.data"
-    if bench.wants(name) and (points := inputs.public(name)) is not None:
-        _in_high_dimension(bench, name, points, None)
+        make = partial(inputs.uniform, count, dimension)
+        _in_high_dimension(bench, f"{count:,} in {dimension}-D", make, target)
+    _in_high_dimension(bench, "letters", partial(inputs.public, "letter-recognition.data"), None)

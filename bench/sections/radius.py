@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import dbscan
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -13,52 +14,49 @@ from harness import answers, inputs, radius_peers
 from harness.bench import Bench
 from harness.inputs import MILLION, Points
 from harness.peers import SCIPY_VARIANTS, Peer
-from harness.timing import Timing, peak_memory
+from harness.process import peak_memory
 
 _BYTES_PER_PAIR = 24
 
 
-def _cases(bench: Bench, pairs: int = 10 * MILLION) -> Iterator[tuple[str, Points, float]]:
+def _cases(
+    bench: Bench, *works: str, pairs: int = 10 * MILLION
+) -> Iterator[tuple[str, Points, float]]:
     for label, make in inputs.standard(bench.size(MILLION)):
-        if bench.wants(label):
+        if bench.wants(*(f"{label}: {work}" for work in works)):
             points = make()
             yield label, points, inputs.radius_for(points, bench.size(pairs))
 
 
-def against_each(
-    bench: Bench, label: str, ours: Timing, points: Points, targets: list[tuple[Peer, float | None]]
-) -> None:
-    """One row for each peer, with its own target."""
-    if bench.alone:
-        bench.faster(label, ours, [])
-        return
-    for peer, target in targets:
-        bench.faster(label, ours, bench.peers(points, [peer]), target)
-
-
 def within(bench: Bench) -> None:
-    for label, points, radius in _cases(bench):
+    targets = {"SciPy": 10, "matscipy-neighbours": 3, "vesin": 10}
+    for label, points, radius in _cases(bench, "pairs", "peak memory"):
         call = partial(nearpair.pairs_within, points, radius)
-        ours = bench.time(call, answers.pairs_answer)
-        targets = [
-            (radius_peers.scipy_within(radius), 10),
-            (radius_peers.vesin_within(radius), 10),
-            (radius_peers.matscipy_within(radius), 3),
-        ]
-        against_each(bench, label, ours, points, targets)
-        allowed = 2.5 * points.nbytes + 1.5 * _BYTES_PER_PAIR * int(ours.answer[0])
-        base_name = "2.5 inputs and 1.5 outputs"
-        bench.memory(f"{label}, peak memory", peak_memory(call), base_name, allowed, 1)
+        if bench.wants(name := f"{label}: pairs"):
+            makers = (
+                radius_peers.scipy_within,
+                radius_peers.matscipy_within,
+                radius_peers.vesin_within,
+            )
+            peers = bench.peers(points, [make(radius) for make in makers])
+            bench.compare(name, bench.ours(call, answers.pairs_answer), peers, targets)
+        if bench.wants(name := f"{label}: peak memory"):
+            output = _BYTES_PER_PAIR * int(nearpair.count_pairs(points, radius))
+            allowed = 2.5 * points.nbytes + 1.5 * output
+            bench.memory(name, peak_memory(call), "2.5 inputs and 1.5 outputs", allowed, 1)
 
 
 def count(bench: Bench) -> None:
-    for label, points, radius in _cases(bench):
-        for what, steps, target in [("one radius", 1, 20), ("20 radii", 20, 10)]:
+    for work, steps, target in [("one radius", 1, 20), ("20 radii", 20, 10)]:
+        for label, points, radius in _cases(bench, work):
             radii = radius * np.arange(1, steps + 1) / steps
-            ours = bench.time(partial(nearpair.count_pairs, points, radii), np.asarray)
-            targets = [(radius_peers.scipy_count(radii), target)]
-            targets += [(peer, None) for peer in radius_peers.corrfunc_count(radii)]
-            against_each(bench, f"{label}, {what}", ours, points, targets)
+            ours = bench.ours(partial(nearpair.count_pairs, points, radii), np.asarray)
+            peers = [*radius_peers.corrfunc_count(radii), radius_peers.scipy_count(radii)]
+            bench.compare(f"{label}: {work}", ours, bench.peers(points, peers), {"SciPy": target})
+
+
+def _lowest_members(labels: Any) -> Any:
+    return np.unique(labels, return_index=True)[1][labels]
 
 
 def _scipy_groups(radius: float) -> Peer:
@@ -67,14 +65,19 @@ def _scipy_groups(radius: float) -> Peer:
         graph = coo_array((np.ones(len(pairs), bool), pairs.T), shape=(len(points),) * 2)
         return connected_components(graph, directed=False)[1]
 
-    def lowest_members(labels: Any) -> Any:
-        return np.unique(labels, return_index=True)[1][labels]
+    return Peer("SciPy", call, _lowest_members, SCIPY_VARIANTS)
 
-    return Peer("SciPy", call, lowest_members, SCIPY_VARIANTS)
+
+def _dbscan_groups(radius: float) -> Peer:
+    return Peer("dbscan", lambda points: dbscan.DBSCAN(points, radius, 1)[0], _lowest_members)
 
 
 def groups(bench: Bench) -> None:
-    for suffix, pairs in [("", 10 * MILLION), (", a tenth of the links", MILLION)]:
-        for label, points, radius in _cases(bench, pairs):
-            ours = bench.time(partial(nearpair.groups, points, radius), np.asarray)
-            bench.faster(label + suffix, ours, bench.peers(points, [_scipy_groups(radius)]), 10)
+    for pairs in (10 * MILLION, MILLION):
+        work = f"{bench.size(pairs):,} links"
+        for label, points, radius in _cases(bench, work, pairs=pairs):
+            ours = bench.ours(partial(nearpair.groups, points, radius), np.asarray)
+            peers = [_scipy_groups(radius)]
+            if points.shape[1] == 2:  # In 3-D, dbscan 1.0.0 misses links and so splits groups.
+                peers.insert(0, _dbscan_groups(radius))
+            bench.compare(f"{label}: {work}", ours, bench.peers(points, peers), 10)

@@ -10,7 +10,7 @@ from harness import inputs
 from harness.bench import Bench
 from harness.inputs import MILLION, Points
 from harness.peers import Peer
-from harness.timing import best_time
+from harness.timing import contender
 from support import shapes
 
 
@@ -32,11 +32,11 @@ def select(bench: Bench) -> None:
         few, many = bench.size(20_000), bench.size(MILLION)
         if bench.wants(name := f"{few:,} points in {dimension}-D"):
             points = inputs.uniform(few, dimension)
-            ours = bench.time(partial(_lower_median, points), float)
-            bench.faster(name, ours, bench.peers(points, [peer]), 20)
+            ours = bench.ours(partial(_lower_median, points), float)
+            bench.compare(name, ours, bench.peers(points, [peer]), 20)
         if bench.wants(name := f"{many:,} points in {dimension}-D"):
             call = partial(_lower_median, inputs.uniform(many, dimension))
-            bench.faster(name, best_time(call, limit=180), [])
+            bench.compare(name, contender("nearpair", call, limit=180), [])
 
 
 def _farthest_by_hull(points: Points) -> float:
@@ -53,5 +53,5 @@ def farthest(bench: Bench) -> None:
     ]:
         if bench.wants(name):
             points = make(count)
-            ours = bench.time(partial(nearpair.farthest_pairs, points), lambda far: far.distance[0])
-            bench.faster(name, ours, bench.peers(points, peers), 1)
+            ours = bench.ours(partial(nearpair.farthest_pairs, points), lambda far: far.distance[0])
+            bench.compare(name, ours, bench.peers(points, peers), 1)

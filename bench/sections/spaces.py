@@ -10,8 +10,7 @@ import nearpair
 from harness import answers, inputs, radius_peers
 from harness.bench import Bench
 from harness.inputs import MILLION, Points
-
-from .radius import against_each
+from harness.timing import race
 
 _SKEWED = np.array([[1, 0, 0], [0.5, 1, 0], [0.3, -0.4, 1]])
 
@@ -33,12 +32,16 @@ def spaces(bench: Bench) -> None:
         ("a skewed cell", cube @ _SKEWED, {"box": _SKEWED}, 1.5),
     ]
     for query in ("closest", "within", "neighbours"):
-        base = None
-        for label, points, space, target in cases:
-            if bench.wants(name := f"{query}, {label}"):
-                base = base or bench.time(_job(bench, query, cube))
-                ours = bench.time(_job(bench, query, points, **space))
-                bench.slower(name, ours, "open 3-D", base, target)
+        rows = [
+            (name, bench.ours(_job(bench, query, points, **space)), target)
+            for label, points, space, target in cases
+            if bench.wants(name := f"{label}: {query}")
+        ]
+        if rows:
+            base = bench.ours(_job(bench, query, cube), name="open 3-D")
+            race([base, *(ours for _, ours, _ in rows)], rounds=5)
+            for name, ours, target in rows:
+                bench.slower(name, ours, base, target)
 
 
 def spaces_within(bench: Bench) -> None:
@@ -54,8 +57,8 @@ def spaces_within(bench: Bench) -> None:
         ("an upright cell", cube, {"box": 1}, 10 * MILLION, upright, 8),
         ("a skewed cell", cube @ _SKEWED, {"box": _SKEWED}, 10 * MILLION, skewed, 8),
     ]:
-        if bench.wants(name := f"{label}, about {bench.size(pairs):,} pairs"):
+        if bench.wants(name := f"{label}, {bench.size(pairs):,} pairs"):
             radius = inputs.radius_for(points, bench.size(pairs), **space)
             call = partial(nearpair.pairs_within, points, radius, **space)
-            ours = bench.time(call, answers.pairs_answer)
-            against_each(bench, name, ours, points, [(peer(radius), target) for peer in peers])
+            ours = bench.ours(call, answers.pairs_answer)
+            bench.compare(name, ours, bench.peers(points, [peer(radius) for peer in peers]), target)
