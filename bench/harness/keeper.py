@@ -14,7 +14,7 @@ from .kept_trees import KeptTree, Reader, Search
 from .peers import LEAF_SIZES, THREADS
 from .timing import LIMIT_SECONDS, Turn, time_once
 
-_TURN_SECONDS = 0.025
+_TURN_SECONDS = 0.02
 _MOST_CHECKED = 1000  # queries of one call
 
 
@@ -94,7 +94,7 @@ class Keeper:
 
     def _tuned(self, work: Work) -> Search:
         """With the thread count, and then the leaf size, that prove quickest for such calls."""
-        trial = work._replace(size=min(work.size, 4 * work.stretch))
+        trial = work._replace(size=min(work.size, 2 * work.stretch))
         if trial not in self._options:
             options = LEAF_SIZES[1], 1
             if self._kind.has_options:

@@ -96,6 +96,7 @@ def peak_memory(call: Callable[[], Any]) -> int:
 
     def measure() -> int:
         ctypes.CDLL(None).malloc_trim(0)  # or reused free memory would not count
+        Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
         before = _status_bytes("VmRSS")
         call()
         return _status_bytes("VmHWM") - before

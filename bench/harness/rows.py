@@ -67,9 +67,12 @@ class Row:
         text = f"{show_number(self.ratio, 2)}x"
         if above.stopped or below.stopped:
             return f"{'>' if above.stopped else '<'} {text}"
-        ratios = round_ratios(above.values, below.values)
-        spread = (max(ratios) - min(ratios)) / 2 / self.ratio
-        return f"{text} ±{spread:.0%}" if len(ratios) > 1 else text
+        ratios = sorted(round_ratios(above.values, below.values))
+        if len(ratios) == 1:
+            return text
+        if len(ratios) >= 5:  # one disturbed round moves no median, so it is left out here too
+            ratios = ratios[1:-1]
+        return f"{text} ±{(ratios[-1] - ratios[0]) / 2 / self.ratio:.0%}"
 
     def show(self, figure: Figure) -> str:
         text = show_bytes(figure.median) if self.in_bytes else show_time(figure.median)

@@ -17,7 +17,7 @@ TURN_SECONDS = 0.05  # a quicker call is repeated within its turn
 WARM_UP_SECONDS = 0.25  # a quicker first call is not counted
 LIMIT_SECONDS = 90.0
 PATIENCE_SECONDS = 4.0  # no peer is stopped sooner, since a cold start can cost a second or two
-# A peer drops out if its best time is this many times the fastest peer's.
+# A peer sits out while its best time is over this many times the fastest peer's median.
 FIRST_MARGIN, LATER_MARGIN = 1.5, 1.15
 
 Turn = tuple[float, Any]  # the seconds for one call and, in the first round, the answer
@@ -57,10 +57,6 @@ class Contender:
     def is_done(self) -> bool:
         allowance = self.allowance if len(self.times) > 1 else 2 * self.allowance
         return self.stopped or sum(self.times) >= allowance
-
-    def retire(self) -> None:
-        if not self.keep_process:
-            self.process.close()
 
 
 def time_once(call: Callable[[], Any], limit: float) -> tuple[float, Any]:
@@ -107,8 +103,8 @@ def contender(
     return Contender(name, Process(serve), **settings)
 
 
-def _best_time(peers: Sequence[Contender]) -> float:
-    return min((min(peer.times) for peer in peers if peer.times), default=float("inf"))
+def _fastest(peers: Sequence[Contender]) -> float:
+    return min((peer.seconds for peer in peers if peer.times), default=float("inf"))
 
 
 def race(
@@ -119,25 +115,23 @@ def race(
 ) -> None:
     """Gives everyone a turn in each round, in alternating order.
 
-    Only the fastest of `peers` matters, so those that lose clearly are stopped or dropped. List the
+    Only the fastest of `peers` matters, so those that lose clearly are stopped or sit out. List the
     likely winner first: its time limits the rest.
     """
-    running = [each for one in (*contenders, *peers) for each in (one, one.avx2) if each]
+    everyone = [each for one in (*contenders, *peers) for each in (one, one.avx2) if each]
     start = time.perf_counter()
     try:
-        for number in range(max(rounds, MOST_ROUNDS)):
+        for each in everyone:
+            limit = max(FIRST_MARGIN * _fastest(peers), PATIENCE_SECONDS)
+            each.take_turn(min(limit, each.limit) if each in peers else each.limit)
+        for number in range(1, max(rounds, MOST_ROUNDS)):
             if number >= rounds and time.perf_counter() - start >= spare_seconds:
                 break
-            for each in running[:: -1 if number % 2 else 1]:
-                limit = each.limit
-                if number == 0 and each in peers:
-                    limit = min(limit, max(FIRST_MARGIN * _best_time(peers), PATIENCE_SECONDS))
-                each.take_turn(limit)
-            too_slow = (LATER_MARGIN if number else FIRST_MARGIN) * _best_time(peers)
-            for each in list(running):
-                if each.is_done() or (each in peers and min(each.times) > too_slow):
-                    each.retire()
-                    running.remove(each)
+            too_slow = (FIRST_MARGIN if number == 1 else LATER_MARGIN) * _fastest(peers)
+            for each in everyone[:: -1 if number % 2 else 1]:
+                if not (each.is_done() or (each in peers and min(each.times) > too_slow)):
+                    each.take_turn(each.limit)
     finally:
-        for each in running:
-            each.retire()
+        for each in everyone:
+            if not each.keep_process:
+                each.process.close()

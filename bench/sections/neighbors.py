@@ -49,12 +49,11 @@ def _fastest_on_a_share(bench: Bench, points: Points) -> list[Peer]:
 
 
 def _in_high_dimension(
-    bench: Bench, label: str, make: Callable[[], Points | None], target: float | None
+    bench: Bench, label: str, make: Callable[[], Points | None], target: float | None, slow: bool
 ) -> None:
     pairs_name, neighbors_name = f"{label}: 1,000 closest pairs", f"{label}: neighbours"
     if not bench.wants(pairs_name, neighbors_name) or (points := make()) is None:
         return
-    slow = points.shape[1] > 8 and len(points) >= bench.size(100_000)
     chosen = _fastest_on_a_share(bench, points) if slow else neighbor_peers(1, points.shape[1])
     peers = bench.peers(points, chosen)
     pairs, nearest = closest_pairs(bench, points, 1000), _neighbors(bench, points, 1)
@@ -67,5 +66,7 @@ def dimensions(bench: Bench) -> None:
     for full, dimension, target in [(100_000, 8, 5), (100_000, 16, 5), (20_000, 128, 1)]:
         count = bench.size(full)
         make = partial(inputs.uniform, count, dimension)
-        _in_high_dimension(bench, f"{count:,} in {dimension}-D", make, target)
-    _in_high_dimension(bench, "letters", partial(inputs.public, "letter-recognition.data"), None)
+        _in_high_dimension(bench, f"{count:,} in {dimension}-D", make, target, slow=dimension == 16)
+    _in_high_dimension(
+        bench, "letters", partial(inputs.public, "letter-recognition.data"), None, slow=False
+    )
