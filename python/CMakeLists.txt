@@ -2,8 +2,8 @@
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 
-Python_add_library(nearpair_python MODULE
-    extension/call.c extension/cursor.c extension/module.c extension/results.c)
+file(GLOB extension_sources CONFIGURE_DEPENDS extension/*.c)
+Python_add_library(nearpair_python MODULE ${extension_sources})
 set_target_properties(nearpair_python PROPERTIES OUTPUT_NAME _core SUFFIX .abi3.so)
 target_compile_definitions(nearpair_python PRIVATE Py_LIMITED_API=0x030B0000)
 target_link_libraries(nearpair_python PRIVATE nearpair_static)

@@ -3,12 +3,19 @@
 
 #include <string.h>
 
+#include "index.h"
+
 /* NumPy marks the format of an unaligned array with '='. */
 static bool has_format(const Py_buffer *view, const char *format) {
     return strcmp(view->format + (view->format[0] == '='), format) == 0;
 }
 
 static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points) {
+    const index_object *index = as_index(array);
+    if (index) {
+        *points = index->points;
+        return true;
+    }
     if (PyObject_GetBuffer(array, view, PyBUF_RECORDS_RO) != 0)
         return false;
     if (view->ndim != 2 || !(has_format(view, "d") || has_format(view, "f"))) {
@@ -93,6 +100,8 @@ int call_convert(PyObject *request, void *address) {
     self->options.progress = on_progress;
     self->options.progress_context = self;
     self->options.stats = self->on_stats == Py_None ? NULL : &self->stats;
+    self->indexes[0] = as_index(points) ? points : Py_None;
+    self->indexes[1] = as_index(other) ? other : Py_None;
     self->other = other == Py_None ? NULL : &self->second_set;
 
     if (view_points(points, &self->points_view, &self->points) &&
@@ -137,11 +146,11 @@ bool call_report_stats(call *self) {
     }
     if (!phases)
         return false;
-    PyObject *done =
-        PyObject_CallFunction(self->on_stats, "KKKKdKN", (unsigned long long)stats->distances,
-                              (unsigned long long)stats->table_steps,
-                              (unsigned long long)stats->rounds, (unsigned long long)stats->sigma,
-                              stats->delta, (unsigned long long)stats->peak_bytes, phases);
+    PyObject *done = PyObject_CallFunction(
+        self->on_stats, "KKKKdKNz", (unsigned long long)stats->distances,
+        (unsigned long long)stats->table_steps, (unsigned long long)stats->rounds,
+        (unsigned long long)stats->sigma, stats->delta, (unsigned long long)stats->peak_bytes,
+        phases, stats->path);
     Py_XDECREF(done);
     return done != NULL;
 }

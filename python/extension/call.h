@@ -18,6 +18,7 @@ typedef struct call {
     nearpair_stats stats;
     Py_buffer points_view, other_view, box_view;
     PyObject *on_progress, *on_stats; /* borrowed from the request; None when not wanted */
+    PyObject *indexes[2];             /* likewise; None for a set that is not one */
     int handles_signals;              /* only Python's main thread does */
     bool started;                     /* whether progress has been reported yet */
     PyThreadState *thread;            /* set while the GIL is released */

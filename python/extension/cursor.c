@@ -7,7 +7,7 @@
 typedef struct cursor {
     PyObject base;
     nearpair_cursor *handle; /* NULL once closed */
-    PyObject *callbacks;     /* keeps alive what the call borrows */
+    PyObject *borrowed;      /* keeps alive what the call borrows */
     call call;
 } cursor;
 
@@ -20,9 +20,9 @@ PyObject *cursor_open(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call *c = &self->call;
     double radius;
     if (PyArg_ParseTuple(arguments, "O&d", call_convert, c, &radius))
-        self->callbacks = PyTuple_Pack(2, c->on_progress, c->on_stats);
+        self->borrowed = PyTuple_Pack(4, c->on_progress, c->on_stats, c->indexes[0], c->indexes[1]);
     bool opened = false;
-    if (self->callbacks) {
+    if (self->borrowed) {
         call_enter(c);
         opened = call_return(c, nearpair_cursor_open_within(&c->points, c->other, radius,
                                                             &c->options, &self->handle, &c->error));
@@ -64,7 +64,7 @@ static PyObject *cursor_close(PyObject *object, PyObject *Py_UNUSED(arguments)) 
 static void cursor_dealloc(PyObject *object) {
     cursor *self = (cursor *)object;
     close_handle(self);
-    Py_XDECREF(self->callbacks);
+    Py_XDECREF(self->borrowed);
     PyObject_Free(object);
     Py_DECREF((PyObject *)cursor_type);
 }

@@ -1,7 +1,10 @@
 /* The module nearpair._core: one function for each query of nearpair.h. _core.pyi lists their
  * arguments. It needs no NumPy headers, so one build serves every version of NumPy. */
+#include "arrays.h"
 #include "call.h"
 #include "cursor.h"
+#include "few_points.h"
+#include "index.h"
 #include "results.h"
 
 static PyObject *closest_pair(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -53,6 +56,27 @@ static PyObject *pairs_within(PyObject *Py_UNUSED(module), PyObject *arguments) 
     return results_from_pairs(&pairs, call_finish(&c, status));
 }
 
+static PyObject *pairs_within_radii(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    Py_buffer radii;
+    int sort;
+    if (!PyArg_ParseTuple(arguments, "O&y*i", call_convert, &c, &radii, &sort))
+        return NULL;
+    nearpair_pairs pairs = {0};
+    bool succeeded = false;
+    if ((size_t)radii.len / sizeof(double) == c.points.count) {
+        call_enter(&c);
+        succeeded = call_finish(&c, nearpair_pairs_within_radii(&c.points, c.other, radii.buf,
+                                                                (nearpair_sort)sort, &c.options,
+                                                                &pairs, &c.error));
+    } else {
+        call_release(&c);
+        PyErr_SetString(PyExc_ValueError, "expected one radius for each point");
+    }
+    PyBuffer_Release(&radii);
+    return results_from_pairs(&pairs, succeeded);
+}
+
 static PyObject *count_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call c;
     Py_buffer radii, counts;
@@ -82,6 +106,20 @@ static PyObject *nearest_neighbors(PyObject *Py_UNUSED(module), PyObject *argume
     call_enter(&c);
     nearpair_status status = nearpair_nearest_neighbors(
         &c.points, c.other, k < SIZE_MAX ? (size_t)k : SIZE_MAX, &c.options, &neighbors, &c.error);
+    return results_from_neighbors(&neighbors, call_finish(&c, status));
+}
+
+static PyObject *nearest_neighbors_within(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    unsigned long long k;
+    double max_distance;
+    if (!PyArg_ParseTuple(arguments, "O&Kd", call_convert, &c, &k, &max_distance))
+        return NULL;
+    nearpair_neighbors neighbors;
+    call_enter(&c);
+    nearpair_status status =
+        nearpair_nearest_neighbors_within(&c.points, c.other, k < SIZE_MAX ? (size_t)k : SIZE_MAX,
+                                          max_distance, &c.options, &neighbors, &c.error);
     return results_from_neighbors(&neighbors, call_finish(&c, status));
 }
 
@@ -138,6 +176,18 @@ static PyObject *distance_quantile(PyObject *Py_UNUSED(module), PyObject *argume
     return call_finish(&c, status) ? PyFloat_FromDouble(distance) : NULL;
 }
 
+static PyObject *create_index(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    if (!PyArg_ParseTuple(arguments, "O&", call_convert, &c))
+        return NULL;
+    nearpair_index *index;
+    call_enter(&c);
+    if (call_finish(&c, nearpair_index_create(&c.points, &c.options, &index, &c.error)))
+        return index_new(index);
+    nearpair_index_free(index);
+    return NULL;
+}
+
 static PyObject *algorithm_name(PyObject *Py_UNUSED(module), PyObject *arguments) {
     int algorithm;
     if (!PyArg_ParseTuple(arguments, "i", &algorithm))
@@ -163,13 +213,16 @@ static PyMethodDef functions[] = {
     {"closest_pairs", closest_pairs, METH_VARARGS, NULL},
     {"farthest_pairs", farthest_pairs, METH_VARARGS, NULL},
     {"pairs_within", pairs_within, METH_VARARGS, NULL},
+    {"pairs_within_radii", pairs_within_radii, METH_VARARGS, NULL},
     {"open_cursor", cursor_open, METH_VARARGS, NULL},
     {"count_pairs", count_pairs, METH_VARARGS, NULL},
     {"nearest_neighbors", nearest_neighbors, METH_VARARGS, NULL},
+    {"nearest_neighbors_within", nearest_neighbors_within, METH_VARARGS, NULL},
     {"groups", groups, METH_VARARGS, NULL},
     {"minimum_spanning_tree", minimum_spanning_tree, METH_VARARGS, NULL},
     {"kth_distance", kth_distance, METH_VARARGS, NULL},
     {"distance_quantile", distance_quantile, METH_VARARGS, NULL},
+    {"create_index", create_index, METH_VARARGS, NULL},
     {"algorithm_name", algorithm_name, METH_VARARGS, NULL},
     {"simd", simd, METH_NOARGS,
      "simd()\n--\n\nThe instruction set in use: avx512, avx2, neon or portable."},
@@ -208,7 +261,8 @@ PyMODINIT_FUNC PyInit__core(void) {
         .m_methods = functions,
     };
     PyObject *module = PyModule_Create(&definition);
-    if (module && !(results_init() && cursor_init() && add_constants(module)))
+    if (module && !(results_init() && cursor_init() && index_init(module) && arrays_init() &&
+                    few_points_init() && add_constants(module)))
         Py_CLEAR(module);
     return module;
 }

@@ -4,12 +4,14 @@
 >>> nearpair.closest_pair([[0, 0], [9, 9], [3, 4]])
 Pair(i=0, j=2, distance=5.0)
 
-Every query takes the keyword options that `Options` describes. `nearpair.sklearn` has transformers
-for scikit-learn, and `nearpair.dask` runs queries on Dask arrays.
+Every query takes the keyword options that `Options` describes, and an `Index` in place of its
+points. `nearpair.sklearn` has transformers for scikit-learn, and `nearpair.dask` runs queries on
+Dask arrays.
 """
 
 from . import _core
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
+from ._index import Index
 from ._queries import (
     InexactWarning,
     closest_pair,
@@ -31,6 +33,7 @@ __version__ = _core.VERSION
 
 __all__ = [
     "EARTH_RADIUS",
+    "Index",
     "InexactWarning",
     "Neighbors",
     "Options",
@@ -54,5 +57,5 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then name a class by its public name, which lasts.
-for _class in (InexactWarning, Neighbors, Pair, Pairs, Stats):
+for _class in (Index, InexactWarning, Neighbors, Pair, Pairs, Stats):
     _class.__module__ = __name__

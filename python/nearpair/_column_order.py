@@ -22,13 +22,6 @@ def labels_of(table: Any, name: str) -> list[str]:
     return [str(label) for label, _ in columns_of(table, name)]
 
 
-def check_column_order(points: Any, other: Any, latitude_axis: int | None) -> None:
-    first, second = labels_of(points, "points"), labels_of(other, "other")
-    check_same_order(first, second, "points and other")
-    check_angle_order(first, "points", latitude_axis)
-    check_angle_order(second, "other", latitude_axis)
-
-
 def check_same_order(first: Sequence[str], second: Sequence[str], names: str) -> None:
     if list(first) != list(second) and sorted(first) == sorted(second):
         raise ValueError(

@@ -1,7 +1,8 @@
 """The queries.
 
-Each takes `points`, an (n, d) array-like or n numbers on a line, and the keyword `Options`. With
-`other`, a second set, i indexes `points` and j indexes `other`; within one set, i < j.
+Each takes `points`, an (n, d) array-like, n numbers on a line or an `Index`, and the keyword
+`Options`. With `other`, a second set, i indexes `points` and j indexes `other`; within one set,
+i < j.
 """
 
 import warnings
@@ -15,7 +16,15 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arguments import as_choice, as_count, as_radii, as_real
 from ._progress import ProgressBar
-from ._request import ALGORITHMS, Options, Request, handles_signals, make_request, set_sizes
+from ._request import (
+    ALGORITHMS,
+    Options,
+    PointSet,
+    Request,
+    handles_signals,
+    make_request,
+    set_sizes,
+)
 from ._results import Neighbors, Pair, Pairs, as_counts
 
 _Result = TypeVar("_Result")
@@ -29,18 +38,18 @@ class InexactWarning(UserWarning):
 
 
 def closest_pair(
-    points: ArrayLike, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> Pair:
     """The first pair by (distance, i, j). Raises ValueError when there is no pair."""
     return tuple.__new__(Pair, _run(_core.closest_pair, make_request(points, other, options)))
 
 
 def closest_pairs(
-    points: ArrayLike,
+    points: PointSet,
     k: int,
     sort: Literal["distance", "index"] | None = "distance",
     *,
-    other: ArrayLike | None = None,
+    other: PointSet | None = None,
     **options: Unpack[Options],
 ) -> Pairs:
     """The first k pairs by (distance, i, j), or all pairs if there are fewer.
@@ -53,7 +62,7 @@ def closest_pairs(
 
 
 def farthest_pairs(
-    points: ArrayLike, k: int = 1, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet, k: int = 1, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> Pairs:
     """The first k pairs by (-distance, i, j), or all pairs if there are fewer."""
     request = make_request(points, other, options)
@@ -61,11 +70,11 @@ def farthest_pairs(
 
 
 def pairs_within(
-    points: ArrayLike,
+    points: PointSet,
     radius: float,
     sort: Literal["distance", "index"] | None = None,
     *,
-    other: ArrayLike | None = None,
+    other: PointSet | None = None,
     **options: Unpack[Options],
 ) -> Pairs:
     """Every pair at distance <= radius.
@@ -79,8 +88,31 @@ def pairs_within(
     return _pairs(request, _run(_core.pairs_within, request, *arguments))
 
 
+def pairs_within_radii(
+    points: PointSet,
+    radii: NDArray[np.float64],
+    sort: str | None,
+    other: PointSet,
+    options: Options,
+) -> Pairs:
+    """`pairs_within` with a radius for each of `points`, as `Index.within` offers it."""
+    request = make_request(points, other, options)
+    count, _ = set_sizes(request)
+    if radii.shape != (count,):
+        raise ValueError(
+            f"radius must be one number, or one for each of the {count} points, "
+            f"not of shape {radii.shape}"
+        )
+    order = as_choice(sort, _SORTS, "sort")
+    return _pairs(request, _run(_core.pairs_within_radii, request, radii, order))
+
+
+def build_index(points: PointSet, options: Options) -> _core.Index:
+    return _run(_core.create_index, make_request(points, None, options))
+
+
 def iter_pairs_within(
-    points: ArrayLike, radius: float, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet, radius: float, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> Generator[Pairs, None, None]:
     """The unsorted pairs at distance <= radius, as chunks of `Pairs`, in O(n) memory.
 
@@ -94,21 +126,21 @@ def iter_pairs_within(
 
 @overload
 def count_pairs(
-    points: ArrayLike, radius: float, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet, radius: float, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> int: ...
 @overload
 def count_pairs(
-    points: ArrayLike,
+    points: PointSet,
     radius: Sequence[float] | NDArray[Any],
     *,
-    other: ArrayLike | None = None,
+    other: PointSet | None = None,
     **options: Unpack[Options],
 ) -> NDArray[np.int64]: ...
 def count_pairs(
-    points: ArrayLike,
+    points: PointSet,
     radius: ArrayLike,
     *,
-    other: ArrayLike | None = None,
+    other: PointSet | None = None,
     **options: Unpack[Options],
 ) -> int | NDArray[np.int64]:
     """How many pairs are at distance <= radius.
@@ -122,16 +154,26 @@ def count_pairs(
 
 
 def nearest_neighbors(
-    points: ArrayLike, k: int = 1, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet,
+    k: int = 1,
+    *,
+    other: PointSet | None = None,
+    max_distance: float | None = None,
+    **options: Unpack[Options],
 ) -> Neighbors:
     """For each point, its k nearest by (distance, index), in `other` or else in its own set.
 
     A point is left out of its own neighbours, but its duplicates are not. Raises ValueError when
-    there are fewer than k to choose from.
+    there are fewer than k to choose from, unless `max_distance` is given: only neighbours at that
+    distance or less are then found, and places left over hold index -1 and distance infinity.
     """
     request = make_request(points, other, options)
     k = as_count(k, "k")
-    distance, index = _run(_core.nearest_neighbors, request, k)
+    if max_distance is None:
+        distance, index = _run(_core.nearest_neighbors, request, k)
+    else:
+        limit = as_real(max_distance, "max_distance")
+        distance, index = _run(_core.nearest_neighbors_within, request, k, limit)
     sizes = set_sizes(request)
     return Neighbors._of_sets(
         sizes,
@@ -140,7 +182,7 @@ def nearest_neighbors(
     )
 
 
-def groups(points: ArrayLike, radius: float, **options: Unpack[Options]) -> NDArray[np.int64]:
+def groups(points: PointSet, radius: float, **options: Unpack[Options]) -> NDArray[np.int64]:
     """For each point, the lowest index that it can reach in steps of at most radius."""
     request = make_request(points, None, options)
     labels = np.empty(set_sizes(request), np.int64)
@@ -148,21 +190,21 @@ def groups(points: ArrayLike, radius: float, **options: Unpack[Options]) -> NDAr
     return labels
 
 
-def minimum_spanning_tree(points: ArrayLike, **options: Unpack[Options]) -> Pairs:
+def minimum_spanning_tree(points: PointSet, **options: Unpack[Options]) -> Pairs:
     """The edges, in order, of the one spanning tree that is minimal under (distance, i, j)."""
     request = make_request(points, None, options)
     return _pairs(request, _run(_core.minimum_spanning_tree, request))
 
 
 def kth_distance(
-    points: ArrayLike, rank: int, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet, rank: int, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> float:
     """The rank-th smallest distance, in O(n) memory. Rank 1 is the closest pair's."""
     return _run(_core.kth_distance, make_request(points, other, options), as_count(rank, "rank"))
 
 
 def distance_quantile(
-    points: ArrayLike, q: float, *, other: ArrayLike | None = None, **options: Unpack[Options]
+    points: PointSet, q: float, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> float:
     """What `numpy.quantile` gives for the list of all distances, in O(n) memory."""
     return _run(_core.distance_quantile, make_request(points, other, options), as_real(q, "q"))

@@ -4,17 +4,17 @@ import itertools
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias, TypedDict, cast
+from typing import NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import as_choice, as_count, as_doubles, as_metric
-from ._column_order import check_column_order
+from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
 from ._points import Points, as_points, columns_of
 from ._progress import ProgressBar
-from ._units import check_units
+from ._units import compare_units, units_of
 
 _EMPTY_LIST = 0, 1  # The shape that as_points gives it.
 _SPHERES = {_core.EARTH: 0, _core.SKY: 1}  # The axis of the latitude.
@@ -40,6 +40,8 @@ class Stats:
     """The most memory held at once, the result included."""
     phases: dict[str, float] = field(default_factory=dict)
     """Seconds spent in each phase, in order."""
+    path: str | None = None
+    """How the answer was found: the algorithm, or for "auto" tree, sieve, scan or points."""
 
     def _record(
         self,
@@ -50,10 +52,11 @@ class Stats:
         delta: float,
         peak_bytes: int,
         phases: list[tuple[str, float]],
+        path: str | None,
     ) -> None:
         self.distances, self.table_steps, self.peak_bytes = distances, table_steps, peak_bytes
         self.rounds, self.sigma, self.delta = rounds, sigma, delta
-        self.phases = {}
+        self.phases, self.path = {}, path
         for name, seconds in phases:
             self.phases[name] = self.phases.get(name, 0.0) + seconds
 
@@ -100,29 +103,60 @@ class Settings(NamedTuple):
     on_stats: Callable[..., None] | None
 
 
+class IndexedPoints:
+    """What a query needs of an `Index`, which is built on the queries."""
+
+    _handle: _core.Index
+    _metric: str | float
+    _labels: list[str]  # These two are of the points as they were given.
+    _units: set[str]
+
+
+PointSet: TypeAlias = ArrayLike | IndexedPoints
+
 # (points, other, settings, handles_signals()). A named tuple would slow a small query.
-Request: TypeAlias = tuple[Points, Points | None, Settings, bool]
+Request: TypeAlias = tuple[Points | _core.Index, Points | _core.Index | None, Settings, bool]
 
 
-def make_request(points: ArrayLike, other: ArrayLike | None, options: Options) -> Request:
+def make_request(points: PointSet, other: PointSet | None, options: Options) -> Request:
     settings = _read_options(options) if options else _DEFAULT_SETTINGS
-    if other is not None or settings.metric in _SPHERES:
-        check_units(points, other, settings.metric in _SPHERES)
-        check_column_order(points, other, _SPHERES.get(settings.metric))
-    first = as_points(points)
-    second = None if other is None else as_points(other, "other")
-    if not first.size and first.shape == _EMPTY_LIST:
+    latitude_axis = _SPHERES.get(settings.metric)
+    index = points if isinstance(points, IndexedPoints) else other
+    if isinstance(index, IndexedPoints):
+        if "metric" not in options:
+            latitude_axis = latitude_axis_of(index._metric)
+        elif settings.metric == _core.EUCLIDEAN:  # To the library that means "the index's".
+            settings = settings._replace(metric=_core.MINKOWSKI, p=2.0)
+    if other is not None or latitude_axis is not None:
+        check_names_and_units(points, other, latitude_axis)
+    first = _as_set(points, "points")
+    second = None if other is None else _as_set(other, "other")
+    if first.shape == _EMPTY_LIST and not isinstance(first, _core.Index):
         first = np.empty((0, _implied_dimension(second, settings)))
-    if second is not None and second.shape == _EMPTY_LIST:
+    if isinstance(second, np.ndarray) and second.shape == _EMPTY_LIST:
         second = np.empty((0, first.shape[1]))
     if second is not None and first.shape[1] != second.shape[1]:
-        _refuse_bare_point(points, other)
+        _refuse_bare_point(
+            points if first.shape[1] == 1 else other if second.shape[1] == 1 else None
+        )
     return first, second, settings, handles_signals()
+
+
+def check_names_and_units(points: object, other: object, latitude_axis: int | None) -> None:
+    """Refuse sets whose plain numbers, taken by position, would give wrong distances."""
+    (labels, units), (other_labels, other_units) = _marks(points, "points"), _marks(other, "other")
+    if units or other_units:
+        compare_units(units, other_units, ("points", "other"), latitude_axis is not None)
+    if labels or other_labels:
+        check_same_order(labels, other_labels, "points and other")
+        for given, names, name in (points, labels, "points"), (other, other_labels, "other"):
+            if not isinstance(given, IndexedPoints):  # An index was checked when it was built.
+                check_angle_order(names, name, latitude_axis)
 
 
 def set_sizes(request: Request) -> tuple[int, ...]:
     points, other, _, _ = request
-    return (len(points),) if other is None else (len(points), len(other))
+    return (points.shape[0],) if other is None else (points.shape[0], other.shape[0])
 
 
 def handles_signals() -> bool:
@@ -151,15 +185,29 @@ def _read_options(options: Options) -> Settings:
     )
 
 
-def _refuse_bare_point(*sets: ArrayLike | None) -> None:
-    if any(np.ndim(cast(ArrayLike, given)) == 1 and not columns_of(given, "") for given in sets):
+def _marks(given: object, name: str) -> tuple[list[str], set[str]]:
+    if isinstance(given, IndexedPoints):
+        return given._labels, given._units
+    return ([], set()) if given is None else (labels_of(given, name), units_of(given))
+
+
+def _as_set(given: PointSet, name: str) -> Points | _core.Index:
+    return given._handle if isinstance(given, IndexedPoints) else as_points(given, name)
+
+
+def _refuse_bare_point(given: PointSet | None) -> None:
+    if (
+        not isinstance(given, IndexedPoints | None)
+        and np.ndim(given) == 1
+        and not columns_of(given, "")
+    ):
         raise ValueError(
             "the two sets differ in dimension: a flat list is points on a line, so write one "
             "point as [[x, y]]"
         )
 
 
-def _implied_dimension(other: Points | None, settings: Settings) -> int:
+def _implied_dimension(other: Points | _core.Index | None, settings: Settings) -> int:
     """An empty list has no dimension of its own, so it takes the one that suits the call."""
     if other is not None and other.shape != _EMPTY_LIST:
         return int(other.shape[1])

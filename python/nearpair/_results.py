@@ -129,7 +129,10 @@ class _NeighborArrays(NamedTuple):
 
 
 class Neighbors(_NeighborArrays):
-    """The named tuple (distance, index) of two (n, k) arrays, each row nearest first."""
+    """The named tuple (distance, index) of two (n, k) arrays, each row nearest first.
+
+    A place with no neighbour within `max_distance` holds infinity and -1. The conversions skip it.
+    """
 
     # As in Pairs. It is no field, so that the tuple unpacks in two.
     _set_sizes: tuple[int, ...] = ()
@@ -142,9 +145,10 @@ class Neighbors(_NeighborArrays):
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame with a row of i, j and distance for each neighbour j of each i."""
-        count, k = self.index.shape
-        i = np.repeat(np.arange(count, dtype=np.int64), k)
-        return pairs_frame(i, np.ravel(self.index), np.ravel(self.distance))
+        distance, index = np.asarray(self.distance), np.asarray(self.index)
+        found = index >= 0
+        i = np.repeat(np.arange(len(found), dtype=np.int64), found.sum(axis=1))
+        return pairs_frame(i, index[found], distance[found])
 
     def to_sparse(self) -> Any:
         """A SciPy `csr_array` with a row for each point, nearest first, zeros stored as entries."""
@@ -152,9 +156,10 @@ class Neighbors(_NeighborArrays):
         count, k = self.index.shape
         *_, columns = self._set_sizes or [max(count, int(self.index.max(initial=-1)) + 1)]
         index = sparse_index_type(count * k, columns)
-        starts = np.arange(count + 1, dtype=index) * k
-        # Copies, since SciPy reorders a matrix's rows in place.
-        entries = np.array(self.distance).ravel(), np.array(self.index, index).ravel(), starts
+        found = np.asarray(self.index) >= 0
+        starts = np.concatenate([[0], found.sum(axis=1).cumsum()]).astype(index)
+        # These are copies, as they must be: SciPy reorders a matrix's rows in place.
+        entries = np.asarray(self.distance)[found], np.asarray(self.index, index)[found], starts
         return sparse.csr_array(entries, shape=(count, columns))
 
 

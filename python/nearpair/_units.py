@@ -18,14 +18,10 @@ def units_of(values: Any) -> set[str]:
     return {str(unit) for unit in units if unit is not None}
 
 
-def check_units(points: object, other: object, on_the_sphere: bool) -> None:
-    """Refuse points whose plain numbers would give wrong distances."""
-    compare_units(units_of(points), units_of(other), ("points", "other"), on_the_sphere)
-
-
 def compare_units(
     first: Set[str], second: Set[str], names: tuple[str, str], on_the_sphere: bool
 ) -> None:
+    """Refuse points whose plain numbers would give wrong distances."""
     if on_the_sphere and not first | second <= {"deg"}:
         raise ValueError("the earth and the sky take degrees: convert with .to_value('deg')")
     if first and second and first != second:

@@ -10,7 +10,7 @@ import nearpair.sklearn
 
 SIGNATURES = """
 nearpair.closest_pair(points, *, other=None, **options)
-nearpair.closest_pairs(points, k, *, other=None, **options)
+nearpair.closest_pairs(points, k, sort='distance', *, other=None, **options)
 nearpair.count_pairs(points, radius, *, other=None, **options)
 nearpair.default_memory_budget()
 nearpair.default_threads()
@@ -20,7 +20,7 @@ nearpair.groups(points, radius, **options)
 nearpair.iter_pairs_within(points, radius, *, other=None, **options)
 nearpair.kth_distance(points, rank, *, other=None, **options)
 nearpair.minimum_spanning_tree(points, **options)
-nearpair.nearest_neighbors(points, k=1, *, other=None, **options)
+nearpair.nearest_neighbors(points, k=1, *, other=None, max_distance=None, **options)
 nearpair.pairs_within(points, radius, sort=None, *, other=None, **options)
 nearpair.simd()
 nearpair.dask.closest_pairs(points, k, *, other=None, metric='euclidean', threads=1)
@@ -50,17 +50,25 @@ def test_options_and_types():
         return " ".join(name for name in names if not name.startswith("_"))
 
     types = public(name for name in nearpair.__all__ if not name.islower())
-    assert types == "EARTH_RADIUS InexactWarning Neighbors Options Pair Pairs Stats"
+    assert types == "EARTH_RADIUS Index InexactWarning Neighbors Options Pair Pairs Stats"
     options = public(nearpair.Options.__annotations__)
     assert options == "metric box threads algorithm memory_budget progress stats"
     stats = public(dataclasses.asdict(nearpair.Stats()))
-    assert stats == "distances table_steps rounds sigma delta peak_bytes phases"
+    assert stats == "distances table_steps rounds sigma delta peak_bytes phases path"
     assert public(nearpair.Pair._fields) == "i j distance"
     pairs = public(dir(nearpair.closest_pairs([1, 2], 1)))
     assert pairs == "distance i j to_linkage to_pandas to_sparse"
     assert signature(nearpair.Pairs) == "(i, j, distance)"
     assert public(nearpair.Neighbors._fields) == "distance index"
     assert public(vars(nearpair.Neighbors)) == "to_pandas to_sparse"
+
+
+def test_index():
+    names = [name for name in dir(nearpair.Index([1, 2])) if not name.startswith("_")]
+    assert names == ["box", "copy_points", "metric", "nbytes", "nearest", "shape", "within"]
+    assert signature(nearpair.Index) == "(points, **options)"
+    assert signature(nearpair.Index.nearest) == "(self, points, k=1, max_distance=None, **options)"
+    assert signature(nearpair.Index.within) == "(self, points, radius, sort=None, **options)"
 
 
 def test_transformers():

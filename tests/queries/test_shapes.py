@@ -155,3 +155,16 @@ def test_many_tiny_calls():
     for points, other in itertools.pairwise(sets[:60]):
         check_every_query(points, None, {}, share=points[0, 0])
         check_every_query(points, other, {}, share=points[0, 1])
+
+
+@each_shape
+@pytest.mark.parametrize("metric", ["euclidean", "chebyshev", 3])
+def test_one_point_at_a_time(make, metric):
+    points = make(COUNT)
+    index, queries = nearpair.Index(points, metric=metric), points[:: len(points) // 100]
+    stats = nearpair.Stats()
+    found = index.nearest(queries, 5, stats=stats)
+    assert stats.path == "points"
+    assert stats.distances <= 100 * len(queries) * math.log2(len(points))
+    due = nearpair.nearest_neighbors(queries[::20], 5, other=index, algorithm="brute")
+    assert np.array_equal(found.index[::20], due.index)

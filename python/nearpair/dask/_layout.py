@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._column_order import check_column_order
 from .._queries import pairs_within
-from .._units import check_units
+from .._request import check_names_and_units
 from ._chunks import as_array, dimension_of, load
 from ._graph import Graph
 from ._partition import Partition
@@ -29,8 +28,7 @@ class Layout:
 
     def __init__(self, points: Any, other: Any, space: Space, fewest_samples: int = 0) -> None:
         given = [points] if other is None else [points, other]
-        check_units(points, other, space.latitude_axis is not None)
-        check_column_order(points, other, space.latitude_axis)
+        check_names_and_units(points, other, space.latitude_axis)
         arrays = list(map(as_array, given, _NAMES))
         # The library checks the options and the dimensions.
         origins = [np.zeros((1, dimension_of(array))) for array in arrays]

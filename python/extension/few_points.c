@@ -1,0 +1,162 @@
+/* Asks the index about each point in turn, and puts the result together without running any Python.
+ */
+#include "few_points.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "arrays.h"
+#include "index.h"
+
+/* With more axes or points than these, a search outlasts the usual way's overhead. */
+enum { MOST_AXES = 8, MOST_POINTS = 64, MOST_ENTRIES = 1024 };
+
+typedef struct {
+    size_t count;
+    double values[MOST_POINTS][MOST_AXES];
+} few_points;
+
+static PyObject *i_name, *j_name, *distance_name, *sizes_name;
+
+bool few_points_init(void) {
+    return (i_name = PyUnicode_InternFromString("i")) &&
+           (j_name = PyUnicode_InternFromString("j")) &&
+           (distance_name = PyUnicode_InternFromString("distance")) &&
+           (sizes_name = PyUnicode_InternFromString("_set_sizes"));
+}
+
+static bool read_small_integer(PyObject *object, long *value) {
+    int overflow = 0;
+    if (!PyLong_CheckExact(object))
+        return false;
+    *value = PyLong_AsLongAndOverflow(object, &overflow);
+    return !overflow && *value >= -INT32_MAX && *value <= INT32_MAX;
+}
+
+static bool read_number(PyObject *object, double *value) {
+    long whole = 0;
+    if (PyFloat_Check(object))
+        *value = PyFloat_AsDouble(object);
+    else if (read_small_integer(object, &whole))
+        *value = (double)whole;
+    else
+        return false;
+    return true;
+}
+
+static bool read_list(PyObject *object, size_t dimension, few_points *points) {
+    bool is_list = PyList_CheckExact(object);
+    if (!(is_list || PyTuple_CheckExact(object)) || (size_t)Py_SIZE(object) != dimension)
+        return false;
+    points->count = 1;
+    for (size_t axis = 0; axis < dimension; axis++)
+        if (!read_number((is_list ? PyList_GetItem : PyTuple_GetItem)(object, (Py_ssize_t)axis),
+                         &points->values[0][axis]))
+            return false;
+    return true;
+}
+
+static bool read_array(const array *given, size_t dimension, few_points *points) {
+    int last = given->dimension_count - 1;
+    bool is_doubles = given->type == dtypes.doubles;
+    if ((!is_doubles && given->type != dtypes.floats) || last < 0 || last > 1 ||
+        (size_t)given->shape[last] != dimension || (last && given->shape[0] > MOST_POINTS))
+        return false;
+    points->count = last ? (size_t)given->shape[0] : 1;
+    for (size_t point = 0; point < points->count; point++)
+        for (size_t axis = 0; axis < dimension; axis++) {
+            const char *value = given->data + (Py_ssize_t)point * given->strides[0] +
+                                (Py_ssize_t)axis * given->strides[last];
+            float narrow;
+            if (is_doubles) {
+                memcpy(&points->values[point][axis], value, sizeof(double));
+            } else {
+                memcpy(&narrow, value, sizeof narrow);
+                points->values[point][axis] = narrow;
+            }
+        }
+    return points->count > 0;
+}
+
+static bool read_points(const index_object *index, PyObject *object, few_points *points) {
+    size_t dimension = index->points.dimension;
+    const array *given = as_plain_array(object);
+    return dimension <= MOST_AXES && arrays_work() &&
+           (given ? read_array(given, dimension, points) : read_list(object, dimension, points));
+}
+
+/* Takes over `value`, which is NULL after a failure. */
+static bool set_field(PyObject *result, PyObject *name, PyObject *value) {
+    bool is_set = value && PyObject_GenericSetAttr(result, name, value) == 0;
+    Py_XDECREF(value);
+    return is_set;
+}
+
+static bool set_item(PyObject *result, Py_ssize_t place, PyObject *value) {
+    return value && PyTuple_SetItem(result, place, value) == 0;
+}
+
+static PyObject *set_sizes(const index_object *index, size_t count) {
+    return count == 1 ? Py_NewRef(index->sizes_with_one)
+                      : Py_BuildValue("KK", (unsigned long long)count,
+                                      (unsigned long long)index->points.count);
+}
+
+PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count) {
+    const index_object *index = (index_object *)self;
+    few_points points;
+    long k = 0;
+    double max_distance = INFINITY;
+    if (count != 4 || !read_points(index, arguments[1], &points) ||
+        !read_small_integer(arguments[2], &k) || k < 1 || (size_t)k > MOST_ENTRIES / points.count ||
+        !(arguments[3] == Py_None ? (size_t)k <= index->points.count
+                                  : read_number(arguments[3], &max_distance)))
+        Py_RETURN_NONE;
+    int64_t found[MOST_ENTRIES];
+    double distance[MOST_ENTRIES];
+    for (size_t point = 0; point < points.count; point++) {
+        if (point > 0 && PyErr_CheckSignals() != 0)
+            return NULL;
+        if (nearpair_index_nearest(index->handle, points.values[point], (size_t)k, max_distance,
+                                   found + point * (size_t)k, distance + point * (size_t)k))
+            Py_RETURN_NONE;
+    }
+    const Py_ssize_t shape[] = {(Py_ssize_t)points.count, k};
+    PyObject *result = PyType_GenericAlloc((PyTypeObject *)arguments[0], 2);
+    if (result && !(set_item(result, 0, new_array(dtypes.doubles, 2, shape, distance)) &&
+                    set_item(result, 1, new_array(dtypes.indices, 2, shape, found)) &&
+                    set_field(result, sizes_name, set_sizes(index, points.count))))
+        Py_CLEAR(result);
+    return result;
+}
+
+PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count) {
+    const index_object *index = (index_object *)self;
+    few_points points;
+    double radius;
+    if (count != 3 || !read_points(index, arguments[1], &points) ||
+        !read_number(arguments[2], &radius))
+        Py_RETURN_NONE;
+    int64_t i[MOST_ENTRIES], j[MOST_ENTRIES];
+    double distance[MOST_ENTRIES];
+    size_t total = 0, more;
+    for (size_t point = 0; point < points.count; point++) {
+        if (point > 0 && PyErr_CheckSignals() != 0)
+            return NULL;
+        if (nearpair_index_within(index->handle, points.values[point], radius, MOST_ENTRIES - total,
+                                  j + total, distance + total, &more) ||
+            more > MOST_ENTRIES - total)
+            Py_RETURN_NONE;
+        while (more-- > 0)
+            i[total++] = (int64_t)point;
+    }
+    const Py_ssize_t shape[] = {(Py_ssize_t)total};
+    PyObject *result = PyType_GenericAlloc((PyTypeObject *)arguments[0], 0);
+    if (result &&
+        !(set_field(result, i_name, new_array(dtypes.indices, 1, shape, i)) &&
+          set_field(result, j_name, new_array(dtypes.indices, 1, shape, j)) &&
+          set_field(result, distance_name, new_array(dtypes.doubles, 1, shape, distance)) &&
+          set_field(result, sizes_name, set_sizes(index, points.count))))
+        Py_CLEAR(result);
+    return result;
+}

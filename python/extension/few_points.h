@@ -1,0 +1,20 @@
+/* The short way to an index, for a few plain points and a small answer. It keeps the GIL.
+ *
+ * Each function returns None for anything else, every mistake included. The caller then takes the
+ * usual way, which has the checks and their messages. */
+#ifndef NEARPAIR_PYTHON_FEW_POINTS_H
+#define NEARPAIR_PYTHON_FEW_POINTS_H
+
+#include <Python.h>
+#include <stdbool.h>
+
+/* False with an exception set on failure. */
+bool few_points_init(void);
+
+/* index.nearest(Neighbors, points, k, max_distance) */
+PyObject *nearest_to_few(PyObject *index, PyObject *const *arguments, Py_ssize_t count);
+
+/* index.within(Pairs, points, radius) */
+PyObject *within_of_few(PyObject *index, PyObject *const *arguments, Py_ssize_t count);
+
+#endif
