@@ -119,7 +119,8 @@ typedef enum nearpair_algorithm {
     NEARPAIR_SWEEP_ADJACENT = 3, /* the closest pair, in 2-D */
     NEARPAIR_BENTLEY_SHAMOS = 4, /* the closest pair, pairs within a radius, 1 nearest neighbour */
     NEARPAIR_LENHOF_SMID = 5,    /* the k closest pairs */
-    NEARPAIR_SIGNATURE = 6       /* the closest pair, Euclidean, 2-D and 3-D. MAY BE WRONG */
+    NEARPAIR_SIGNATURE = 6,      /* the closest pair, Euclidean, 2-D and 3-D. MAY BE WRONG */
+    NEARPAIR_DIVIDE_AND_CONQUER = 7 /* the closest pair, pairs within a radius */
 } nearpair_algorithm;
 
 /* The name of an algorithm, such as "lenhof-smid", or NULL for a value past the last. */

@@ -71,7 +71,7 @@ class Options(TypedDict, total=False):
         3x3 cell with its vectors as rows. Distances are to the nearest image.
     threads: at most this many. The default is `default_threads()`.
     algorithm: "auto" (the default), "brute", "sweep", "sweep-adjacent", "bentley-shamos",
-        "lenhof-smid" or "signature", which may be wrong.
+        "divide-and-conquer", "lenhof-smid" or "signature", which may be wrong.
     memory_budget: bytes for the work and its result together, past which the query raises
         MemoryError. The default is `default_memory_budget()`.
     progress: True for a tqdm bar, or a function of (phase, fraction), which cancels by raising.

@@ -19,12 +19,6 @@ static bool first_of_closest_pairs(np_problem *problem, nearpair_pair *result) {
     return true;
 }
 
-static bool bentley_shamos_within(np_problem *problem, double radius, nearpair_sort sort,
-                                  nearpair_pairs *result) {
-    (void)sort;
-    return np_bentley_shamos_within(problem, radius, result);
-}
-
 static const np_methods algorithms[] = {
     [NEARPAIR_AUTO] = {.name = "auto",
                        .closest_pair = first_of_closest_pairs,
@@ -59,12 +53,15 @@ static const np_methods algorithms[] = {
                                  .closest_pair = np_sweep_adjacent_closest},
     [NEARPAIR_BENTLEY_SHAMOS] = {.name = "bentley-shamos",
                                  .closest_pair = np_bentley_shamos_closest,
-                                 .within = bentley_shamos_within,
+                                 .within = np_bentley_shamos_within,
                                  .one_neighbor = np_bentley_shamos_neighbors},
     [NEARPAIR_LENHOF_SMID] = {.name = "lenhof-smid",
                               .closest_pair = first_of_closest_pairs,
                               .closest_pairs = np_lenhof_smid_closest},
     [NEARPAIR_SIGNATURE] = {.name = "signature", .closest_pair = np_signature_closest},
+    [NEARPAIR_DIVIDE_AND_CONQUER] = {.name = "divide-and-conquer",
+                                     .closest_pair = np_divide_and_conquer_closest,
+                                     .within = np_divide_and_conquer_within},
 };
 
 enum { ALGORITHMS = sizeof algorithms / sizeof *algorithms };

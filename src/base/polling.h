@@ -19,14 +19,19 @@ static inline bool np_pace(np_call *call, size_t *tally, size_t work) {
     return true;
 }
 
-/* Polls between the stretches of a plain loop, which ends early if the call has stopped:
- *
- *     for (size_t at = 0, end = 0; at < end || np_next_stretch(call, &end, count); at++) */
+/* Moves `end` on by a stretch, towards `count`. False once it is there, or the call has stopped. */
 static inline bool np_next_stretch(np_call *call, size_t *end, size_t count) {
     if (*end >= count || (*end > 0 && !np_keep_going(call)))
         return false;
     *end = np_min_size(*end + NP_STRETCH, count);
     return true;
 }
+
+/* `for (NP_EACH(at, count, call))` counts `at` from 0 up to `count`, and ends early if the call
+ * stops. Check np_ok before relying on what the loop wrote. */
+#define NP_EACH(at, count, call)                                                                   \
+    size_t at = 0, at##_end = 0;                                                                   \
+    (at) < at##_end || np_next_stretch(call, &at##_end, count);                                    \
+    (at)++
 
 #endif

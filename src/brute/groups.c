@@ -25,7 +25,7 @@ bool np_brute_groups(np_problem *problem, double radius, int64_t *labels) {
     groups_job job = {np_allocate(call, count, sizeof *job.parents), radius};
     if (!job.parents)
         return false;
-    for (size_t point = 0, end = 0; point < end || np_next_stretch(call, &end, count); point++)
+    for (NP_EACH(point, count, call))
         atomic_init(&job.parents[point], (uint32_t)point);
     if (!np_brute_visit(&scan, join_run, &job))
         return false;

@@ -41,7 +41,7 @@ bool np_brute_spanning_tree(np_problem *problem, nearpair_pairs *result) {
     job.least = np_allocate(call, np_divide_up(edge_count, grain), sizeof *job.least);
     if (!job.outside || !job.edges || !job.least)
         return false;
-    for (size_t at = 0, end = 0; at < end || np_next_stretch(call, &end, edge_count); at++) {
+    for (NP_EACH(at, edge_count, call)) {
         job.outside[at] = (uint32_t)at + 1;
         job.edges[at] = NP_NO_ITEM;
     }

@@ -54,7 +54,7 @@ static void move_rows(void *context, size_t begin, size_t end, size_t worker) {
     const np_point_set set = *job.set;
     for (size_t place = begin; place < end; place++) {
         uint32_t point = (uint32_t)job.order[place].tie;
-        job.given_index[place] = point;
+        job.given_index[place] = set.given_index ? set.given_index[point] : point;
         for (size_t axis = 0; axis < set.dimension; axis++)
             job.rows[place * set.dimension + axis] = np_row(&set, point)[axis];
     }
@@ -69,42 +69,46 @@ bool np_rearrange(np_point_set *set, np_item *order) {
     if (!job.rows || !job.given_index || !for_each_point(&job, set->dimension, move_rows))
         return false;
     np_free(set->call, order);
+    if (set->given_index) { /* the rows are an earlier rearrangement's, not the caller's */
+        np_free(set->call, (void *)set->rows);
+        np_free(set->call, (void *)set->given_index);
+    }
     set->rows = job.rows;
     set->given_index = job.given_index;
     return true;
 }
 
-/* The range of the middle half of a sample, which a far outlier does not stretch. */
-static double typical_width(const np_point_set *set, size_t axis) {
-    enum { SAMPLES = 64 };
-    np_item sample[SAMPLES], spare[SAMPLES];
-    size_t count = np_min_size(set->count, SAMPLES);
-    for (size_t at = 0; at < count; at++) {
-        size_t point = count < SAMPLES ? at : np_scramble(at) % set->count;
-        sample[at] = (np_item){np_signed_key(np_row(set, point)[axis]), point};
-    }
-    np_sort_serial(set->call, sample, spare, count);
-    return fabs(np_row(set, sample[count - 1 - count / 4].tie)[axis] -
-                np_row(set, sample[count / 4].tie)[axis]);
+/* The n-th of a fixed series of random pairs of different rows. */
+static np_point_pair sample_pair(const np_point_set *set, size_t n) {
+    size_t a = np_draw(2 * n, set->count);
+    size_t b = (a + 1 + np_draw(2 * n + 1, set->count - 1)) % set->count;
+    return (np_point_pair){np_row(set, a), np_row(set, b), 1, 1, set->space};
 }
 
-bool np_choose_axes(const np_point_set *set, size_t wanted, size_t *axes) {
-    for (size_t axis = 0; axis < wanted; axis++)
-        axes[axis] = axis;
-    if (wanted == set->dimension)
-        return true;
-    np_item *widths = np_allocate(set->call, set->dimension, sizeof *widths);
-    if (!widths)
-        return false;
-    for (size_t axis = 0; axis < set->dimension; axis++) {
-        if (!np_keep_going(set->call))
-            return false;
-        widths[axis] = (np_item){~np_bits(typical_width(set, axis)), axis};
+/* Counts in each axis's key the sampled pairs that are as close along it as the closest of them is
+ * along every axis. Unlike an axis's width, this is not swayed by outliers or by far clusters. */
+static void count_close_pairs(const np_point_set *set, np_item *axes) {
+    enum { SAMPLES = 1024 };
+    size_t samples = np_min_size(set->count, SAMPLES), tally = 0;
+    double least = INFINITY;
+    for (size_t n = 0; n < samples && np_pace(set->call, &tally, set->dimension); n++) {
+        np_point_pair pair = sample_pair(set, n);
+        least = np_min(least, np_accumulate(NP_LINF, set->dimension, np_open_difference, &pair));
     }
-    if (!np_sort(set->call, widths, set->dimension))
-        return false;
-    for (size_t rank = 0; rank < wanted; rank++)
-        axes[rank] = (size_t)widths[rank].tie;
-    np_free(set->call, widths);
-    return true;
+    for (size_t n = 0; n < samples && np_pace(set->call, &tally, set->dimension); n++) {
+        np_point_pair pair = sample_pair(set, n);
+        for (size_t axis = 0; axis < set->dimension; axis++)
+            axes[axis].key += np_open_difference(&pair, axis) <= least;
+    }
+}
+
+np_item *np_rank_axes(const np_point_set *set) {
+    np_item *axes = np_allocate(set->call, set->dimension, sizeof *axes);
+    if (!axes)
+        return NULL;
+    for (size_t axis = 0; axis < set->dimension; axis++)
+        axes[axis] = (np_item){0, axis};
+    if (set->dimension > 2)
+        count_close_pairs(set, axes);
+    return np_sort(set->call, axes, set->dimension) ? axes : NULL;
 }

@@ -23,8 +23,9 @@ np_item *np_order_along(const np_point_set *set, size_t axis);
 /* Renumbers the points in the order of the items' ties, and frees the items. Fails on NULL. */
 bool np_rearrange(np_point_set *set, np_item *order);
 
-/* Chooses `wanted` axes: all in their own order if there are no more, and else the widest. */
-bool np_choose_axes(const np_point_set *set, size_t wanted, size_t *axes);
+/* An item for each axis, with the axis as its tie. The plane's come as given. In space, those come
+ * first along which the fewest pairs of a sample are close. */
+np_item *np_rank_axes(const np_point_set *set);
 
 static inline const double *np_row(const np_point_set *set, size_t point) {
     return set->rows + point * set->dimension;

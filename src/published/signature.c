@@ -32,8 +32,7 @@ static bool find_extremes(heuristic *job) {
     double largest = DBL_MIN;
     for (size_t axis = 0; axis < set->dimension; axis++) {
         const double *lowest = set->rows, *highest = set->rows;
-        for (size_t point = 0, end = 0; point < end || np_next_stretch(set->call, &end, set->count);
-             point++) {
+        for (NP_EACH(point, set->count, set->call)) {
             const double *row = np_row(set, point);
             if (row[axis] < lowest[axis])
                 lowest = row;

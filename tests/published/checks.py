@@ -5,10 +5,12 @@ import numpy as np
 import nearpair
 from queries.brute_force import BruteForce, rows
 
+RECURSIONS = ["divide-and-conquer", "bentley-shamos"]
+
 
 def closest_pair_methods(dimension):
     sweeps = {1: [], 2: ["sweep", "sweep-adjacent"]}.get(dimension, ["sweep"])
-    return [*sweeps, "bentley-shamos", "lenhof-smid"]
+    return [*sweeps, *RECURSIONS, "lenhof-smid"]
 
 
 def counters(query, *arguments, **options):
@@ -35,13 +37,15 @@ def check_exact_methods(points, k, metric="euclidean"):
         assert np.array_equal(pairs.distance, matrix[pairs.i, pairs.j])
         assert np.array_equal(np.lexsort((pairs.j, pairs.i, pairs.distance)), range(len(pairs)))
         assert len(np.unique(pairs.i * len(points) + pairs.j)) == len(pairs)
+        assert sorted(nearpair.closest_pairs(points, k, sort=None, **options)) == sorted(pairs)
 
-    options = {"metric": metric, "algorithm": "bentley-shamos"}
     radius = truth.distance[:k][-1]
-    within = nearpair.pairs_within(points, radius, "distance", **options)
-    assert rows(within) == truth.closest(truth.count(radius))
+    for algorithm in RECURSIONS:
+        options = {"metric": metric, "algorithm": algorithm}
+        within = nearpair.pairs_within(points, radius, "distance", **options)
+        assert rows(within) == truth.closest(truth.count(radius)), algorithm
 
     matrix[truth.j, truth.i] = truth.distance
-    distance, index = nearpair.nearest_neighbors(points, **options)
+    distance, index = nearpair.nearest_neighbors(points, metric=metric, algorithm="bentley-shamos")
     assert np.array_equal(distance[:, 0], np.nanmin(matrix, axis=1))
     assert np.array_equal(distance, np.take_along_axis(matrix, index, axis=1))

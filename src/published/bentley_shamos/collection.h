@@ -1,12 +1,16 @@
-/* Bentley and Shamos's presorted collections of points, and the planes that cut them. */
+/* Bentley and Shamos's presorted collections of points, which planes divide and project. */
 #ifndef NP_BS_COLLECTION_H
 #define NP_BS_COLLECTION_H
 
 #include "published/point_set.h"
 
-/* Planes cut at most this many axes, and leave at least 1/16 of the points on either side. Together
- * these bound the depth of the recursion: (16/15)^344 is past any count of points. */
-enum { NP_BS_MAX_AXES = 32, NP_BS_LEAST_SHARE = 16, NP_BS_MAX_DEPTH = 344 + NP_BS_MAX_AXES };
+/* A plane leaves at least 1/16 of the points on either side, and a point is projected at most 32
+ * times. These bound the depth of the recursion: (16/15)^344 is past any count of points. */
+enum {
+    NP_BS_LEAST_SHARE = 16,
+    NP_BS_MAX_PROJECTIONS = 32,
+    NP_BS_MAX_DEPTH = 344 + NP_BS_MAX_PROJECTIONS
+};
 
 typedef struct np_bs_list {
     const uint32_t *points; /* in order along the axis */
@@ -16,8 +20,8 @@ typedef struct np_bs_list {
 /* N points in k dimensions: the same points in each of k lists. */
 typedef struct np_bs_collection {
     size_t count, k;
-    size_t depth; /* its children's lists live in the space of this depth */
-    np_bs_list lists[NP_BS_MAX_AXES];
+    size_t depth; /* its children's lists live in the scratch of this depth */
+    const np_bs_list *lists;
 } np_bs_collection;
 
 /* A plane across one list, with `rank` points below it. */
@@ -30,33 +34,33 @@ typedef struct np_bs_workspace {
     uint8_t *marks; /* one for each point, zero between uses */
     size_t tally;   /* for np_pace */
     struct {
-        uint32_t *points;
-        size_t capacity;
-    } spaces[NP_BS_MAX_DEPTH + 1];
+        void *memory;
+        size_t bytes;
+    } scratch[NP_BS_MAX_DEPTH + 1];
 } np_bs_workspace;
 
 static inline double np_bs_coordinate(const np_point_set *set, np_bs_list list, size_t rank) {
     return np_row(set, list.points[rank])[list.axis];
 }
 
+/* The length of the interval onto which the points from one rank to another project. */
+static inline double np_bs_interval(const np_point_set *set, np_bs_list list, size_t from,
+                                    size_t to) {
+    return fabs(np_bs_coordinate(set, list, to) - np_bs_coordinate(set, list, from));
+}
+
 /* Loads the points and sorts them on each coordinate. The workspace must start as zeros. */
 bool np_bs_presort(np_problem *problem, np_bs_workspace *work, np_bs_collection *all);
 
-/* The list whose points span the longest interval. */
-np_bs_list np_bs_longest_list(const np_point_set *set, const np_bs_collection *collection);
-
-/* The cut plane of Theorems 5, 6 and 8. */
-np_bs_cut np_bs_choose_cut(const np_point_set *set, const np_bs_collection *collection);
-
 /* The subcollections A and B, valid until the collection is next divided or projected. */
 bool np_bs_divide(np_bs_workspace *work, const np_bs_collection *collection, np_bs_cut cut,
-                  np_bs_collection halves[2]);
+                  np_bs_collection *a, np_bs_collection *b);
 
 /* Projects the `marked` points that have marks onto the cut plane, and clears the marks. */
 bool np_bs_project(np_bs_workspace *work, const np_bs_collection *collection, np_bs_cut cut,
                    size_t marked, np_bs_collection *projection);
 
-/* Room for `count` point numbers that only this collection uses. */
-uint32_t *np_bs_space(np_bs_workspace *work, const np_bs_collection *collection, size_t count);
+/* Memory that only this collection uses, in place of its children. */
+void *np_bs_scratch(np_bs_workspace *work, const np_bs_collection *collection, size_t bytes);
 
 #endif

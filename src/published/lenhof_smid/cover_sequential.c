@@ -21,8 +21,7 @@ static bool sort_subsets(const construction *job) {
     const uint32_t *sorted = job->arrays->links + job->axis * set->count;
     uint32_t *points = job->covering->points;
     size_t count = set->count;
-    for (size_t place = 0, end = 0; place < end || np_next_stretch(set->call, &end, count);
-         place++) {
+    for (NP_EACH(place, count, set->call)) {
         __builtin_prefetch(job->subset_of + sorted[np_min_size(place + AHEAD, count - 1)]);
         points[job->list_ends[job->subset_of[sorted[place]]]++] = sorted[place];
     }
@@ -38,8 +37,7 @@ static bool cut_subsets(const construction *job) {
     uint32_t axis = (uint32_t)job->axis, subsets = 0, subset_start = 0;
     uint64_t sigma = 0;
     double edge = 0, delta = job->delta;
-    for (size_t place = 0, end = 0; place < end || np_next_stretch(set.call, &end, set.count);
-         place++) {
+    for (NP_EACH(place, set.count, set.call)) {
         __builtin_prefetch(np_row(&set, points[np_min_size(place + AHEAD, set.count - 1)]) + axis);
         double coordinate = np_row(&set, points[place])[axis];
         if (breaks[place] != NP_LS_SAME_CUBE || coordinate - edge >= delta) {
@@ -55,26 +53,28 @@ static bool cut_subsets(const construction *job) {
     return np_ok(set.call);
 }
 
-bool np_ls_cover_sequentially(const np_ls_arrays *arrays, double delta, np_ls_covering *covering) {
-    const np_point_set *set = &arrays->set;
+/* At first there is one subset, and its list is A_1. */
+static bool start_as_one_subset(construction *job) {
+    const np_point_set *set = &job->arrays->set;
+    np_ls_covering *covering = job->covering;
     if (!covering->scratch) {
         covering->scratch = np_allocate(set->call, set->count, 2 * sizeof(uint32_t));
         np_touch_pages(set->call, covering->scratch, set->count * sizeof(uint32_t));
     }
     if (!covering->scratch)
         return false;
-    uint32_t *scratch = covering->scratch;
-    construction job = {arrays, covering, delta, 0, scratch, scratch + set->count};
+    job->subset_of = covering->scratch;
+    job->list_ends = job->subset_of + set->count;
+    np_ls_fill_cube(set->call, covering, 0, set->count);
+    return np_ok(set->call);
+}
 
-    for (size_t begin = 0, end = 0; np_next_stretch(set->call, &end, set->count); begin = end) {
-        memcpy(covering->points + begin, arrays->links + begin, (end - begin) * sizeof(uint32_t));
-        for (size_t place = begin; place < end; place++)
-            covering->breaks[place] = NP_LS_SAME_CUBE;
-    }
-    covering->breaks[0] = 0;
-    if (!np_ok(set->call) || !cut_subsets(&job))
+bool np_ls_cover_sequentially(const np_ls_arrays *arrays, double delta, np_ls_covering *covering) {
+    construction job = {.arrays = arrays, .covering = covering, .delta = delta, .axis = 0};
+    if (!start_as_one_subset(&job) || !cut_subsets(&job))
         return false;
-    for (job.axis = 1; job.axis < set->dimension && covering->sigma > 0; job.axis++)
+    /* Once no two points share a subset, further axes have nothing to cut. */
+    for (job.axis = 1; job.axis < arrays->set.dimension && covering->sigma > 0; job.axis++)
         if (!sort_subsets(&job) || !cut_subsets(&job))
             return false;
     return true;

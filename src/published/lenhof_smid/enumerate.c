@@ -1,36 +1,17 @@
-/* Step 2 of sections 3.2 and 4.2: the pairs in each cube and its neighbouring cubes.
- *
- * In lexicographic order the cubes form a tree, with a level of intervals for each axis. Where the
- * paper probes 4^D points around a cube, this walks down the tree beside it, and so meets only
- * cubes that exist. Intervals are shrunk to the points that they hold, so no edge is rounded. */
-#include "base/memory.h"
+/* Step 2 of sections 3.2 and 4.2: the pairs in each cube and its neighbouring cubes. Where the
+ * paper probes 4^D points around a cube, this walks down the tree of cubes beside it, and so meets
+ * only cubes that exist. */
 #include "base/threads.h"
-#include "published/lenhof_smid/lenhof_smid.h"
+#include "published/lenhof_smid/cube_tree.h"
 
-/* Deeper levels would only deepen the recursion: their cubes are taken together. */
-enum { MAX_LEVELS = 64, FEW_PAIRS = 4, GRAIN = 1 << 12, TASKS_PER_WORKER = 64 };
-
-/* Its points and its children end where the next interval's begin. */
-typedef struct {
-    double low, high;
-    uint32_t first_point, first_child;
-} interval;
+enum { FEW_PAIRS = 4, TASKS_PER_WORKER = 64 };
 
 typedef struct {
-    size_t axis, count;
-    interval *intervals;
-} tree_level;
-
-typedef struct {
-    np_point_set set; /* in the order of the cubes */
-    const np_point_set *unordered;
-    const np_ls_covering *covering;
-    double side, *rows;
-    uint32_t *given_index;
+    np_ls_cube_tree tree;
+    double radius;
+    double padded_radius; /* more than the true distance of any pair computed to be within it */
     np_best *best;
-    size_t level_count;
-    tree_level levels[MAX_LEVELS];
-} cube_tree;
+} enumeration;
 
 typedef struct {
     size_t begin, end;
@@ -38,8 +19,8 @@ typedef struct {
 
 /* A task finds the pairs whose earlier point lies in its share. */
 typedef struct {
-    const cube_tree *tree;
-    span points, intervals[MAX_LEVELS]; /* the share, and the intervals that meet it */
+    const enumeration *job;
+    span points, intervals[NP_LS_MAX_LEVELS]; /* the share, and the intervals that meet it */
     np_best_buffer feed;
     uint64_t distances;
     size_t tally;
@@ -49,50 +30,74 @@ static span overlap(span a, span b) {
     return (span){np_max_size(a.begin, b.begin), np_min_size(a.end, b.end)};
 }
 
+static span points_of(const np_ls_interval *interval) {
+    return (span){interval->first_point, interval[1].first_point};
+}
+
+static span children_of(const np_ls_interval *interval) {
+    return (span){interval->first_child, interval[1].first_child};
+}
+
 static bool offer_pairs(task_state *task, span earlier, span later) {
-    const np_point_set *set = &task->tree->set;
+    const np_point_set *set = &task->job->tree.set;
     earlier = overlap(earlier, task->points);
     for (size_t p = earlier.begin; p < earlier.end; p++)
         for (size_t q = np_max_size(later.begin, p + 1); q < later.end; q++) {
-            double distance = np_distance_in(set, p, q);
+            np_ls_offer(set, p, q, &task->feed);
             task->distances++;
-            if (np_bits(distance) <= task->feed.kth_best.key)
-                np_best_offer(&task->feed, np_pair_item(set, p, q, distance));
             if (!np_pace(set->call, &task->tally, set->dimension))
                 return false;
         }
     return true;
 }
 
-/* Takes two runs of sibling intervals, which are one run or in lexicographic order, and follows
- * each pair of intervals that are neighbours. */
-static bool join(task_state *task, size_t level, span earlier, span later) {
-    const cube_tree *tree = task->tree;
-    const interval *intervals = tree->levels[level].intervals;
-    double side = tree->side;
+/* (gap / radius)^t for two intervals. Where these add up to more than 1 over the axes, two cubes
+ * hold no pair within the radius, as with most of those that meet at a corner. */
+static double share_of_radius(const enumeration *job, const np_ls_interval *a,
+                              const np_ls_interval *b) {
+    const np_space *space = job->tree.set.space;
+    double gap = np_max(a->low - b->high, b->low - a->high);
+    return gap > 0 && space->norm != NP_LINF ? np_power(gap / job->padded_radius, space->p) : 0;
+}
+
+static bool join_runs(task_state *task, size_t level, span earlier, span later, double spent);
+
+/* The pairs of two neighbouring intervals. `spent` is the sum of the shares on earlier axes. */
+static bool join(task_state *task, size_t level, const np_ls_interval *a, const np_ls_interval *b,
+                 double spent) {
+    spent += share_of_radius(task->job, a, b);
+    if (spent > 1)
+        return true;
+    span from = points_of(a), to = points_of(b);
+    bool few = (uint64_t)(from.end - from.begin) * (to.end - to.begin) <= FEW_PAIRS;
+    if (few || level + 1 == task->job->tree.level_count)
+        return offer_pairs(task, from, to);
+    return join_runs(task, level + 1, children_of(a), children_of(b), spent);
+}
+
+/* Takes two runs of sibling intervals, which are one run or in lexicographic order, and joins each
+ * two intervals that are neighbours. */
+static bool join_runs(task_state *task, size_t level, span earlier, span later, double spent) {
+    const np_ls_cube_tree *tree = &task->job->tree;
+    const np_ls_interval *intervals = tree->levels[level].intervals, *end = intervals + later.end;
+    double radius = task->job->radius;
     earlier = overlap(earlier, task->intervals[level]);
     for (size_t at = earlier.begin; at < earlier.end; at++) {
-        const interval *a = &intervals[at], *end = intervals + later.end;
+        const np_ls_interval *a = &intervals[at];
         later.begin = np_max_size(later.begin, at);
-        while (later.begin < later.end && a->low - intervals[later.begin].high > side)
+        while (later.begin < later.end && a->low - intervals[later.begin].high > radius)
             later.begin++;
-        for (const interval *b = intervals + later.begin; b < end && b->low - a->high <= side;
-             b++) {
-            span from = {a->first_point, a[1].first_point}, to = {b->first_point, b[1].first_point};
-            bool few = (uint64_t)(from.end - from.begin) * (to.end - to.begin) <= FEW_PAIRS;
-            if (few || level + 1 == tree->level_count
-                    ? !offer_pairs(task, from, to)
-                    : !join(task, level + 1, (span){a->first_child, a[1].first_child},
-                            (span){b->first_child, b[1].first_child}))
+        for (const np_ls_interval *b = intervals + later.begin;
+             b < end && b->low - a->high <= radius; b++)
+            if (!join(task, level, a, b, spent))
                 return false;
-        }
         if (!np_pace(tree->set.call, &task->tally, 1))
             return false;
     }
     return true;
 }
 
-static size_t interval_holding(const tree_level *level, size_t point) {
+static size_t interval_holding(const np_ls_level *level, size_t point) {
     size_t low = 0, high = level->count;
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
@@ -103,92 +108,32 @@ static size_t interval_holding(const tree_level *level, size_t point) {
 
 static void enumerate_share(void *context, size_t begin, size_t end, size_t worker) {
     (void)worker;
-    const cube_tree *tree = context;
-    task_state task = {.tree = tree, .points = {begin, end}};
-    np_best_open(&task.feed, tree->best);
+    const enumeration *job = context;
+    const np_ls_cube_tree *tree = &job->tree;
+    task_state task = {.job = job, .points = {begin, end}};
+    np_best_open(&task.feed, job->best);
     for (size_t level = 0; level < tree->level_count; level++)
         task.intervals[level] = (span){interval_holding(&tree->levels[level], begin),
                                        interval_holding(&tree->levels[level], end - 1) + 1};
     if (tree->level_count)
-        join(&task, 0, task.intervals[0], (span){0, tree->levels[0].count});
+        join_runs(&task, 0, task.intervals[0], (span){0, tree->levels[0].count}, 0);
     else
         offer_pairs(&task, task.points, (span){0, tree->set.count});
     np_best_flush(&task.feed);
     np_count_distances(tree->set.call, task.distances);
 }
 
-static void gather_points(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker;
-    const cube_tree *tree = context;
-    const np_point_set from = *tree->unordered;
-    for (size_t place = begin; place < end; place++) {
-        uint32_t point = tree->covering->points[place];
-        tree->given_index[place] = from.given_index[point];
-        for (size_t axis = 0; axis < from.dimension; axis++)
-            tree->rows[place * from.dimension + axis] = np_row(&from, point)[axis];
-    }
-}
-
-static void build_level(void *context, size_t depth, size_t worker) {
-    (void)worker;
-    const cube_tree *tree = context;
-    const np_point_set *set = &tree->set;
-    const tree_level level = tree->levels[depth];
-    size_t child_axis = depth + 1 < tree->level_count ? tree->levels[depth + 1].axis : 0;
-    const uint32_t *breaks = tree->covering->breaks;
-    uint32_t count = 0, children = 0;
-    for (size_t place = 0, end = 0; place < end || np_next_stretch(set->call, &end, set->count);
-         place++) {
-        double coordinate = np_row(set, place)[level.axis];
-        if (breaks[place] <= level.axis)
-            level.intervals[count++] =
-                (interval){coordinate, coordinate, (uint32_t)place, children};
-        interval *last = &level.intervals[count - 1];
-        last->low = np_min(last->low, coordinate);
-        last->high = np_max(last->high, coordinate);
-        children += breaks[place] <= child_axis;
-    }
-    level.intervals[count] = (interval){0, 0, (uint32_t)set->count, children};
-}
-
-/* Gives a level to each axis that parts some points. */
-static bool plan_levels(cube_tree *tree) {
-    const np_point_set *set = &tree->set;
-    size_t *begun = np_allocate_zeroed(set->call, set->dimension + 1, sizeof *begun);
-    if (!begun)
-        return false;
-    for (size_t place = 1, end = 0; place < end || np_next_stretch(set->call, &end, set->count);
-         place++)
-        begun[np_min_size(tree->covering->breaks[place], set->dimension)]++;
-    for (size_t axis = 0, count = 1; axis < set->dimension && tree->level_count < MAX_LEVELS;
-         axis++) {
-        count += begun[axis];
-        if (begun[axis])
-            tree->levels[tree->level_count++] =
-                (tree_level){axis, count, np_allocate(set->call, count + 1, sizeof(interval))};
-    }
-    return np_ok(set->call);
-}
-
-static bool build_tree(cube_tree *tree) {
-    np_point_set *set = &tree->set;
-    size_t workers = np_workers(set->call, (double)set->count, 4 * GRAIN);
-    set->rows = tree->rows = np_allocate(set->call, set->count, set->dimension * sizeof(double));
-    set->given_index = tree->given_index = np_allocate(set->call, set->count, sizeof(uint32_t));
-    return plan_levels(tree) &&
-           np_parallel_ranges(set->call, workers, set->count, GRAIN, gather_points, tree) &&
-           np_parallel(set->call, workers, tree->level_count, build_level, tree);
-}
-
-bool np_ls_enumerate(const np_point_set *set, const np_ls_covering *covering, double side,
+bool np_ls_enumerate(const np_point_set *set, const np_ls_covering *covering, double radius,
                      np_best *best) {
-    cube_tree tree = {
-        .set = *set, .unordered = set, .covering = covering, .side = side, .best = best};
-    if (covering && !build_tree(&tree))
+    enumeration job = {.tree.set = *set,
+                       .radius = radius,
+                       .padded_radius = (radius + DBL_TRUE_MIN) * (1 + 0x1p-20),
+                       .best = best};
+    if (covering && !np_ls_build_cube_tree(set, covering, &job.tree))
         return false;
     double work = (double)(set->count * set->dimension) + (double)best->k;
-    size_t workers = np_workers(set->call, work, 4 * GRAIN);
+    size_t workers = np_workers(set->call, work, 4 * NP_LS_BLOCK);
     size_t share = np_max_size(set->count / (workers * TASKS_PER_WORKER), 64);
     np_step(set->call, 0, 1);
-    return np_parallel_ranges(set->call, workers, set->count, share, enumerate_share, &tree);
+    return np_parallel_ranges(set->call, workers, set->count, share, enumerate_share, &job);
 }

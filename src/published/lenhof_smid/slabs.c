@@ -10,7 +10,7 @@ bool np_ls_slabs_open(const np_ls_arrays *arrays, np_ls_slabs *slabs) {
                            .tallies_per_axis = np_divide_up(set->count, NP_LS_TALLY_PLACES)};
     slabs->tallies =
         np_allocate(set->call, slabs->tallies_per_axis, set->dimension * sizeof *slabs->tallies);
-    slabs->anchors = np_allocate(set->call, arrays->blocks, set->dimension * sizeof(uint32_t));
+    slabs->marks = np_allocate(set->call, arrays->blocks, set->dimension * sizeof(uint32_t));
     return np_ok(set->call);
 }
 
@@ -48,7 +48,7 @@ static void find_last_mark(void *context, size_t block, size_t worker) {
         place = 0;
     while (place >= first && !is_marked(&slabs, view.array, place))
         place--;
-    slabs.anchors[block] = place >= first ? (uint32_t)place : 0;
+    slabs.marks[block] = place >= first ? (uint32_t)place : 0;
 }
 
 /* floor(offset / width) by binary search, as step 3 has it. No gap since the mark is a whole
@@ -68,7 +68,7 @@ static void cut_block(void *context, size_t block, size_t worker) {
     const np_ls_slabs slabs = *(const np_ls_slabs *)context;
     block_view view = view_block(&slabs, block);
     const double *array = view.array;
-    size_t previous = view.begin ? view.begin - 1 : 0, mark = slabs.anchors[block];
+    size_t previous = view.begin ? view.begin - 1 : 0, mark = slabs.marks[block];
     double anchor = array[mark];
     double next_edge =
         1 + whole_widths(length(&slabs, anchor, array[previous]), slabs.width, previous - mark);
@@ -89,34 +89,43 @@ static void cut_block(void *context, size_t block, size_t worker) {
     }
 }
 
-bool np_ls_number_slabs(np_ls_slabs *slabs, double delta) {
+static bool for_each_block(np_ls_slabs *slabs, np_task_fn run) {
     const np_ls_arrays *arrays = slabs->arrays;
-    np_call *call = arrays->set.call;
-    size_t blocks = arrays->set.dimension * arrays->blocks;
+    return np_parallel(arrays->set.call, arrays->workers, arrays->set.dimension * arrays->blocks,
+                       run, slabs);
+}
+
+bool np_ls_mark_gaps(np_ls_slabs *slabs, double delta) {
     /* The scale keeps a run of huge slabs from overflowing. Slabs are a little narrow, because an
      * edge 2^32 widths from its mark is rounded by up to 2^-20 of a width. */
     slabs->scale = delta > 0x1p900 ? 0.25 : 1;
     slabs->width = delta * slabs->scale * (1 - 0x1p-16);
-    if (!np_parallel(call, arrays->workers, blocks, find_last_mark, slabs))
-        return false;
+    return for_each_block(slabs, find_last_mark);
+}
 
-    /* Step 2. With so few blocks, a running maximum does the work of the paper's tree. */
-    for (size_t block = 0, last = 0; block < blocks; block++) {
-        size_t own = slabs->anchors[block];
-        last = block % arrays->blocks ? last : 0;
-        slabs->anchors[block] = (uint32_t)last;
-        last = np_max_size(last, own);
-    }
-    if (!np_parallel(call, arrays->workers, blocks, cut_block, slabs))
-        return false;
-
-    /* Step 4: a prefix sum ranks the slabs. */
+/* With so few blocks, a running maximum does the work of the paper's tree. */
+void np_ls_find_marks_to_the_left(np_ls_slabs *slabs) {
+    const np_ls_arrays *arrays = slabs->arrays;
     for (size_t axis = 0; axis < arrays->set.dimension; axis++) {
+        uint32_t *marks = slabs->marks + axis * arrays->blocks, last = 0;
+        for (size_t block = 0; block < arrays->blocks; block++) {
+            uint32_t own = marks[block];
+            marks[block] = last;
+            last = own > last ? own : last;
+        }
+    }
+}
+
+bool np_ls_lay_slabs(np_ls_slabs *slabs) {
+    return for_each_block(slabs, cut_block);
+}
+
+void np_ls_rank_slabs(np_ls_slabs *slabs) {
+    for (size_t axis = 0; axis < slabs->arrays->set.dimension; axis++) {
         np_ls_tally *tallies = slabs->tallies + axis * slabs->tallies_per_axis;
         for (uint32_t at = 0, total = 0; at < slabs->tallies_per_axis; at++) {
             tallies[at].before = total;
             total += np_ls_count_bits(tallies[at].begins);
         }
     }
-    return true;
 }

@@ -18,11 +18,17 @@ typedef struct np_ls_slabs {
     double width, scale;
     np_ls_tally *tallies;
     size_t tallies_per_axis;
-    uint32_t *anchors; /* for each block: the last marked place before it */
+    uint32_t
+        *marks; /* for each block: the last marked place in it, and from step 2 on, before it */
 } np_ls_slabs;
 
 bool np_ls_slabs_open(const np_ls_arrays *arrays, np_ls_slabs *slabs);
-bool np_ls_number_slabs(np_ls_slabs *slabs, double delta);
+
+/* The four steps, in order. cover_parallel.c says what each does. */
+bool np_ls_mark_gaps(np_ls_slabs *slabs, double delta);
+void np_ls_find_marks_to_the_left(np_ls_slabs *slabs);
+bool np_ls_lay_slabs(np_ls_slabs *slabs);
+void np_ls_rank_slabs(np_ls_slabs *slabs);
 
 /* Without a -march flag, the compiler's own would be a function call. */
 static inline uint32_t np_ls_count_bits(uint32_t bits) {

@@ -2,29 +2,24 @@
  * "The closest pair problem", with the space sweep of section 26.5 and the variant of exercise 1.
  */
 #include "base/memory.h"
-#include "published/point_set.h"
 #include "published/published.h"
+#include "published/sweep/x_queue.h"
 #include "published/sweep/y_table.h"
 
 enum { WORK_PER_REPORT = 1 << 17, DELETIONS_PER_POLL = 1 << 12 };
 
 typedef struct {
-    np_point_set queue; /* the x-queue */
-    np_y_table table;   /* the active points, from `tail` up to the current one */
-    size_t x_axis, y_axis;
+    np_x_queue queue;
+    np_y_table table; /* the active points, from `tail` up to the current one */
     uint32_t tail;
     uint32_t first_solid; /* exercise 1 only: see "fading" below */
     double delta;
-    uint32_t closest_left, closest_right;
-    uint64_t distances, steps;
+    np_item closest;
+    uint64_t distances, steps, next_report;
 } sweep_state;
 
-static double x_gap(const sweep_state *sweep, uint32_t left, uint32_t right) {
-    return np_row(&sweep->queue, right)[sweep->x_axis] - np_row(&sweep->queue, left)[sweep->x_axis];
-}
-
 static void insert_y(sweep_state *sweep, uint32_t point) {
-    np_y_insert(&sweep->table, point, np_row(&sweep->queue, point)[sweep->y_axis]);
+    np_y_insert(&sweep->table, point, np_row(&sweep->queue.points, point)[sweep->queue.y_axis]);
 }
 
 /* succY or predY of `check`, or NP_NO_INDEX if there is none within delta of `origin` in y. */
@@ -37,12 +32,11 @@ static uint32_t step(sweep_state *sweep, uint32_t origin, uint32_t check, np_sid
 }
 
 static void test_pair(sweep_state *sweep, uint32_t left, uint32_t right) {
-    double new_delta = np_distance_in(&sweep->queue, left, right);
+    double new_delta = np_distance_in(&sweep->queue.points, left, right);
     sweep->distances++;
     if (new_delta < sweep->delta) {
         sweep->delta = new_delta;
-        sweep->closest_left = left;
-        sweep->closest_right = right;
+        sweep->closest = np_pair_item(&sweep->queue.points, left, right, new_delta);
     }
 }
 
@@ -50,19 +44,53 @@ static void test_pair(sweep_state *sweep, uint32_t left, uint32_t right) {
 static void delete_tail(sweep_state *sweep) {
     np_y_delete(&sweep->table, sweep->tail++);
     if (sweep->tail % DELETIONS_PER_POLL == 0)
-        np_keep_going(sweep->queue.call);
+        np_keep_going(sweep->queue.points.call);
 }
 
 static bool goes_on(const sweep_state *sweep) {
     /* Nothing can beat a delta of 0, and the slice would be empty from then on. */
-    return sweep->delta > 0 && np_ok(sweep->queue.call);
+    return sweep->delta > 0 && np_ok(sweep->queue.points.call);
 }
 
 /* Deletes the points before `limit` that have left the delta-slice. */
 static void advance_tail(sweep_state *sweep, uint32_t current, uint32_t limit) {
-    while (sweep->tail < limit && x_gap(sweep, sweep->tail, current) >= sweep->delta &&
+    while (sweep->tail < limit && np_x_gap(&sweep->queue, sweep->tail, current) >= sweep->delta &&
            goes_on(sweep))
         delete_tail(sweep);
+}
+
+/* initX and initY. The two leftmost points start as the active ones. */
+static bool initialize(np_problem *problem, sweep_state *sweep) {
+    *sweep = (sweep_state){.table.root = NP_NO_INDEX};
+    if (!np_x_queue_init(problem, &sweep->queue))
+        return false;
+    sweep->table.nodes = np_allocate(&problem->call, sweep->queue.points.count, sizeof(np_y_node));
+    if (!sweep->table.nodes)
+        return false;
+    sweep->closest = sweep->queue.closest;
+    sweep->delta = np_from_bits(sweep->closest.key);
+    insert_y(sweep, 0);
+    insert_y(sweep, 1);
+    np_phase(&problem->call, "sweep");
+    return true;
+}
+
+/* Whether the sweep goes on to this point. Reports progress now and then. */
+NP_INLINE bool has_event(sweep_state *sweep, uint32_t current) {
+    const np_point_set *set = &sweep->queue.points;
+    if (sweep->steps >= sweep->next_report) {
+        np_progress(set->call, (double)current / (double)set->count);
+        sweep->next_report = sweep->steps + WORK_PER_REPORT / set->dimension;
+    }
+    return current < set->count && goes_on(sweep);
+}
+
+static bool finish(const sweep_state *sweep, nearpair_pair *result) {
+    np_call *call = sweep->queue.points.call;
+    call->stats.table_steps = sweep->steps;
+    np_count_distances(call, sweep->distances);
+    *result = np_pair_of(sweep->closest);
+    return np_ok(call);
 }
 
 /* ---- Sections 26.3 and 26.5 ------------------------------------------------------------------ */
@@ -70,8 +98,9 @@ static void advance_tail(sweep_state *sweep, uint32_t current, uint32_t limit) {
 /* In space, the table answers the square query by "straightforward search": it is ordered by y,
  * and the other coordinates are looked at one point at a time. */
 static bool in_bounding_box(const sweep_state *sweep, uint32_t check, uint32_t current) {
-    const double *a = np_row(&sweep->queue, check), *b = np_row(&sweep->queue, current);
-    for (size_t axis = 0; axis < sweep->queue.dimension; axis++)
+    const double *a = np_row(&sweep->queue.points, check),
+                 *b = np_row(&sweep->queue.points, current);
+    for (size_t axis = 0; axis < sweep->queue.points.dimension; axis++)
         if (fabs(a[axis] - b[axis]) >= sweep->delta)
             return false;
     return true;
@@ -89,6 +118,15 @@ static void transition(sweep_state *sweep, uint32_t current) {
         for (uint32_t check = current; (check = step(sweep, current, check, side)) != NP_NO_INDEX;)
             if (in_bounding_box(sweep, check, current))
                 test_pair(sweep, check, current);
+}
+
+bool np_sweep_closest(np_problem *problem, nearpair_pair *result) {
+    sweep_state sweep;
+    if (!initialize(problem, &sweep))
+        return false;
+    for (uint32_t current = 2; has_event(&sweep, current); current++)
+        transition(&sweep, current);
+    return finish(&sweep, result);
 }
 
 /* ---- Exercise 1 ------------------------------------------------------------------------------ */
@@ -116,14 +154,22 @@ static void fade_oldest(sweep_state *sweep) {
     sweep->first_solid++;
 }
 
-static void adjacent_transition(sweep_state *sweep, uint32_t current) {
+static void delete_and_test(sweep_state *sweep, uint32_t current) {
     while (goes_on(sweep)) {
         advance_tail(sweep, current, sweep->first_solid);
         double edge = np_min(sweep->delta, DBL_MAX) * FADING_EDGE;
-        if (sweep->first_solid == current || x_gap(sweep, sweep->first_solid, current) < edge)
+        if (sweep->first_solid == current ||
+            np_x_gap(&sweep->queue, sweep->first_solid, current) < edge)
             break;
         fade_oldest(sweep);
     }
+}
+
+static void adjacent_transition(sweep_state *sweep, uint32_t current) {
+    /* Remove the points outside the delta-slice, testing the two that each one parted. */
+    delete_and_test(sweep, current);
+
+    /* Insert the new point, and test only its successor and its predecessor. */
     insert_y(sweep, current);
     for (np_side side = NP_BELOW; side <= NP_ABOVE; side++)
         for (uint32_t check = current;
@@ -137,65 +183,19 @@ static void adjacent_transition(sweep_state *sweep, uint32_t current) {
 /* The exercise leaves this out, and is wrong without it: the closest two may still be parted by a
  * third when the events run out. */
 static void drain(sweep_state *sweep) {
-    while (sweep->tail < sweep->queue.count && goes_on(sweep)) {
+    while (sweep->tail < sweep->queue.points.count && goes_on(sweep)) {
         if (sweep->tail == sweep->first_solid)
             fade_oldest(sweep);
         delete_tail(sweep);
     }
 }
 
-/* ---- The loop over events -------------------------------------------------------------------- */
-
-static bool initialize(np_problem *problem, sweep_state *sweep) {
-    np_point_set *queue = &sweep->queue;
-    size_t axes[2];
-    if (!np_point_set_load(problem, queue) || !np_choose_axes(queue, 2, axes) ||
-        !np_rearrange(queue, np_order_along(queue, axes[0])))
-        return false;
-    sweep->x_axis = axes[0];
-    sweep->y_axis = axes[1];
-    sweep->table.nodes = np_allocate(queue->call, queue->count, sizeof *sweep->table.nodes);
-    sweep->table.root = NP_NO_INDEX;
-    if (!sweep->table.nodes)
-        return false;
-    sweep->closest_right = 1;
-    sweep->delta = INFINITY;
-    test_pair(sweep, 0, 1);
-    insert_y(sweep, 0);
-    insert_y(sweep, 1);
-    return true;
-}
-
-NP_INLINE bool run_sweep(np_problem *problem, bool adjacent, nearpair_pair *result) {
-    np_call *call = &problem->call;
-    sweep_state sweep = {0};
+bool np_sweep_adjacent_closest(np_problem *problem, nearpair_pair *result) {
+    sweep_state sweep;
     if (!initialize(problem, &sweep))
         return false;
-    np_phase(call, "sweep");
-    uint64_t next_report = 0;
-    for (uint32_t current = 2; current < sweep.queue.count && goes_on(&sweep); current++) {
-        if (adjacent)
-            adjacent_transition(&sweep, current);
-        else
-            transition(&sweep, current);
-        if (sweep.steps >= next_report) {
-            np_progress(call, (double)current / (double)sweep.queue.count);
-            next_report = sweep.steps + WORK_PER_REPORT / sweep.queue.dimension;
-        }
-    }
-    if (adjacent)
-        drain(&sweep);
-    call->stats.table_steps = sweep.steps;
-    np_count_distances(call, sweep.distances);
-    *result = np_pair_of(
-        np_pair_item(&sweep.queue, sweep.closest_left, sweep.closest_right, sweep.delta));
-    return np_ok(call);
-}
-
-bool np_sweep_closest(np_problem *problem, nearpair_pair *result) {
-    return run_sweep(problem, false, result);
-}
-
-bool np_sweep_adjacent_closest(np_problem *problem, nearpair_pair *result) {
-    return run_sweep(problem, true, result);
+    for (uint32_t current = 2; has_event(&sweep, current); current++)
+        adjacent_transition(&sweep, current);
+    drain(&sweep);
+    return finish(&sweep, result);
 }

@@ -285,14 +285,17 @@ bool serves(nearpair_algorithm algorithm, const query *asked, const scene *input
     if (plan->two_sets || plan->space != OPEN)
         return false;
     bool closest = kind == CLOSEST_PAIR || (kind == CLOSEST_PAIRS && asked->k == 1);
+    bool within = kind == WITHIN || kind == WITHIN_BY_DISTANCE || kind == WITHIN_BY_INDEX;
     switch (algorithm) {
     case NEARPAIR_SWEEP:
         return closest && plan->dimension >= 2;
     case NEARPAIR_SWEEP_ADJACENT:
         return closest && plan->dimension == 2;
     case NEARPAIR_BENTLEY_SHAMOS:
-        return closest || kind == WITHIN || kind == WITHIN_BY_DISTANCE || kind == WITHIN_BY_INDEX ||
+        return closest || within ||
                ((kind == NEIGHBORS || kind == NEIGHBORS_WITHIN) && asked->k == 1);
+    case NEARPAIR_DIVIDE_AND_CONQUER:
+        return closest || within;
     case NEARPAIR_LENHOF_SMID:
         return kind == CLOSEST_PAIR || kind == CLOSEST_PAIRS;
     default:

@@ -80,7 +80,7 @@ static inline bool applies(query_kind kind, const scene *input) {
 /* Whether the header says that an algorithm answers this query on this scene. */
 bool serves(nearpair_algorithm algorithm, const query *asked, const scene *input);
 
-enum { ALGORITHMS = NEARPAIR_SIGNATURE + 1 };
+enum { ALGORITHMS = NEARPAIR_DIVIDE_AND_CONQUER + 1 };
 
 /* Sets NEARPAIR_SIMD to the n-th instruction set that this machine has. False past the last. */
 bool use_instruction_set(size_t number);
