@@ -13,6 +13,12 @@ def closest_pair_methods(dimension):
     return [*sweeps, *RECURSIONS, "lenhof-smid"]
 
 
+def cross(count, dimension):
+    """An arm along each axis, with its points one apart."""
+    along, arm = np.divmod(np.arange(count), dimension)
+    return np.random.default_rng(0).permutation(np.eye(dimension)[arm] * (1 + along[:, None]))
+
+
 def counters(query, *arguments, **options):
     stats = nearpair.Stats()
     query(*arguments, stats=stats, **options)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import nearpair
 from support import datasets, shapes
 
-from .checks import check_exact_methods, closest_pair_methods, counters
+from .checks import RECURSIONS, check_exact_methods, closest_pair_methods, counters, cross
 
 METRICS = ["euclidean", "manhattan", "chebyshev", 1.5, 200]
 
@@ -86,6 +86,20 @@ def test_no_difference_is_large_enough():
     check_exact_methods(np.array(list(itertools.product([0.0, 1.0], repeat=7))), 5)
 
 
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize(("side", "dimension"), [(7, 3), (4, 4), (3, 5)])
+def test_lattices_whose_cubes_meet_at_corners(side, dimension, metric):
+    """The k-th distance is that of a diagonal, which the test of two cubes must not round away."""
+    points = np.indices((side,) * dimension).reshape(dimension, -1).T / 10
+    check_exact_methods(points, (dimension + 2) * len(points), metric)
+
+
+@pytest.mark.parametrize("dimension", [3, 5, 50])
+def test_a_cross(dimension):
+    """The sweep changes its axes, and in 50 dimensions a slab is projected as often as it may be."""
+    check_exact_methods(cross(400, dimension) * np.linspace(1, 2, dimension), 60)
+
+
 def test_sweep_adjacent_drains_its_table():
     points = [(3, 9), (11, 8), (11, 9)]
     assert nearpair.closest_pair(points, algorithm="sweep-adjacent") == (1, 2, 1)
@@ -126,15 +140,11 @@ def assert_agree_with_the_default(points):
     for threads in (1, 2, 7):
         pairs = nearpair.closest_pairs(points, 3000, algorithm="lenhof-smid", threads=threads)
         assert np.array_equal(pairs.distance, due)
-    ours, theirs = (
-        (
-            nearpair.pairs_within(points, due[-1], "index", algorithm=algorithm),
-            nearpair.nearest_neighbors(points, algorithm=algorithm).distance,
-        )
-        for algorithm in ("bentley-shamos", "auto")
-    )
-    assert list(ours[0]) == list(theirs[0])
-    assert np.array_equal(ours[1], theirs[1])
+    within = list(nearpair.pairs_within(points, due[-1], "index"))
+    for algorithm in RECURSIONS:
+        assert list(nearpair.pairs_within(points, due[-1], "index", algorithm=algorithm)) == within
+    nearest = nearpair.nearest_neighbors(points, algorithm="bentley-shamos")
+    assert np.array_equal(nearest.distance, nearpair.nearest_neighbors(points).distance)
 
 
 @pytest.mark.parametrize("name", LARGE)
@@ -149,12 +159,15 @@ def test_public_data(name):
     assert_agree_with_the_default(datasets.load(name))
 
 
-def test_an_oversized_list_is_refused_early():
+@pytest.mark.parametrize("algorithm", RECURSIONS)
+@pytest.mark.parametrize(("sort", "most"), [(None, 3_000_000), ("distance", 1_000_000)])
+def test_an_oversized_list_is_refused_early(algorithm, sort, most):
+    """A list that is to be sorted needs more room, and so is refused sooner."""
     stats = nearpair.Stats()
-    options = {"algorithm": "bentley-shamos", "memory_budget": 50_000_000, "stats": stats}
+    options = {"algorithm": algorithm, "memory_budget": 50_000_000, "stats": stats}
     with pytest.raises(MemoryError, match="count the pairs"):
-        nearpair.pairs_within(np.arange(100_000.0), 1e6, **options)
-    assert 0 < stats.distances < 3_000_000
+        nearpair.pairs_within(np.arange(100_000.0), 1e6, sort, **options)
+    assert 0 < stats.distances < most
 
 
 @pytest.mark.parametrize("algorithm", closest_pair_methods(2))

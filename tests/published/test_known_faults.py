@@ -8,7 +8,7 @@ from queries.test_known_faults import IN_OPEN_SPACE, TWO_MASSES
 from queries.test_shapes import Meter
 from support import shapes
 
-from .checks import check_exact_methods, closest_pair_methods
+from .checks import RECURSIONS, check_exact_methods, closest_pair_methods
 
 pytestmark = pytest.mark.filterwarnings("ignore::nearpair.InexactWarning")
 each_method = pytest.mark.parametrize("algorithm", [*closest_pair_methods(2), "signature"])
@@ -53,8 +53,9 @@ def test_too_few_points(algorithm, count):
         nearpair.closest_pair(points, algorithm=algorithm)
 
 
-def test_no_pair_within_the_radius():
+@pytest.mark.parametrize("algorithm", RECURSIONS)
+def test_no_pair_within_the_radius(algorithm):
     for points in (np.empty((0, 2)), [(0, 0)], [(0, 0), (6, 8)]):
-        assert len(nearpair.pairs_within(points, 1, algorithm="bentley-shamos")) == 0
+        assert len(nearpair.pairs_within(points, 1, algorithm=algorithm)) == 0
     with pytest.raises(ValueError, match="radius"):
-        nearpair.pairs_within(points, -5, algorithm="bentley-shamos")
+        nearpair.pairs_within(points, -5, algorithm=algorithm)
