@@ -96,7 +96,7 @@ def test_lattices_whose_cubes_meet_at_corners(side, dimension, metric):
 
 @pytest.mark.parametrize("dimension", [3, 5, 50])
 def test_a_cross(dimension):
-    """The sweep changes its axes, and in 50 dimensions a slab is projected as often as it may be."""
+    """The sweep changes its axes, and in 50 dimensions a slab meets the limit on projections."""
     check_exact_methods(cross(400, dimension) * np.linspace(1, 2, dimension), 60)
 
 
