@@ -1,11 +1,13 @@
 """Measures the published methods, and rewrites the tables and the plot of docs/algorithms.md."""
 
 import argparse
+import itertools
 import math
 import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -21,12 +23,19 @@ METHODS = (
     "sweep",
     "sweep-adjacent",
     "signature",
+    "divide-and-conquer",
     "bentley-shamos",
     "lenhof-smid",
     "brute",
 )
-TARGETS = {"sweep": 2, "sweep-adjacent": 2, "signature": 2, "bentley-shamos": 1}
-LONGEST_SECONDS = 30
+TARGETS = {
+    "sweep": 2,
+    "sweep-adjacent": 2,
+    "signature": 2,
+    "divide-and-conquer": 2,
+    "bentley-shamos": 1,
+}
+LONGEST_SECONDS = 5
 # For each number of points, how many sets the heuristic is tried on.
 TRIALS = {1000: 1000, 10_000: 1000, 100_000: 200, MILLION: 50, 10 * MILLION: 5}
 
@@ -55,6 +64,55 @@ def speed(bench: Bench, _: Path) -> str:
     return f"{report.table(bench.rows)}\n\n{report.hardware()}."
 
 
+def many_pairs(bench: Bench, _: Path) -> str:
+    """How the time for the k closest pairs grows with k, with and without their sort."""
+    points = inputs.uniform(bench.size(100_000), 2)
+    sorts: dict[str, Literal["distance"] | None] = {"unsorted": None, "sorted": "distance"}
+    calls = {
+        f"`{name}`, {label}": partial(nearpair.closest_pairs, points, sort=sort, algorithm=name)
+        for name in ("auto", "lenhof-smid")
+        for label, sort in sorts.items()
+    }
+    rows = []
+    for k in map(bench.size, (10_000, 100_000, MILLION, 3 * MILLION, 10 * MILLION)):
+        timings = [
+            contender(name, partial(call, k), answers.pairs_answer) for name, call in calls.items()
+        ]
+        race(timings, spare_seconds=1)
+        if any(not np.array_equal(timing.answer, timings[0].answer) for timing in timings):
+            raise AssertionError(f"the {k:,} closest pairs differ")
+        cells = [f"{1e3 * t.seconds:,.1f} ms, {1e9 * t.seconds / k:,.0f} ns" for t in timings]
+        rows.append([f"{k:,}", *cells])
+        print(" ", " | ".join(rows[-1]), flush=True)
+    return f"{report.markdown_table(['k', *calls], rows)}\n\n{report.hardware()}."
+
+
+def cross(count: int, dimension: int) -> Points:
+    """An arm along each axis, with its points one apart."""
+    along, arm = np.divmod(np.arange(count), dimension)
+    return np.random.default_rng(0).permutation(np.eye(dimension)[arm] * (1 + along[:, None]))
+
+
+def projections_for_each_point(points: Points, algorithm: str) -> str:
+    stats = nearpair.Stats()
+    nearpair.closest_pair(points, algorithm=algorithm, stats=stats)
+    return f"{stats.table_steps / len(points):.3f}"
+
+
+def cuts(bench: Bench, _: Path) -> str:
+    """Counts, which do not depend on the machine."""
+    counts = [bench.size(count) for count in (10_000, 100_000, MILLION)]
+    shapes: dict[str, Callable[[int, int], Points]] = {"uniform": inputs.uniform, "a cross": cross}
+    rows = []
+    for (shape, make), dimension in itertools.product(shapes.items(), (2, 3)):
+        sets = [make(count, dimension) for count in counts]
+        for name in ("divide-and-conquer", "bentley-shamos"):
+            cells = [projections_for_each_point(points, name) for points in sets]
+            rows.append([f"{shape}, {dimension}-D", f"`{name}`", *cells])
+            print(" ", " | ".join(rows[-1]), flush=True)
+    return report.markdown_table(["points", "algorithm", *(f"{n:,}" for n in counts)], rows)
+
+
 def measure_curves(sizes: list[int], dimension: int) -> Curves:
     curves: Curves = {name: {} for name in METHODS if dimension == 2 or name != "sweep-adjacent"}
     for count in sizes:
@@ -67,7 +125,7 @@ def measure_curves(sizes: list[int], dimension: int) -> Curves:
                 if seconds * (count / last) ** (2 if name == "brute" else 1.1) > LONGEST_SECONDS:
                     continue
             timings[name] = method(points, name)
-        race(list(timings.values()))
+        race(list(timings.values()), rounds=2, spare_seconds=1)
         for name, timing in timings.items():
             if timing.stopped:
                 continue
@@ -88,7 +146,7 @@ def draw(path: Path, panels: dict[int, Curves]) -> None:
         for axes, (dimension, curves) in zip(both, panels.items(), strict=True):
             for name, curve in curves.items():
                 rank = METHODS.index(name)
-                look = {"color": f"C{rank}", "marker": "os+^Dvx"[rank], "markersize": 4}
+                look = {"color": f"C{rank}", "marker": "os+^*Dvx"[rank], "markersize": 4}
                 axes.loglog(list(curve), list(curve.values()), label=name, linewidth=1.2, **look)
             axes.set(title=f"{dimension}-D", xlabel="points")
             axes.grid(alpha=0.3)
@@ -142,7 +200,7 @@ def misses(bench: Bench, _: Path) -> str:
     return report.markdown_table(["points", "sets missed in 2-D", "sets missed in 3-D"], rows)
 
 
-PARTS = {part.__name__: part for part in (speed, growth, misses)}
+PARTS = {part.__name__: part for part in (speed, many_pairs, growth, cuts, misses)}
 
 
 def main() -> None:
