@@ -28,7 +28,7 @@ static const double *embed(const nearpair_index *index, const double *point, dou
 
 /* query->allocated must be freed, whatever this returns. An empty index gets no walk. */
 static nearpair_status start(point_query *query, const nearpair_index *index, const double *point,
-                             double distance, bool ignores_walls) {
+                             double distance, size_t k) {
     query->allocated = NULL;
     if (!index || !point || !(distance >= 0))
         return NEARPAIR_INVALID_ARGUMENT;
@@ -53,7 +53,7 @@ static nearpair_status start(point_query *query, const nearpair_index *index, co
     if (index->tree.count > 0) {
         np_point_walk_init(&query->walk, &index->tree, space, index->kernels, NULL,
                            room ? room + space->columns : NULL);
-        np_point_walk_start(&query->walk, point, distance, ignores_walls);
+        np_point_walk_start(&query->walk, point, distance, k);
     }
     return NEARPAIR_OK;
 }
@@ -63,7 +63,7 @@ nearpair_status nearpair_index_nearest(const nearpair_index *index, const double
     if (k == 0 || !found || !distance)
         return NEARPAIR_INVALID_ARGUMENT;
     point_query query;
-    nearpair_status status = start(&query, index, point, max_distance, true);
+    nearpair_status status = start(&query, index, point, max_distance, k);
     size_t count = 0;
     if (status == NEARPAIR_OK && index->tree.count > 0)
         count = np_nearest_to_point(&query.walk, k, max_distance, found, distance);
@@ -78,7 +78,7 @@ nearpair_status nearpair_index_within(const nearpair_index *index, const double 
     if (!count || (capacity > 0 && (!found || !distance)))
         return NEARPAIR_INVALID_ARGUMENT;
     point_query query;
-    nearpair_status status = start(&query, index, point, radius, false);
+    nearpair_status status = start(&query, index, point, radius, 0);
     *count = 0;
     if (status == NEARPAIR_OK && index->tree.count > 0)
         *count = np_point_walk_list(&query.walk, radius, capacity, found, distance);

@@ -110,12 +110,12 @@ static inline np_leaf np_leaf_of(const np_tree *tree, const np_node *leaf) {
 }
 
 /* This accepts a leaf too, so that a walk need not branch. */
-static inline void np_prefetch_children(const np_tree *tree, const np_node *node) {
+NP_INLINE void np_prefetch_children(const np_tree *tree, const np_node *node) {
     __builtin_prefetch(np_left(tree, node)->box);
     __builtin_prefetch(np_right(tree, node));
 }
 
-static inline void np_prefetch_indices(const np_tree *tree, size_t begin) {
+NP_INLINE void np_prefetch_indices(const np_tree *tree, size_t begin) {
     for (size_t at = 0; at < NP_LEAF_SIZE; at += NP_CACHE_LINE / sizeof *tree->indices)
         __builtin_prefetch(tree->indices + np_min_size(begin + at, tree->count));
 }

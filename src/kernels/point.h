@@ -29,16 +29,19 @@ typedef struct np_level {
     uint32_t first, pending; /* its first entry, and the set of its children not yet taken */
 } np_level;
 
+/* A child at which a descent has stopped. */
+typedef struct np_stop {
+    np_child child;
+    size_t entry;
+    double gap;
+} np_stop;
+
 /* Goes depth first, and takes the nearest child first. */
 typedef struct np_descent {
     const double *branches, *point;
     double doubtful_gap; /* it stops before a branch this far away, which may hold only ties */
 
-    /* Where it has stopped. */
-    np_child child;
-    size_t entry;
-    double gap;
-
+    np_stop stop;
     size_t depth;
     np_measuring measuring;
     np_level levels[NP_MAX_BRANCH_DEPTH];

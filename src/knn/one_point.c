@@ -93,7 +93,7 @@ NP_INLINE void offer_hits(neighbor_list *list, const np_point_walk *walk, uint64
         uint8_t order[NP_LEAF_SIZE];
         size_t first = np_min_size(list->k, np_count_bits(hits));
         double greatest = 0;
-        walk->kernels->order_keys(walk->keys, walk->descent.child.count, order);
+        walk->kernels->order_keys(walk->keys, walk->leaf.count, order);
         for (size_t rank = 0; rank < first; rank++) {
             size_t row = order[rank];
             greatest = np_max(greatest, walk->keys[row]);

@@ -5,7 +5,7 @@
 
 #include "search/point_walk.h"
 
-/* Finishes a walk that started at max_distance, and may ignore walls. Writes the neighbours in
+/* Finishes a walk that started with this k and max_distance. Writes the neighbours in
  * order, and returns how many there are: at most k. */
 size_t np_nearest_to_point(np_point_walk *walk, size_t k, double max_distance, int64_t *found,
                            double *distance);

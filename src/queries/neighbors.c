@@ -45,8 +45,20 @@ static void write_row(void *context, np_point_walk *walk, uint32_t index, size_t
     (void)part, (void)worker;
     const neighbors_job *job = context;
     size_t first = index * job->result.k;
-    np_nearest_to_point(walk, job->k, job->max_distance, job->result.index + first,
-                        job->result.distance + first);
+    int64_t *found = job->result.index + first, near_found[NP_LEAF_SIZE];
+    double *distance = job->result.distance + first, near_distance[NP_LEAF_SIZE];
+    if (job->k > NP_LEAF_SIZE) {
+        np_nearest_to_point(walk, job->k, job->max_distance, found, distance);
+        return;
+    }
+    /* The row is seldom in the cache, so a short list grows elsewhere while it arrives. */
+    __builtin_prefetch(found, 1);
+    __builtin_prefetch(distance, 1);
+    size_t count = np_nearest_to_point(walk, job->k, job->max_distance, near_found, near_distance);
+    for (size_t rank = 0; rank < count; rank++) {
+        found[rank] = near_found[rank];
+        distance[rank] = near_distance[rank];
+    }
 }
 
 static bool search_among(np_problem *problem, const np_subset subsets[2], neighbors_job *job) {
@@ -54,8 +66,8 @@ static bool search_among(np_problem *problem, const np_subset subsets[2], neighb
     double effort = 256 + 64.0 * (double)job->k;
     if (np_plan_each_point(problem, subsets))
         return np_search_by_points(problem, subsets, effort, &job->search) &&
-               np_search_each_point(&job->search,
-                                    &(np_point_query){&job->max_distance, 0, true, write_row, job});
+               np_search_each_point(
+                   &job->search, &(np_point_query){&job->max_distance, 0, job->k, write_row, job});
     return np_search_among(problem, subsets, effort, &job->search) &&
            (job->k == 0 ||
             np_find_nearest(&job->search, job->k, job->max_distance, write_rows, job));

@@ -106,7 +106,7 @@ bool np_within_each_point(np_problem *problem, const np_subset subsets[2], const
                       .radius_step = radius_step,
                       .pair_bytes = np_pair_bytes(sort),
                       .result = result};
-    np_point_query query = {radii, radius_step, false, keep_pairs, &job};
+    np_point_query query = {radii, radius_step, 0, keep_pairs, &job};
     if (!np_search_by_points(problem, subsets, 256, &job.search) || !prepare(&job))
         return false;
     np_step(call, 0, 0.5);

@@ -36,7 +36,7 @@ static void run_part(void *context, size_t part, np_worker *worker) {
                 point[column] = values[column * leaf->count];
             np_point_walk_start(&walks[started % UNDER_WAY], point,
                                 query->distances[tree->indices[started] * query->distance_step],
-                                query->ignores_walls);
+                                query->k);
         }
         query->finish(query->context, &walks[next % UNDER_WAY], tree->indices[next], part,
                       worker->number);

@@ -10,7 +10,7 @@ typedef struct np_point_query {
     /* Each point's walk starts at distances[its index * distance_step]. */
     const double *distances;
     size_t distance_step;
-    bool ignores_walls;
+    size_t k; /* as for np_point_walk_start */
 
     /* Finishes the walk of the point with this index. A part's points come in order, on one worker.
      */

@@ -3,7 +3,7 @@
 
 #include "search/ties.h"
 
-enum { MOST_FETCHED_COLUMNS = 4, VALUES_BETWEEN_POLLS = 1 << 18 };
+enum { FIRST_LEAVES = 2, MOST_FETCHED_COLUMNS = 4, VALUES_BETWEEN_POLLS = 1 << 18 };
 
 void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space *space,
                         const np_kernels *kernels, np_call *call, double *box) {
@@ -23,39 +23,48 @@ static const double *box_of_point(const np_point_walk *walk) {
     return walk->box;
 }
 
-static bool cannot_improve(const np_point_walk *walk) {
+static bool cannot_improve(const np_point_walk *walk, const np_stop *at) {
     const np_space *space = np_walk_space(walk);
-    if (walk->k == 0)
-        return false;
-    const np_node *node = np_node_at(walk->tree, walk->tree->entry_nodes[walk->descent.entry]);
+    const np_node *node = np_node_at(walk->tree, walk->tree->entry_nodes[at->entry]);
     np_cutoff cutoff = np_cutoff_at(space, walk->kth_distance, walk->kth_index);
     double least = space->keys_are_exact || !walk->box
                        ? NAN
                        : np_distance_gap(space, box_of_point(walk), node->box);
     return np_follows_duplicates(node, walk->k) ||
-           np_cannot_improve(&cutoff, false, walk->descent.gap, least, node->lowest_index);
+           np_cannot_improve(&cutoff, false, at->gap, least, node->lowest_index);
 }
 
-static void prefetch_leaf(const np_point_walk *walk) {
-    np_child leaf = walk->descent.child;
-    const double *values = np_walk_leaf_values(walk);
-    size_t count = leaf.count * np_min_size(walk->tree->axes, MOST_FETCHED_COLUMNS);
-    for (size_t at = 0; at < count + 7; at += NP_CACHE_LINE / sizeof *values)
+static inline bool is_wanted(const np_point_walk *walk, const np_stop *at) {
+    return at->gap < walk->descent.doubtful_gap || (at->gap <= walk->descent.measuring.limit &&
+                                                    (walk->k == 0 || !cannot_improve(walk, at)));
+}
+
+/* Inline, or GCC would take it for a function with no effect, and drop it. */
+NP_INLINE void prefetch_leaf(const np_tree *tree, np_child leaf) {
+    const double *values = tree->values + (size_t)leaf.first * tree->columns;
+    size_t count = leaf.count * np_min_size(tree->axes, MOST_FETCHED_COLUMNS);
+    for (size_t at = 0; at < count; at += NP_CACHE_LINE / sizeof *values)
         __builtin_prefetch(values + at);
-    np_prefetch_indices(walk->tree, leaf.first);
+    __builtin_prefetch(values + count - 1);
+    for (size_t quarter = 0; quarter <= 3; quarter++)
+        __builtin_prefetch(tree->indices + leaf.first + (leaf.count - 1) * quarter / 3);
 }
 
-static bool find_leaf(np_point_walk *walk, bool enter) {
+static void find_leaves(np_point_walk *walk, bool enter, size_t wanted) {
     np_descent *descent = &walk->descent;
-    while (walk->kernels->descend(descent, enter)) {
-        enter = descent->gap < descent->doubtful_gap || !cannot_improve(walk);
-        if (enter && descent->child.is_leaf) {
-            prefetch_leaf(walk);
-            return true;
+    size_t count = 0;
+    while (count < wanted && walk->kernels->descend(descent, enter)) {
+        enter = is_wanted(walk, &descent->stop);
+        if (enter && descent->stop.child.is_leaf) {
+            prefetch_leaf(walk->tree, descent->stop.child);
+            walk->ahead[count++] = descent->stop;
+            enter = false;
         }
     }
-    descent->depth = 0;
-    return false;
+    if (count < wanted)
+        descent->depth = 0;
+    walk->ahead_count = count;
+    walk->ahead_taken = 0;
 }
 
 static bool find_wrapping(np_point_walk *walk) {
@@ -65,45 +74,57 @@ static bool find_wrapping(np_point_walk *walk) {
                             &how->wrapping);
 }
 
-static void start_from_top(np_point_walk *walk, bool is_wrapped) {
+static void start_from_top(np_point_walk *walk, bool is_wrapped, size_t leaves) {
     np_descent *descent = &walk->descent;
     walk->is_wrapped = is_wrapped;
     walk->kernels = &walk->all_kernels->point[np_shape_of(np_walk_space(walk), is_wrapped)];
     walk->k = 0;
     descent->doubtful_gap = INFINITY;
-    descent->child = (np_child){0, (uint16_t)walk->tree->top_count, false};
+    descent->stop.child = (np_child){0, (uint16_t)walk->tree->top_count, false};
     descent->depth = 0;
-    walk->has_first_leaf = find_leaf(walk, true);
+    find_leaves(walk, true, leaves);
 }
 
-void np_point_walk_start(np_point_walk *walk, const double *point, double distance,
-                         bool ignores_walls) {
+void np_point_walk_start(np_point_walk *walk, const double *point, double distance, size_t k) {
     np_measuring *how = &walk->descent.measuring;
     walk->descent.point = point;
     how->limit = np_quick_limit_at(how->space, distance).outside;
     how->wrapping.lengths = NULL;
     how->wrapping.shift_count = 0;
-    start_from_top(walk, !ignores_walls && find_wrapping(walk));
+    /* Until there is a k-th nearest, nothing says which leaves and walls are near enough to matter.
+     */
+    if (k > 0)
+        start_from_top(walk, false, k == 1 ? 1 : FIRST_LEAVES);
+    else
+        start_from_top(walk, find_wrapping(walk), NP_MOST_LEAVES_AHEAD);
 }
 
 bool np_point_walk_wrap(np_point_walk *walk) {
     if (walk->is_wrapped || !find_wrapping(walk))
         return false;
-    start_from_top(walk, true);
+    start_from_top(walk, true, NP_MOST_LEAVES_AHEAD);
     return true;
 }
 
+static bool has_stopped(np_point_walk *walk) {
+    if ((walk->distances - walk->distances_at_poll) * walk->tree->axes < VALUES_BETWEEN_POLLS)
+        return false;
+    walk->distances_at_poll = walk->distances;
+    return walk->call && !np_keep_going(walk->call);
+}
+
 bool np_point_walk_next(np_point_walk *walk) {
-    if (walk->has_first_leaf) {
-        walk->has_first_leaf = false;
-        return true;
-    }
-    if ((walk->distances - walk->distances_at_poll) * walk->tree->axes > VALUES_BETWEEN_POLLS) {
-        if (walk->call && !np_keep_going(walk->call))
+    for (;;) {
+        while (walk->ahead_taken < walk->ahead_count) {
+            const np_stop *at = &walk->ahead[walk->ahead_taken++];
+            walk->leaf = at->child;
+            if (is_wanted(walk, at))
+                return true;
+        }
+        if (walk->descent.depth == 0 || has_stopped(walk))
             return false;
-        walk->distances_at_poll = walk->distances;
+        find_leaves(walk, false, NP_MOST_LEAVES_AHEAD);
     }
-    return find_leaf(walk, false);
 }
 
 size_t np_point_walk_list(np_point_walk *walk, double radius, size_t capacity, int64_t *found,

@@ -1,6 +1,6 @@
 /* The walk of one point through a tree that has branches. It needs no call and allocates nothing.
  *
- *     np_point_walk_start(&walk, point, distance, false);
+ *     np_point_walk_start(&walk, point, distance, 0);
  *     while (np_point_walk_next(&walk))
  *         for (uint64_t hits = np_point_walk_scan(&walk); hits;)
  *             measure the point at np_take_row(&hits), and perhaps lower the limit; */
@@ -9,6 +9,9 @@
 
 #include "index/tree.h"
 #include "kernels/point.h"
+
+/* Leaves are found a few ahead of their use, so that they arrive from memory together. */
+enum { NP_MOST_LEAVES_AHEAD = 8 };
 
 typedef struct np_point_walk {
     const np_tree *tree;
@@ -23,7 +26,9 @@ typedef struct np_point_walk {
     double kth_distance;
     uint64_t kth_index;
 
-    bool has_first_leaf; /* it has been found but not yet returned */
+    np_stop ahead[NP_MOST_LEAVES_AHEAD];
+    size_t ahead_count, ahead_taken;
+    np_child leaf;
     uint64_t distances, distances_at_poll;
     _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM]; /* to the points of the last leaf scanned */
     np_descent descent;
@@ -33,12 +38,11 @@ void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space
                         const np_kernels *kernels, np_call *call, double *box);
 
 /* Starts to look for points within a distance of an embedded point, which must stay in place. It
- * finds the first leaf and starts to fetch it, so other work can fill the wait.
+ * finds the first leaves and starts to fetch them, so other work can fill the wait.
  *
- * A walk whose limit will shrink is quicker if it `ignores_walls`, and ends with
+ * `k` is 0 to find them all. A walk for the k nearest starts as in open space, and must end with
  * np_point_walk_wrap. */
-void np_point_walk_start(np_point_walk *walk, const double *point, double distance,
-                         bool ignores_walls);
+void np_point_walk_start(np_point_walk *walk, const double *point, double distance, size_t k);
 
 /* After a walk: if some pairs within its last limit may be nearer through a periodic wall than it
  * took them to be, starts again with that limit and returns true. */
@@ -68,15 +72,15 @@ static inline void np_point_walk_limit(np_point_walk *walk, size_t k, double dis
 }
 
 static inline const double *np_walk_leaf_values(const np_point_walk *walk) {
-    return walk->tree->values + (size_t)walk->descent.child.first * walk->tree->columns;
+    return walk->tree->values + (size_t)walk->leaf.first * walk->tree->columns;
 }
 
 /* The rows of the leaf whose keys are within the limit. */
 static inline uint64_t np_point_walk_scan(np_point_walk *walk) {
     const np_descent *descent = &walk->descent;
-    walk->distances += descent->child.count;
+    walk->distances += walk->leaf.count;
     return walk->kernels->scan(&descent->measuring, descent->point, np_walk_leaf_values(walk),
-                               descent->child.count, walk->keys);
+                               walk->leaf.count, walk->keys);
 }
 
 static inline double np_point_walk_distance(const np_point_walk *walk, size_t row) {
@@ -84,11 +88,11 @@ static inline double np_point_walk_distance(const np_point_walk *walk, size_t ro
     if (space->keys_are_exact)
         return space->key_norm == NP_L2 ? sqrt(walk->keys[row]) : walk->keys[row];
     return np_distance_between(&(np_point_pair){
-        walk->descent.point, np_walk_leaf_values(walk) + row, 1, walk->descent.child.count, space});
+        walk->descent.point, np_walk_leaf_values(walk) + row, 1, walk->leaf.count, space});
 }
 
 static inline uint32_t np_point_walk_index(const np_point_walk *walk, size_t row) {
-    return walk->tree->indices[walk->descent.child.first + row];
+    return walk->tree->indices[walk->leaf.first + row];
 }
 
 #endif

@@ -81,7 +81,7 @@ static np_coded_points points_in(const sieve_round *job, const tiled_set *set, s
                              (size_t)(start[1] - start[0])};
 }
 
-static void prefetch_points(np_coded_points points) {
+NP_INLINE void prefetch_points(np_coded_points points) {
     for (size_t at = 0; at < np_min_size(points.count + 15, 256); at += 16) {
         __builtin_prefetch(points.codes + at);
         __builtin_prefetch(points.offsets + at, 0, 2);

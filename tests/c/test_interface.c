@@ -191,7 +191,8 @@ static void check_cursor_owns_its_input(void) {
 
 static void check_names(void) {
     static const char *const names[] = {
-        "auto", "brute", "sweep", "sweep-adjacent", "bentley-shamos", "lenhof-smid", "signature"};
+        "auto",           "brute",       "sweep",     "sweep-adjacent",
+        "bentley-shamos", "lenhof-smid", "signature", "divide-and-conquer"};
     for (size_t at = 0; at < LENGTH(names); at++)
         CHECK(strcmp(nearpair_algorithm_name((nearpair_algorithm)at), names[at]) == 0, "%zu", at);
     CHECK(!nearpair_algorithm_name((nearpair_algorithm)LENGTH(names)), "a name past the last");

@@ -34,26 +34,32 @@ INLINE double least_gap(const np_level *level, unsigned among) {
 INLINE bool descend(kernel_shape shape, np_descent *descent, bool enter) {
     size_t depth = descent->depth, entry_size = np_entry_size(axes_of(shape, &descent->measuring));
     double limit = descent->measuring.limit;
-    for (np_child child = descent->child;;) {
+    for (np_child child = descent->stop.child;;) {
         if (enter)
             enter_branch(shape, descent, child, &descent->levels[depth++]);
         else if (depth == 0)
             return false;
         np_level *level = &descent->levels[depth - 1];
         unsigned pending = level->pending;
-        enter = (pending & gaps_up_to(level, v_all(limit))) != 0;
-        if (!enter) {
-            depth--;
-            continue;
+        unsigned least =
+            enter ? pending & gaps_up_to(level, v_all(0)) : 0; /* most often one holds it */
+        double gap = 0;
+        if (!least) {
+            pending &= pending ? gaps_up_to(level, v_all(limit)) : 0;
+            if (!pending) {
+                enter = false;
+                depth--;
+                continue;
+            }
+            gap = least_gap(level, pending);
+            least = pending & gaps_up_to(level, v_all(gap));
         }
-        double gap = least_gap(level, pending);
-        unsigned nearest = (unsigned)__builtin_ctz(pending & gaps_up_to(level, v_all(gap)));
+        unsigned nearest = (unsigned)__builtin_ctz(least);
+        enter = true;
         level->pending = pending & ~(1u << nearest);
         memcpy(&child, descent->branches + level->first * entry_size + nearest, sizeof child);
         if (child.is_leaf || gap >= descent->doubtful_gap) {
-            descent->child = child;
-            descent->entry = (size_t)level->first + nearest;
-            descent->gap = gap;
+            descent->stop = (np_stop){child, (size_t)level->first + nearest, gap};
             descent->depth = depth;
             return true;
         }
