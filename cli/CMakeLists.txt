@@ -4,7 +4,7 @@ option(NEARPAIR_CHARCONV "Convert numbers with C++17's <charconv> where there is
 include(GNUInstallDirs)
 
 # Reading is a library of its own, so that the fuzzers can link it.
-file(GLOB reading_sources CONFIGURE_DEPENDS base/*.c read/*.c)
+file(GLOB_RECURSE reading_sources CONFIGURE_DEPENDS base/*.c read/*.c)
 add_library(nearpair_reading STATIC ${reading_sources})
 target_include_directories(nearpair_reading PUBLIC .)
 target_link_libraries(nearpair_reading PUBLIC nearpair_static Threads::Threads m)

@@ -2,7 +2,7 @@
 #include "read/reader.h"
 
 #include "base/report.h"
-#include "read/decoders.h"
+#include "read/bytes/decoders.h"
 
 #include <math.h>
 

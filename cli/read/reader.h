@@ -3,9 +3,9 @@
 #ifndef CLI_READER_H
 #define CLI_READER_H
 
+#include "read/bytes/stream.h"
 #include "read/number.h"
 #include "read/point_set.h"
-#include "read/stream.h"
 
 typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } header_choice;
 

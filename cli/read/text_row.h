@@ -2,7 +2,7 @@
 #ifndef CLI_TEXT_ROW_H
 #define CLI_TEXT_ROW_H
 
-#include "read/columns.h"
+#include "read/columns/columns.h"
 
 /* Reports a coordinate that is empty or not a number, with `advice` if that is not NULL. */
 void report_bad_value(const char *file, uint64_t line, const column_list *columns, size_t index,

@@ -1,0 +1,177 @@
+/* Reads an input in pieces, so that no file is ever held whole. */
+#include "read/bytes/stream.h"
+
+#include "base/progress.h"
+#include "base/report.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { PULL_BYTES = 1 << 16 };
+
+static size_t pull_descriptor(stream *self, char *into, size_t room) {
+    ssize_t size;
+    do
+        size = read(self->descriptor, into, room);
+    while (size < 0 && errno == EINTR);
+    if (size < 0)
+        report_failure(STATUS_FAILED, self->name, 0, "cannot read it: %s", strerror(errno));
+    return size < 0 ? 0 : (size_t)size;
+}
+
+static void close_descriptor(stream *self) {
+    close(self->descriptor);
+}
+
+bool stream_open(stream *input, const char *path) {
+    bool is_standard = strcmp(path, "-") == 0;
+    *input = (stream){.name = is_standard ? "standard input" : path,
+                      .pull = pull_descriptor,
+                      .descriptor = is_standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC),
+                      .size = UNKNOWN_SIZE};
+    if (input->descriptor < 0)
+        return fail_in(path, 0, "cannot open it: %s", strerror(errno));
+    input->release = is_standard ? NULL : close_descriptor;
+    struct stat file;
+    if (fstat(input->descriptor, &file) == 0 && S_ISREG(file.st_mode) && file.st_size > 0)
+        input->size = (uint64_t)file.st_size;
+    return true;
+}
+
+void stream_open_memory(stream *input, const char *name, span bytes) {
+    *input = (stream){.name = name, .size = bytes.size, .pulled = bytes.size, .has_ended = true};
+    buffer_append(&input->held, bytes.start, bytes.size);
+}
+
+void stream_close(stream *input) {
+    if (input->release)
+        input->release(input);
+    if (input->below)
+        stream_close(input->below);
+    free(input->below);
+    free(input->state);
+    buffer_free(&input->held);
+}
+
+bool stream_is_named(const stream *input, const char *ending) {
+    char zipped[16];
+    snprintf(zipped, sizeof zipped, "%s.gz", ending);
+    span name = span_of(input->name);
+    return ends_with(name, span_of(ending)) || ends_with(name, span_of(zipped));
+}
+
+void stream_add_decoder(stream *input, size_t (*pull)(stream *, char *, size_t), void *state) {
+    stream *below = allocate(1, sizeof *below);
+    *below = *input;
+    *input = (stream){
+        .name = below->name, .pull = pull, .state = state, .below = below, .size = UNKNOWN_SIZE};
+}
+
+static size_t pull(stream *input, char *into, size_t room) {
+    size_t size = input->pull(input, into, room);
+    input->pulled += size;
+    input->has_ended = size == 0;
+    return size;
+}
+
+static span ahead(const stream *input) {
+    return span_after(buffer_span(&input->held), input->taken);
+}
+
+span stream_peek(stream *input, size_t wanted) {
+    buffer *held = &input->held;
+    while (ahead(input).size < wanted && !input->has_ended) {
+        if (input->taken > 0) {
+            held->size -= input->taken;
+            memmove(held->data, held->data + input->taken, held->size);
+            input->taken = 0;
+        }
+        held->size += pull(input, buffer_room(held, PULL_BYTES), PULL_BYTES);
+    }
+    return ahead(input);
+}
+
+void stream_advance(stream *input, size_t size) {
+    input->taken += size;
+}
+
+bool stream_skip(stream *input, uint64_t size) {
+    while (size > 0) {
+        size_t available = stream_peek(input, 1).size;
+        if (available == 0)
+            return false;
+        size_t step = available < size ? available : (size_t)size;
+        stream_advance(input, step);
+        size -= step;
+    }
+    return true;
+}
+
+size_t stream_read(stream *input, char *into, size_t size) {
+    size_t filled = 0;
+    while (filled < size) {
+        size_t room = size - filled;
+        /* Large reads bypass the buffer. Small ones use it, as a decoder needs some room. */
+        if (ahead(input).size == 0 && room >= PULL_BYTES && !input->has_ended) {
+            filled += pull(input, into + filled, room);
+            continue;
+        }
+        span bytes = stream_peek(input, 1);
+        if (bytes.size == 0)
+            break;
+        size_t step = bytes.size < room ? bytes.size : room;
+        memcpy(into + filled, bytes.start, step);
+        stream_advance(input, step);
+        filled += step;
+    }
+    return filled;
+}
+
+bool stream_line(stream *input, span *line) {
+    for (size_t wanted = 1;;) {
+        span bytes = stream_peek(input, wanted), rest = bytes;
+        *line = take_line(&rest);
+        if (line->size > MAX_LINE_BYTES) {
+            report_long_line(input, input->line + 1);
+            return false;
+        }
+        /* With nothing after it, the line or its CRLF may be incomplete. */
+        if (rest.size > 0 || input->has_ended) {
+            stream_advance(input, bytes.size - rest.size);
+            if (bytes.size > 0 && ++input->line % 65536 == 0)
+                stream_show_progress(input);
+            return bytes.size > 0;
+        }
+        wanted = 2 * bytes.size;
+    }
+}
+
+bool stream_filled_line(stream *input, span *line) {
+    while (stream_line(input, line))
+        if ((*line = trim(*line)).size > 0)
+            return true;
+    return false;
+}
+
+uint64_t stream_remaining(const stream *input) {
+    if (input->size == UNKNOWN_SIZE || input->pulled > input->size)
+        return UNKNOWN_SIZE;
+    return input->size - input->pulled + ahead(input).size;
+}
+
+void stream_show_progress(const stream *input) {
+    while (input->below)
+        input = input->below;
+    bool is_sized = stream_remaining(input) != UNKNOWN_SIZE;
+    progress_show("read", is_sized ? (double)input->pulled / (double)input->size : -1);
+}
+
+void report_long_line(const stream *input, uint64_t line) {
+    report_failure(STATUS_FAILED, input->name, line, "the line is longer than the limit of %s",
+                   describe_size(MAX_LINE_BYTES).text);
+}

@@ -1,0 +1,148 @@
+/* Finds the coordinates when --columns is not given: by name, or else every numeric column. Where
+ * two readings are both likely it stops, since a wrong guess gives a plausible wrong answer. */
+#include "read/columns/columns.h"
+
+#include "base/report.h"
+
+/* The columns that have one role. Exact names hide loose ones. */
+typedef struct role_match {
+    size_t count, column;
+    bool is_loose;
+} role_match;
+
+typedef struct guess {
+    const read_options *options;
+    const char *file;
+    selection *chosen;
+    role_match roles[ROLE_COUNT];
+} guess;
+
+static bool stop(const guess *state, const char *problem) {
+    report_columns(state->file, state->chosen->from, problem, columns_flag(state->options));
+    return false;
+}
+
+static bool stop_at(const guess *state, size_t index, const char *doubt) {
+    buffer problem = {0};
+    buffer_print(&problem, "column %zu %s", index + 1, doubt);
+    stop(state, buffer_string(&problem));
+    buffer_free(&problem);
+    return false;
+}
+
+static void match_roles(guess *state) {
+    const column_list *columns = state->chosen->from;
+    for (size_t at = 0; at < columns->count; at++) {
+        column_meaning meaning = columns->items[at].meaning;
+        role_match *match = &state->roles[meaning.role];
+        if (meaning.is_loose && columns->items[at].kind >= COLUMN_TEXT)
+            continue;
+        if (match->count == 0 || (match->is_loose && !meaning.is_loose))
+            *match = (role_match){1, at, meaning.is_loose};
+        else if (match->is_loose == meaning.is_loose)
+            match->count++;
+    }
+}
+
+/* How surely the role and the one after it are both there: 0 no, 1 loosely, 2 by exact names. */
+static int sureness(const guess *state, column_role first) {
+    const role_match *a = &state->roles[first], *b = a + 1;
+    return a->count == 0 || b->count == 0 ? 0 : a->is_loose || b->is_loose ? 1 : 2;
+}
+
+static bool take_roles(guess *state, column_role first, size_t count) {
+    for (size_t role = first; role < first + count; role++) {
+        if (state->roles[role].count > 1)
+            return stop(state, "more than one column is named as the same coordinate");
+        state->chosen->axes[state->chosen->dimension++] = state->roles[role].column;
+    }
+    return true;
+}
+
+static bool take_cartesian(guess *state) {
+    if (state->options->has_metric && is_spherical(state->options->metric))
+        return stop(state, state->options->metric == NEARPAIR_EARTH
+                               ? "the names do not say which is the latitude, which goes first"
+                               : "the names do not say which is the right ascension, which goes "
+                                 "first");
+    const role_match *z = &state->roles[ROLE_Z];
+    return take_roles(state, ROLE_X, z->count > 0 && !z->is_loose ? 3 : 2);
+}
+
+static bool is_index(const column_list *columns, size_t at) {
+    const column *item = &columns->items[at];
+    bool is_frame_index = at == 0 && columns->has_header && item->name.size == 0;
+    return item->meaning.role == ROLE_ID || (is_frame_index && columns->count > 1);
+}
+
+/* Why a numeric column might not be a coordinate, or NULL. */
+static const char *doubt_about(const guess *state, const column *item) {
+    column_meaning meaning = item->meaning;
+    if (item->kind == COLUMN_DOUBTFUL)
+        return "is partly numbers, so it may or may not be a coordinate";
+    if (item->kind == COLUMN_COUNTER && !is_coordinate_role(meaning.role))
+        return "counts upwards, so it may be an id or a coordinate";
+    if (meaning.role == ROLE_LABEL)
+        return "may be a label or a coordinate";
+    if (meaning.role == ROLE_LATITUDE && !meaning.is_loose && !state->options->has_metric)
+        return "is a latitude, but no column is named as a longitude";
+    if (meaning.role == ROLE_LONGITUDE && !meaning.is_loose && !is_word(item->name, "long") &&
+        !state->options->has_metric)
+        return "is a longitude, but no column is named as a latitude";
+    bool is_axis = meaning.role >= ROLE_X && meaning.role <= ROLE_Z;
+    if (sureness(state, ROLE_X) > 0 && (!is_axis || state->roles[meaning.role].count > 1))
+        return "may or may not be a coordinate, beside those named like x and y";
+    return NULL;
+}
+
+static bool take_numeric(guess *state) {
+    selection *chosen = state->chosen;
+    const column_list *columns = chosen->from;
+    bool follows_text = false;
+    for (size_t at = 0; at < columns->count; at++) {
+        const column *item = &columns->items[at];
+        if (item->kind == COLUMN_SHAPES)
+            return stop_at(state, at,
+                           "holds whole points or shapes, which are not read, so give each "
+                           "coordinate a column");
+        if (item->kind == COLUMN_TEXT && chosen->dimension > 0)
+            follows_text = true;
+        if (item->kind >= COLUMN_TEXT || at == chosen->id || is_index(columns, at))
+            continue;
+        const char *doubt = doubt_about(state, item);
+        if (doubt)
+            return stop_at(state, at, doubt);
+        if (follows_text && !columns->has_header)
+            return stop(state, "there is no header, and numbers stand on both sides of text");
+        chosen->axes[chosen->dimension++] = at;
+    }
+    if (chosen->dimension == 0)
+        return stop(state, "no column of coordinates was found");
+    if (columns->may_have_attributes && chosen->dimension > 3)
+        return stop(state, "the columns after the third may be normals or colours, so that "
+                           "--columns 1,2,3 is right, or more coordinates");
+    if (state->options->has_metric && is_spherical(state->options->metric) &&
+        chosen->dimension != 2)
+        return stop(state, "a place on a sphere takes two columns");
+    return true;
+}
+
+bool guess_columns(const read_options *options, const char *file, selection *chosen) {
+    guess state = {options, file, chosen, {{0}}};
+    match_roles(&state);
+    bool is_cartesian = sureness(&state, ROLE_X) == 2;
+    int earth = sureness(&state, ROLE_LATITUDE), sky = sureness(&state, ROLE_RIGHT_ASCENSION);
+    if (options->has_metric) {
+        if (options->metric == NEARPAIR_EARTH && earth > 0)
+            return take_roles(&state, ROLE_LATITUDE, 2);
+        if (options->metric == NEARPAIR_SKY && sky > 0)
+            return take_roles(&state, ROLE_RIGHT_ASCENSION, 2);
+        if (!is_spherical(options->metric) && is_cartesian)
+            return take_cartesian(&state);
+    }
+    if ((is_cartesian && (earth > 0 || sky > 0)) || (earth > 0 && earth == sky))
+        return stop(&state, "the names fit more than one kind of coordinates");
+    if (earth > 0 || sky > 0)
+        return take_roles(&state, earth > sky ? ROLE_LATITUDE : ROLE_RIGHT_ASCENSION, 2);
+    return is_cartesian ? take_cartesian(&state) : take_numeric(&state);
+}

@@ -1,0 +1,85 @@
+/* Reads NumPy's .npy, versions 1 to 3: a vector, a matrix in either order, or a record array. */
+#include "read/geometry/npy_header.h"
+
+#include "base/report.h"
+#include "read/geometry/stated_count.h"
+
+#include <stdlib.h>
+
+bool is_npy(span start) {
+    return starts_with(start, NPY_MAGIC);
+}
+
+static binary_column *layout_of(const npy_array *array) {
+    return (binary_column *)array->layout.data;
+}
+
+static column_list list_columns(const npy_array *array) {
+    column_list columns = columns_named(&array->names);
+    columns.has_header = array->has_fields;
+    for (size_t at = 0; at < columns.count; at++) {
+        scalar_type type = layout_of(array)[at].type;
+        columns.items[at].kind = type.kind && !is_text_type(type) ? COLUMN_NUMBERS : COLUMN_TEXT;
+    }
+    return columns;
+}
+
+static bool check_types(const npy_array *array, const selection *chosen) {
+    for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        const column *item = &chosen->from->items[chosen->axes[axis]];
+        if (item->kind != COLUMN_NUMBERS)
+            return fail_in(array->file, 0,
+                           "the field %.*s is not an integer or a float of up to 64 bits",
+                           SHOWN(item->name));
+    }
+    return chosen->id == NO_COLUMN || layout_of(array)[chosen->id].type.kind ||
+           fail_in(array->file, 0, "the field %.*s is neither a number nor text",
+                   SHOWN(chosen->from->items[chosen->id].name));
+}
+
+/* The last column ends the file, so the whole array must be in memory before any point is. */
+static bool read_by_columns(stream *input, const npy_array *array, const read_options *options,
+                            const selection *chosen, point_set *points) {
+    if (!check_stated_count(input, array->rows, array->record_size, points))
+        return false;
+    uint64_t size = array->rows * array->record_size;
+    if (size > options->memory_budget)
+        return fail_in(array->file, 0, "the array takes %s, more than the memory budget of %s",
+                       describe_size((double)size).text,
+                       describe_size((double)options->memory_budget).text);
+    span bytes = stream_peek(input, (size_t)size);
+    if (bytes.size < size) {
+        report_early_end(input, array->rows, bytes.size / array->record_size);
+        return false;
+    }
+    stream_advance(input, (size_t)size);
+    binary_column *layout = layout_of(array);
+    for (size_t at = 0; at < chosen->from->count; at++)
+        layout[at].offset *= (size_t)array->rows;
+    binary_table table = {.columns = layout, .stride = layout[0].type.size};
+    return add_records(bytes.start, (size_t)array->rows, &table, options, chosen, points);
+}
+
+static bool read_array(stream *input, const npy_array *array, const read_options *options,
+                       point_set *points) {
+    column_list columns = list_columns(array);
+    binary_table table = {
+        .columns = layout_of(array), .stride = array->record_size, .count = array->rows};
+    selection chosen;
+    bool ok = select_columns(&columns, options, points, &chosen) && check_types(array, &chosen) &&
+              (array->is_fortran && !array->has_fields
+                   ? read_by_columns(input, array, options, &chosen, points)
+                   : read_records(input, &table, options, &chosen, points));
+    selection_free(&chosen);
+    free(columns.items);
+    return ok;
+}
+
+bool read_npy(stream *input, const read_options *options, point_set *points) {
+    npy_array array;
+    bool ok = read_npy_header(input, &array) && read_array(input, &array, options, points);
+    npy_array_free(&array);
+    if (ok && is_npy(stream_peek(input, sizeof NPY_MAGIC)))
+        warning("%s: there are more arrays; only the first is used", input->name);
+    return ok;
+}
