@@ -4,6 +4,7 @@
 #include "base/report.h"
 #include "lattice.h"
 #include "quantity.h"
+#include "read/columns/units.h"
 #include "vocabulary.h"
 
 #include <math.h>
@@ -61,6 +62,13 @@ static bool check_axis_order(const request *wish, const point_set *points, const
                 points->file, other->file);
 }
 
+static void compare_units(const point_set *points, const point_set *other) {
+    unit first = unit_of(buffer_span(&points->unit)), second = unit_of(buffer_span(&other->unit));
+    if (units_differ(first, second))
+        warning("%s is in %.*s but %s is in %.*s, and neither is converted", points->file,
+                SHOWN(first.text), other->file, SHOWN(second.text));
+}
+
 static bool settle_metric(const request *wish, const point_set *points, const point_set *other,
                           space *geometry) {
     geometry->p = wish->p;
@@ -111,6 +119,8 @@ bool settle_space(const request *wish, point_set *points, point_set *other, spac
         !settle_metric(wish, points, other, geometry) ||
         !settle_dimension(points, other, geometry) || !check_axis_order(wish, points, other))
         return false;
+    if (other)
+        compare_units(points, other);
     return wish->box ? interpret_box(geometry) : take_lattice(points, other, geometry);
 }
 

@@ -38,6 +38,17 @@ bool is_word(span text, const char *words) {
     return false;
 }
 
+bool strip_one(span *text, const char *words) {
+    for (span rest = span_of(words); rest.size > 0;) {
+        span word = take_until(&rest, '|');
+        if (word.size <= text->size && same_text((span){text->start, word.size}, word)) {
+            *text = span_after(*text, word.size);
+            return true;
+        }
+    }
+    return false;
+}
+
 bool ends_with(span text, span ending) {
     return text.size >= ending.size && same_text(span_after(text, text.size - ending.size), ending);
 }

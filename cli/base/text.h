@@ -64,6 +64,9 @@ bool same_text(span a, span b);
 bool is_word(span text, const char *words);
 bool ends_with(span text, span ending);
 
+/* Removes the first of `words` that `text` starts with, in any case. */
+bool strip_one(span *text, const char *words);
+
 /* Drops blanks, no-break spaces, byte-order marks and padding from both ends. */
 span trim(span text);
 

@@ -125,6 +125,7 @@ void point_set_free(point_set *points) {
     name_list_free(&points->names);
     name_list_free(&points->coordinate_names);
     buffer_free(&points->columns);
+    buffer_free(&points->unit);
     buffer_free(&points->axis_names[0]);
     buffer_free(&points->axis_names[1]);
 }

@@ -33,7 +33,11 @@ typedef struct point_set {
     name_list coordinate_names;    /* in the order taken; empty if there is no header */
     bool is_reordered;             /* that order is not the file's */
     bool has_rounded_integers;
-    double degrees_per_unit[2]; /* when the columns are named as angles */
+    bool is_unnamed; /* the columns have no names, and no flag chose them */
+    buffer unit;     /* of the coordinates, if the file says and they are not on a sphere */
+    bool is_on_sphere;
+    double degrees[2], per_units[2]; /* on a sphere: so many degrees make so many of the file's */
+    bool may_be_hours;               /* the first axis is a right ascension with no unit */
     bool implies_metric;
     nearpair_metric metric;
     lattice cell;

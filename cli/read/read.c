@@ -3,10 +3,11 @@
 
 #include "base/report.h"
 #include "read/bytes/decoders.h"
+#include "read/warnings.h"
 
 #include <math.h>
 
-enum { START_BYTES = 1 << 16, MANY_COLUMNS = 20 };
+enum { START_BYTES = 1 << 16 };
 
 typedef struct format {
     bool (*matches)(span start);
@@ -63,24 +64,17 @@ static reader *choose_reader(stream *input, const read_options *options) {
     return is_named_obj ? read_obj : read_table;
 }
 
-static bool has_legacy_names(const point_set *points) {
-    for (size_t at = 0; at < name_list_count(&points->names); at++)
-        if (!is_utf8(name_list_get(&points->names, at)))
-            return true;
-    return false;
-}
-
 static bool convert_to_degrees(point_set *points) {
-    for (size_t axis = 0; axis < 2; axis++) {
-        double factor = points->degrees_per_unit[axis];
-        if (factor <= 1)
+    for (size_t axis = 0; points->is_on_sphere && axis < 2; axis++) {
+        double factor = points->degrees[axis], divisor = points->per_units[axis];
+        if (factor == divisor)
             continue;
         note("%s: converted %s to degrees", points->file, buffer_string(&points->axis_names[axis]));
         for (size_t at = 0; at < points->count; at++) {
             double *angle = &points->coordinates[2 * at + axis];
             if (!isfinite(*angle * factor))
                 return fail_in(points->file, 0, "the angle %g is too large to convert", *angle);
-            *angle *= factor;
+            *angle = *angle * factor / divisor;
         }
     }
     return true;
@@ -97,22 +91,6 @@ bool read_points(stream *input, const read_options *options, point_set *points) 
     if (exit_status() != STATUS_DONE || !convert_to_degrees(points))
         return false;
     point_set_trim(points);
-    size_t skipped = point_set_skipped(points);
-    if (skipped > 0)
-        warning("%s: skipped %zu invalid row%s", input->name, skipped, plural(skipped));
-    if (points->count == 0)
-        warning("%s: it has no points", input->name);
-    if ((points->count == 2 || points->count == 3) && points->dimension >= MANY_COLUMNS)
-        warning("%s: each of its %zu rows is read as a point in %zu dimensions; if the rows are "
-                "the axes, transpose it",
-                input->name, points->count, points->dimension);
-    if (points->has_rounded_integers)
-        warning("%s: some whole numbers are too large for a double, and are rounded; subtract an "
-                "offset to keep them exact",
-                input->name);
-    if (has_legacy_names(points))
-        warning("%s: the names are not UTF-8, so they are read as Windows-1252; iconv converts "
-                "other code pages",
-                input->name);
+    warn_of_likely_mistakes(options, points);
     return true;
 }

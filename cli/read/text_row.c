@@ -3,20 +3,25 @@
 
 #include "base/report.h"
 
-void report_bad_value(const char *file, uint64_t line, const column_list *columns, size_t index,
+void report_bad_value(const char *file, uint64_t line, const selection *chosen, size_t index,
                       span text, const char *advice) {
     buffer message = {0};
-    span name = columns->items[index].name;
+    span name = chosen->from->items[index].name;
+    const angle_rule *rule = &chosen->angles[chosen->axes[0] != index];
+    written_angle angle;
+    bool is_past_a_day = rule->parts_are_hours && parse_angle(text, &angle) && angle.value > 24;
     buffer_print(&message, "column %zu", index + 1);
     if (name.size > 0)
         buffer_print(&message, " (%.*s)", SHOWN(name));
-    if (text.size > 0)
-        buffer_print(&message, " holds \"%.*s\", which is not a finite number", SHOWN(text));
-    else
+    if (text.size == 0)
         buffer_print(&message, " is empty");
-    if (is_angle_role(columns->items[index].meaning.role) && text.size > 1 &&
-        is_digit(text.start[1]))
-        buffer_print(&message, " (angles must be signed decimal degrees)");
+    else if (is_past_a_day)
+        buffer_print(&message, " holds \"%.*s\", which is past 24 hours", SHOWN(text));
+    else
+        buffer_print(&message, " holds \"%.*s\", which is not a finite number%s", SHOWN(text),
+                     rule->role != ROLE_NONE ? " or an angle of its kind" : "");
+    if (is_past_a_day)
+        advice = "if the column is in degrees, name it \"RA (deg)\"";
     report_failure(STATUS_FAILED, file, line, "%s; %s", buffer_string(&message),
                    advice ? advice : "--skip-invalid leaves such rows out");
     buffer_free(&message);
@@ -30,12 +35,12 @@ bool add_text_row(const stream *input, const read_options *options, const select
     for (size_t axis = 0; axis < chosen->dimension; axis++) {
         span text = fields[chosen->axes[axis]];
         points->has_rounded_integers |= is_rounded_integer(text);
-        if (read_number(text, options->decimal, &point[axis]))
+        if (read_coordinate(text, options->decimal, chosen, axis, &point[axis]))
             continue;
         if (options->skip_invalid)
             point_set_skip(points, points->count);
         else
-            report_bad_value(input->name, input->line, chosen->from, chosen->axes[axis], text,
+            report_bad_value(input->name, input->line, chosen, chosen->axes[axis], text,
                              is_number(text) ? "--decimal gives its decimal mark" : NULL);
         return options->skip_invalid;
     }

@@ -5,7 +5,7 @@
 #include "read/columns/columns.h"
 
 /* Reports a coordinate that is empty or not a number, with `advice` if that is not NULL. */
-void report_bad_value(const char *file, uint64_t line, const column_list *columns, size_t index,
+void report_bad_value(const char *file, uint64_t line, const selection *chosen, size_t index,
                       span text, const char *advice);
 
 /* Adds the point in a row of texts, one for each column, taken from the stream's last line. */

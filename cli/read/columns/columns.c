@@ -23,15 +23,21 @@ const char *columns_flag(const read_options *options) {
 void report_columns(const char *file, const column_list *columns, const char *problem,
                     const char *flag) {
     buffer list = {0};
-    for (size_t at = 0; at < columns->count && at < MAX_LISTED; at++) {
+    size_t at = 0;
+    for (size_t listed = 0; at < columns->count && listed < MAX_LISTED; at++, listed++) {
         const column *item = &columns->items[at];
         buffer_print(&list, "%s%zu", at > 0 ? ", " : "", at + 1);
-        if (item->name.size > 0)
+        while (item->vector.size > 0 && at + 1 < columns->count &&
+               same_text(columns->items[at + 1].vector, item->vector))
+            at++;
+        if (item->vector.size > 0)
+            buffer_print(&list, "-%zu %.*s", at + 1, SHOWN(item->vector));
+        else if (item->name.size > 0)
             buffer_print(&list, " %.*s", SHOWN(item->name));
         else if (item->example.size > 0)
             buffer_print(&list, " (%.*s)", SHOWN(item->example));
     }
-    if (columns->count > MAX_LISTED)
+    if (at < columns->count)
         buffer_print(&list, " and so on up to %zu", columns->count);
     report_failure(STATUS_FAILED, file, 0, "%s: choose with %s, by name or number: %s", problem,
                    flag, buffer_string(&list));
@@ -62,7 +68,17 @@ static bool read_position(const column_list *columns, span text, size_t *index) 
     return true;
 }
 
-/* Finds a column by number or name, or a range such as 2-5. */
+static bool find_vector(const column_list *columns, span name, size_t *first, size_t *last) {
+    size_t parts = 0;
+    for (size_t at = 0; name.size > 0 && at < columns->count; at++)
+        if (same_text(columns->items[at].vector, name) && (parts == 0 || *last + 1 == at)) {
+            *first = at - parts++;
+            *last = at;
+        }
+    return parts > 0;
+}
+
+/* Finds a column by number or name, a column of vectors, or a range such as 2-5. */
 static bool find_columns(const char *file, const column_list *columns, span wanted,
                          const char *flag, size_t *first, size_t *last) {
     size_t matches = read_position(columns, wanted, first);
@@ -74,6 +90,8 @@ static bool find_columns(const char *file, const column_list *columns, span want
         *last = *first;
         return true;
     }
+    if (matches == 0 && find_vector(columns, wanted, first, last))
+        return true;
     span high = wanted, low = take_until(&high, '-');
     if (matches == 0 && read_position(columns, low, first) && read_position(columns, high, last) &&
         *first <= *last)
@@ -112,31 +130,24 @@ static bool select_listed(const read_options *options, const char *file, selecti
     return ok;
 }
 
-static const column *column_of_axis(const selection *chosen, size_t axis) {
-    return &chosen->from->items[chosen->axes[axis]];
-}
-
-/* Two columns named as angles imply their sphere, and are put in the order that it takes. */
-static void imply_sphere(const read_options *options, selection *chosen, point_set *points) {
-    if (chosen->dimension != 2 || (options->has_metric && !is_spherical(options->metric)))
-        return;
-    column_role a = column_of_axis(chosen, 0)->meaning.role;
-    column_role b = column_of_axis(chosen, 1)->meaning.role;
-    column_role low = a < b ? a : b, high = a < b ? b : a;
-    bool is_earth = low == ROLE_LATITUDE && high == ROLE_LONGITUDE;
-    if (!is_earth && !(low == ROLE_RIGHT_ASCENSION && high == ROLE_DECLINATION))
-        return;
-    points->implies_metric = true;
-    points->metric = is_earth ? NEARPAIR_EARTH : NEARPAIR_SKY;
-    nearpair_metric metric = options->has_metric ? options->metric : points->metric;
-    bool starts_with_latitude = a == ROLE_LATITUDE || a == ROLE_DECLINATION;
-    if (starts_with_latitude != (metric == NEARPAIR_EARTH)) {
-        size_t first = chosen->axes[0];
-        chosen->axes[0] = chosen->axes[1];
-        chosen->axes[1] = first;
+/* Distances add the axes up, so they need one unit. */
+static void compare_units(const selection *chosen, point_set *points) {
+    const column *first = NULL;
+    for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        const column *item = column_of_axis(chosen, axis);
+        unit own = item->meaning.unit;
+        if (!is_known_unit(own) && !item->meaning.is_unit_declared)
+            continue;
+        if (!first) {
+            first = item;
+            buffer_append(&points->unit, own.text.start, own.text.size);
+        } else if (units_differ(first->meaning.unit, own)) {
+            warning("%s: column %zu is in %.*s but column %zu is in %.*s, and neither is converted",
+                    points->file, (size_t)(first - chosen->from->items) + 1,
+                    SHOWN(first->meaning.unit.text), chosen->axes[axis] + 1, SHOWN(own.text));
+            return;
+        }
     }
-    for (size_t axis = 0; axis < 2; axis++)
-        points->degrees_per_unit[axis] = column_of_axis(chosen, axis)->meaning.degrees_per_unit;
 }
 
 static void describe_axis(const selection *chosen, size_t axis, point_set *points) {
@@ -166,18 +177,31 @@ static void describe(const selection *chosen, point_set *points) {
 
 bool select_columns(column_list *columns, const read_options *options, point_set *points,
                     selection *chosen) {
-    *chosen = (selection){columns, allocate(columns->count, sizeof(size_t)), 0, NO_COLUMN};
+    *chosen = (selection){
+        .from = columns, .axes = allocate(columns->count, sizeof(size_t)), .id = NO_COLUMN};
     for (column *item = columns->items; item < columns->items + columns->count; item++)
-        item->meaning = meaning_with_unit(item->name, item->unit);
+        item->meaning = meaning_with(item->name, item->unit, item->ucd);
     if (options->id && !select_id(options, points->file, chosen))
         return false;
     if (!(options->columns ? select_listed : guess_columns)(options, points->file, chosen))
         return false;
-    imply_sphere(options, chosen, points);
+    if (!settle_sphere(options, chosen, points))
+        return false;
+    if (!points->is_on_sphere)
+        compare_units(chosen, points);
+    points->is_unnamed = !columns->has_header && !options->columns;
     describe(chosen, points);
     points->dimension = chosen->dimension;
     points->has_names = chosen->id != NO_COLUMN;
     return true;
+}
+
+bool check_cell_columns(const selection *chosen, const point_set *points) {
+    const size_t *axes = chosen->axes;
+    return !is_periodic(&points->cell) ||
+           (chosen->dimension == 3 && axes[0] == 0 && axes[1] == 1 && axes[2] == 2) ||
+           fail_in(points->file, 0,
+                   "its lattice is for x, y, z; with other columns, give --box or --box none");
 }
 
 void selection_free(selection *chosen) {

@@ -2,7 +2,7 @@
 #ifndef CLI_COLUMNS_H
 #define CLI_COLUMNS_H
 
-#include "read/columns/meaning.h"
+#include "read/columns/angle.h"
 #include "read/reader.h"
 
 #define MAX_COLUMNS ((size_t)NEARPAIR_MAX_DIMENSION)
@@ -13,13 +13,17 @@ typedef enum column_kind {
     COLUMN_COUNTER,  /* numbers that count the rows, so perhaps an id */
     COLUMN_DOUBTFUL, /* partly numbers, or numbers with something attached */
     COLUMN_TEXT,
-    COLUMN_SHAPES, /* text that holds whole points, such as POINT (1 2) */
+    COLUMN_SHAPES,     /* text that holds whole points, such as POINT (1 2) */
+    COLUMN_ANGLE_PART, /* the sign, minutes, seconds or hemisphere of a neighbour */
     COLUMN_EMPTY
 } column_kind;
 
 typedef struct column {
-    span name, unit, example; /* any may be empty */
+    span name, unit, ucd, example; /* any may be empty */
+    span vector;                   /* the name of the column of vectors that it is part of */
     column_kind kind;
+    size_t parts_after;     /* fields that go on with the same angle */
+    size_t sign_number;     /* from 1, of the column with its sign or hemisphere, or 0 */
     column_meaning meaning; /* set by select_columns */
 } column;
 
@@ -39,16 +43,41 @@ typedef struct selection {
     const column_list *from;
     size_t *axes; /* the column of each coordinate */
     size_t dimension;
-    size_t id; /* or NO_COLUMN */
+    size_t id;            /* or NO_COLUMN */
+    angle_rule angles[2]; /* where the points are on a sphere */
 } selection;
+
+static inline const column *column_of_axis(const selection *chosen, size_t axis) {
+    return &chosen->from->items[chosen->axes[axis]];
+}
+
+/* Whether the axis is an angle that takes up several fields. */
+static inline bool is_split_angle(const selection *chosen, size_t axis) {
+    const column *item = column_of_axis(chosen, axis);
+    return axis < 2 && chosen->angles[axis].role != ROLE_NONE &&
+           (item->parts_after > 0 || item->sign_number > 0);
+}
+
+/* Reads a coordinate: a number, or an angle where the axis is one. */
+static inline bool read_coordinate(span text, decimal_mark mark, const selection *chosen,
+                                   size_t axis, double *value) {
+    return read_number(text, mark, value) ||
+           (axis < 2 && read_angle(text, &chosen->angles[axis], value));
+}
 
 /* Also prepares `points` for the choice. Free the selection whatever the outcome. */
 bool select_columns(column_list *columns, const read_options *options, point_set *points,
                     selection *chosen);
 void selection_free(selection *chosen);
 
+/* A file's cell is for its first three columns, in their order. */
+bool check_cell_columns(const selection *chosen, const point_set *points);
+
 /* The choice when --columns is not given. */
 bool guess_columns(const read_options *options, const char *file, selection *chosen);
+
+/* Settles the order, the units and the rules of two columns that are angles. */
+bool settle_sphere(const read_options *options, selection *chosen, point_set *points);
 
 /* Reports the problem, how to name the columns, and what they are. */
 void report_columns(const char *file, const column_list *columns, const char *problem,

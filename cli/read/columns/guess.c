@@ -4,11 +4,14 @@
 
 #include "base/report.h"
 
-/* The columns that have one role. Exact names hide loose ones. */
+/* The columns that have one role. A higher rank hides the lower ones. */
 typedef struct role_match {
     size_t count, column;
-    bool is_loose;
+    int rank;
 } role_match;
+
+/* How surely both roles of a pair are there. */
+enum { ABSENT, LOOSELY, CATALOGUED, EXACTLY, DECLARED };
 
 typedef struct guess {
     const read_options *options;
@@ -35,19 +38,25 @@ static void match_roles(guess *state) {
     for (size_t at = 0; at < columns->count; at++) {
         column_meaning meaning = columns->items[at].meaning;
         role_match *match = &state->roles[meaning.role];
-        if (meaning.is_loose && columns->items[at].kind >= COLUMN_TEXT)
+        column_kind kind = columns->items[at].kind;
+        if (kind == COLUMN_ANGLE_PART || (is_loose(meaning) && kind >= COLUMN_TEXT))
             continue;
-        if (match->count == 0 || (match->is_loose && !meaning.is_loose))
-            *match = (role_match){1, at, meaning.is_loose};
-        else if (match->is_loose == meaning.is_loose)
+        if (match->count == 0 || match->rank < meaning.rank)
+            *match = (role_match){1, at, meaning.rank};
+        else if (match->rank == meaning.rank)
             match->count++;
     }
 }
 
-/* How surely the role and the one after it are both there: 0 no, 1 loosely, 2 by exact names. */
+/* Of the role and the one after it. */
 static int sureness(const guess *state, column_role first) {
     const role_match *a = &state->roles[first], *b = a + 1;
-    return a->count == 0 || b->count == 0 ? 0 : a->is_loose || b->is_loose ? 1 : 2;
+    int rank = a->rank < b->rank ? a->rank : b->rank;
+    if (a->count == 0 || b->count == 0)
+        return ABSENT;
+    if (rank >= RANK_EXACT)
+        return rank == RANK_MAIN ? DECLARED : EXACTLY;
+    return rank == RANK_LOOSE ? LOOSELY : CATALOGUED;
 }
 
 static bool take_roles(guess *state, column_role first, size_t count) {
@@ -66,7 +75,8 @@ static bool take_cartesian(guess *state) {
                                : "the names do not say which is the right ascension, which goes "
                                  "first");
     const role_match *z = &state->roles[ROLE_Z];
-    return take_roles(state, ROLE_X, z->count > 0 && !z->is_loose ? 3 : 2);
+    int least = sureness(state, ROLE_X) == DECLARED ? RANK_MAIN : RANK_EXACT;
+    return take_roles(state, ROLE_X, z->count > 0 && z->rank >= least ? 3 : 2);
 }
 
 static bool is_index(const column_list *columns, size_t at) {
@@ -84,9 +94,9 @@ static const char *doubt_about(const guess *state, const column *item) {
         return "counts upwards, so it may be an id or a coordinate";
     if (meaning.role == ROLE_LABEL)
         return "may be a label or a coordinate";
-    if (meaning.role == ROLE_LATITUDE && !meaning.is_loose && !state->options->has_metric)
+    if (meaning.role == ROLE_LATITUDE && !is_loose(meaning) && !state->options->has_metric)
         return "is a latitude, but no column is named as a longitude";
-    if (meaning.role == ROLE_LONGITUDE && !meaning.is_loose && !is_word(item->name, "long") &&
+    if (meaning.role == ROLE_LONGITUDE && !is_loose(meaning) && !is_word(item->name, "long") &&
         !state->options->has_metric)
         return "is a longitude, but no column is named as a latitude";
     bool is_axis = meaning.role >= ROLE_X && meaning.role <= ROLE_Z;
@@ -127,11 +137,42 @@ static bool take_numeric(guess *state) {
     return true;
 }
 
+/* A column of vectors, such as embeddings, holds whole points. */
+static bool take_vectors(guess *state, const column *first) {
+    selection *chosen = state->chosen;
+    const column_list *columns = chosen->from;
+    bool has_other_numbers = false;
+    for (size_t at = 0; at < columns->count; at++) {
+        const column *item = &columns->items[at];
+        if (item->vector.size == 0)
+            has_other_numbers |=
+                item->kind <= COLUMN_COUNTER && at != chosen->id && !is_index(columns, at);
+        else if (same_text(item->vector, first->vector))
+            chosen->axes[chosen->dimension++] = at;
+        else
+            return stop(state, "more than one column holds vectors");
+    }
+    if (has_other_numbers)
+        warning("%s: the vectors in %.*s are taken as the points, and the other numbers are left "
+                "out; %s chooses",
+                state->file, SHOWN(first->vector), columns_flag(state->options));
+    return true;
+}
+
+static bool take_unnamed(guess *state) {
+    const column_list *columns = state->chosen->from;
+    for (size_t at = 0; at < columns->count; at++)
+        if (columns->items[at].vector.size > 0)
+            return take_vectors(state, &columns->items[at]);
+    return take_numeric(state);
+}
+
 bool guess_columns(const read_options *options, const char *file, selection *chosen) {
     guess state = {options, file, chosen, {{0}}};
     match_roles(&state);
-    bool is_cartesian = sureness(&state, ROLE_X) == 2;
     int earth = sureness(&state, ROLE_LATITUDE), sky = sureness(&state, ROLE_RIGHT_ASCENSION);
+    int flat = sureness(&state, ROLE_X);
+    bool is_cartesian = flat >= EXACTLY || (flat == CATALOGUED && state.roles[ROLE_Z].count == 0);
     if (options->has_metric) {
         if (options->metric == NEARPAIR_EARTH && earth > 0)
             return take_roles(&state, ROLE_LATITUDE, 2);
@@ -140,9 +181,13 @@ bool guess_columns(const read_options *options, const char *file, selection *cho
         if (!is_spherical(options->metric) && is_cartesian)
             return take_cartesian(&state);
     }
-    if ((is_cartesian && (earth > 0 || sky > 0)) || (earth > 0 && earth == sky))
+    if (flat == DECLARED && earth < DECLARED && sky < DECLARED)
+        return take_cartesian(&state);
+    bool is_outranked =
+        flat == CATALOGUED || (flat < DECLARED && (earth == DECLARED || sky == DECLARED));
+    if ((is_cartesian && !is_outranked && (earth > 0 || sky > 0)) || (earth > 0 && earth == sky))
         return stop(&state, "the names fit more than one kind of coordinates");
     if (earth > 0 || sky > 0)
         return take_roles(&state, earth > sky ? ROLE_LATITUDE : ROLE_RIGHT_ASCENSION, 2);
-    return is_cartesian ? take_cartesian(&state) : take_numeric(&state);
+    return is_cartesian ? take_cartesian(&state) : take_unnamed(&state);
 }

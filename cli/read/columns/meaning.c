@@ -1,8 +1,6 @@
 /* Recognises the usual spellings of coordinates and identifiers. */
 #include "read/columns/meaning.h"
 
-#include <math.h>
-
 enum { MAX_NAME = 64 };
 
 static const char *const keywords[ROLE_COUNT] = {
@@ -14,7 +12,7 @@ static const char *const keywords[ROLE_COUNT] = {
     [ROLE_LONGITUDE] = ("lon|long|lng|longitude|longitud|longitudine|lange|langengrad|"
                         "laengengrad|lengtegraad|Долгота|долгота|经度|經度|経度|경도"),
     [ROLE_RIGHT_ASCENSION] = "ra|rightascension|alphaj2000",
-    [ROLE_DECLINATION] = "dec|de|decl|declination|deltaj2000",
+    [ROLE_DECLINATION] = "dec|de|ded|decl|declination|deltaj2000",
     [ROLE_ID] = "id|index|idx|no|nr|row|rowid|rownames|fid|gid|pid|oid|uid|objectid|key|unnamed",
     [ROLE_LABEL] = "name|label|class|cluster|group|category|target|species|type|node|point"};
 
@@ -22,7 +20,7 @@ static const char *const keywords[ROLE_COUNT] = {
 #define PREFIXES "decimal|geo|gps|pos|position|coord|coordinate|point|location"
 #define SUFFIXES                                                                                   \
     "degrees|degree|deg|decimal|dd|wgs84|j2000|2000|icrs|coordinate|coord|position|pos|radians|"   \
-    "rad|hours|hr|h|km|mm|cm|m|um|nm|ft|px"
+    "rad|hours|hr|hms|dms|h|km|mm|cm|m|um|nm|ft|px"
 
 /* Lower-case letters and digits only, so that spacing and punctuation do not matter. */
 static span squeeze(span name, char out[MAX_NAME]) {
@@ -39,18 +37,6 @@ static span squeeze(span name, char out[MAX_NAME]) {
             out[size++] = '?';
     }
     return (span){out, size};
-}
-
-/* Removes the first of `words` that `text` starts with. */
-static bool strip_one(span *text, const char *words) {
-    for (span rest = span_of(words); rest.size > 0;) {
-        span word = take_until(&rest, '|');
-        if (word.size <= text->size && same_text((span){text->start, word.size}, word)) {
-            *text = span_after(*text, word.size);
-            return true;
-        }
-    }
-    return false;
 }
 
 static bool is_keyword_with_suffixes(span squeezed, const char *words) {
@@ -130,29 +116,127 @@ static column_role loose_role(span name) {
     return ends_with_one_of(name, "lon|long|lng|longitude") ? ROLE_LONGITUDE : ROLE_NONE;
 }
 
-static double degrees_per_unit(column_role role, span text) {
-    if (has_word(text, "rad|radian|radians|rarad|derad|decrad|latrad|lonrad"))
-        return 180 / M_PI;
-    return role == ROLE_RIGHT_ASCENSION && has_word(text, "h|hr|hours|hourangle|rah") ? 15 : 1;
+/* SExtractor measures a position in several ways, and names each like XWIN_IMAGE. */
+static bool find_sextractor_role(span name, column_meaning *meaning) {
+    static const char *const axes[] = {"x", "y", "alpha", "delta"};
+    static const char *const frames[] = {"_world", "_focal|_mama", "_image", "_image_dbl",
+                                         "_b1950", "_sky",         "_j2000"};
+    static const char *const methods[] = {"peak", "model", "psf", "", "win"};
+    size_t axis = 0, method = COUNT_OF(methods);
+    while (axis < COUNT_OF(axes) && !strip_one(&name, axes[axis]))
+        axis++;
+    for (size_t at = 0; at < COUNT_OF(methods); at++)
+        if (method == COUNT_OF(methods) &&
+            (methods[at][0] ? strip_one(&name, methods[at]) : starts_with(name, "_")))
+            method = at;
+    for (size_t frame = 0; frame < COUNT_OF(frames); frame++) {
+        if (axis == COUNT_OF(axes) || method == COUNT_OF(methods) || !is_word(name, frames[frame]))
+            continue;
+        bool is_sky = axis >= 2 || (frame == 0 && meaning->unit.kind == UNIT_ANGLE);
+        meaning->role = (column_role)((is_sky ? ROLE_RIGHT_ASCENSION : ROLE_X) + axis % 2);
+        meaning->rank = (int)(RANK_CATALOGUE + frame * COUNT_OF(methods) + method);
+        return true;
+    }
+    return false;
 }
 
-column_meaning meaning_with_unit(span name, span unit) {
-    column_meaning meaning = meaning_of(name);
-    if (unit.size > 0)
-        meaning.degrees_per_unit =
-            fmax(meaning.degrees_per_unit, degrees_per_unit(meaning.role, unit));
+/* A UCD is the IVOA's word for what a column holds. */
+static void apply_ucd(span ucd, column_meaning *meaning) {
+    static const struct {
+        const char *words;
+        column_role role;
+        int rank;
+    } meanings[] = {{"pos.cartesian.x", ROLE_X, RANK_LOOSE},
+                    {"pos.cartesian.y", ROLE_Y, RANK_LOOSE},
+                    {"pos.cartesian.z", ROLE_Z, RANK_LOOSE},
+                    {"pos.earth.lat", ROLE_LATITUDE, RANK_DESCRIBED},
+                    {"pos.earth.lon", ROLE_LONGITUDE, RANK_DESCRIBED},
+                    {"pos.eq.ra|pos_eq_ra|pos_eq_ra_main", ROLE_RIGHT_ASCENSION, RANK_DESCRIBED},
+                    {"pos.eq.dec|pos_eq_dec|pos_eq_dec_main", ROLE_DECLINATION, RANK_DESCRIBED},
+                    {"pos.galactic.lon", ROLE_RIGHT_ASCENSION, RANK_LOOSE},
+                    {"pos.galactic.lat", ROLE_DECLINATION, RANK_LOOSE},
+                    {"meta.id|meta.record", ROLE_ID, RANK_LOOSE}};
+    bool is_main = ends_with(ucd, span_of("main"));
+    span first = take_until(&ucd, ';');
+    for (size_t at = 0; at < COUNT_OF(meanings); at++) {
+        int rank = is_main && meanings[at].role != ROLE_ID ? RANK_MAIN : meanings[at].rank;
+        if (is_word(first, meanings[at].words) &&
+            (!is_coordinate_role(meaning->role) || rank > meaning->rank)) {
+            meaning->role = meanings[at].role;
+            meaning->rank = rank;
+        }
+    }
+}
+
+static span bracketed_part(span name) {
+    for (size_t at = 1; at < name.size; at++)
+        if (is_one_of(name.start[at], "(["))
+            return span_after(name, at);
+    return span_of("");
+}
+
+/* A word of a name has to be unmistakable: the "h" of lat_h may be a height. */
+static unit angle_unit_in_name(span name, column_role role) {
+    for (bool is_first = true; name.size > 0; is_first = false) {
+        span word = take_name_word(&name);
+        if (is_word(word, "cycle|cycles|turn|turns") ||
+            (is_first &&
+             !is_word(word, "rad|h|hr|hours|rarad|derad|decrad|latrad|lonrad|radeg|rah")))
+            continue;
+        if (is_word(word, "rarad|derad|decrad|latrad|lonrad|radeg|rah"))
+            strip_one(&word, "ra|dec|de|lat|lon");
+        unit found = unit_of(word);
+        bool is_hours = found.times == HOURS.times;
+        if (found.kind == UNIT_ANGLE && (is_hours ? role == ROLE_RIGHT_ASCENSION : word.size > 2))
+            return found;
+    }
+    return unit_of(span_of(""));
+}
+
+/* As in x_km. A short word after another name is more likely something else. */
+static unit last_word_as_unit(span name, column_role role) {
+    span last = span_of("");
+    take_name_word(&name);
+    for (span word; (word = take_name_word(&name)).size > 0;)
+        last = word;
+    unit found = unit_of(last);
+    bool is_likely = last.size > 2 || is_word(last, "km|cm|mm|um|nm|ft|px") ||
+                     (is_coordinate_role(role) && is_word(last, "m"));
+    return found.kind == UNIT_LENGTH && is_likely ? found : unit_of(span_of(""));
+}
+
+static unit unit_in_name(span name, column_role role) {
+    span brackets = bracketed_part(name);
+    unit bracketed = unit_of(brackets), last = last_word_as_unit(name, role);
+    if (is_known_unit(bracketed))
+        return bracketed;
+    if (!is_angle_role(role))
+        return last;
+    unit worded = angle_unit_in_name(name, role);
+    if (is_known_unit(worded) || contains(brackets, "°") || contains(brackets, "2000") ||
+        has_word(brackets, "j|b|icrs|fk|wgs|nad|etrs|epsg|gps|n|s|e|w|north|east|x|y|dd|decimal"))
+        return worded;
+    last.kind = UNIT_UNKNOWN; /* lon_m may be metres, or a mean */
+    return last.text.size > 0 ? last : bracketed;
+}
+
+column_meaning meaning_with(span name, span unit_text, span ucd) {
+    column_meaning meaning = {.rank = RANK_EXACT, .unit = unit_of(unit_text)};
+    name.size = name.size > MAX_NAME ? 0 : name.size;
+    if (name.size > 0)
+        meaning.role = exact_role(name);
+    if (name.size > 0 && meaning.role == ROLE_NONE && !find_sextractor_role(name, &meaning)) {
+        meaning.role = loose_role(name);
+        meaning.rank = RANK_LOOSE;
+    }
+    if (ucd.size > 0)
+        apply_ucd(ucd, &meaning);
+    meaning.is_unit_declared = meaning.unit.kind != UNIT_ABSENT;
+    if (!meaning.is_unit_declared && name.size > 0)
+        meaning.unit = unit_in_name(name, meaning.role);
     return meaning;
 }
 
 column_meaning meaning_of(span name) {
-    column_meaning meaning = {ROLE_NONE, false, 1};
-    if (name.size == 0 || name.size > MAX_NAME)
-        return meaning;
-    meaning.role = exact_role(name);
-    if (meaning.role == ROLE_NONE) {
-        meaning.role = loose_role(name);
-        meaning.is_loose = meaning.role != ROLE_NONE;
-    }
-    meaning.degrees_per_unit = degrees_per_unit(meaning.role, name);
-    return meaning;
+    return meaning_with(name, span_of(""), span_of(""));
 }

@@ -1,8 +1,8 @@
-/* What a column's name says about its contents. */
+/* What a column's name and description say about its contents. */
 #ifndef CLI_MEANING_H
 #define CLI_MEANING_H
 
-#include "base/text.h"
+#include "read/columns/units.h"
 
 typedef enum column_role {
     ROLE_NONE,
@@ -18,16 +18,30 @@ typedef enum column_role {
     ROLE_COUNT
 } column_role;
 
+/* How surely a column has its role. Among columns of one role, the highest rank wins. */
+enum {
+    RANK_LOOSE,           /* the name has other words too, as in pickup_latitude */
+    RANK_CATALOGUE,       /* from here up, SExtractor's names in order of preference */
+    RANK_DESCRIBED = 100, /* by a UCD */
+    RANK_EXACT,
+    RANK_MAIN /* the file says that it is the position, as of a map's geometry */
+};
+
 typedef struct column_meaning {
     column_role role;
-    bool is_loose;           /* the name has other words too, as in pickup_latitude */
-    double degrees_per_unit; /* 1, unless the name says radians or hours */
+    int rank;
+    unit unit;
+    bool is_unit_declared; /* apart from the name */
 } column_meaning;
 
 column_meaning meaning_of(span name);
 
-/* The same, where the file gives the unit apart from the name. */
-column_meaning meaning_with_unit(span name, span unit);
+/* The same, where the file may give a unit and a UCD apart from the name. */
+column_meaning meaning_with(span name, span unit_text, span ucd);
+
+static inline bool is_loose(column_meaning meaning) {
+    return meaning.rank < RANK_EXACT;
+}
 
 static inline bool is_coordinate_role(column_role role) {
     return role != ROLE_NONE && role < ROLE_ID;

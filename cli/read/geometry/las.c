@@ -18,6 +18,7 @@ enum {
     AT_SCALES = 131,
     AT_OFFSETS = 155,
     AT_FIRST_EVLR = 235, /* these since 1.4 */
+    AT_EVLR_COUNT = 243,
     AT_COUNT = 247
 };
 
@@ -26,15 +27,22 @@ enum { OLD_HEADER_SIZE = 227, HEADER_SIZE = 375, SMALLEST_RECORD = 20, COMPRESSE
 /* A point's flags moved within their byte at record format 6. */
 enum { AT_FLAGS = 15, FIRST_NEW_FORMAT = 6, OLD_WITHHELD_BIT = 0x80, WITHHELD_BIT = 0x04 };
 
-/* The variable length records (VLRs) that give the coordinate system. */
-enum { AT_VLR_USER = 2, AT_VLR_ID = 18, AT_VLR_SIZE = 20, VLR_HEADER_SIZE = 54 };
+/* The variable length records (VLRs) that give the coordinate system. Extended ones follow the
+ * points, and have a wider size. */
+enum {
+    AT_VLR_USER = 2,
+    AT_VLR_ID = 18,
+    AT_VLR_SIZE = 20,
+    VLR_HEADER_SIZE = 54,
+    EVLR_HEADER_SIZE = 60
+};
 enum { VLR_WKT = 2112, VLR_GEO_KEYS = 34735 };
 enum { GEO_KEY_SIZE = 8, AT_KEY_VALUE = 6, KEY_MODEL_TYPE = 1024, MODEL_GEOGRAPHIC = 2 };
 
 typedef struct las {
     binary_column axes[3];
     binary_table table;
-    uint64_t header_size, data_start, vlr_count;
+    uint64_t header_size, data_start, vlr_count, first_evlr, evlr_count;
     bool is_geographic;
 } las;
 
@@ -62,6 +70,8 @@ static bool read_axes(const char *file, span header, binary_column axes[3]) {
 static bool settle_count(const char *file, span header, las *self) {
     binary_table *table = &self->table;
     uint64_t count = load(header, AT_COUNT, 8), data_end = load(header, AT_FIRST_EVLR, 8);
+    self->first_evlr = data_end;
+    self->evlr_count = load(header, AT_EVLR_COUNT, 4);
     if (table->count == 0)
         table->count = count;
     else if (count != 0 && count != table->count)
@@ -102,15 +112,28 @@ static bool read_header(stream *input, las *self) {
            (minor < 4 || settle_count(input->name, header, self));
 }
 
-static bool declares_degrees(span vlr) {
+/* WKT 1 says GEOGCS. WKT 2 says GEOGCRS, or GEODCRS, which may also be geocentric. Any of them is
+ * only the base of a projected system. */
+static bool is_geographic_wkt(span text) {
+    bool is_geographic = false;
+    for (; text.size > 0; text = span_after(text, 1)) {
+        span rest = text;
+        if (strip_one(&rest, "PROJCS|PROJCRS|PROJECTEDCRS"))
+            return false;
+        is_geographic |= strip_one(&rest, "GEOGCS|GEOGCRS|GEOGRAPHICCRS|ellipsoidal,");
+    }
+    return is_geographic;
+}
+
+static bool declares_degrees(span vlr, size_t header_size) {
     if (!starts_with(span_after(vlr, AT_VLR_USER), "LASF_Projection"))
         return false;
     uint64_t id = load(vlr, AT_VLR_ID, 2);
-    span body = span_after(vlr, VLR_HEADER_SIZE);
+    span body = span_after(vlr, header_size);
     for (; id == VLR_GEO_KEYS && body.size >= GEO_KEY_SIZE; body = span_after(body, GEO_KEY_SIZE))
         if (load(body, 0, 2) == KEY_MODEL_TYPE)
             return load(body, AT_KEY_VALUE, 2) == MODEL_GEOGRAPHIC;
-    return id == VLR_WKT && contains(body, "GEOGC") && !contains(body, "PROJC");
+    return id == VLR_WKT && is_geographic_wkt(body);
 }
 
 /* Passes over everything before the points, and looks at the whole VLRs on the way. */
@@ -123,7 +146,7 @@ static bool skip_to_points(stream *input, las *self) {
             VLR_HEADER_SIZE + (vlr.size < VLR_HEADER_SIZE ? 0 : (size_t)load(vlr, AT_VLR_SIZE, 2));
         if (size > left || size > vlr.size)
             break;
-        self->is_geographic |= declares_degrees((span){vlr.start, size});
+        self->is_geographic |= declares_degrees((span){vlr.start, size}, VLR_HEADER_SIZE);
         stream_advance(input, size);
         left -= size;
     }
@@ -131,19 +154,39 @@ static bool skip_to_points(stream *input, las *self) {
            fail_in(input->name, 0, "it is truncated: it ends before the LAS points");
 }
 
+/* The points are whole by now, so damage here only ends the search. */
+static void look_at_extended_records(stream *input, las *self) {
+    uint64_t data_end = self->data_start + self->table.count * self->table.stride;
+    bool ok = self->evlr_count > 0 && self->first_evlr >= data_end &&
+              stream_skip(input, self->first_evlr - data_end);
+    for (uint64_t at = 0; ok && at < self->evlr_count; at++) {
+        span vlr = stream_peek(input, EVLR_HEADER_SIZE + UINT16_MAX);
+        if (vlr.size < EVLR_HEADER_SIZE)
+            return;
+        uint64_t size = load(vlr, AT_VLR_SIZE, 8);
+        if (size <= UINT16_MAX && size <= vlr.size - EVLR_HEADER_SIZE)
+            self->is_geographic |= declares_degrees(
+                (span){vlr.start, EVLR_HEADER_SIZE + (size_t)size}, EVLR_HEADER_SIZE);
+        stream_advance(input, EVLR_HEADER_SIZE);
+        ok = at + 1 < self->evlr_count && stream_skip(input, size);
+    }
+}
+
 bool read_las(stream *input, const read_options *options, point_set *points) {
     las self = {0};
     if (!read_header(input, &self) || !skip_to_points(input, &self))
         return false;
-    if (self.is_geographic && !options->has_metric)
-        warning("%s: x and y are longitude and latitude; for metres, add %s y,x --metric earth",
-                input->name, columns_flag(options));
     column items[] = {COLUMN_NAMED("x"), COLUMN_NAMED("y"), COLUMN_NAMED("z")};
     column_list columns = {items, COUNT_OF(items), true, false};
     selection chosen;
     bool ok = select_columns(&columns, options, points, &chosen) &&
               read_records(input, &self.table, options, &chosen, points);
     selection_free(&chosen);
+    if (ok)
+        look_at_extended_records(input, &self);
+    if (ok && self.is_geographic && !options->has_metric)
+        warning("%s: x and y are longitude and latitude; for metres, add %s y,x --metric earth",
+                input->name, columns_flag(options));
     if (ok && self.table.withheld > 0 && !options->skip_invalid)
         warning("%s: it has %" PRIu64 " withheld point%s, which --skip-invalid leaves out",
                 input->name, self.table.withheld, plural(self.table.withheld));

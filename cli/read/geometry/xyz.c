@@ -157,13 +157,42 @@ static bool read_cell(const stream *input, span comment, lattice *cell) {
     return true;
 }
 
+/* ASE and ADF give the cell as lines VEC1 to VEC3 after the atoms, and Gaussian and MOPAC as Tv. */
+static bool is_cell_vector(span line) {
+    return is_word(take_word(&line), "VEC1|VEC2|VEC3|Tv");
+}
+
+static bool read_cell_vector(const stream *input, span line, lattice *cell) {
+    span label = take_word(&line);
+    size_t row = 0;
+    if (is_digit(span_end(label)[-1]))
+        row = (size_t)(span_end(label)[-1] - '1');
+    else
+        row = (size_t)cell->is_periodic[0] + cell->is_periodic[1] + cell->is_periodic[2];
+    if (row == 3 || cell->is_periodic[row])
+        return fail_in(input->name, input->line, "the cell has a vector too many");
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (!read_number(take_word(&line), MARK_POINT, &cell->vectors[row][axis]))
+            return fail_in(input->name, input->line, "the cell's vector is not three numbers");
+        cell->is_periodic[row] |= cell->vectors[row][axis] != 0;
+    }
+    return true;
+}
+
+/* Some writers count the cell's vectors among the atoms. */
 static bool read_atoms(stream *input, uint64_t count, atom_layout layout,
-                       const read_options *options, const selection *chosen, point_set *points) {
+                       const read_options *options, const selection *chosen, point_set *points,
+                       lattice *listed) {
     for (uint64_t done = 0; done < count; done++) {
         span line, fields[4] = {span_of(""), span_of(""), span_of(""), span_of("")};
         if (!stream_line(input, &line)) {
             report_early_end(input, count, done);
             return false;
+        }
+        if (done + 3 >= count && is_cell_vector(line)) {
+            if (!read_cell_vector(input, line, listed))
+                return false;
+            continue;
         }
         span word;
         for (size_t at = 0; (word = take_word(&line)).size > 0; at++) {
@@ -179,14 +208,20 @@ static bool read_atoms(stream *input, uint64_t count, atom_layout layout,
 }
 
 /* More atoms here would mean that the count was wrong, and that some were about to be lost. */
-static bool check_what_follows(stream *input, uint64_t count) {
+static bool read_what_follows(stream *input, uint64_t count, lattice *listed) {
     uint64_t next_count;
     span line;
-    if (!stream_filled_line(input, &line))
-        return true;
+    for (;;) {
+        if (!stream_filled_line(input, &line))
+            return true;
+        if (!is_cell_vector(line))
+            break;
+        if (!read_cell_vector(input, line, listed))
+            return false;
+    }
     if (read_count(line, &next_count))
         note("%s: there are more frames; only the first is used", input->name);
-    else if (starts_with(line, "VEC") || !has_position_after_first_word(line))
+    else if (!has_position_after_first_word(line))
         warning("%s: the text from line %" PRIu64 " on is ignored", input->name, input->line);
     else
         return fail_in(input->name, input->line,
@@ -208,15 +243,14 @@ bool read_xyz(stream *input, const read_options *options, point_set *points) {
                       COLUMN_NAMED("species")};
     column_list columns = {items, COUNT_OF(items), true, false};
     selection chosen;
-    bool ok = select_columns(&columns, options, points, &chosen);
-    bool is_xyz_order =
-        chosen.dimension == 3 && chosen.axes[0] == 0 && chosen.axes[1] == 1 && chosen.axes[2] == 2;
-    if (ok && !is_xyz_order && is_periodic(&points->cell))
-        ok = fail_in(input->name, 0,
-                     "its Lattice is for x, y, z; with other columns, give --box or --box none");
-    ok = ok && check_stated_count(input, count, 1, points) &&
-         read_atoms(input, count, layout, options, &chosen, points) &&
-         check_what_follows(input, count);
+    lattice listed = {0};
+    bool ok = select_columns(&columns, options, points, &chosen) &&
+              check_stated_count(input, count, 1, points) &&
+              read_atoms(input, count, layout, options, &chosen, points, &listed) &&
+              read_what_follows(input, count, &listed);
+    if (is_periodic(&listed) && !options->ignores_cell)
+        points->cell = listed;
+    ok = ok && check_cell_columns(&chosen, points);
     selection_free(&chosen);
     return ok;
 }

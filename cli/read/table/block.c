@@ -2,6 +2,7 @@
 #include "read/table/block.h"
 
 #include "base/decimal.h"
+#include "read/table/angles.h"
 
 #include <math.h>
 #include <string.h>
@@ -92,10 +93,14 @@ static row_fault convert_fields(const row_rules *rules, const record *row, doubl
         return FAULT_FIELD_COUNT;
     for (size_t axis = 0; axis < rules->chosen->dimension; axis++) {
         size_t index = rules->chosen->axes[axis];
-        span text = field_at(row, index).text;
+        span text =
+            is_split_angle(rules->chosen, axis)
+                ? join_angle(row, index, column_of_axis(rules->chosen, axis), &block->angle_store)
+                : field_at(row, index).text;
         block->has_rounded_integers |= is_rounded_integer(text);
         if (read_number(text, rules->decimal, &point[axis]) ||
-            read_number(without_comment(text), rules->decimal, &point[axis]))
+            read_coordinate(without_comment(text), rules->decimal, rules->chosen, axis,
+                            &point[axis]))
             continue;
         block->fault_column = index;
         block->fault_text = text = trim(text);
@@ -156,6 +161,8 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
     size_t id = rules->chosen->id, point_bytes = rules->chosen->dimension * sizeof(double);
     bool may_be_plain =
         rules->decimal != MARK_COMMA && (id == NO_COLUMN || rules->axis_of[id] == NO_COLUMN);
+    for (size_t axis = 0; axis < rules->chosen->dimension && axis < 2; axis++)
+        may_be_plain &= !is_split_angle(rules->chosen, axis);
     const char *at = block->text.data, *end = at + block->text.size;
     while (at && at < end) {
         double *point = (double *)buffer_room(&block->coordinates, point_bytes);
@@ -191,4 +198,5 @@ void table_block_free(table_block *block) {
     buffer_free(&block->skips);
     name_list_free(&block->names);
     buffer_free(&block->field_store);
+    buffer_free(&block->angle_store);
 }

@@ -35,7 +35,7 @@ typedef struct table_block {
     size_t fault_column, fault_fields;
     span fault_text;
 
-    buffer field_store;
+    buffer field_store, angle_store;
 } table_block;
 
 void parse_block(const row_rules *rules, table_block *block);

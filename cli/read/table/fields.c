@@ -225,3 +225,19 @@ void add_field_as_name(name_list *names, field source) {
     }
     name_list_add(names, rest);
 }
+
+void append_csv_field(buffer *row, span text) {
+    bool needs_quotes = text.size > 0 && is_one_of(text.start[0], "#%/`");
+    for (size_t at = 0; at < text.size; at++)
+        needs_quotes |= text.start[at] == ',' || text.start[at] == '"';
+    if (!needs_quotes) {
+        buffer_append(row, text.start, text.size);
+        return;
+    }
+    buffer_append(row, "\"", 1);
+    for (size_t at = 0; at < text.size; at++) {
+        buffer_append(row, text.start + at, 1);
+        buffer_append(row, "\"", text.start[at] == '"');
+    }
+    buffer_append(row, "\"", 1);
+}

@@ -42,4 +42,7 @@ size_t whole_records(span text, char delimiter);
 /* Adds a field's text, without the escapes that quoting needs. */
 void add_field_as_name(name_list *names, field source);
 
+/* Appends a text so that, between commas, it is split off again as it is. */
+void append_csv_field(buffer *row, span text);
+
 #endif

@@ -152,12 +152,13 @@ static size_t skip_preamble(const table_sample *sample, size_t row, bool has_tit
 /* Passes over what stands between the names and the data: units, other names, a ruled line. */
 static size_t skip_subheadings(const table_sample *sample, size_t row, const char *file,
                                table_layout *layout) {
-    for (; row < sample->first_numeric_row; row++) {
+    for (bool has_units = false; row < sample->first_numeric_row; row++) {
         const sample_row *line = &sample->rows[row];
         if (is_ruled(&line->cells))
             continue;
-        if (layout->units_row == 0 && is_units_row(sample, row, layout)) {
-            layout->units_row = row;
+        if (!has_units && is_units_row(sample, row, layout)) {
+            has_units = true;
+            take_units(&line->cells, layout);
             bool may_be_missing = count_in_numeric_columns(sample, row, CELL_TEXT) == 0;
             (may_be_missing ? warning : note)(
                 "%s: line %" PRIu64 " is taken as units, and gets no index", file, line->line);
@@ -183,7 +184,11 @@ bool find_header(const table_sample *sample, const read_options *options, const 
     size_t titles = row - (layout->count_line > 0);
     if (header == NO_ROW && options->header != HEADER_ABSENT) {
         if (row < sample->row_count)
-            take_commented_names(sample, options, sample->rows[row].start, layout);
+            take_commented_names(sample, options, sample->rows[row].start, file, layout);
+        if (titles > 0 && name_list_count(&layout->names) == 0 && sample->delimiter == BLANKS) {
+            span rest = span_between(sample->rows[titles - 1].start, span_end(sample->text));
+            titles -= take_worded_names(sample, take_line(&rest), options, file, layout);
+        }
         for (size_t title = 0; title < row && name_list_count(&layout->names) == 0; title++)
             if (!check_title(sample, title, file))
                 return false;
@@ -199,6 +204,8 @@ bool find_header(const table_sample *sample, const read_options *options, const 
         take_names(sample, &sample->rows[header].cells, layout);
         row = skip_preamble(sample, skip_subheadings(sample, row + 1, file, layout), false, layout);
     }
+    if (starts_with(sample->text, "# %ECSV"))
+        take_ecsv_units(sample->text, layout);
     set_data_start(sample, row, layout->data_line, layout);
     return true;
 }

@@ -1,5 +1,7 @@
-/* Takes the columns' names and units from the rows and comments before a table's data. */
+/* Takes the columns' names and units from the rows before a table's data. */
 #include "read/table/names.h"
+
+#include "read/table/angles.h"
 
 size_t coordinate_names(const record *cells) {
     size_t count = 0;
@@ -37,88 +39,67 @@ static bool lacks_first_name(const table_sample *sample, const record *cells) {
            read_count(sample_text(sample, last_row, 0), &last) && last - first == last_row - row;
 }
 
+size_t count_named_fields(const table_sample *sample, const record *cells) {
+    return count_names(cells, sample->delimiter) + 2 * count_angle_parts(sample, cells);
+}
+
 bool names_fit(const table_sample *sample, const record *cells) {
-    size_t names = count_names(cells, sample->delimiter);
+    size_t names = count_named_fields(sample, cells);
     return (sample->delimiter == BLANKS ? names == sample->width : names >= sample->filled) ||
            lacks_first_name(sample, cells);
 }
 
+void add_column(table_layout *layout, span name, span unit_text) {
+    name_list_add(&layout->names, name);
+    name_list_add(&layout->units, unit_text);
+}
+
+/* The bracket after a name, which blanks have cut off. Like one in a name, it may be a remark. */
+static span detached_unit(const table_sample *sample, const record *cells, size_t index) {
+    bool has_one =
+        index < cells->count && is_detached_unit(cells->fields[index], sample->delimiter);
+    return has_one && is_known_unit(unit_of(cells->fields[index].text)) ? cells->fields[index].text
+                                                                        : span_of("");
+}
+
 void take_names(const table_sample *sample, const record *cells, table_layout *layout) {
+    layout->unnamed_parts = count_angle_parts(sample, cells);
     if (lacks_first_name(sample, cells))
-        name_list_add(&layout->names, span_of(""));
+        add_column(layout, span_of(""), span_of(""));
     for (size_t at = 0; at < cells->count; at++) {
         field name = {trim(cells->fields[at].text), cells->fields[at].is_quoted};
-        if (!is_detached_unit(name, sample->delimiter))
-            add_field_as_name(&layout->names, name);
-    }
-}
-
-static bool asks_by_name(const char *wanted) {
-    for (; wanted && *wanted; wanted++)
-        if (is_letter(*wanted))
-            return true;
-    return false;
-}
-
-static bool take_barred_names(const table_sample *sample, span line, table_layout *layout) {
-    if (sample->delimiter != BLANKS || !starts_with(line, "|"))
-        return false;
-    name_list_free(&layout->names);
-    line = span_after(trim(line), 1);
-    for (size_t at = 0; at < sample->width && line.size > 0; at++)
-        name_list_add(&layout->names, trim(take_until(&line, '|')));
-    if (line.size > 0) /* more names than columns */
-        name_list_free(&layout->names);
-    return true;
-}
-
-void take_commented_names(const table_sample *sample, const read_options *options, const char *end,
-                          table_layout *layout) {
-    bool is_wanted = asks_by_name(options->columns) || asks_by_name(options->id);
-    buffer store = {0};
-    size_t best = 0;
-    for (span rest = span_between(sample->text.start, end); rest.size > 0;) {
-        span from_here = span_between(rest.start, span_end(sample->text));
-        span line = take_line(&rest);
-        if (take_barred_names(sample, line, layout))
-            break;
-        if (!is_comment(from_here))
+        if (is_detached_unit(name, sample->delimiter))
             continue;
-        /* "#,x,y" names its first column "#", and "# x y" beside commas splits at blanks. */
-        span body = comment_body(line);
-        for (int by_blanks = 0; by_blanks < 2; by_blanks++) {
-            record cells = split_record((span){body.start, body.size + 1},
-                                        (char)(by_blanks ? BLANKS : sample->delimiter), &store);
-            bool has_id = cells.count > 1 && is_word(cells.fields[0].text, "id|index");
-            size_t known = coordinate_names(&cells),
-                   score = known >= 2 ? known : is_wanted || has_id;
-            size_t names = count_names(&cells, sample->delimiter);
-            if (score > 0 && score >= best && names >= sample->filled && names <= sample->width) {
-                best = score;
-                name_list_free(&layout->names);
-                take_names(sample, &cells, layout);
-                break;
-            }
-        }
-        store.size = 0;
+        add_field_as_name(&layout->names, name);
+        name_list_add(&layout->units, detached_unit(sample, cells, at + 1));
+        for (size_t part = 0;
+             part < layout->unnamed_parts && is_angle_role(meaning_of(name.text).role); part++)
+            add_column(layout, span_of(""), span_of(""));
     }
-    buffer_free(&store);
+}
+
+/* The formats of an RDB table, such as N or 16s. */
+static bool is_format(span text) {
+    return text.size > 0 && is_one_of(lower(span_end(text)[-1]), "ns") &&
+           (text.size == 1 || is_number((span){text.start, text.size - 1}));
+}
+
+void take_units(const record *cells, table_layout *layout) {
+    name_list_free(&layout->units);
+    for (size_t at = 0; at < cells->count; at++) {
+        span text = trim(cells->fields[at].text);
+        name_list_add(&layout->units, is_format(text) ? span_of("") : text);
+    }
 }
 
 static bool is_unit(span text) {
-    /* The formats of an RDB table, such as N or 16s. */
-    bool is_format = is_one_of(lower(span_end(text)[-1]), "ns") &&
-                     (text.size == 1 || is_number((span){text.start, text.size - 1}));
-    return is_format || is_one_of(text.start[0], "([") ||
-           is_word(
-               text,
-               "-|m|km|cm|mm|um|µm|nm|ft|px|pix|deg|degree|degrees|°|degrees_north|"
-               "degrees_east|rad|radians|h|hours|mas|mag|arcsec|mas/yr|metres|meters|Å|angstrom");
+    return is_format(text) || is_one_of(text.start[0], "([") || is_word(text, "-|mag|mas/yr") ||
+           is_known_unit(unit_of(text));
 }
 
 /* Where the names give the coordinates, the other columns' units can be anything. */
 bool is_units_row(const table_sample *sample, size_t row, const table_layout *layout) {
-    size_t units = 0, others = 0, coordinate_units = 0;
+    size_t units = 0, others = 0, coordinate_units = 0, known_units = 0;
     for (size_t at = 0; at < sample->width; at++) {
         span text = sample_text(sample, row, at);
         if (!sample->is_numeric[at] || text.size == 0)
@@ -128,32 +109,10 @@ bool is_units_row(const table_sample *sample, size_t row, const table_layout *la
             continue;
         }
         units++;
+        known_units += is_known_unit(unit_of(text));
         coordinate_units += at < name_list_count(&layout->names) &&
                             is_coordinate_role(meaning_of(name_list_get(&layout->names, at)).role);
     }
-    return (units > 0 && others == 0) || (coordinate_units >= 2 && sample->rows[row].numbers == 0);
-}
-
-/* ECSV has a line such as "# - {name: ra, unit: rad, datatype: float64}" for each column. */
-static span find_commented_unit(span comments, span name) {
-    while (comments.size > 0) {
-        span line = take_line(&comments);
-        if (!starts_with(line, "# - {name:"))
-            continue;
-        take_until(&line, ':');
-        if (!same_text(trim(take_until(&line, ',')), name) || !starts_with(trim(line), "unit:"))
-            continue;
-        take_until(&line, ':');
-        return take_until(&line, ',');
-    }
-    return span_of("");
-}
-
-span find_unit(const table_sample *sample, const table_layout *layout, size_t index) {
-    if (layout->units_row > 0)
-        return sample_text(sample, layout->units_row, index);
-    return starts_with(sample->text, "# %ECSV")
-               ? find_commented_unit(span_between(sample->text.start, layout->data_start),
-                                     name_list_get(&layout->names, index))
-               : span_of("");
+    return (units > 0 && others == 0) || (coordinate_units > 0 && sample->rows[row].numbers == 0 &&
+                                          (coordinate_units >= 2 || known_units > 0));
 }

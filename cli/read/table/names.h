@@ -10,17 +10,30 @@ size_t coordinate_names(const record *cells);
 /* Whether there is a cell to name each of the sample's columns. */
 bool names_fit(const table_sample *sample, const record *cells);
 
-void take_names(const table_sample *sample, const record *cells, table_layout *layout);
+/* How many of a row's fields the cells would name. */
+size_t count_named_fields(const table_sample *sample, const record *cells);
 
-/* Looks for names in the comments before `end`, as numpy.savetxt writes them, or between the bars
- * of an IPAC table's header. */
-void take_commented_names(const table_sample *sample, const read_options *options, const char *end,
-                          table_layout *layout);
+void add_column(table_layout *layout, span name, span unit_text);
+void take_names(const table_sample *sample, const record *cells, table_layout *layout);
+void take_units(const record *cells, table_layout *layout);
 
 /* Whether a row below the names gives the columns' units or formats. */
 bool is_units_row(const table_sample *sample, size_t row, const table_layout *layout);
 
-/* A column's unit, from such a row or an ECSV comment. Empty if there is none. */
-span find_unit(const table_sample *sample, const table_layout *layout, size_t index);
+/* Looks for names in the comments before `end`: on one line, as numpy.savetxt writes them, or on a
+ * numbered line each, as SExtractor does. */
+void take_commented_names(const table_sample *sample, const read_options *options, const char *end,
+                          const char *file, table_layout *layout);
+
+/* Takes names that hold blanks, as in "X Y Z Scalar field", if the coordinates' places are sure. */
+bool take_worded_names(const table_sample *sample, span line, const read_options *options,
+                       const char *file, table_layout *layout);
+
+void take_ecsv_units(span text, table_layout *layout);
+
+bool is_ipac(span text);
+
+/* Takes the header from the stream, which then gives the rows as CSV. */
+void decode_ipac(stream *input, table_layout *layout);
 
 #endif

@@ -3,7 +3,7 @@
 
 #include "base/decimal.h"
 #include "base/report.h"
-#include "read/table/names.h"
+#include "read/table/angles.h"
 
 enum { MAX_UNIT_LETTERS = 5 };
 
@@ -42,6 +42,8 @@ static column_kind kind_of_column(const table_sample *sample, size_t first_row, 
     for (size_t row = first_row; row < sample->row_count; row++) {
         cell_kind kind = sample_kind(sample, row, index);
         span text = sample_text(sample, row, index);
+        if (kind == CELL_NUMBER && sample->has_angles && !is_number(text))
+            kind = CELL_TEXT; /* until the column is known to hold angles */
         tally[kind]++;
         almost += kind == CELL_TEXT && is_almost_number(text);
         shapes += kind == CELL_TEXT && is_shape(text);
@@ -100,7 +102,24 @@ static bool counts_the_rows(const table_sample *sample, const table_layout *layo
     return others >= 2 && !is_line && counts_by_one + has_fractions + (rows >= 5) >= 2;
 }
 
-void profile_columns(const table_sample *sample, table_layout *layout) {
+/* Without a header, rows of other lengths may be the heading or the next part of some format. */
+static bool is_layout_sure(const table_sample *sample, const table_layout *layout) {
+    size_t first = layout->first_row, rows = sample->row_count - first, misfits = 0;
+    for (size_t row = first; row < sample->row_count; row++)
+        misfits += sample->rows[row].cells.count != sample->width;
+    if (!layout->columns.has_header)
+        return first >= sample->first_numeric_row && (misfits <= 1 || 10 * misfits <= rows);
+    bool starts_with_words = rows > 0 && sample->rows[first].numbers == 0 &&
+                             count_in_numeric_columns(sample, first, CELL_TEXT) > 0;
+    return !starts_with_words && 2 * misfits <= rows;
+}
+
+static span entry_or_empty(const name_list *list, size_t index) {
+    return index < name_list_count(list) ? name_list_get(list, index) : span_of("");
+}
+
+void profile_columns(const table_sample *sample, const read_options *options,
+                     table_layout *layout) {
     column_list *columns = &layout->columns;
     size_t names = name_list_count(&layout->names);
     columns->has_header = names > 0;
@@ -109,10 +128,9 @@ void profile_columns(const table_sample *sample, table_layout *layout) {
     size_t first_numeric = NO_COLUMN;
     for (size_t at = 0; at < columns->count; at++) {
         column *item = &columns->items[at];
-        if (names > 0)
-            item->name = name_list_get(&layout->names, at);
-        if (is_angle_role(meaning_of(item->name).role))
-            item->unit = find_unit(sample, layout, at);
+        item->name = entry_or_empty(&layout->names, at);
+        item->unit = entry_or_empty(&layout->units, at);
+        item->ucd = entry_or_empty(&layout->ucds, at);
         if (layout->first_row < sample->row_count)
             item->example = sample_text(sample, layout->first_row, at);
         item->kind = kind_of_column(sample, layout->first_row, at);
@@ -121,24 +139,8 @@ void profile_columns(const table_sample *sample, table_layout *layout) {
     }
     if (first_numeric != NO_COLUMN && counts_the_rows(sample, layout, first_numeric))
         columns->items[first_numeric].kind = COLUMN_COUNTER;
-}
-
-void warn_of_hemispheres(const table_sample *sample, const selection *chosen, const char *file,
-                         const table_layout *layout) {
-    for (size_t axis = 0; axis < chosen->dimension; axis++) {
-        size_t index = chosen->axes[axis], row = layout->first_row, negative = 0;
-        column_role role = layout->columns.items[index].meaning.role;
-        if (role != ROLE_LATITUDE && role != ROLE_LONGITUDE)
-            continue;
-        const char *letters = role == ROLE_LATITUDE ? "N|S" : "E|W";
-        for (; row < sample->row_count && is_word(sample_text(sample, row, index + 1), letters);
-             row++)
-            negative += is_word(sample_text(sample, row, index + 1), "S|W");
-        if (negative > 0 && row == sample->row_count)
-            warning("%s: column %zu seems to give hemispheres, which are not applied; south and "
-                    "west must be negative",
-                    file, index + 2);
-    }
+    profile_angles(sample, options, layout);
+    layout->is_sure = is_layout_sure(sample, layout);
 }
 
 typedef struct mark_evidence {
@@ -156,6 +158,8 @@ static void weigh_column(const table_sample *sample, size_t first_row, size_t in
         double value;
         bool as_point = read_number(text, MARK_POINT, &value);
         bool as_comma = read_number(text, MARK_COMMA, &value);
+        if (!as_point && !as_comma) /* an angle */
+            continue;
         evidence->numbers++;
         evidence->for_point += !as_comma;
         evidence->for_comma += !as_point;

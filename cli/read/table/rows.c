@@ -20,6 +20,7 @@ enum { BLOCK_BYTES = 1 << 19 };
 
 typedef struct row_reader {
     row_rules rules;
+    bool is_layout_sure;
 
     stream *input; /* these are for fetching */
     buffer carried;
@@ -64,27 +65,41 @@ static void convert_block(void *context, void *block) {
     parse_block(&((const row_reader *)context)->rules, block);
 }
 
+/* Where the layout is in doubt, skipping rows would give wrong points or indices. */
+static const char *advice_for(const row_reader *self, const table_block *block) {
+    const column_list *columns = self->rules.chosen->from;
+    if (block->fault == FAULT_VALUE && columns->items[block->fault_column].kind > COLUMN_COUNTER)
+        return "few of its values are, so choose other --columns or rewrite them";
+    if (self->is_layout_sure)
+        return "--skip-invalid leaves such rows out";
+    if (self->points->count + block->count > 0)
+        return "the rows are not all alike, so it may not be a plain table";
+    if (columns->has_header)
+        return "if this line is not a point, remove it, and put any unit in its column's name";
+    return block->fault == FAULT_VALUE
+               ? "add --header if this line names the columns, or --skip-lines if it is a title"
+               : "if the table starts further down, --skip-lines passes over what is above it";
+}
+
 static void report_fault(const row_reader *self, const table_block *block) {
     const char *file = self->points->file;
-    const column_list *columns = self->rules.chosen->from;
     if (block->fault == FAULT_FIELD_COUNT) {
-        report_failure(STATUS_FAILED, file, self->line,
-                       "this row has %zu field%s, not %zu; quote any text that holds %s, or add "
-                       "--skip-invalid to leave such rows out",
+        bool is_long = block->fault_fields > self->rules.width;
+        report_failure(STATUS_FAILED, file, self->line, "this row has %zu field%s, not %zu%s; %s",
                        block->fault_fields, plural(block->fault_fields), self->rules.width,
-                       self->rules.delimiter == BLANKS ? "blanks" : "the delimiter");
+                       !is_long ? ""
+                       : self->rules.delimiter == BLANKS
+                           ? " (quote any text that holds blanks)"
+                           : " (quote any text that holds the delimiter)",
+                       advice_for(self, block));
     } else if (block->fault == FAULT_DECIMAL_MARK) {
         report_failure(STATUS_FAILED, file, self->line,
                        "column %zu holds \"%.*s\", whose decimal mark is not that of the first "
                        "rows; say which it is with --decimal comma or --decimal point",
                        block->fault_column + 1, SHOWN(block->fault_text));
     } else {
-        bool is_first = self->points->count + block->count == 0;
-        report_bad_value(file, self->line, columns, block->fault_column, block->fault_text,
-                         is_first && !columns->has_header
-                             ? "add --header if this line names the columns, --skip-lines if it is "
-                               "a title, or --skip-invalid to leave such rows out"
-                             : NULL);
+        report_bad_value(file, self->line, self->rules.chosen, block->fault_column,
+                         block->fault_text, advice_for(self, block));
     }
 }
 
@@ -194,6 +209,7 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
                                  .is_decimal_given = options->decimal != MARK_UNKNOWN,
                                  .skip_invalid = options->skip_invalid,
                                  .starts_with_text = layout->columns.items[0].kind == COLUMN_TEXT},
+                       .is_layout_sure = layout->is_sure,
                        .input = input,
                        .points = points,
                        .line = layout->data_line,

@@ -6,11 +6,11 @@
 
 enum { MAX_ROWS = 1000, MIN_ROWS = 4, AMPLE_FIELDS = 1 << 17 };
 
-static cell_kind kind_of(span text) {
+static cell_kind kind_of(span text, bool has_angles) {
     text = trim(text);
     if (text.size == 0)
         return CELL_EMPTY;
-    if (is_number(text))
+    if (is_number(text) || (has_angles && parse_angle(text, &(written_angle){0})))
         return CELL_NUMBER;
     return text.size < 10 && is_missing_value(text) ? CELL_MISSING : CELL_TEXT;
 }
@@ -62,7 +62,7 @@ static void classify_cells(table_sample *sample) {
         sample_row *current = &sample->rows[row];
         current->cells.fields = next; /* the store has moved as it grew */
         for (size_t at = 0; at < current->cells.count; at++, next++, kind++) {
-            *kind = (unsigned char)kind_of(next->text);
+            *kind = (unsigned char)kind_of(next->text, sample->has_angles);
             current->numbers += *kind == CELL_NUMBER;
         }
     }
@@ -123,9 +123,11 @@ static size_t find_first_numeric_row(const table_sample *sample) {
 }
 
 static void take_rows(table_sample *sample, span text, uint64_t first_line, char delimiter,
-                      bool keeps_marked) {
-    *sample = (table_sample){
-        .text = text, .delimiter = delimiter, .rows = allocate(MAX_ROWS, sizeof(sample_row))};
+                      bool has_angles, bool keeps_marked) {
+    *sample = (table_sample){.text = text,
+                             .delimiter = delimiter,
+                             .has_angles = has_angles,
+                             .rows = allocate(MAX_ROWS, sizeof(sample_row))};
     split_rows(sample, first_line, keeps_marked);
     classify_cells(sample);
     sample->width = usual_width(sample);
@@ -133,13 +135,14 @@ static void take_rows(table_sample *sample, span text, uint64_t first_line, char
     sample->first_numeric_row = find_first_numeric_row(sample);
 }
 
-void sample_table(table_sample *sample, span text, uint64_t first_line, char delimiter) {
-    take_rows(sample, text, first_line, delimiter, false);
+void sample_table(table_sample *sample, span text, uint64_t first_line, char delimiter,
+                  bool has_angles) {
+    take_rows(sample, text, first_line, delimiter, has_angles, false);
     if (sample->numeric_columns > 0 || sample->row_count > 1)
         return;
     /* Perhaps every row starts like a comment. */
     table_sample marked;
-    take_rows(&marked, text, first_line, delimiter, true);
+    take_rows(&marked, text, first_line, delimiter, has_angles, true);
     sample_free(marked.numeric_columns > 0 ? sample : &marked);
     if (marked.numeric_columns > 0)
         *sample = marked;
@@ -187,13 +190,14 @@ static char fallback_delimiter(const table_sample *by_blanks) {
     return BLANKS;
 }
 
-void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line) {
+void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line,
+                                bool has_angles) {
     *sample = (table_sample){0};
     for (const char *candidate = "\t;|, "; *candidate; candidate++) {
         if (*candidate != BLANKS && !memchr(text.start, *candidate, text.size))
             continue;
         table_sample other;
-        sample_table(&other, text, first_line, *candidate);
+        sample_table(&other, text, first_line, *candidate, has_angles);
         if (is_better(&other, sample) || (*candidate == BLANKS && support(sample) == 0)) {
             sample_free(sample);
             *sample = other;
@@ -204,6 +208,6 @@ void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_
     char fallback = (char)(support(sample) == 0 ? fallback_delimiter(sample) : BLANKS);
     if (fallback != BLANKS) {
         sample_free(sample);
-        sample_table(sample, text, first_line, fallback);
+        sample_table(sample, text, first_line, fallback, has_angles);
     }
 }

@@ -17,6 +17,7 @@ typedef struct sample_row {
 typedef struct table_sample {
     span text;
     char delimiter;
+    bool has_angles;  /* so a cell such as 12:30:45 counts as a number */
     sample_row *rows; /* without comments and fillers */
     size_t row_count;
 
@@ -31,11 +32,13 @@ typedef struct table_sample {
 } table_sample;
 
 /* `text` is whole lines, the first of which has the number `first_line`. */
-void sample_table(table_sample *sample, span text, uint64_t first_line, char delimiter);
+void sample_table(table_sample *sample, span text, uint64_t first_line, char delimiter,
+                  bool has_angles);
 void sample_free(table_sample *sample);
 
 /* Samples with whichever delimiter explains the text best. */
-void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line);
+void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line,
+                                bool has_angles);
 
 /* Past the end of a row, cells are empty. */
 cell_kind sample_kind(const table_sample *sample, size_t row, size_t index);

@@ -2,6 +2,8 @@
 #include "read/table/table.h"
 
 #include "base/report.h"
+#include "read/table/angles.h"
+#include "read/table/names.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -97,16 +99,17 @@ static bool read_sampled(stream *input, const read_options *options, const table
         return fail_in(input->name, sample->rows[0].line,
                        "no columns of numbers were found; if the fields are separated by something "
                        "unusual, add --delimiter");
-    if (!find_header(sample, options, input->name, layout))
+    bool is_named = name_list_count(&layout->names) > 0;
+    if (!is_named && !find_header(sample, options, input->name, layout))
         return false;
-    profile_columns(sample, layout);
+    profile_columns(sample, options, layout);
     layout->columns.may_have_attributes = !layout->columns.has_header && is_point_cloud(input);
 
     selection chosen;
     bool ok = select_columns(&layout->columns, options, points, &chosen) &&
               (layout->decimal || find_decimal_mark(sample, &chosen, input->name, layout));
     if (ok) {
-        warn_of_hemispheres(sample, &chosen, input->name, layout);
+        settle_angles(sample, layout, &chosen, points);
         stream_skip(input, (uint64_t)(layout->data_start - sample->text.start));
         ok = read_rows(input, options, layout, &chosen, points);
     }
@@ -117,27 +120,42 @@ static bool read_sampled(stream *input, const read_options *options, const table
            (!may_start_with_size || check_first_point(layout, points));
 }
 
+void layout_free(table_layout *layout) {
+    name_list_free(&layout->names);
+    name_list_free(&layout->units);
+    name_list_free(&layout->ucds);
+    free(layout->columns.items);
+}
+
 bool read_table(stream *input, const read_options *options, point_set *points) {
     for (span line; input->line < options->skip_lines && stream_line(input, &line);)
         continue;
     char declared = take_delimiter_line(input);
     char delimiter = (char)(options->delimiter ? options->delimiter : declared);
+    table_layout layout = {.decimal = options->decimal};
     buffer text = {0};
     bool ok = take_sample(input, &text);
+    bool has_angles = (options->has_metric && is_spherical(options->metric)) ||
+                      (ok && mentions_angles(buffer_span(&text)));
+    if (ok && (!delimiter || delimiter == BLANKS) && options->header != HEADER_ABSENT &&
+        is_ipac(buffer_span(&text))) {
+        decode_ipac(input, &layout);
+        delimiter = ',';
+        ok = take_sample(input, &text);
+    }
     if (ok) {
         table_sample sample;
+        layout.data_start = text.data;
+        layout.data_line = input->line + 1;
         if (delimiter)
-            sample_table(&sample, buffer_span(&text), input->line + 1, delimiter);
+            sample_table(&sample, buffer_span(&text), layout.data_line, delimiter, has_angles);
         else
-            sample_with_best_delimiter(&sample, buffer_span(&text), input->line + 1);
-        table_layout layout = {.delimiter = sample.delimiter,
-                               .decimal = options->decimal,
-                               .data_line = input->line + 1};
+            sample_with_best_delimiter(&sample, buffer_span(&text), layout.data_line, has_angles);
+        layout.delimiter = sample.delimiter;
         ok = read_sampled(input, options, &sample, &layout, points);
-        name_list_free(&layout.names);
-        free(layout.columns.items);
         sample_free(&sample);
     }
+    layout_free(&layout);
     buffer_free(&text);
     return ok;
 }

@@ -1,0 +1,29 @@
+/* The units that files give for their columns. */
+#ifndef CLI_UNITS_H
+#define CLI_UNITS_H
+
+#include "base/text.h"
+
+typedef enum unit_kind { UNIT_ABSENT, UNIT_UNKNOWN, UNIT_ANGLE, UNIT_LENGTH } unit_kind;
+
+/* One unit is `times` over `per` degrees or metres. Dividing keeps 324000 arcsec exactly 90. */
+typedef struct unit {
+    unit_kind kind;
+    double times, per;
+    span text;
+} unit;
+
+#define DEGREES ((unit){UNIT_ANGLE, 1, 1, {"deg", 3}})
+#define HOURS ((unit){UNIT_ANGLE, 15, 1, {"h", 1}})
+
+/* Reads a text such as "rad", "[km]", "degrees_north" or "10**-3 arcsec". */
+unit unit_of(span text);
+
+static inline bool is_known_unit(unit given) {
+    return given.kind == UNIT_ANGLE || given.kind == UNIT_LENGTH;
+}
+
+/* Whether both are given, and are not the same. */
+bool units_differ(unit a, unit b);
+
+#endif
