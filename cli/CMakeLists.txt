@@ -50,9 +50,22 @@ if(NEARPAIR_CHARCONV AND HAVE_STATIC_LIBSTDCXX AND NOT NEARPAIR_SANITIZE)
   target_link_options(nearpair_cli PRIVATE -static-libstdc++)
 endif()
 
+# The converter is a script beside the command. A wheel has pip write that script instead.
+if(NOT SKBUILD)
+  set(package_parent ${PROJECT_SOURCE_DIR}/python)
+  configure_file(nearpair-convert.in nearpair-convert @ONLY)
+  file(GENERATE OUTPUT $<TARGET_FILE_DIR:nearpair_cli>/nearpair-convert
+      INPUT ${CMAKE_CURRENT_BINARY_DIR}/nearpair-convert)
+endif()
+
 configure_file(nearpair.1 nearpair.1 @ONLY)
 if(NEARPAIR_INSTALL)
   install(TARGETS nearpair_cli)
+  file(RELATIVE_PATH package_parent ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/nearpair)
+  configure_file(nearpair-convert.in installed/nearpair-convert @ONLY)
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/installed/nearpair-convert TYPE BIN)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/python/nearpair_convert
+      DESTINATION ${CMAKE_INSTALL_DATADIR}/nearpair PATTERN __pycache__ EXCLUDE)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/nearpair.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES nearpair.bash RENAME nearpair
       DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

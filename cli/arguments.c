@@ -122,8 +122,8 @@ static bool check_inputs(const request *wish) {
     if (wish->file_count == 0)
         return fail_usage("%s needs a file, or - for standard input", queries[wish->query].name);
     if (wish->file_count < 2)
-        return (!wish->other_columns && !wish->other_id) ||
-               fail_usage("--other-columns and --other-id need a second file");
+        return (!wish->other_columns && !wish->other_id && !wish->other_layer) ||
+               fail_usage("--other-columns, --other-id and --other-layer need a second file");
     return strcmp(wish->files[0], "-") != 0 || strcmp(wish->files[1], "-") != 0 ||
            fail_usage("standard input can be only one of the two files");
 }

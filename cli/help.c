@@ -31,8 +31,9 @@ static void print_flags(query_kind query) {
 static void print_overview(void) {
     printf("Usage: nearpair QUERY [options] FILE [FILE2]\n\n"
            "Finds, exactly, which points are close to each other. FILE is a table of text, .npy,\n"
-           "PLY, OBJ, TSPLIB, LAS or XYZ, perhaps gzipped; - is standard input. Indices count from "
-           "0.\n\nQueries:\n");
+           "PLY, OBJ, TSPLIB, LAS or XYZ, or with nearpair[formats] a data frame, workbook, sky\n"
+           "catalogue, map, scan, mesh or structure. It may be gzipped, and - is standard input.\n"
+           "Indices count from 0.\n\nQueries:\n");
     for (int query = 0; query < QUERY_NONE; query++)
         printf("  %-10s %-30s %s\n", queries[query].name, queries[query].usage,
                queries[query].summary);

@@ -116,6 +116,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
         return keep_text(flag, value, &wish->other_columns);
     case FLAG_OTHER_ID:
         return keep_text(flag, value, &wish->other_id);
+    case FLAG_LAYER:
+        return keep_text(flag, value, &reading->layer);
+    case FLAG_OTHER_LAYER:
+        return keep_text(flag, value, &wish->other_layer);
     case FLAG_DELIMITER:
         return read_delimiter(value, &reading->delimiter);
     case FLAG_DECIMAL:

@@ -156,6 +156,15 @@ bool is_utf8(span text) {
     return true;
 }
 
+bool is_binary(span start) {
+    size_t controls = 0;
+    for (size_t at = 0; at < start.size; at++) {
+        unsigned char byte = (unsigned char)start.start[at];
+        controls += byte < '\t' || (byte > '\r' && byte < 0x1a);
+    }
+    return controls > 2 && controls > start.size / 24;
+}
+
 char *put_utf8(char *out, uint32_t character) {
     static const unsigned char lead[] = {0x00, 0xC0, 0xE0, 0xF0};
     int trailing = (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);

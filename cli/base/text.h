@@ -83,6 +83,9 @@ size_t count_words(span line);
 uint32_t take_character(span *rest);
 bool is_utf8(span text);
 
+/* A few control bytes turn up in real text. Many mean that it is not text. */
+bool is_binary(span start);
+
 static inline bool is_character(uint32_t code) {
     return code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
 }

@@ -3,6 +3,7 @@
 
 #include "base/report.h"
 #include "read/bytes/decoders.h"
+#include "read/converter/converter.h"
 #include "read/warnings.h"
 
 #include <math.h>
@@ -25,30 +26,34 @@ static reader *find_reader(const format *formats, size_t count, span start) {
     return NULL;
 }
 
-/* A few control bytes turn up in real text. Many mean that it is not text. */
-static bool is_binary(span start) {
-    size_t controls = 0;
-    for (size_t at = 0; at < start.size; at++) {
-        unsigned char byte = (unsigned char)start.start[at];
-        controls += byte < '\t' || (byte > '\r' && byte < 0x1a);
+/* A PDB file's --columns 7-9 count the words of its lines, as those of a table. */
+static bool picks_late_columns(const char *columns) {
+    bool is_late = false;
+    for (; columns && *columns; columns++) {
+        if (is_letter(*columns))
+            return false;
+        is_late |= is_digit(*columns) && (*columns > '3' || is_digit(columns[1]));
     }
-    return controls > 2 && controls > start.size / 24;
+    return is_late;
 }
 
-static reader *choose_reader(stream *input, const read_options *options) {
+/* Each of these sets `conversion` instead, if it is the converter that reads the file. */
+static reader *choose_text_reader(stream *input, const read_options *options, bool is_called_table,
+                                  const converted_format **conversion) {
+    decode_unicode(input);
     span start = stream_peek(input, START_BYTES);
-    reader *found = find_reader(binary_formats, COUNT_OF(binary_formats), start);
-    if (found)
-        return found;
-    bool is_called_table = options->delimiter || options->skip_lines > 0;
-    const char *foreign = foreign_format(start);
-    if (foreign && (!is_called_table || is_binary(start))) {
+    const converted_format *converted = find_text_conversion(start, input);
+    if (converted &&
+        !(converted->is_like_table && (is_called_table || picks_late_columns(options->columns)))) {
+        *conversion = converted;
+        return NULL;
+    }
+    const char *foreign = is_called_table ? NULL : foreign_format(start);
+    if (foreign) {
         report_failure(STATUS_FAILED, input->name, 0, "%s", foreign);
         return NULL;
     }
-    decode_unicode(input);
-    start = stream_peek(input, START_BYTES);
-    found = find_reader(text_formats, COUNT_OF(text_formats), start);
+    reader *found = find_reader(text_formats, COUNT_OF(text_formats), start);
     /* OBJ and XYZ can be mistaken for tables. The table's options may be for the other file. */
     bool is_named_obj = stream_is_named(input, ".obj");
     bool is_sure = found == read_ply || found == read_tsplib || (found == read_obj && is_named_obj);
@@ -58,10 +63,27 @@ static reader *choose_reader(stream *input, const read_options *options) {
         return found;
     if (is_binary(start)) {
         report_failure(STATUS_FAILED, input->name, 0,
-                       "it is binary, and not .npy, PLY or LAS: export the points as CSV");
+                       "it is binary, and in no format that is read: export the points as CSV");
         return NULL;
     }
     return is_named_obj ? read_obj : read_table;
+}
+
+static reader *choose_reader(stream *input, const read_options *options,
+                             const converted_format **conversion) {
+    span start = stream_peek(input, START_BYTES);
+    bool is_called_table = options->delimiter || options->skip_lines > 0;
+    const converted_format *converted = find_binary_conversion(start, input);
+    if (converted && (!converted->is_like_table || is_binary(start))) {
+        *conversion = converted;
+        return NULL;
+    }
+    reader *found = find_reader(binary_formats, COUNT_OF(binary_formats), start);
+    const char *foreign = !found && is_binary(start) ? foreign_format(start) : NULL;
+    if (foreign)
+        report_failure(STATUS_FAILED, input->name, 0, "%s", foreign);
+    return found || foreign ? found
+                            : choose_text_reader(input, options, is_called_table, conversion);
 }
 
 static bool convert_to_degrees(point_set *points) {
@@ -82,8 +104,10 @@ static bool convert_to_degrees(point_set *points) {
 
 bool read_points(stream *input, const read_options *options, point_set *points) {
     *points = (point_set){.file = input->name, .memory_budget = options->memory_budget};
-    reader *read = decode_gzip(input) ? choose_reader(input, options) : NULL;
-    if (!read || !read(input, options, points))
+    const converted_format *conversion = NULL;
+    reader *read = decode_gzip(input) ? choose_reader(input, options, &conversion) : NULL;
+    if (conversion ? !read_converted(input, conversion, options, points)
+                   : !read || !read(input, options, points))
         return false;
     /* Gzip's checksum comes last. Only a trajectory's later frames are too much to wait for. */
     if (input->below && read != read_xyz)

@@ -2,16 +2,23 @@
 
 import csv
 import io
+import itertools
 import os
 import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = str(Path(os.environ.get("NEARPAIR_COMMAND", ROOT / "build" / "nearpair")).resolve())
+IS_SANITIZED = b"__asan_init" in Path(COMMAND).read_bytes()
 EARTH_RADIUS = 6_371_008.8
+
+# The converter uses the libraries that the tests write their files with.
+os.environ["NEARPAIR_PYTHON"] = sys.executable
 
 POINTS = np.array([[1.5, -2.25, 3.0], [4.0, 5.5, -6.75], [-7.125, 8.0, 9.5], [1200.5, 0.25, 2.0]])
 
@@ -36,6 +43,8 @@ class Outcome(NamedTuple):
 
 def run(*arguments, data=b"", status=0, memory=None, **options):
     """Runs the command with `data` on standard input and `memory` MiB, and checks its status."""
+    if memory and IS_SANITIZED:
+        pytest.skip("the address sanitizer cannot start under a limit on address space")
     cap = ["sh", "-c", f'ulimit -v {memory << 10} && exec "$0" "$@"'] if memory else []
     done = subprocess.run(
         [*cap, COMMAND, *map(str, arguments)],
@@ -56,6 +65,13 @@ def table(points, delimiter=",", header=None):
 
 def euclidean(a, b):
     return np.linalg.norm(a[:, None] - b[None], axis=2)
+
+
+def periodic(points, vectors):
+    """The distances to the nearest images, by trying every likely one."""
+    steps = np.array([*itertools.product(range(-7, 8), repeat=len(vectors))])
+    apart = points[:, None, None] - points[None, :, None] + steps @ vectors
+    return np.linalg.norm(apart, axis=3).min(axis=2)
 
 
 def great_circle(a, b):

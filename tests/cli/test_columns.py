@@ -130,11 +130,11 @@ def test_hemispheres_in_their_own_column_are_pointed_out():
     data = "lat,ns,lon,ew\n10,N,20,E\n10,S,20,E\n"
     assert "column 2 seems to give hemispheres" in all_pairs("-", data=data).errors
     assert "warning" not in all_pairs("-", data=data.replace("S", "N")).errors
+    assert "not applied" in all_pairs("-", data="lat,lon,wind\n10,20,E\n11,20,W\n").errors
 
 
-def test_angles_are_decimal():
+def test_angles_may_have_a_degree_sign():
     assert_distances(all_pairs("-", data="lat,lon\n" + table(PLACES, "°,")), METRES)
-    assert_refused("ra,dec\n12:30:00,+10:00:00\n", "line 2", "decimal degrees")
 
 
 def test_flags_win_over_names():

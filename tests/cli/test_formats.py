@@ -21,6 +21,7 @@ from .command import (
     assert_refused,
     euclidean,
     great_circle,
+    periodic,
     run,
     table,
 )
@@ -259,7 +260,6 @@ def las(minor, record_format=0, count=4, legacy_count=0, flags=(0, 0, 0, 0), vlr
 @pytest.mark.parametrize("minor", [2, 3, 4, 5])
 def test_las(minor):
     assert "warning" not in assert_reads(las(minor), SCANNED).errors
-    assert_refused(las(minor, record_format=0x83), "LAZ", "laszip")
     assert_refused(las(minor, count=5), "truncated")
 
 
@@ -285,10 +285,19 @@ def test_las_withheld_points(record_format, bit):
         ((34735, struct.pack("<8H", 1, 1, 0, 1, 1024, 0, 1, 1)), False),
         ((2112, b'COMPD_CS["a",GEOGCS["WGS 84"]]'), True),
         ((2112, b'PROJCS["a",GEOGCS["WGS 84"]]'), False),
+        ((2112, b'GEOGCRS["WGS 84",CS[ellipsoidal,2]]'), True),
+        ((2112, b'GEODCRS["WGS 84",CS[ellipsoidal,3]]'), True),
+        ((2112, b'GEODCRS["WGS 84",CS[Cartesian,3]]'), False),
+        ((2112, b'PROJECTEDCRS["a",BASEGEOGCRS["WGS 84"],CS[Cartesian,2]]'), False),
     ],
 )
 def test_las_says_when_it_is_in_degrees(vlr, is_geographic):
-    assert ("--metric earth" in assert_reads(las(4, vlr=vlr), SCANNED).errors) == is_geographic
+    extended = bytearray(las(4).removesuffix(b"EVLR"))
+    struct.pack_into("<QI", extended, 235, len(extended), 2)
+    for user, (number, body) in [(b"other", (1, bytes(70_000))), (b"LASF_Projection", vlr)]:
+        extended += struct.pack("<2x16sHQ32x", user, number, len(body)) + body
+    for data in (las(4, vlr=vlr), bytes(extended)):
+        assert ("--metric earth" in assert_reads(data, SCANNED).errors) == is_geographic
 
 
 def xyz(comment, points=POINTS):
@@ -339,6 +348,21 @@ def test_xyz_lattice_in_brackets_is_periodic_by_default():
     assert "box 10 x 10 x 10" in outcome.errors
 
 
+@pytest.mark.parametrize("is_counted", [False, True])
+@pytest.mark.parametrize("labels", ["VEC1 VEC2 VEC3", "VEC1 VEC2", "VEC1", "Tv Tv Tv"])
+def test_xyz_cell_after_the_atoms(labels, is_counted):
+    points = np.random.default_rng(2).uniform(-6, 6, (12, 3))
+    cell = np.array([[4, 1, 0.5], [2, 5, 1], [-1, 2, 6]])[: len(labels.split())]
+    vectors = zip(labels.split(), table(cell, " ").splitlines(), strict=True)
+    data = xyz("", points) + "".join(f"{label} {row}\n" for label, row in vectors)
+    data = data.replace("12", str(12 + is_counted * len(cell)), 1)
+    outcome = all_pairs("--quiet", "-", data=data * 2)
+    assert_distances(outcome, periodic(points, cell))
+    assert outcome.errors == ""
+    assert_reads(data, points, "--box", "none")
+    assert_refused(data, "--box none", arguments=["--columns", "x,y"])
+
+
 def zipped(name):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
@@ -349,16 +373,15 @@ def zipped(name):
 @pytest.mark.parametrize(
     ("data", "parts"),
     [
-        (zipped("xl/workbook.xml"), ["xlsx", "CSV"]),
         (zipped("points.npy"), ["npz", "numpy.save"]),
-        (b"PAR1\x15\x04\x00", ["Parquet", "to_csv"]),
         (bz2.compress(b"1,2\n"), ["bzip2 -dc"]),
         (lzma.compress(b"1,2\n"), ["xz -dc"]),
         ("[[1, 2],\n [3, 4]]", ["JSON"]),
-        ('{"type": "Point", "coordinates": [1, 2]}', ["GeoJSON", "ogr2ogr"]),
-        ("OFF\n2 0 0\n1 2 3\n4 5 6\n", ["OFF", "PLY"]),
-        ("VERSION .7\nFIELDS x y z\n", ["PCD"]),
-        ("ITEM: TIMESTEP\n0\n", ["LAMMPS"]),
+        ("1\n2\n0 0 0\n" + table(np.eye(3), " ") + table(np.eye(4), " ") * 2, ["PTX", "E57"]),
+        ("water\n\n\n  3  2  0  0  0  0            999 V2000\n", ["SDF"]),
+        ("data\n\n2 atoms\n0 5 xlo xhi\n", ["LAMMPS data"]),
+        ("ncols 2\nnrows 1\ncellsize 1\n1 2\n", ["raster"]),
+        ('<?xml version="1.0"?><kml/>', ["KML", "ogr2ogr"]),
         (gzip.compress(tarfile.TarInfo("points.csv").tobuf()), ["tar -x"]),
         (gzip.compress(gzip.compress(b"1,2\n")), ["gzipped twice"]),
         (POINTS.tobytes(), ["binary"]),

@@ -10,20 +10,20 @@ import pytest
 
 from .command import COMMAND, ROOT, run
 
-EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-header --skip-lines
+EVERYWHERE = """--metric --box --columns --layer --delimiter --decimal --header --no-header --skip-lines
     --skip-invalid -o --output --format -q --quiet --algorithm --threads --memory-budget --stats
     -h --help --version"""
 
 # Released names stay for ever: add to this table, but never remove or rename.
 FLAGS = {
-    "closest": "-k --id --plot --other-columns --other-id",
-    "within": "-r --radius --sort --id --plot --other-columns --other-id",
-    "count": "-r --radius --other-columns",
-    "neighbors": "-k --id --plot --other-columns --other-id",
+    "closest": "-k --id --plot --other-columns --other-id --other-layer",
+    "within": "-r --radius --sort --id --plot --other-columns --other-id --other-layer",
+    "count": "-r --radius --other-columns --other-layer",
+    "neighbors": "-k --id --plot --other-columns --other-id --other-layer",
     "groups": "-r --radius --id --plot",
     "mst": "--id --plot",
-    "farthest": "-k --id --plot --other-columns --other-id",
-    "select": "--rank --quantile --other-columns",
+    "farthest": "-k --id --plot --other-columns --other-id --other-layer",
+    "select": "--rank --quantile --other-columns --other-layer",
 }
 
 

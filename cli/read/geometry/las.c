@@ -22,7 +22,7 @@ enum {
     AT_COUNT = 247
 };
 
-enum { OLD_HEADER_SIZE = 227, HEADER_SIZE = 375, SMALLEST_RECORD = 20, COMPRESSED_BITS = 0xC0 };
+enum { OLD_HEADER_SIZE = 227, HEADER_SIZE = 375, SMALLEST_RECORD = 20 };
 
 /* A point's flags moved within their byte at record format 6. */
 enum { AT_FLAGS = 15, FIRST_NEW_FORMAT = 6, OLD_WITHHELD_BIT = 0x80, WITHHELD_BIT = 0x04 };
@@ -91,10 +91,6 @@ static bool read_header(stream *input, las *self) {
     if (major != 1 || minor > 5)
         return fail_in(input->name, 0, "it is LAS %d.%d; 1.0 to 1.5 are read", major, minor);
     uint64_t format = load(header, AT_RECORD_FORMAT, 1);
-    if (format & COMPRESSED_BITS)
-        return fail_in(input->name, 0,
-                       "it is LAZ (compressed LAS), which is not read: convert it with "
-                       "laszip -i FILE -o out.las, or pdal translate FILE out.las");
     self->header_size = load(header, AT_HEADER_SIZE, 2);
     self->data_start = load(header, AT_POINT_DATA, 4);
     self->vlr_count = load(header, AT_VLR_COUNT, 4);

@@ -149,6 +149,15 @@ static size_t skip_preamble(const table_sample *sample, size_t row, bool has_tit
     return row;
 }
 
+static bool names_two_axes(const record *cells) {
+    unsigned roles = 0;
+    for (size_t at = 0; at < cells->count; at++) {
+        column_role role = meaning_of(cells->fields[at].text).role;
+        roles |= (unsigned)is_coordinate_role(role) << role;
+    }
+    return __builtin_popcount(roles) >= 2;
+}
+
 /* Passes over what stands between the names and the data: units, other names, a ruled line. */
 static size_t skip_subheadings(const table_sample *sample, size_t row, const char *file,
                                table_layout *layout) {
@@ -162,7 +171,7 @@ static size_t skip_subheadings(const table_sample *sample, size_t row, const cha
             bool may_be_missing = count_in_numeric_columns(sample, row, CELL_TEXT) == 0;
             (may_be_missing ? warning : note)(
                 "%s: line %" PRIu64 " is taken as units, and gets no index", file, line->line);
-        } else if (line->numbers > 0 || coordinate_names(&line->cells) < 2) {
+        } else if (line->numbers > 0 || !names_two_axes(&line->cells)) {
             break;
         }
     }

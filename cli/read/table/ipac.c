@@ -151,6 +151,7 @@ void decode_ipac(stream *input, table_layout *layout) {
             take_header_line(self, number, line);
     for (size_t at = 0; at < name_list_count(&self->header[NAMES]); at++)
         add_column(layout, header_cell(self, NAMES, at), header_cell(self, UNITS, at));
+    layout->is_fixed_width = true;
     stream_add_decoder(input, pull_rows, self);
     input->release = release;
     input->line = input->below->line;

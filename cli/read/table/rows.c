@@ -218,7 +218,8 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
         self.rules.axis_of[at] = NO_COLUMN;
     for (size_t axis = 0; axis < chosen->dimension; axis++)
         self.rules.axis_of[chosen->axes[axis]] = axis;
-    allow_ragged_rows(&self.rules, options);
+    if (!layout->is_fixed_width)
+        allow_ragged_rows(&self.rules, options);
 
     pipeline steps = {&self,         sizeof(table_block), fetch_block,
                       convert_block, deliver_block,       release_block};

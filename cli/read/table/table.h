@@ -15,6 +15,7 @@ typedef struct table_layout {
     const char *data_start; /* in the sample's text */
     uint64_t data_line;
     uint64_t count_line, stated_rows; /* a line before the data that gives their number, or 0 */
+    bool is_fixed_width;              /* so a short row has its values out of place */
     bool is_sure; /* a row that does not fit is a bad row, and no sign of another layout */
 } table_layout;
 

@@ -1,0 +1,279 @@
+/* Chooses among the converter's columns as among a table's, and reads the batches of points. */
+#include "read/converter/answer.h"
+
+#include "base/progress.h"
+#include "base/report.h"
+#include "read/table/angles.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct converted_table {
+    answer_reader *answer;
+    table_layout layout;
+    buffer types; /* a letter for each column */
+    name_list vectors;
+    buffer sample_text;
+    uint64_t rows; /* or 0 if the converter does not know */
+    bool skips_invalid;
+
+    selection chosen;
+    buffer text_columns; /* a uint64_t for each column that comes as text */
+    buffer texts;        /* of the batch */
+    span *unread;        /* of each of those columns' texts */
+    field *fields;       /* the current row's texts, by column */
+    buffer angle_store;
+} converted_table;
+
+static void take_column(converted_table *self, span body) {
+    span type = take_until(&body, '\0');
+    buffer_append(&self->types, type.size > 0 ? type.start : "t", 1);
+    name_list_add(&self->layout.names, trim(take_until(&body, '\0')));
+    name_list_add(&self->layout.units, take_until(&body, '\0'));
+    name_list_add(&self->layout.ucds, take_until(&body, '\0'));
+    name_list_add(&self->vectors, take_until(&body, '\0'));
+}
+
+static void take_cell(span body, lattice *cell) {
+    memcpy(cell->vectors, body.start, sizeof cell->vectors);
+    for (size_t row = 0; row < 3; row++)
+        for (size_t axis = 0; axis < 3; axis++)
+            cell->is_periodic[row] |= cell->vectors[row][axis] != 0;
+}
+
+/* Reads up to the end of the sample. */
+static bool read_description(converted_table *self) {
+    answer_reader *answer = self->answer;
+    lattice *cell = &answer->points->cell;
+    for (span body; answer->tag != TAG_FAILED && take_record(answer, &body);
+         next_record(answer)) {
+        if (answer->tag == TAG_COLUMN && self->types.size < MAX_COLUMNS) {
+            take_column(self, body);
+        } else if (answer->tag == TAG_CELL && body.size == sizeof cell->vectors) {
+            if (!answer->options->ignores_cell)
+                take_cell(body, cell);
+        } else if (answer->tag == TAG_ROWS && body.size == sizeof self->rows) {
+            memcpy(&self->rows, body.start, sizeof self->rows);
+        } else if (answer->tag == TAG_GAPS) {
+            self->skips_invalid = true;
+        } else if (answer->tag == TAG_SAMPLE && self->types.size > 0) {
+            buffer_append(&self->sample_text, body.start, body.size);
+            buffer_append(&self->sample_text, "\n", 1);
+            return true;
+        } else {
+            return fail_protocol(answer);
+        }
+    }
+    return false;
+}
+
+/* A column's type outranks what its first values look like. */
+static void apply_types(converted_table *self) {
+    for (size_t at = 0; at < self->types.size; at++) {
+        column *item = &self->layout.columns.items[at];
+        char type = self->types.data[at];
+        item->vector = name_list_get(&self->vectors, at);
+        if (item->kind == COLUMN_ANGLE_PART)
+            continue;
+        bool is_named = is_coordinate_role(meaning_with(item->name, item->unit, item->ucd).role);
+        if (type == TYPE_NUMBERS)
+            item->kind = item->kind == COLUMN_COUNTER ? COLUMN_COUNTER : COLUMN_NUMBERS;
+        else if (type == TYPE_LISTS || (item->kind <= COLUMN_COUNTER && !is_named))
+            item->kind = COLUMN_DOUBTFUL;
+    }
+}
+
+static bool comes_as_text(const converted_table *self, size_t axis) {
+    return self->types.data[self->chosen.axes[axis]] != TYPE_NUMBERS ||
+           is_split_angle(&self->chosen, axis);
+}
+
+static void append_number(buffer *list, uint64_t number) {
+    buffer_append(list, &number, sizeof number);
+}
+
+static size_t count_text_columns(const converted_table *self) {
+    return self->text_columns.size / sizeof(uint64_t);
+}
+
+static void list_text_columns(converted_table *self) {
+    const selection *chosen = &self->chosen;
+    for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        const column *item = column_of_axis(chosen, axis);
+        for (size_t part = 0; comes_as_text(self, axis) && part <= item->parts_after; part++)
+            append_number(&self->text_columns, chosen->axes[axis] + part);
+        if (is_split_angle(chosen, axis) && item->sign_number > 0)
+            append_number(&self->text_columns, item->sign_number - 1);
+    }
+    if (chosen->id != NO_COLUMN)
+        append_number(&self->text_columns, chosen->id);
+    self->unread = allocate(count_text_columns(self), sizeof *self->unread);
+    self->fields = allocate(self->types.size, sizeof *self->fields);
+}
+
+/* If the converter has gone, the next read says why. */
+static void send_choice(const converted_table *self, int requests) {
+    buffer choice = {0};
+    append_number(&choice, self->chosen.dimension);
+    append_number(&choice, count_text_columns(self));
+    for (size_t axis = 0; axis < self->chosen.dimension; axis++)
+        append_number(&choice, comes_as_text(self, axis) ? UINT64_MAX : self->chosen.axes[axis]);
+    buffer_append(&choice, self->text_columns.data, self->text_columns.size);
+    ssize_t size = 0;
+    for (size_t sent = 0; requests >= 0 && sent < choice.size && size >= 0; sent += (size_t)size)
+        size = write(requests, choice.data + sent, choice.size - sent);
+    buffer_free(&choice);
+}
+
+static span text_of_axis(converted_table *self, size_t axis) {
+    record row = {.fields = self->fields, .count = self->types.size};
+    size_t index = self->chosen.axes[axis];
+    return is_split_angle(&self->chosen, axis)
+               ? join_angle(&row, index, column_of_axis(&self->chosen, axis), &self->angle_store)
+               : trim(self->fields[index].text);
+}
+
+/* Takes the next row's texts, and reads those that are coordinates. */
+static void take_texts(converted_table *self, double *point) {
+    const uint64_t *columns = (const uint64_t *)self->text_columns.data;
+    for (size_t at = 0; at < count_text_columns(self); at++)
+        self->fields[columns[at]].text = take_until(&self->unread[at], '\0');
+    for (size_t axis = 0; axis < self->chosen.dimension; axis++) {
+        if (!comes_as_text(self, axis))
+            continue;
+        span text = text_of_axis(self, axis);
+        self->answer->points->has_rounded_integers |= is_rounded_integer(text);
+        if (!read_coordinate(text, self->layout.decimal, &self->chosen, axis, &point[axis]))
+            point[axis] = NAN;
+    }
+}
+
+static bool fail_at_row(converted_table *self, size_t axis, double value) {
+    const point_set *points = self->answer->points;
+    const column *item = column_of_axis(&self->chosen, axis);
+    span name = item->vector.size > 0 ? item->vector : item->name;
+    span text = comes_as_text(self, axis) ? text_of_axis(self, axis) : span_of("");
+    buffer found = {0};
+    if (text.size > 0)
+        buffer_print(&found, "\"%.*s\", which is not a finite number,", SHOWN(text));
+    else
+        buffer_print(&found, "%s",
+                     isinf(value)            ? "infinity"
+                     : item->vector.size > 0 ? "NaN, or no vector of the usual length,"
+                                             : "NaN or no value");
+    report_failure(STATUS_FAILED, points->file, 0,
+                   "row %" PRIu64 " (counting from 0) has %s in column %zu (%.*s); %s",
+                   point_set_rows(points), buffer_string(&found), self->chosen.axes[axis] + 1,
+                   SHOWN(name),
+                   item->kind > COLUMN_DOUBTFUL ? "choose other --columns"
+                                                : "--skip-invalid leaves such rows out");
+    buffer_free(&found);
+    return false;
+}
+
+static bool read_texts(converted_table *self) {
+    self->texts.size = 0;
+    for (size_t at = 0; at < count_text_columns(self); at++) {
+        span body;
+        if (self->answer->tag != TAG_TEXTS || !take_record(self->answer, &body))
+            return fail_protocol(self->answer);
+        buffer_append(&self->texts, body.start, body.size);
+        self->unread[at].size = body.size;
+        next_record(self->answer);
+    }
+    const char *start = buffer_span(&self->texts).start;
+    for (size_t at = 0; at < count_text_columns(self); start += self->unread[at++].size)
+        self->unread[at].start = start;
+    return true;
+}
+
+/* The batch is read straight into place, and closes up over any rows that are left out. */
+static bool read_batch(converted_table *self) {
+    answer_reader *answer = self->answer;
+    point_set *points = answer->points;
+    size_t dimension = points->dimension, row_bytes = dimension * sizeof(double);
+    if (!read_texts(self) || answer->tag != TAG_POINTS || answer->left % row_bytes != 0)
+        return fail_protocol(answer);
+    size_t rows = (size_t)(answer->left / row_bytes);
+    double *point = point_set_room(points, rows), *kept = point;
+    if (!point || stream_read(answer->input, (char *)point, rows * row_bytes) < answer->left)
+        return fail_protocol(answer);
+    answer->left = 0;
+    for (size_t row = 0; row < rows; row++, point += dimension) {
+        if (self->text_columns.size > 0)
+            take_texts(self, point);
+        size_t axis = 0;
+        while (axis < dimension && isfinite(point[axis]))
+            axis++;
+        if (axis < dimension && !self->skips_invalid)
+            return fail_at_row(self, axis, point[axis]);
+        if (axis < dimension) {
+            point_set_skip(points, points->count);
+            continue;
+        }
+        if (kept != point)
+            memcpy(kept, point, row_bytes);
+        kept += dimension;
+        points->count++;
+        if (points->has_names)
+            name_list_add(&points->names, self->fields[self->chosen.id].text);
+    }
+    return true;
+}
+
+static bool read_batches(converted_table *self, int requests) {
+    point_set *points = self->answer->points;
+    if (!point_set_admits(points, self->rows))
+        return false;
+    point_set_expect(points, self->rows);
+    list_text_columns(self);
+    send_choice(self, requests);
+    while (next_record(self->answer) != TAG_END) {
+        if (!read_batch(self))
+            return false;
+        progress_show("read",
+                      self->rows > 0 ? (double)point_set_rows(points) / (double)self->rows : -1);
+    }
+    return true;
+}
+
+static bool choose_columns(converted_table *self) {
+    const read_options *options = self->answer->options;
+    point_set *points = self->answer->points;
+    table_sample sample;
+    sample_table(&sample, buffer_span(&self->sample_text), 1, ',', true);
+    profile_columns(&sample, options, &self->layout);
+    apply_types(self);
+    bool ok = select_columns(&self->layout.columns, options, points, &self->chosen) &&
+              check_cell_columns(&self->chosen, points);
+    bool has_text = false;
+    for (size_t axis = 0; ok && axis < self->chosen.dimension; axis++)
+        has_text |= self->types.data[self->chosen.axes[axis]] != TYPE_NUMBERS;
+    if (ok && has_text && !self->layout.decimal)
+        ok = find_decimal_mark(&sample, &self->chosen, points->file, &self->layout);
+    if (ok)
+        settle_angles(&sample, &self->layout, &self->chosen, points);
+    sample_free(&sample);
+    return ok;
+}
+
+bool read_columns(answer_reader *answer, int requests) {
+    converted_table self = {.answer = answer,
+                            .layout = {.delimiter = ',', .decimal = answer->options->decimal},
+                            .skips_invalid = answer->options->skip_invalid};
+    bool ok = read_description(&self) && choose_columns(&self) && read_batches(&self, requests);
+    selection_free(&self.chosen);
+    layout_free(&self.layout);
+    name_list_free(&self.vectors);
+    buffer_free(&self.types);
+    buffer_free(&self.sample_text);
+    buffer_free(&self.text_columns);
+    buffer_free(&self.texts);
+    buffer_free(&self.angle_store);
+    free(self.unread);
+    free(self.fields);
+    return ok;
+}

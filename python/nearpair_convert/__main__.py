@@ -1,0 +1,5 @@
+"""For `python -m nearpair_convert`."""
+
+from .main import main
+
+main()

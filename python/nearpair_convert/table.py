@@ -1,0 +1,190 @@
+"""Describes a table's columns to the command, and sends those that it chooses."""
+
+import csv
+import io
+import itertools
+import struct
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import channel, limits
+from .source import FormatError, Source
+
+NUMBERS, TEXT, LISTS = "n", "t", "l"
+MAX_COLUMNS = 1 << 20
+SAMPLE_ROWS, SAMPLE_CELLS = 1000, 10_000
+BATCH_ROWS, BATCH_VALUES = 1 << 16, 1 << 19
+
+# One column of a batch: an array, perhaps masked, or a list of anything with None for no value.
+Values = Any
+
+# Given the places of some columns and a number of rows, it yields batches of about that many.
+Reader = Callable[[list[int], int], Iterable[list[Values]]]
+
+
+class Column(NamedTuple):
+    name: str
+    type: str = NUMBERS
+    unit: str = ""
+    ucd: str = ""  # The IVOA's word for what it holds, such as pos.eq.ra;meta.main.
+    width: int = 0  # Of a column of vectors, whose values have the shape (rows, width).
+
+
+def position_columns(unit: str = "") -> list[Column]:
+    return [Column(axis, NUMBERS, unit, f"pos.cartesian.{axis};meta.main") for axis in "xyz"]
+
+
+def column_for(name: str, values: NDArray[Any], unit: str = "", ucd: str = "") -> Column:
+    if values.dtype.kind not in "fiu":
+        return Column(name, TEXT, unit, ucd)
+    width = int(np.prod(values.shape[1:]))
+    return Column(name, NUMBERS if width else TEXT, unit, ucd, width if width > 1 else 0)
+
+
+def _text_of(value: object) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="surrogateescape")
+    return "" if value is None else str(value)
+
+
+def _texts(values: Values) -> list[str]:
+    if isinstance(values, list):
+        return [_text_of(value) for value in values]
+    plain = np.asarray(values)
+    if plain.ndim > 1 and plain.size == len(plain):
+        values, plain = values.reshape(-1), plain.reshape(-1)
+    is_narrow = plain.dtype.kind == "f" and plain.itemsize < 8  # A double would add digits.
+    texts = _texts((plain.astype(str) if is_narrow else plain).tolist())
+    for row in np.flatnonzero(getattr(values, "mask", False)) if plain.ndim == 1 else ():
+        texts[row] = ""
+    return texts
+
+
+def _is_rounded(values: NDArray[Any]) -> bool:
+    if values.dtype.kind not in "iu" or values.itemsize < 8:
+        return False
+    large = values[(values > 2**53) | (values < -(2**53))].tolist()
+    return any(int(float(value)) != value for value in large)
+
+
+def _copy_numbers(values: Values, into: NDArray[np.float64]) -> None:
+    if isinstance(values, list):
+        values = np.array([np.nan if value is None else float(value) for value in values])
+    plain = np.asarray(values).reshape(into.shape)
+    into[:] = plain
+    if hasattr(values, "mask"):
+        mask = np.ma.getmaskarray(values).reshape(into.shape)
+        into[mask] = np.nan
+        plain = plain[~mask]
+    if _is_rounded(plain):
+        channel.send(channel.ROUNDED)
+
+
+def _describe(columns: Sequence[Column]) -> list[tuple[int, int]]:
+    """Sends the columns, with one for each part of a vector. Returns each one's column and part."""
+    if not 0 < sum(column.width or 1 for column in columns) <= MAX_COLUMNS:
+        limit = f"more columns than the limit of {MAX_COLUMNS}"
+        raise FormatError(f"it has {limit if columns else 'no columns'}")
+    parts = []
+    for place, (name, kind, unit, ucd, width) in enumerate(columns):
+        for part in range(width or 1):
+            parts.append((place, part))
+            own = f"{name}_{'xyz'[part] if width in (2, 3) else part}"
+            texts = [kind, own, unit, "", name] if width else [kind, name, unit, ucd, ""]
+            channel.send_texts(channel.COLUMN, texts)
+    return parts
+
+
+def _send_sample(columns: Sequence[Column], read: Reader, parts: list[tuple[int, int]]) -> None:
+    plain = [at for at, column in enumerate(columns) if not column.width and column.type != LISTS]
+    rows = min(SAMPLE_ROWS, max(8, SAMPLE_CELLS // len(parts)))
+    batch = next(iter(read(plain, rows)), None) if plain else None
+    text = io.StringIO()
+    if batch:
+        cells = {
+            at: [cell[:100] for cell in _texts(values[:rows])]
+            for at, values in zip(plain, batch, strict=True)
+        }
+        by_part = [cells.get(at, [""] * rows) for at, _ in parts]
+        csv.writer(text, quoting=csv.QUOTE_ALL).writerows(zip(*by_part, strict=False))
+    channel.say(channel.SAMPLE, text.getvalue())
+
+
+def _runs(axes: list[tuple[int, int] | None]) -> Iterator[tuple[int, slice, slice]]:
+    """Each run of axes that one copy can fill: its column, its parts and its axes."""
+    first = 0
+    keys = [found and (found[0], found[1] - axis) for axis, found in enumerate(axes)]
+    for key, run in itertools.groupby(keys):
+        stop = first + len(list(run))
+        if key:
+            place, shift = key
+            yield place, slice(first + shift, stop + shift), slice(first, stop)
+        first = stop
+
+
+def send_table(
+    source: Source, columns: Sequence[Column], read: Reader, rows: int, cell: Any = None
+) -> None:
+    """`cell` has three vectors as rows, with zeros for an open one."""
+    parts = _describe(columns)
+    channel.send(channel.ROWS, struct.pack("=Q", rows))
+    if cell is not None:
+        channel.send(channel.CELL, np.asarray(cell, np.float64).tobytes())
+    _send_sample(columns, read, parts)
+
+    dimension, text_count = channel.receive_numbers(2)
+    axes = [parts[at] if at >= 0 else None for at in channel.receive_numbers(dimension)]
+    as_text = [parts[at] for at in channel.receive_numbers(text_count)]
+    runs = list(_runs(axes))
+    wanted = sorted({place for place, _, _ in runs} | {place for place, _ in as_text})
+    limits.limit_memory(source.memory_budget - 8 * dimension * rows)  # The command holds those.
+
+    values_in_row = sum(columns[place].width or 1 for place in wanted)
+    sent = 0
+    for batch in read(wanted, max(1, min(BATCH_ROWS, BATCH_VALUES // values_in_row))):
+        found, count = dict(zip(wanted, batch, strict=True)), len(batch[0])
+        if count == 0:
+            continue
+        for place in wanted:
+            if columns[place].width:
+                found[place] = found[place].reshape(count, -1)
+        points = np.zeros((count, dimension))
+        for place, own, into in runs:
+            _copy_numbers(
+                found[place][:, own] if columns[place].width else found[place], points[:, into]
+            )
+        for place, part in as_text:
+            values = found[place][:, part] if columns[place].width else found[place]
+            channel.send_texts(channel.TEXTS, _texts(values))
+        channel.send(channel.POINTS, points.data)
+        sent += count
+    if sent != rows:
+        raise FormatError(f"it is damaged: it promises {rows} rows, but has {sent}")
+
+
+def send_arrays(
+    source: Source, columns: Sequence[Column], arrays: Sequence[Values], cell: Any = None
+) -> None:
+    rows = len(arrays[0]) if arrays else 0
+
+    def read(wanted: list[int], step: int) -> Iterator[list[Values]]:
+        for start in range(0, rows, step):
+            yield [arrays[place][start : start + step] for place in wanted]
+
+    send_table(source, columns, read, rows, cell)
+
+
+def send_positions(
+    source: Source,
+    positions: NDArray[Any],
+    labels: dict[str, list[Any]] | None = None,
+    cell: Any = None,
+    unit: str = "",
+) -> None:
+    """Sends x, y and z, and then each list of labels as a column of text."""
+    labels = labels or {}
+    columns = position_columns(unit) + [Column(name, TEXT) for name in labels]
+    send_arrays(source, columns, [*np.reshape(positions, (-1, 3)).T, *labels.values()], cell)
