@@ -22,8 +22,9 @@ ASAN = address,undefined
 CHECKING_EXTRAS = test,lint
 C_FILES = $(shell git ls-files '*.c' '*.h' '*.cpp')
 
-.PHONY: all demo package test test-c test-python test-sanitize test-threads test-neon fuzz \
-	test-packaging lint lint-c lint-python bench-setup bench bench-algorithms bench-dask clean
+.PHONY: all demo package test test-c test-python test-sanitize test-sanitize-command \
+	test-threads test-neon fuzz test-packaging lint lint-c lint-python \
+	bench-setup bench bench-algorithms bench-dask clean
 
 all:
 	$(call compile,$(BUILD))
@@ -53,7 +54,13 @@ test-python: all package
 	$(VENV)/bin/python -m pytest -q -rs tests $(PYTEST_ARGS)
 
 test-sanitize:
-	$(call ctest,$(BUILD)/sanitize,$(CLANG) -DNEARPAIR_CLI=OFF $(call sanitized,$(ASAN)))
+	$(call ctest,$(BUILD)/sanitize,$(CLANG) $(call sanitized,$(ASAN)))
+
+# A sanitizer's own status would be 1, which the tests take for a refused file.
+test-sanitize-command: package
+	$(call compile,$(BUILD)/sanitize,$(CLANG) $(call sanitized,$(ASAN)))
+	NEARPAIR_COMMAND=$(abspath $(BUILD))/sanitize/nearpair ASAN_OPTIONS=exitcode=99 \
+		UBSAN_OPTIONS=exitcode=99 $(VENV)/bin/python -m pytest -q tests/cli $(PYTEST_ARGS)
 
 test-threads:
 	$(call ctest,$(BUILD)/threads,-DNEARPAIR_CLI=OFF $(call sanitized,thread)) -L threads

@@ -1,6 +1,6 @@
 /* A libFuzzer target for the reader named by READER. The input's last byte picks options. */
 #include "base/report.h"
-#include "read/reader.h"
+#include "read/converter/converter.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,10 +14,14 @@ static read_options options_from(unsigned bits) {
                           .id = bits & 2 ? "1" : NULL,
                           .columns = columns[bits >> 2 & 3],
                           .header = (header_choice)((bits >> 4 & 3) % 3),
+                          .has_metric = (bits >> 4 & 3) == 3,
+                          .metric = bits & 64 ? NEARPAIR_EARTH : NEARPAIR_SKY,
                           .delimiter = "\0\0\t,"[bits >> 6 & 3],
                           .threads = 1,
                           .memory_budget = MEMORY_BUDGET};
 }
+
+#define read_answer(input, options, points) read_answer(input, -1, options, points)
 
 /* Like a slow pipe: a few bytes at a time, and no size known. */
 static size_t pull_trickle(stream *self, char *into, size_t room) {

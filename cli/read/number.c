@@ -5,6 +5,12 @@
 
 enum { MAX_REWRITTEN = 400, GROUP_DIGITS = 3, DEGREE_SIGN = 0xB0 };
 
+/* East Asian input methods type full-width forms of ASCII. */
+static uint32_t take_plain_character(span *rest) {
+    uint32_t character = take_character(rest);
+    return character >= 0xFF01 && character <= 0xFF5E ? character - (0xFF01 - '!') : character;
+}
+
 static bool is_minus(uint32_t character) {
     return character == '-' || character == 0x2212 || character == 0x2013;
 }
@@ -22,7 +28,7 @@ static char *copy_whole_part(span *text, decimal_mark mark, char *out) {
     uint32_t separator = 0;
     size_t run = 0;
     for (span rest = *text; rest.size > 0; *text = rest) {
-        uint32_t character = take_character(&rest);
+        uint32_t character = take_plain_character(&rest);
         if (character >= '0' && character <= '9') {
             *out++ = (char)character;
             run++;
@@ -42,12 +48,13 @@ static char *copy_whole_part(span *text, decimal_mark mark, char *out) {
 
 /* Copies the fraction and the exponent. */
 static char *copy_tail(span text, decimal_mark mark, char *out) {
-    if (text.size > 0 && text.start[0] == (mark == MARK_COMMA ? ',' : '.')) {
+    span fraction = text;
+    if (text.size > 0 && take_plain_character(&fraction) == (mark == MARK_COMMA ? ',' : '.')) {
         *out++ = '.';
-        text = span_after(text, 1);
+        text = fraction;
     }
     for (bool is_exponent = false; text.size > 0;) {
-        uint32_t character = take_character(&text);
+        uint32_t character = take_plain_character(&text);
         if ((character >= '0' && character <= '9') || (is_exponent && character == '+')) {
             *out++ = (char)character;
         } else if (is_exponent && is_minus(character)) {
@@ -71,7 +78,7 @@ bool read_number(span text, decimal_mark mark, double *value) {
         return false;
     char plain[MAX_REWRITTEN], *out = plain;
     span unsigned_text = text;
-    uint32_t sign = take_character(&unsigned_text);
+    uint32_t sign = take_plain_character(&unsigned_text);
     if (is_minus(sign))
         *out++ = '-';
     if (is_minus(sign) || sign == '+')

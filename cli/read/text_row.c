@@ -20,7 +20,10 @@ void report_bad_value(const char *file, uint64_t line, const selection *chosen, 
     else
         buffer_print(&message, " holds \"%.*s\", which is not a finite number%s", SHOWN(text),
                      rule->role != ROLE_NONE ? " or an angle of its kind" : "");
-    if (is_past_a_day)
+    if (!is_utf8(text))
+        advice =
+            "it is not UTF-8, so it is read as Windows-1252, and iconv converts other code pages";
+    else if (is_past_a_day)
         advice = "if the column is in degrees, name it \"RA (deg)\"";
     report_failure(STATUS_FAILED, file, line, "%s; %s", buffer_string(&message),
                    advice ? advice : "--skip-invalid leaves such rows out");

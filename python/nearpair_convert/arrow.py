@@ -83,7 +83,7 @@ def _vectors(width: int, array: Any) -> Values:
     is_whole = (np.diff(bounds) == width) & ~_nulls(array)
     if is_whole.all():
         return values[bounds[0] : bounds[-1]].reshape(-1, width)
-    rows = np.ma.masked_all((len(array), width), values.dtype)
+    rows = np.ma.array(np.zeros((len(array), width), values.dtype), mask=True)
     rows[is_whole] = values[bounds[:-1][is_whole, None] + np.arange(width)]
     return rows
 

@@ -26,7 +26,7 @@ LABELS = {
 
 def _listed(block: Any, *tags: str) -> list[Any]:
     """The values of the first tag that it has. Outside a loop there is just one."""
-    values = next((block[tag] for tag in tags if tag in block), [])
+    values: Any = next((block[tag] for tag in tags if tag in block), [])
     return values if isinstance(values, list) else [values]
 
 

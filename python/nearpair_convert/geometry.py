@@ -16,28 +16,43 @@ from .table import Column, position_columns
 DEFAULT_CRS = "OGC:CRS84"
 SHAPES = {2: "a line", 3: "a polygon", 4: "several points", 5: "lines", 6: "polygons"}
 POINT, MULTIPOINT = 1, 4
-EWKB_Z, EWKB_SRID = 1 << 31, 1 << 29
+EWKB_Z, EWKB_M, EWKB_SRID = 1 << 31, 1 << 30, 1 << 29
 NOWHERE = (math.nan,) * 3
+
+
+def _heading(wkb: bytes) -> tuple[str, int, int, bool, int]:
+    """A shape's byte order, kind and numbers for each point, whether one is z, and their start."""
+    order = "<" if wkb[0] else ">"
+    (code,) = struct.unpack_from(f"{order}I", wkb, 1)
+    extras, shape = divmod(code & 0xFFFF, 1000)
+    has_z, has_m = bool(code & EWKB_Z or extras & 1), bool(code & EWKB_M or extras & 2)
+    return order, shape, 2 + has_z + has_m, has_z, 9 if code & EWKB_SRID else 5
+
+
+def members(wkb: bytes | None) -> list[bytes | None]:
+    """The points of a multipoint, or else just the shape."""
+    if wkb is None:
+        return [None]
+    order, shape, numbers, _, start = _heading(wkb)
+    if shape != MULTIPOINT:
+        return [wkb]
+    size, count = 5 + 8 * numbers, struct.unpack_from(f"{order}I", wkb, start)[0]
+    return [wkb[at : at + size] for at in range(start + 4, len(wkb), size)][:count] or [None]
 
 
 def _point(wkb: bytes | None) -> tuple[float, ...]:
     if wkb is None:
         return NOWHERE
-    shape = 0
-    if isinstance(wkb, bytes):
-        order = "<" if wkb[0] else ">"
-        (code,) = struct.unpack_from(f"{order}I", wkb, 1)
-        extras, shape = divmod(code & 0xFFFF, 1000)
-        start = 9 if code & EWKB_SRID else 5
-        if shape == POINT:
-            has_z = code & EWKB_Z or extras in (1, 3)
-            return (*struct.unpack_from(f"{order}{3 if has_z else 2}d", wkb, start), math.nan)[:3]
-        if shape == MULTIPOINT and (count := struct.unpack_from(f"{order}I", wkb, start)[0]) < 2:
-            return _point(wkb[start + 4 :]) if count else NOWHERE
-    advice = "ogr2ogr -explodecollections" if shape == MULTIPOINT else "their centroids or vertices"
+    order, shape, _, has_z, start = (
+        _heading(wkb) if isinstance(wkb, bytes) else ("", 0, 0, False, 0)
+    )
+    if shape == POINT:
+        return (*struct.unpack_from(f"{order}{2 + has_z}d", wkb, start), math.nan)[:3]
+    if shape == MULTIPOINT and len(inside := members(wkb)) == 1:
+        return _point(inside[0])
     raise FormatError(
-        f"a feature holds {SHAPES.get(shape, 'a shape')}, and only single points are read: make a "
-        f"point layer with {advice}"
+        f"a feature holds {SHAPES.get(shape, 'a shape')}, and only points are read: make a layer "
+        "of their centroids or vertices"
     )
 
 

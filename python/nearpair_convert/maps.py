@@ -22,22 +22,36 @@ os.environ.update(
     OGR_GEOJSON_MAX_OBJ_SIZE="0",
 )
 
+import pyarrow as pa
 import pyogrio
 
-from . import channel
+from . import channel, geometry
 from .arrow import send_arrow_table
 from .source import INPUT_DESCRIPTOR, INPUT_PATH, FormatError, Source
+
+
+def _split_multipoints(table: Any) -> Any:
+    last = table.num_columns - 1  # GDAL puts the geometry there.
+    groups = [geometry.members(shape) for shape in table.column(last).to_pylist()]
+    rows = [row for row, group in enumerate(groups) for _ in group]
+    if len(rows) == len(table):
+        return table
+    channel.say(
+        channel.WARNING, "some features hold several points, so indices count points, not features"
+    )
+    points = pa.array([point for group in groups for point in group], table.field(last).type)
+    return table.take(rows).set_column(last, table.field(last), points)
 
 
 def _read(dataset: str | bytes, layer: str | None = None, **options: Any) -> Any:
     """GDAL only warns of a feature that it cannot read, so its warnings are passed on."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
-        table = pyogrio.read_arrow(dataset, layer=layer, **options)[1]
+        facts, table = pyogrio.read_arrow(dataset, layer=layer, **options)
     for text in list(dict.fromkeys(str(warning.message) for warning in caught))[:3]:
         if "file extension" not in text:
             channel.say(channel.WARNING, text)
-    return table
+    return table if facts["geometry_type"].startswith("Point") else _split_multipoints(table)
 
 
 def _dataset(source: Source) -> str | bytes:
@@ -78,10 +92,9 @@ def read_geojson(source: Source) -> None:
         has_more = text.read(100).strip() != b""
     is_sequence = first.startswith(b"\x1e") or (has_more and _is_json(first))
     table = _read(f"{'GeoJSONSeq' if is_sequence else 'GeoJSON'}:{INPUT_PATH}", return_fids=True)
-    if "id" not in table.column_names:  # GDAL takes a feature's numeric id for its own.
-        table = table.rename_columns(["id", *table.column_names[1:]])
-    elif table.column_names.count(table.column_names[0]) > 1 or table.column_names[0] != "id":
-        table = table.remove_column(0)
+    # GDAL takes a feature's numeric id for its own, and puts it first.
+    others = table.column_names[1:]
+    table = table.remove_column(0) if "id" in others else table.set_column(0, "id", table.column(0))
     send_arrow_table(source, table)
 
 

@@ -19,6 +19,7 @@ EARTH_RADIUS = 6_371_008.8
 
 # The converter uses the libraries that the tests write their files with.
 os.environ["NEARPAIR_PYTHON"] = sys.executable
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each run would compile them again.
 
 POINTS = np.array([[1.5, -2.25, 3.0], [4.0, 5.5, -6.75], [-7.125, 8.0, 9.5], [1200.5, 0.25, 2.0]])
 

@@ -216,6 +216,7 @@ def test_whether_a_right_ascension_is_in_hours():
     assert "degrees, not hours" in outcome.errors
     assert_refused("ra,dec\n1:00:00,0:00\n25:00:00,0:00\n2:00:00,0:00\n", "line 3", "24 hours")
     assert_sky(rows(Angle(RA / 15, u.deg).to_string(sep=":"), dec), "--metric", "sky")
+    assert_sky(rows(Angle(RA / 15, u.deg).to_string(sep=":"), dec, " ").replace("\n", " 9.5\n"))
     assert_sky(rows(Angle(DEC, u.deg).to_string(), Angle(RA, u.deg).to_string(u.hourangle)))
 
 

@@ -225,6 +225,9 @@ def test_geometry_outranks_properties_and_must_be_points():
     points = [{"type": "Point", "coordinates": [east, north]} for north, east in PLACES]
     outcome = all_pairs("--skip-invalid", "--id", "id", "-", data=collection(*points, None))
     assert_named(outcome, METRES, ["3", "10", "17", "24"])
+    several = {"type": "MultiPoint", "coordinates": PLACES[1:, ::-1].tolist()}
+    outcome = all_pairs("--id", "id", "-", data=collection(points[0], several))
+    assert_named(outcome, METRES, ["3", "10", "10", "10"])
     line = {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}
     assert_refused(collection(*points, line), "a line")
 

@@ -38,6 +38,12 @@ def test_axes_in_different_units(header):
     assert warnings_for(table(POINTS, header=header.replace("km", "metres"))) == ""
 
 
+def test_angles_that_are_measured_as_flat():
+    data = table(RANDOM[:4, :2], header="l,b\ndeg,deg")
+    assert "--metric sky" in warnings_for(data)
+    assert warnings_for(data, "--metric", "euclidean") == ""
+
+
 def test_files_in_different_units(tmp_path):
     (tmp_path / "feet.csv").write_text("x (ft),y (ft)\n1,2\n")
     assert "ft" in warnings_for("x (m),y (m)\n1,2\n", tmp_path / "feet.csv")

@@ -86,6 +86,7 @@ SAME_POINTS = {
     "thousands spaces": EUROPEAN.replace("1200", "1\u202f200"),
     "thousands apostrophes": CSV.replace("1200", "1'200"),
     "Unicode minus": CSV.replace("-", "\u2212"),
+    "full-width digits": CSV.replace("-2.25", "－２．２５"),
     "plus signs": CSV.replace("1.5", "+1.5").replace("0.25", ".25").replace("4.0", "4."),
     "Fortran": CSV.replace("1200.5", "1.2005D+03").replace("0.25", "2.5d-1"),
     "UTF-8 mark": CSV.encode("utf-8-sig"),

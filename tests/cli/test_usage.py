@@ -10,9 +10,9 @@ import pytest
 
 from .command import COMMAND, ROOT, run
 
-EVERYWHERE = """--metric --box --columns --layer --delimiter --decimal --header --no-header --skip-lines
+EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-header --skip-lines
     --skip-invalid -o --output --format -q --quiet --algorithm --threads --memory-budget --stats
-    -h --help --version"""
+    --layer -h --help --version"""
 
 # Released names stay for ever: add to this table, but never remove or rename.
 FLAGS = {

@@ -1,6 +1,7 @@
 """`cmake --install` gives a library that other projects can use, and so does add_subdirectory."""
 
 import shlex
+import sys
 
 import pytest
 
@@ -51,6 +52,16 @@ def check_consumer(run, build, source, tmp_path):
 def test_the_command_and_its_manual_page(prefix, check_command):
     check_command(prefix / "bin" / "nearpair")
     assert ".TH NEARPAIR 1" in (prefix / "share/man/man1/nearpair.1").read_text()
+
+
+def test_the_converter_is_found_through_a_link(run, prefix, check_converter, tmp_path):
+    """Its Python has the library, but not nearpair's own packages."""
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv" / "bin" / "python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", "trimesh")
+    (tmp_path / "link").symlink_to(prefix / "bin" / "nearpair")
+    check_converter(tmp_path / "link", NEARPAIR_PYTHON=str(python))
+    check_converter(tmp_path / "link", PATH=str(python.parent))
 
 
 @pytest.mark.parametrize(("library", "table"), [("libnearpair.so", "-D"), ("libnearpair.a", "-g")])

@@ -51,6 +51,7 @@ def check_install(run, check_command, version, tmp_path):
         assert run(python, "-c", MAIN_JOB) == f"{version};(1, 3, 2.0);(0, 2, 4.0)\n"
         check_command(venv / "bin" / "nearpair")
         assert (venv / "share/man/man1/nearpair.1").is_file()
+        return venv
 
     return check
 
@@ -61,8 +62,11 @@ def test_the_sdist_holds_the_tracked_files(run, source, sdist, version):
     assert names == {"PKG-INFO", *run("git", "-C", source, "ls-files").splitlines()}
 
 
-def test_the_sdists_wheel_installs(wheel, check_install):
-    check_install(wheel)
+def test_the_sdists_wheel_installs(run, wheel, check_install, check_converter):
+    scripts = check_install(wheel) / "bin"
+    pip = sys.executable, "-m", "pip", "--python", scripts / "python"
+    run(*pip, "install", "--no-compile", "trimesh")
+    check_converter(scripts / "nearpair", PATH="")
 
 
 def test_the_wheel_is_typed_and_holds_no_c_library(wheel):

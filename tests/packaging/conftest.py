@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 # Nothing of the checkout or its venv may leak in.
-HIDDEN = "PYTHONPATH", "VIRTUAL_ENV", "LD_LIBRARY_PATH", "MAKEFLAGS", "MAKELEVEL"
+HIDDEN = "NEARPAIR_PYTHON", "PYTHONPATH", "VIRTUAL_ENV", "LD_LIBRARY_PATH", "MAKEFLAGS", "MAKELEVEL"
 
 
 @pytest.fixture(scope="session")
@@ -60,6 +60,15 @@ def version():
 def unoptimised():
     """CMake settings for a quick compile. Optimisation changes nothing about where files go."""
     return ["CMAKE_C_FLAGS_RELEASE=-O0", "CMAKE_CXX_FLAGS_RELEASE=-O0"]
+
+
+@pytest.fixture(scope="session")
+def check_converter(run):
+    def check(command, **variables):
+        printed = run(command, "closest", "-", stdin="OFF\n2 0 0\n0 0 0\n3 4 0\n", **variables)
+        assert printed == "i,j,distance\n0,1,5.0\n"
+
+    return check
 
 
 @pytest.fixture(scope="session")

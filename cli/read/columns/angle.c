@@ -93,7 +93,7 @@ static bool take_seconds_mark(span *rest, char minutes_mark, bool is_settled) {
     return minutes_mark == 'm';
 }
 
-static bool take_parts(span *rest, bool has_sign, written_angle *angle) {
+static bool take_parts(span *rest, written_angle *angle) {
     char minutes_mark = 0;
     double part;
     for (bool is_whole = true; angle->parts < 3 && rest->size > 0; angle->parts++) {
@@ -104,15 +104,17 @@ static bool take_parts(span *rest, bool has_sign, written_angle *angle) {
             (angle->parts == 2 && part > 60))
             return false;
         angle->value = 60 * angle->value + part;
-        if (angle->parts < 2 && rest->size > 1 && take_mark(rest, ":"))
+        if (angle->parts < 2 && rest->size > 1 && take_mark(rest, ":")) {
+            angle->has_colons = true;
             continue;
+        }
         if (angle->parts == 0) {
             angle->mark = (char)(take_mark(rest, "deg|d") ? 'd' : take_mark(rest, "h") ? 'h' : 0);
         } else if (angle->parts == 1) {
             minutes_mark = (char)(rest->size > 0 ? rest->start[0] : 0);
             take_mark(rest, "'|min|m");
         } else if (!take_seconds_mark(rest, minutes_mark,
-                                      has_sign || angle->hemisphere || angle->mark == 'h')) {
+                                      angle->has_sign || angle->hemisphere || angle->mark == 'h')) {
             return false;
         }
     }
@@ -124,8 +126,9 @@ bool parse_angle(span text, written_angle *angle) {
     char letters[MAX_ANGLE_TEXT];
     span rest = plain_text(text, letters);
     *angle = (written_angle){.hemisphere = take_hemisphere(&rest)};
-    bool is_negative = take_mark(&rest, "-"), has_sign = is_negative || take_mark(&rest, "+");
-    if (!take_parts(&rest, has_sign, angle))
+    bool is_negative = take_mark(&rest, "-");
+    angle->has_sign = is_negative || take_mark(&rest, "+");
+    if (!take_parts(&rest, angle))
         return false;
     if (!angle->hemisphere)
         angle->hemisphere = take_hemisphere(&rest);
@@ -137,6 +140,8 @@ bool parse_angle(span text, written_angle *angle) {
 column_role role_of_angle(const written_angle *angle) {
     if (angle->hemisphere)
         return is_one_of(angle->hemisphere, "ns") ? ROLE_LATITUDE : ROLE_LONGITUDE;
+    if (angle->has_colons && angle->parts == 3) /* or a time, unless it has a partner */
+        return angle->has_sign ? ROLE_DECLINATION : ROLE_RIGHT_ASCENSION;
     if (angle->parts == 1 || !angle->mark)
         return ROLE_NONE;
     return angle->mark == 'h' ? ROLE_RIGHT_ASCENSION : ROLE_DECLINATION;

@@ -9,12 +9,13 @@ typedef struct written_angle {
     size_t parts;    /* from 1 to 3 */
     char mark;       /* after the first part: 'h' for hours, 'd' for degrees, or 0 */
     char hemisphere; /* 'n', 's', 'e', 'w' or 0 */
+    bool has_sign, has_colons;
 } written_angle;
 
 /* Reads a whole text. A plain number is not one of these. */
 bool parse_angle(span text, written_angle *angle);
 
-/* The coordinate that the angle's own letters suggest, if any. */
+/* The coordinate that the angle's own form suggests, if any. */
 column_role role_of_angle(const written_angle *angle);
 
 /* How to read the values of one axis. With no role, it takes only plain numbers. */

@@ -69,8 +69,14 @@ bool settle_sphere(const read_options *options, selection *chosen, point_set *po
     nearpair_metric named = named_metric(chosen);
     nearpair_metric metric = options->has_metric ? options->metric : named;
     points->is_on_sphere = is_spherical(metric);
-    if (!points->is_on_sphere && !is_spherical(named))
+    if (!points->is_on_sphere && !is_spherical(named)) {
+        if (!options->has_metric && column_of_axis(chosen, 0)->meaning.unit.kind == UNIT_ANGLE &&
+            column_of_axis(chosen, 1)->meaning.unit.kind == UNIT_ANGLE)
+            warning("%s: both columns are angles, but are measured as if flat; for a sphere, give "
+                    "--metric sky or --metric earth",
+                    points->file);
         return true;
+    }
     if (!is_spherical(named)) {
         warn_of_order(options, chosen, points->file);
     } else if (points->is_on_sphere) {

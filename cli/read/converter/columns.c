@@ -48,8 +48,7 @@ static void take_cell(span body, lattice *cell) {
 static bool read_description(converted_table *self) {
     answer_reader *answer = self->answer;
     lattice *cell = &answer->points->cell;
-    for (span body; answer->tag != TAG_FAILED && take_record(answer, &body);
-         next_record(answer)) {
+    for (span body; answer->tag != TAG_FAILED && take_record(answer, &body); next_record(answer)) {
         if (answer->tag == TAG_COLUMN && self->types.size < MAX_COLUMNS) {
             take_column(self, body);
         } else if (answer->tag == TAG_CELL && body.size == sizeof cell->vectors) {

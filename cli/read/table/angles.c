@@ -191,15 +191,18 @@ static void find_signs(const data_rows *data) {
     }
 }
 
-/* Whether most of a column's values are angles, and what the first says of itself. */
+/* Whether most of a column's values are angles, and what they say of themselves. One sign is
+ * enough to tell a declination. */
 static bool holds_angles(const data_rows *data, size_t index, column_role *role) {
     size_t angles = 0, texts = 0;
     for (size_t row = data->first; row < data->sample->row_count; row++) {
         written_angle angle;
         cell_kind kind = sample_kind(data->sample, row, index);
         texts += kind == CELL_TEXT;
-        if (kind == CELL_NUMBER && parse_angle(sample_text(data->sample, row, index), &angle) &&
-            angles++ == 0)
+        if (kind != CELL_NUMBER || !parse_angle(sample_text(data->sample, row, index), &angle))
+            continue;
+        angles++;
+        if (*role == ROLE_NONE || (*role == ROLE_RIGHT_ASCENSION && angle.has_colons))
             *role = role_of_angle(&angle);
     }
     return angles > texts;
@@ -227,6 +230,8 @@ static void find_angles(const data_rows *data, bool is_on_sphere) {
         }
     }
     bool is_pair = count == 2 && has_pair(1u << roles[0] | 1u << roles[1]);
+    /* Under other names, and beside other numbers, they may be a time and a delay. */
+    is_pair &= numeric == 0 || data->items[0].name.size == 0 || roles[0] <= ROLE_LONGITUDE;
     if (named > 0 || !(is_pair || (is_on_sphere && numeric + count == 2)))
         return;
     for (size_t at = 0; at < count; at++) {
