@@ -1,5 +1,6 @@
 /* What every file reader is given, and the readers themselves. To add a format, write its two
- * functions in a file of its own and list them in read.c. */
+ * functions in a file of geometry/ and list them in read.c. One that a library reads is listed in
+ * converter/signatures.c instead. */
 #ifndef CLI_READER_H
 #define CLI_READER_H
 

@@ -20,6 +20,7 @@ from .source import FormatError, Source
 from .table import send_positions
 
 ANGSTROM = "angstrom"
+PDB_POSITION_END = 54
 
 
 def _lines(source: Source) -> Iterator[str]:
@@ -82,6 +83,10 @@ def read_pdb(source: Source) -> None:
     lines, atoms, cell = _lines(source), [], None
     for line in lines:
         if line.startswith(("ATOM", "HETATM")):
+            if len(line.rstrip()) < PDB_POSITION_END:
+                raise FormatError(
+                    f"it is truncated or damaged: atom {len(atoms) + 1} lacks its position"
+                )
             atoms.append(line.rstrip("\n").ljust(80))
         elif line.startswith("CRYST1"):
             cell = protein_cell(read_proteindatabank(_file_of([line])).cell, line[55:66].strip())

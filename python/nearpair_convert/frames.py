@@ -52,7 +52,12 @@ def _without_masked(batch: Any, names: list[str]) -> Any:
 
 
 def read_parquet(source: Source) -> None:
-    file = pq.ParquetFile(pa.OSFile(INPUT_PATH), buffer_size=1 << 18, pre_buffer=False)
+    file = pq.ParquetFile(
+        pa.OSFile(INPUT_PATH),
+        buffer_size=1 << 18,
+        pre_buffer=False,
+        page_checksum_verification=True,
+    )
     schema = _with_native_geometry(_with_astropy_units(file.schema_arrow), file.schema)
 
     def read(fields: list[int], step: int) -> Iterator[Any]:

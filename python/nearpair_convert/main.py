@@ -30,7 +30,7 @@ FORMATS = {
 
 
 def describe(error: BaseException, source: Source, libraries: str) -> str:
-    text = " ".join(str(error).split())
+    text = " ".join(str(error).split("\n****")[0].split())  # libE57 appends a report.
     if isinstance(error, FormatError):
         return text
     if (

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import struct
 from typing import Any
 from urllib.parse import unquote
@@ -20,6 +21,11 @@ GLB_CHUNK = "binary chunk"
 POINTS_MODE = 0
 
 
+def _ascii(text: bytes) -> io.BytesIO:
+    """Names and comments are in any encoding, and trimesh would need a package to guess it."""
+    return io.BytesIO(re.sub(rb"[^\0-\x7f]", b"?", text))
+
+
 def read_stl(source: Source) -> None:
     data = source.read()
     is_binary = len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
@@ -27,7 +33,7 @@ def read_stl(source: Source) -> None:
         raise FormatError(
             "it is truncated or damaged: it has no endsolid, and is not the size of binary STL"
         )
-    loaded = load_stl(io.BytesIO(data))
+    loaded = load_stl(io.BytesIO(data) if is_binary else _ascii(data))
     solids = loaded["geometry"].values() if "geometry" in loaded else [loaded]
     corners = np.concatenate([np.empty((0, 3)), *(solid["vertices"] for solid in solids)])
     # Each facet has its own copy of its corners, which would all be pairs at distance 0.
@@ -37,7 +43,7 @@ def read_stl(source: Source) -> None:
 
 
 def read_off(source: Source) -> None:
-    send_positions(source, load_off(source.open())["vertices"])
+    send_positions(source, load_off(_ascii(source.read()))["vertices"])
 
 
 class Buffers(dict[str, bytes]):
