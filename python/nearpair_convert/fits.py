@@ -1,5 +1,6 @@
 """FITS tables, binary or ASCII, through astropy."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from astropy.io import fits
 
 from .source import INPUT_PATH, FormatError, Source
-from .table import Values, column_for, send_table
+from .table import LISTS, Column, Values, column_for, send_table
 
 
 def _values(rows: Any, place: int) -> Values:
@@ -54,6 +55,9 @@ def read_fits(source: Source) -> None:
             ),
             "",
         )
+        if re.match(r"\d*[PQ]", column.format):  # Its arrays vary in length.
+            columns.append(Column(column.name, LISTS))
+            continue
         columns.append(column_for(column.name, first.field(at), column.unit or "", str(ucd)))
 
     def read(wanted: list[int], step: int) -> Iterator[list[Values]]:

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { LINES_SEARCHED = 2000, BYTES_SEARCHED = 1 << 13, MOST_PARTS_AFTER = 3 };
+enum { COMMENTS_SEARCHED = 8, LINES_SEARCHED = 40, BYTES_SEARCHED = 1 << 13, MOST_PARTS_AFTER = 3 };
 
 static column_role role_of_text(span text) {
     written_angle angle;
@@ -33,14 +33,23 @@ static unsigned roles_between(span line, const char *separators) {
     return roles;
 }
 
+/* Comments may be many, but the names are in the last few of them, or not far below. */
+static span from_last_comments(span text) {
+    span lead = text;
+    for (size_t lines = 0; lead.size > 0 && (is_line_end(lead.start[0]) || is_comment(lead));
+         lines++) {
+        take_line(&lead);
+        if (lines >= COMMENTS_SEARCHED)
+            take_line(&text);
+    }
+    return text;
+}
+
 bool mentions_angles(span text) {
-    /* Comments may be many, but the names are not far below them. */
-    for (size_t lines = 0, bytes = 0;
-         text.size > 0 && lines < LINES_SEARCHED && bytes < BYTES_SEARCHED; lines++) {
-        bool is_counted = !is_comment(text);
+    text = from_last_comments(text);
+    text.size = text.size < BYTES_SEARCHED ? text.size : BYTES_SEARCHED;
+    for (size_t lines = 0; text.size > 0 && lines < LINES_SEARCHED; lines++) {
         span line = take_line(&text);
-        line.size = line.size < BYTES_SEARCHED ? line.size : BYTES_SEARCHED;
-        bytes += is_counted ? line.size + 200 : 0;
         if (has_pair(roles_between(line, ",;|\t") | roles_between(line, " \t")))
             return true;
     }

@@ -135,8 +135,6 @@ bool read_table(stream *input, const read_options *options, point_set *points) {
     table_layout layout = {.decimal = options->decimal};
     buffer text = {0};
     bool ok = take_sample(input, &text);
-    bool has_angles = (options->has_metric && is_spherical(options->metric)) ||
-                      (ok && mentions_angles(buffer_span(&text)));
     if (ok && (!delimiter || delimiter == BLANKS) && options->header != HEADER_ABSENT &&
         is_ipac(buffer_span(&text))) {
         decode_ipac(input, &layout);
@@ -144,6 +142,8 @@ bool read_table(stream *input, const read_options *options, point_set *points) {
         ok = take_sample(input, &text);
     }
     if (ok) {
+        bool has_angles = (options->has_metric && is_spherical(options->metric)) ||
+                          layout.is_fixed_width || mentions_angles(buffer_span(&text));
         table_sample sample;
         layout.data_start = text.data;
         layout.data_line = input->line + 1;
