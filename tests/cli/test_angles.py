@@ -109,6 +109,7 @@ def test_unknown_units_in_rows_and_names():
     assert "--skip-invalid" not in all_pairs("-", data=data, status=1).errors
     assert "furlong" in all_pairs("-q", "-", data=table(PLACES, header="lat (furlong),lon")).errors
     assert_sky(table(PLACES, header="Dec (J2000),RA (ICRS)"))
+    assert_sky(table(PLACES, header="Dec,RA\n(J2000),(J2000)"))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ static const struct {
     unit_kind kind;
     double times, per;
 } known_units[] = {
-    {"deg|degs|degree|degrees|°|º|d|dd|decimal degrees|decimal_degrees|arcdeg|d:m:s|dms|dd:mm:ss|"
+    {"deg|deg.|degs|decimal degree|degree|degrees|°|º|d|dd|decimal "
+     "degrees|decimal_degrees|arcdeg|d:m:s|dms|dd:mm:ss|"
      "d m s|dd mm ss|degrees_north|degree_north|degrees_n|degree_n|degreesn|degreen|degrees_east|"
      "degree_east|degrees_e|degree_e|degreese|degreee|degrees north|degrees east|deg n|deg e|°n|°e",
      UNIT_ANGLE, 1, 1},
@@ -83,7 +84,8 @@ static double take_factor(span *text) {
 
 unit unit_of(span text) {
     span name = text = unwrapped(text);
-    if (text.size == 0 || is_word(text, "-|--|---|()|[]|\"\"|''|none|null|n/a|sexagesimal"))
+    if (text.size == 0 || is_word(text, "-|--|---|()|[]|\"\"|''|none|null|n/a|sexagesimal|"
+                                        "j2000|b1950|icrs|fk5|wgs84"))
         return (unit){UNIT_ABSENT, 1, 1, {"", 0}};
     double factor = take_factor(&name);
     for (size_t at = 0; factor > 0 && isfinite(factor) && at < COUNT_OF(known_units); at++)
