@@ -51,11 +51,12 @@ test-c:
 	$(call ctest,$(BUILD))
 
 test-python: all package
-	$(VENV)/bin/python -m pytest -q -rs tests $(PYTEST_ARGS)
+	$(VENV)/bin/python -m pytest -q -rs tests -m 'not slow' $(PYTEST_ARGS)
 
 test-sanitize:
 	$(call ctest,$(BUILD)/sanitize,$(CLANG) $(call sanitized,$(ASAN)))
 
+# All the command's tests, the slow ones included.
 # A sanitizer's own status would be 1, which the tests take for a refused file.
 test-sanitize-command: package
 	$(call compile,$(BUILD)/sanitize,$(CLANG) $(call sanitized,$(ASAN)))

@@ -57,6 +57,7 @@ def test_e57_scans_are_posed_and_joined(tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "binary", "binary_compressed"])
+@pytest.mark.slow
 def test_pcd(tmp_path, encoding):
     points = np.tile(POINTS, (9, 1))  # Enough to compress.
     PointCloud.from_xyzi_points(np.c_[points, points[:, 0]]).save(
@@ -71,10 +72,12 @@ MESH = trimesh.Trimesh(POINTS, [[0, 1, 2], [0, 1, 3], [1, 2, 3]], process=False)
 
 
 @pytest.mark.parametrize("kind", ["stl", "stl_ascii", "off"])
+@pytest.mark.slow
 def test_meshes_have_each_vertex_once(kind):
     assert_reads(MESH.export(file_type=kind), POINTS)
 
 
+@pytest.mark.slow
 def test_gltf_nodes_are_placed(tmp_path):
     scene = trimesh.Scene()
     scene.add_geometry(MESH, node_name="first", geom_name="mesh")
@@ -107,6 +110,7 @@ CRYSTAL = Atoms("Si2O4", SITES, cell=CELL, pbc=True)
         ("gromacs", {}, 0.1),
     ],
 )
+@pytest.mark.slow
 def test_structures_with_their_cells(tmp_path, style, options, scale):
     ase.io.write(tmp_path / "a", CRYSTAL, style, **options)
     outcome = all_pairs("--id", 4, tmp_path / "a")
@@ -122,6 +126,7 @@ def test_an_old_poscar_with_a_scale_and_flags():
     assert_distances(all_pairs("-", data=data + table(SITES * 0, " ")), periodic(SITES, CELL))
 
 
+@pytest.mark.slow
 def test_cif_symmetry_is_applied():
     lengths = "".join(f"_cell_length_{axis} 4.0(1)\n" for axis in "abc")
     angles = "".join(f"_cell_angle_{angle} 90\n" for angle in ("alpha", "beta", "gamma"))
@@ -132,6 +137,7 @@ def test_cif_symmetry_is_applied():
     assert outcome.numbers[:, 1].tolist() == [0, 12, 24, 28]
 
 
+@pytest.mark.slow
 def test_models_of_a_protein_that_is_no_crystal():
     text = io.StringIO()
     atoms = Atoms("C4", POINTS / 5, cell=[1, 1, 1], pbc=True)
@@ -151,6 +157,7 @@ def test_models_of_a_protein_that_is_no_crystal():
 
 
 @pytest.mark.parametrize(("names", "flags"), [("x y z", "pp pp pp"), ("xs ys zs", "pp pp fs")])
+@pytest.mark.slow
 def test_lammps_dumps(names, flags):
     values = SITES if names == "x y z" else SITES @ np.linalg.inv(CELL)
     rows = "".join(

@@ -64,10 +64,12 @@ def test_flags_act_as_on_a_csv(write):
     assert all_pairs(*flags, data=data) == all_pairs(*flags, data=frame.to_csv(index=False))
 
 
+@pytest.mark.slow
 def test_a_missing_value_is_named():
     assert_refused(parquet(x=[1, 2, 3, None], y=[0.5] * 4), "row 3", "(x)", "--skip-invalid")
 
 
+@pytest.mark.slow
 def test_a_pandas_index_is_no_coordinate():
     frame = pd.DataFrame(POINTS, [70, 3, 12, 5]).rename(columns=str)
     frame["when"], frame["ok"] = pd.date_range("2024", periods=4), True
@@ -77,6 +79,7 @@ def test_a_pandas_index_is_no_coordinate():
     assert_named(outcome, euclidean(POINTS, POINTS), ["10", "12", "14", "16"])
 
 
+@pytest.mark.slow
 def test_columns_of_vectors():
     vectors = np.random.default_rng(1).random((4, 40), np.float32)
     frame = pl.DataFrame({"year": [1999, 2020, 1980, 2001], "text": NAMES, "e": vectors})
@@ -88,6 +91,7 @@ def test_columns_of_vectors():
     np.testing.assert_allclose(outcome.numbers, [[0, 2, 5], [0, 4, 1], [2, 4, 18**0.5]])
 
 
+@pytest.mark.slow
 def test_arrow_types():
     members = [{"x": decimal.Decimal(x), "y": str(y)} for x, y, _ in POINTS]
     data = parquet(pos=members, z=POINTS[:, 2].astype("f2"), key=[2**62 + n for n in range(4)])
@@ -96,6 +100,7 @@ def test_arrow_types():
     assert "rounded" in run("closest", "--columns", "key", "-", data=data).errors
 
 
+@pytest.mark.slow
 def test_many_batches(tmp_path):
     count = 150_000
     x = np.arange(count) * 2.0
@@ -120,6 +125,7 @@ def test_sheets(tmp_path):
 
 
 @pytest.mark.parametrize("style", ["fits", "votable", "parquet"])
+@pytest.mark.slow
 def test_catalogues_with_units(tmp_path, style):
     ra = MaskedColumn(np.radians([*EAST, 0]), unit="rad", mask=[0, 0, 0, 0, 1])
     stars = Table({"name": [*"abcde"], "flux": np.ones((5, 3)), "RA": ra})
@@ -144,6 +150,7 @@ def test_fits_extensions_scaling_and_nulls():
     assert_reads(data, POINTS[:, :2], "--layer", "scaled", "--skip-invalid")
 
 
+@pytest.mark.slow
 def test_a_votable_says_which_position_is_the_main_one():
     columns = [
         Column(values, name, unit="deg", meta={"ucd": ucd})
@@ -182,6 +189,7 @@ def write_layer(path, points, crs, **options):
         ("a!b.gpkg", "EPSG:4807", 1 / 0.9),
     ],
 )
+@pytest.mark.slow
 def test_geographic_layers(tmp_path, name, crs, per_degree):
     points = np.c_[PLACES[:, ::-1] * per_degree, POINTS[:, 0]]
     path = write_layer(
@@ -204,6 +212,7 @@ def test_projected_layers(tmp_path):
     assert_distances(all_pairs("--layer", "flat", path), euclidean(POINTS[:, 1:], POINTS[:, 1:]))
 
 
+@pytest.mark.slow
 def test_a_zipped_shapefile_with_no_system(tmp_path):
     (tmp_path / "in").mkdir()
     write_layer(tmp_path / "in" / "a.shp", PLACES[:, ::-1], "EPSG:4326")
@@ -213,6 +222,7 @@ def test_a_zipped_shapefile_with_no_system(tmp_path):
     assert "--columns y,x --metric earth" in outcome.errors
 
 
+@pytest.mark.slow
 def test_geometry_outranks_properties_and_must_be_points():
     def collection(*shapes):
         properties = {"x": 1, "y": 2, "latitude": 3, "longitude": 4}
@@ -232,6 +242,7 @@ def test_geometry_outranks_properties_and_must_be_points():
     assert_refused(collection(*points, line), "a line")
 
 
+@pytest.mark.slow
 def test_geoparquet():
     geo = {"primary_column": "g", "columns": {"g": {"encoding": "WKB"}}}
     layer = pa.table({"size": NORTH, "g": wkb(PLACES[:, ::-1])}, metadata={"geo": json.dumps(geo)})

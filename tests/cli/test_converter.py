@@ -88,6 +88,7 @@ def catalogue(style):
     ],
     ids=["FITS", "Parquet", "xlsx", "E57", "STL", "GeoJSON"],
 )
+@pytest.mark.slow
 def test_a_damaged_file_gets_one_line(data):
     outcome = all_pairs("-", data=data, status=1)
     assert outcome.raw == b""
@@ -96,6 +97,7 @@ def test_a_damaged_file_gets_one_line(data):
 
 
 @on_linux
+@pytest.mark.slow
 def test_the_memory_budget_holds(tmp_path):
     many = pa.table({"x": np.zeros(1_000_000)})
     long = pa.table({"x": [1.0, 2.0], "name": ["a" * (100 << 20), "b"]})
@@ -106,6 +108,7 @@ def test_the_memory_budget_holds(tmp_path):
     assert_refused(OFF + " " * 5000, "budget", arguments=["--memory-budget", "4k"])
 
 
+@pytest.mark.slow
 def test_nothing_that_a_file_names_is_fetched():
     with socket.create_server(("127.0.0.1", 0)) as server:
         address = f"http://127.0.0.1:{server.getsockname()[1]}/a"

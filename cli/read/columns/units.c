@@ -47,7 +47,7 @@ static const struct {
     {"mi|mile|miles", UNIT_LENGTH, 1609344, 1e3},
     {"nmi", UNIT_LENGTH, 1852, 1},
     {"au", UNIT_LENGTH, 149597870700, 1},
-    {"ly|lyr", UNIT_LENGTH, 9460730472580800, 1},
+    {"ly|lyr", UNIT_LENGTH, 9.4607304725808e15, 1},
     {"pc|parsec", UNIT_LENGTH, PARSEC, 1},
     {"kpc", UNIT_LENGTH, 1e3 * PARSEC, 1},
     {"mpc", UNIT_LENGTH, 1e6 * PARSEC, 1},
