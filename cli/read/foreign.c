@@ -34,9 +34,6 @@ static const signature signatures[] = {
      "it is XML, but not GPX or a VOTable: if it is KML or GML, convert it with ogr2ogr "
      "points.gpkg FILE"},
     {"ncols ", "cellsize", "it is a raster grid, which is not read: convert it with gdal2xyz"},
-    {"", " xlo xhi",
-     "it is a LAMMPS data file, which is not read: convert it with ase convert -i lammps-data FILE "
-     "out.xyz"},
     {"", "@<TRIPOS>ATOM", "it is MOL2, which is not read: convert it with obabel FILE -O out.xyz"},
     {"", "OUTER LOOP: X, MIDDLE LOOP: Y", "it is a Gaussian cube, " TO_XYZ},
     {"", "\nByte-by-byte Description of file",
@@ -83,6 +80,9 @@ const char *foreign_format(span start) {
     if (start.size > AT_TAR_MAGIC && start.start[AT_TAR_MAGIC - 1] == '\0' &&
         starts_with(span_after(start, AT_TAR_MAGIC), "ustar"))
         return "it is a tar archive, which is not read: use tar -xOf FILE NAME | nearpair ... -";
+    if (contains(start, " atom types") && contains(start, " xlo xhi"))
+        return "it is a LAMMPS data file, which is not read: convert it with ase convert -i "
+               "lammps-data FILE out.xyz";
     if (is_molfile(start))
         return "it is a MOL or SDF file, " TO_XYZ;
     if (is_ptx(start))

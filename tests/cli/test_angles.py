@@ -174,6 +174,7 @@ def test_sextractor(names):
         ("//X Y Z Return Number Scan Angle Rank", 0, 2),
         ("X Y Z Original cloud index here", 0, 1),
         ("# Point ID X Y Z", 1, 0),
+        ("# Columns: x y z mass", 0, 1),
         ("# X coord Y coord Z coord mass", 0, 1),
         ("# time step  x  y  z  heat flow  mass flow", 1, 2),
     ],

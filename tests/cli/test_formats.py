@@ -379,7 +379,7 @@ def zipped(name):
         ("[[1, 2],\n [3, 4]]", ["JSON"]),
         ("1\n2\n0 0 0\n" + table(np.eye(3), " ") + table(np.eye(4), " ") * 2, ["PTX", "E57"]),
         ("water\n\n\n  3  2  0  0  0  0            999 V2000\n", ["SDF"]),
-        ("data\n\n2 atoms\n0 5 xlo xhi\n", ["LAMMPS data"]),
+        ("data\n\n2 atoms\n1 atom types\n0 5 xlo xhi\n", ["LAMMPS data"]),
         ("ncols 2\nnrows 1\ncellsize 1\n1 2\n", ["raster"]),
         ('<?xml version="1.0"?><kml/>', ["KML", "ogr2ogr"]),
         (gzip.compress(tarfile.TarInfo("points.csv").tobuf()), ["tar -x"]),

@@ -150,6 +150,9 @@ static bool take_spaced_names(const table_sample *sample, span line, table_layou
 
 bool take_worded_names(const table_sample *sample, span line, const read_options *options,
                        const char *file, table_layout *layout) {
+    span after_label = line;
+    if (ends_with(take_word(&after_label), span_of(":"))) /* as in "Columns: x y z mass" */
+        line = after_label;
     if (take_spaced_names(sample, line, layout))
         return true;
     worded_header header = {0};
