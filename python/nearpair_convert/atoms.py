@@ -80,7 +80,8 @@ def read_poscar(source: Source) -> None:
 
 
 def read_pdb(source: Source) -> None:
-    lines, atoms, cell = _lines(source), [], None
+    lines, cell = _lines(source), None
+    atoms: list[str] = []
     for line in lines:
         if line.startswith(("ATOM", "HETATM")):
             if len(line.rstrip()) < PDB_POSITION_END:

@@ -37,7 +37,8 @@ def members(wkb: bytes | None) -> list[bytes | None]:
     if shape != MULTIPOINT:
         return [wkb]
     size, count = 5 + 8 * numbers, struct.unpack_from(f"{order}I", wkb, start)[0]
-    return [wkb[at : at + size] for at in range(start + 4, len(wkb), size)][:count] or [None]
+    places = range(start + 4, len(wkb), size)[:count]
+    return [wkb[at : at + size] for at in places] if places else [None]
 
 
 def _point(wkb: bytes | None) -> tuple[float, ...]:
