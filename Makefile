@@ -93,7 +93,9 @@ lint-c:
 		-DNEARPAIR_PYTHON=ON)
 	echo $(filter-out %.h,$(C_FILES)) | xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint
 
+# One peer builds from source, in this venv, and needs NumPy there first.
 bench-setup: all $(VENV)/ready
+	$(VENV)/bin/pip install --quiet numpy
 	$(call install_with,bench)
 
 # Corrfunc builds from source and needs GSL. The benchmark runs without it.

@@ -151,7 +151,7 @@ typedef struct nearpair_phase {
 typedef struct nearpair_stats {
     size_t size;
     uint64_t distances;   /* distances computed between points */
-    uint64_t table_steps; /* the sweeps: steps to a successor or predecessor in the y-table */
+    uint64_t table_steps; /* the sweeps: y-table steps; the recursions: points projected on a cut */
     uint64_t rounds;      /* lenhof-smid: rounds of the search for delta */
     uint64_t sigma;       /* lenhof-smid: pairs that share a cube of the delta-covering */
     double delta;         /* lenhof-smid: the side of those cubes */

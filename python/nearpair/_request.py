@@ -29,7 +29,7 @@ class Stats:
     distances: int = 0
     """Distances computed between points."""
     table_steps: int = 0
-    """The sweeps: steps to a successor or predecessor in the y-table."""
+    """The sweeps: steps in the y-table. The two recursions: points projected onto a cut."""
     rounds: int = 0
     """lenhof-smid: rounds of the search for delta."""
     sigma: int = 0

@@ -35,6 +35,7 @@ def test_ctrl_c_stops_every_query_and_the_next_call_works():
         calls = [(*query, algorithm) for query in queries for algorithm in ("auto", "brute")]
         calls += [(*queries[0], name) for name in ("sweep", "bentley-shamos", "lenhof-smid")]
         calls += [(*queries[at], "bentley-shamos") for at in (3, 6)]
+        calls += [(*queries[at], "divide-and-conquer") for at in (0, 3)]
         for query, arguments, algorithm in calls:
             threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
             try:
