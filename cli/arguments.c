@@ -102,7 +102,8 @@ static bool check_query_flags(const parser *self) {
         if (given[flag] && !takes_flag(wish->query, (flag_id)flag))
             return fail_usage("%s does not take %s: see nearpair %s --help", name,
                               flag_name((flag_id)flag), name);
-    if (takes_flag(wish->query, FLAG_RADIUS) && !given[FLAG_RADIUS])
+    if (takes_flag(wish->query, FLAG_RADIUS) && wish->query != QUERY_NEIGHBORS &&
+        !given[FLAG_RADIUS])
         return fail_usage("%s needs a radius: -r R", name);
     if (wish->query == QUERY_SELECT && given[FLAG_RANK] == given[FLAG_QUANTILE])
         return fail_usage("select needs one of --rank M and --quantile Q");

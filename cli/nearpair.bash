@@ -19,9 +19,10 @@ _nearpair() {
 
     case $previous in
     --metric) words="euclidean manhattan chebyshev earth sky" ;;
-    --algorithm) words="auto brute sweep sweep-adjacent bentley-shamos lenhof-smid signature" ;;
+    --algorithm) words="auto brute sweep sweep-adjacent bentley-shamos divide-and-conquer
+        lenhof-smid signature" ;;
     --format) words="csv tsv json npy table" ;;
-    --sort) words="distance index" ;;
+    --sort) words="distance index none" ;;
     --delimiter) words="comma tab semicolon pipe blank" ;;
     --decimal) words="point comma" ;;
     --box) words="none" ;;

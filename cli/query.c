@@ -89,9 +89,11 @@ static nearpair_status find_closest(call *self) {
                       wish->algorithm == NEARPAIR_LENHOF_SMID;
     if (wish->k > 1 || (wish->k == 1 && is_general)) {
         nearpair_pairs pairs;
+        nearpair_sort sort = wish->has_sort ? wish->sort : NEARPAIR_BY_DISTANCE;
         return finish_pairs(self,
-                            nearpair_closest_pairs(self->points, self->other, wish->k,
-                                                   &self->options, &pairs, &self->error),
+                            nearpair_closest_pairs_with_sort(self->points, self->other, wish->k,
+                                                             sort, &self->options, &pairs,
+                                                             &self->error),
                             &pairs);
     }
     nearpair_pair pair;
@@ -166,7 +168,34 @@ static nearpair_status find_counts(call *self) {
     return status;
 }
 
+/* The places that hold no neighbour are left out, so k need not pass the number of points. */
+static nearpair_status find_near_neighbors(call *self) {
+    size_t most = (self->other ? self->other : self->points)->count;
+    size_t k = k_or_one(self) <= most ? (size_t)k_or_one(self) : most + 1;
+    nearpair_neighbors found;
+    nearpair_status status = nearpair_nearest_neighbors_within(
+        self->points, self->other, k, radius_of(self), &self->options, &found, &self->error);
+    if (status != NEARPAIR_OK)
+        return status;
+    nearpair_pairs pairs = {0, NULL, found.index, found.distance};
+    for (size_t place = 0; place < found.count * k; place++)
+        pairs.count += found.index[place] >= 0;
+    pairs.i = allocate(pairs.count, sizeof *pairs.i);
+    for (size_t place = 0, row = 0; row < pairs.count; place++)
+        if (found.index[place] >= 0) {
+            pairs.i[row] = (int64_t)(place / k);
+            pairs.j[row] = found.index[place];
+            pairs.distance[row++] = found.distance[place];
+        }
+    deliver_pairs(self->work, &pairs, 1);
+    free(pairs.i);
+    nearpair_neighbors_free(&found);
+    return status;
+}
+
 static nearpair_status find_neighbors(call *self) {
+    if (self->work->wish->radii)
+        return find_near_neighbors(self);
     size_t k = k_or_one(self) < SIZE_MAX ? (size_t)k_or_one(self) : SIZE_MAX;
     nearpair_neighbors found;
     nearpair_status status = nearpair_nearest_neighbors(self->points, self->other, k,

@@ -27,6 +27,7 @@ typedef struct request {
     double quantile;
     const char *radii; /* as typed, since their units depend on the metric */
     nearpair_sort sort;
+    bool has_sort;
 
     double p;
     const char *box; /* as typed, since its meaning depends on the dimension */

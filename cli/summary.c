@@ -67,6 +67,10 @@ void print_stats(const job *work, double read_seconds, double total_seconds) {
             stats->distances);
     if (algorithm == NEARPAIR_SWEEP || algorithm == NEARPAIR_SWEEP_ADJACENT)
         fprintf(stderr, "table steps: %" PRIu64 "\n", stats->table_steps);
+    if (algorithm == NEARPAIR_BENTLEY_SHAMOS || algorithm == NEARPAIR_DIVIDE_AND_CONQUER)
+        fprintf(stderr, "projected points: %" PRIu64 "\n", stats->table_steps);
+    if (algorithm == NEARPAIR_AUTO && stats->path)
+        fprintf(stderr, "path: %s\n", stats->path);
     if (algorithm == NEARPAIR_LENHOF_SMID)
         fprintf(stderr, "rounds: %" PRIu64 "\ndelta: %.17g\nsigma: %" PRIu64 "\n", stats->rounds,
                 stats->delta, stats->sigma);

@@ -94,9 +94,12 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
     case FLAG_RADIUS:
         return keep_text(flag, value, &wish->radii);
     case FLAG_SORT:
-        wish->sort = is_word(text, "index") ? NEARPAIR_BY_INDEX : NEARPAIR_BY_DISTANCE;
-        return is_word(text, "distance|index") ||
-               fail_usage("--sort takes distance or index, not \"%s\"", value);
+        wish->has_sort = true;
+        wish->sort = is_word(text, "index")      ? NEARPAIR_BY_INDEX
+                     : is_word(text, "distance") ? NEARPAIR_BY_DISTANCE
+                                                 : NEARPAIR_UNSORTED;
+        return wish->sort != NEARPAIR_UNSORTED || is_word(text, "none") ||
+               fail_usage("--sort takes none, distance or index, not \"%s\"", value);
     case FLAG_RANK:
         return read_whole(flag, value, 1, &wish->rank);
     case FLAG_QUANTILE:

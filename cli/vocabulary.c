@@ -2,14 +2,14 @@
 #include "vocabulary.h"
 
 const query_info queries[QUERY_NONE] = {
-    {"closest", "[-k K]", "the closest pair, or the K closest",
+    {"closest", "[-k K] [--sort ORDER]", "the closest pair, or the K closest",
      "Writes i,j,distance, closest first. With two files, i is a row of the first and j of the\n"
      "second.",
      "  nearpair closest points.csv\n"
      "  nearpair closest -k 10 --id name cities.csv\n"
      "  nearpair closest -k 5 homes.csv schools.csv\n",
      2},
-    {"within", "-r R [--sort distance|index]", "every pair within a radius",
+    {"within", "-r R [--sort ORDER]", "every pair within a radius",
      "Writes i,j,distance for each pair at distance R or less. Unsorted pairs are written as they\n"
      "are found, in little memory however many there are.",
      "  nearpair within -r 0.01 scan.ply -o pairs.npy\n"
@@ -21,10 +21,11 @@ const query_info queries[QUERY_NONE] = {
      "  nearpair count -r 0.5 points.npy\n"
      "  nearpair count -r 1,2,4,8 --box 75.2 atoms.xyz\n",
      2},
-    {"neighbors", "[-k K]", "each point's nearest neighbours",
+    {"neighbors", "[-k K] [-r R]", "each point's nearest neighbours",
      "Writes i,j,distance: K rows for each point i, nearest first. With two files, the neighbours\n"
-     "come from the second.",
+     "come from the second. With -r, those farther than R are left out.",
      "  nearpair neighbors -k 3 points.csv\n"
+     "  nearpair neighbors -r 1arcsec survey.csv catalogue.csv\n"
      "  nearpair neighbors --id address --other-id name homes.csv schools.csv\n",
      2},
     {"groups", "-r R", "the groups that are linked within a radius",
@@ -56,9 +57,10 @@ const query_info queries[QUERY_NONE] = {
 const flag_info flags[FLAG_NONE] = {
     [FLAG_K] = {"-k", NULL, "K", FOR(CLOSEST) | FOR(NEIGHBORS) | FOR(FARTHEST),
                 "how many pairs or neighbours (default 1)", "Query"},
-    [FLAG_RADIUS] = {"-r", "--radius", "R", FOR(WITHIN) | FOR(COUNT) | FOR(GROUPS),
+    [FLAG_RADIUS] = {"-r", "--radius", "R", FOR(WITHIN) | FOR(COUNT) | FOR(NEIGHBORS) | FOR(GROUPS),
                      "inclusive; on a sphere also 50m, 2km, 1mi, 2arcsec, 0.5deg", NULL},
-    [FLAG_SORT] = {NULL, "--sort", "ORDER", FOR(WITHIN), "distance or index", NULL},
+    [FLAG_SORT] = {NULL, "--sort", "ORDER", FOR(CLOSEST) | FOR(WITHIN),
+                   "distance (closest's default), index, or none (within's)", NULL},
     [FLAG_RANK] = {NULL, "--rank", "M", FOR(SELECT), "the M-th smallest distance", NULL},
     [FLAG_QUANTILE] = {NULL, "--quantile", "Q", FOR(SELECT), "from 0 to 1; 0.5 is the median",
                        NULL},
@@ -94,8 +96,8 @@ const flag_info flags[FLAG_NONE] = {
                    NULL},
     [FLAG_QUIET] = {"-q", "--quiet", NULL, ALL, "no summary, notes or progress bar", NULL},
     [FLAG_ALGORITHM] = {NULL, "--algorithm", "NAME", ALL,
-                        "auto, brute, sweep, sweep-adjacent, bentley-shamos,\nlenhof-smid, or "
-                        "signature, which may be wrong",
+                        "auto, brute, sweep, sweep-adjacent, bentley-shamos,\ndivide-and-conquer, "
+                        "lenhof-smid, or signature,\nwhich may be wrong",
                         "Running"},
     [FLAG_THREADS] = {NULL, "--threads", "N", ALL, "at most this many (default: every usable CPU)",
                       NULL},

@@ -48,6 +48,8 @@ def test_closest_and_farthest(sets):
     assert pairs_of("closest", *files) == pairs[:1]
     assert pairs_of("closest", "-k", 40, *files) == pairs[:40]
     assert pairs_of("closest", "-k1e30", *files) == pairs
+    assert sorted(pairs_of("closest", "-k", 40, "--sort", "none", *files)) == sorted(pairs[:40])
+    assert pairs_of("closest", "-k", 40, "--sort", "index", *files) == sorted(pairs[:40])
     farthest = sorted(pairs, key=lambda pair: -pair[2])
     assert pairs_of("farthest", *files) == farthest[:1]
     assert pairs_of("farthest", "-k", 9, *files) == farthest[:9]
@@ -72,6 +74,19 @@ def test_neighbors(sets):
     assert pairs_of("neighbors", "-k", 3, *files) == expected
     assert pairs_of("neighbors", *files) == expected[::3]
     run("neighbors", "-k", 60, *files, status=1)
+
+
+@pytest.mark.parametrize(("k", "radius"), [(1, 2), (3, 5), (1e30, 4), (2, 0.5)])
+def test_neighbors_within_a_radius(sets, k, radius):
+    files, matrix, _ = sets
+    order = np.argsort(matrix, kind="stable")[:, : int(min(k, 99))]
+    nearest = [(i, j, matrix[i, j]) for i, row in enumerate(order) for j in row]
+    expected = [pair for pair in nearest if pair[2] <= radius]
+    assert pairs_of("neighbors", f"-k{k:g}", "-r", radius, *files) == expected
+
+
+def test_no_neighbors_within_a_radius():
+    assert run("neighbors", "-r", 1, "-", data="0 0\n6 8\n").text == "i,j,distance\n"
 
 
 def test_select(sets):
@@ -143,6 +158,8 @@ SPREAD = RNG.random((300, 2))
         ("bentley-shamos", ["closest"], "distances"),
         ("bentley-shamos", ["within", "-r", 0.02], "distances"),
         ("bentley-shamos", ["neighbors"], "distances"),
+        ("divide-and-conquer", ["closest"], "projected points"),
+        ("divide-and-conquer", ["within", "-r", 0.02], "distances"),
         ("lenhof-smid", ["closest", "-k", 20], "sigma"),
     ],
 )

@@ -16,10 +16,10 @@ EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-hea
 
 # Released names stay for ever: add to this table, but never remove or rename.
 FLAGS = {
-    "closest": "-k --id --plot --other-columns --other-id --other-layer",
+    "closest": "-k --sort --id --plot --other-columns --other-id --other-layer",
     "within": "-r --radius --sort --id --plot --other-columns --other-id --other-layer",
     "count": "-r --radius --other-columns --other-layer",
-    "neighbors": "-k --id --plot --other-columns --other-id --other-layer",
+    "neighbors": "-k -r --radius --id --plot --other-columns --other-id --other-layer",
     "groups": "-r --radius --id --plot",
     "mst": "--id --plot",
     "farthest": "-k --id --plot --other-columns --other-id --other-layer",
