@@ -1,4 +1,4 @@
-/* The sieve's kernels. sieve/sieve.c has the method. */
+/* The kernels of the sieve and the scan. src/sieve/ has the methods. */
 #ifndef NP_KERNELS_SIEVE_H
 #define NP_KERNELS_SIEVE_H
 
@@ -43,6 +43,11 @@ typedef struct np_sieve_kernels {
 
     /* Sets kept[offset] for the points that may have a partner in the table. */
     void (*pick)(np_voxel_table, size_t dimension, bool own_set, np_coded_points, uint8_t *kept);
+
+    /* Which of 64 packed points, in 2-D or 3-D, may have a squared distance to one of a few points
+     * that is within that one's limit, which is finite. Points that are not finite do. */
+    uint64_t (*near_any)(size_t dimension, const double *rows, const double *few,
+                         const double *limits, size_t few_count);
 } np_sieve_kernels;
 
 #endif

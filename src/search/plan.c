@@ -15,7 +15,7 @@
 #endif
 
 enum {
-    MOST_TO_SCAN_FOR = 32,
+    MOST_TO_SCAN_FOR = 48,
     SPARSE_SHARE = 4,
     MOST_AXES_ALONE = 8,
     LEAST_K_TO_GUESS = 1 << 9,

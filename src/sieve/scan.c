@@ -1,4 +1,4 @@
-/* Lays each block of the large set out as a leaf, and takes its keys to each of the few points. */
+/* Compares each block of 64 points of the large set with all of the few. */
 #include "sieve/scan.h"
 
 #include "base/memory.h"
@@ -6,6 +6,7 @@
 #include "kernels/build.h"
 #include "kernels/kernels.h"
 #include "kernels/point.h"
+#include "kernels/sieve.h"
 #include "space/keys.h"
 
 enum { VALUES_PER_TASK = 1 << 16 };
@@ -22,28 +23,43 @@ typedef struct {
     uint64_t *kept; /* a set for each block */
 } scan_job;
 
+/* For any space: lays the block out as a leaf, and takes its keys to each of the few points. */
+static uint64_t scan_as_leaf(const scan_job *job, const double *rows, size_t count, double *leaf) {
+    const np_space *space = &job->space;
+    const np_point_kernels *kernels = &job->kernels->point[np_shape_of(space, false)];
+    _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM];
+    np_measuring how;
+    how.space = space;
+    how.wrapping.lengths = NULL;
+    how.wrapping.shift_count = 0;
+    np_embed(space, rows, count, leaf, 1, count);
+    if (job->kernels->build->find_special_values(leaf, count * space->columns) &
+        NP_FOUND_NOT_FINITE)
+        return np_first_rows(count);
+    uint64_t kept = 0;
+    for (size_t point = 0; point < job->few_count; point++) {
+        how.limit = job->limits[point];
+        kept |= kernels->scan(&how, job->few + point * space->columns, leaf, count, keys);
+    }
+    return kept;
+}
+
 static void scan_blocks(void *context, size_t begin, size_t end, size_t worker) {
     const scan_job *job = context;
     const np_space *space = &job->space;
-    const np_point_kernels *kernels = &job->kernels->point[np_shape_of(space, false)];
-    double *buffer = job->buffers + worker * job->room,
-           *leaf = buffer + NP_LEAF_SIZE * space->dimension;
-    _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM];
-    np_measuring how = {.space = space};
+    size_t dimension = space->dimension;
+    bool is_plain = space->geometry == NP_OPEN && space->key_norm == NP_L2 &&
+                    (dimension == 2 || dimension == 3);
+    double *buffer = job->buffers + worker * job->room;
     for (size_t block = begin; block < end; block++) {
         size_t first = block * NP_LEAF_SIZE,
                count = np_min_size(NP_LEAF_SIZE, job->many.count - first);
-        np_embed(
-            space,
-            np_read_members(job->problem, job->many, first, count, job->kernels->normalize, buffer),
-            count, leaf, 1, count);
-        unsigned special = job->kernels->build->find_special_values(leaf, count * space->columns);
-        uint64_t kept = special & NP_FOUND_NOT_FINITE ? np_first_rows(count) : 0;
-        for (size_t point = 0; point < job->few_count; point++) {
-            how.limit = job->limits[point];
-            kept |= kernels->scan(&how, job->few + point * space->columns, leaf, count, keys);
-        }
-        job->kept[block] = kept;
+        const double *rows =
+            np_read_members(job->problem, job->many, first, count, job->kernels->normalize, buffer);
+        job->kept[block] = is_plain && count == NP_LEAF_SIZE
+                               ? job->kernels->sieve->near_any(dimension, rows, job->few,
+                                                               job->limits, job->few_count)
+                               : scan_as_leaf(job, rows, count, buffer + NP_LEAF_SIZE * dimension);
     }
 }
 
@@ -83,8 +99,10 @@ bool np_scan_points(np_problem *problem, const double *distances, size_t distanc
     for (size_t at = 0; at < few.count; at++) {
         np_embed(&job.space, np_read_members(problem, few, at, 1, np_normalize, job.buffers), 1,
                  job.few + at * columns, 0, 1);
-        job.limits[at] =
-            np_limit_at(&job.space, distances[np_member(few, at) * distance_step]).outside;
+        np_limit limit = np_limit_at(&job.space, distances[np_member(few, at) * distance_step]);
+        job.limits[at] = limit.outside * NP_KEY_MARGIN + np_key_floor(&job.space);
+        if (isinf(job.limits[at])) /* every point would be kept */
+            return true;
     }
     np_phase(call, "scan");
     call->stats.path = "scan";

@@ -108,7 +108,7 @@ static void check_bad_row_is_named(dice *rng, scene *input) {
 /* With a small second set the sieve's table is small, so that its ends are often met, and a round
  * is quick. On the sphere the pairs run east to west, just short of the polar margin. */
 static void check_planted_pairs_are_found(space_kind space) {
-    enum { FEW = 40 };
+    enum { FEW = 50 }; /* too many to be scanned for */
     const double radius = 1e-5;
     dice rng = {.state = space};
     scene *input = make_scene(&rng, (recipe){space, UNIFORM, 2, MANY, FEW, .two_sets = true});

@@ -1,4 +1,4 @@
-/* Kernel body: the sieve's loops. */
+/* Kernel body: the loops of the sieve and the scan. */
 #include "kernels/sieve.h"
 
 /* A block's side, in bits of voxels. */
@@ -142,4 +142,44 @@ KERNEL void pick(np_voxel_table table, size_t dimension, bool own_set, np_coded_
         pick_points(table, 3, own_set, points, kept);
 }
 
-static const np_sieve_kernels sieve_kernels = {encode, occupy, pick};
+/* A sum starts from minus the limit, so that one comparison serves all the few points. That rounds
+ * differently from a key, which the caller's limits allow for. */
+INLINE uint64_t near_any_in(size_t dimension, const double *rows, const double *few,
+                            const double *limits, size_t few_count) {
+    enum { VECTORS = 2 };
+    uint64_t found = 0;
+    for (size_t at = 0; at < NP_LEAF_SIZE; at += VECTORS * LANES) {
+        vec points[VECTORS][3], least[VECTORS];
+        for (size_t which = 0; which < VECTORS; which++) {
+            least[which] = v_all(1);
+            for (size_t axis = 0; axis < dimension; axis++) {
+                __builtin_prefetch(rows + (at + which * LANES) * dimension + axis * LANES + 384);
+                points[which][axis] =
+                    v_coordinates(rows + (at + which * LANES) * dimension, dimension, axis);
+            }
+        }
+        for (size_t point = 0; point < few_count; point++)
+            for (size_t which = 0; which < VECTORS; which++) {
+                vec excess = v_all(-limits[point]);
+                for (size_t axis = 0; axis < dimension; axis++) {
+                    vec size = points[which][axis] - few[point * dimension + axis];
+                    excess = v_multiply_add(size, size, excess);
+                }
+                least[which] = v_min(least[which], excess);
+            }
+        for (size_t which = 0; which < VECTORS; which++) {
+            for (size_t axis = 0; axis < dimension; axis++) /* makes it NaN unless all are finite */
+                least[which] = v_multiply_add(points[which][axis], v_all(0), least[which]);
+            found |= (uint64_t)(v_less(v_all(0), least[which]) ^ ALL_LANES) << (at + which * LANES);
+        }
+    }
+    return found;
+}
+
+KERNEL uint64_t near_any(size_t dimension, const double *rows, const double *few,
+                         const double *limits, size_t few_count) {
+    return dimension == 2 ? near_any_in(2, rows, few, limits, few_count)
+                          : near_any_in(3, rows, few, limits, few_count);
+}
+
+static const np_sieve_kernels sieve_kernels = {encode, occupy, pick, near_any};

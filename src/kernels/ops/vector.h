@@ -4,6 +4,7 @@
  * registers. It then includes this, and adds the rest:
  *
  *   v_min, v_max, v_sqrt         lane by lane; v_max(NaN, b) is b
+ *   v_multiply_add               fused or not, so only for filters
  *   v_least, v_greatest, v_sum   across the lanes
  *   v_less, v_at_most            a bit for each lane
  *   v_between(bits, low, a, high)  those of the lanes where low <= a <= high
