@@ -119,6 +119,8 @@ Request: TypeAlias = tuple[Points | _core.Index, Points | _core.Index | None, Se
 
 
 def make_request(points: PointSet, other: PointSet | None, options: Options) -> Request:
+    if not options and other is None and type(points) is np.ndarray and points.size:
+        return as_points(points), None, _DEFAULT_SETTINGS, handles_signals()  # For tiny sets' sake.
     settings = _read_options(options) if options else _DEFAULT_SETTINGS
     latitude_axis = _SPHERES.get(settings.metric)
     index = points if isinstance(points, IndexedPoints) else other
@@ -188,7 +190,9 @@ def _read_options(options: Options) -> Settings:
 def _marks(given: object, name: str) -> tuple[list[str], set[str]]:
     if isinstance(given, IndexedPoints):
         return given._labels, given._units
-    return ([], set()) if given is None else (labels_of(given, name), units_of(given))
+    if given is None or (type(given) is np.ndarray and not given.dtype.names):
+        return [], set()
+    return (labels_of(given, name), units_of(given))
 
 
 def _as_set(given: PointSet, name: str) -> Points | _core.Index:

@@ -139,7 +139,7 @@ class Neighbors(_NeighborArrays):
 
     @classmethod
     def _of_sets(cls, sizes: tuple[int, ...], distance: Any, index: Any) -> Self:
-        neighbors = cls(distance, index)
+        neighbors = tuple.__new__(cls, (distance, index))
         neighbors._set_sizes = sizes
         return neighbors
 

@@ -5,7 +5,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "base/threads.h"
+#include "base/system.h"
+#include "base/team.h"
 
 enum { PATH_SIZE = 1024 };
 
@@ -119,20 +120,31 @@ static double process_limit(int resource) {
     return is_set ? (double)limit.rlim_cur : INFINITY;
 }
 
-size_t nearpair_default_threads(void) {
+static double allowed_cpus(void) {
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        return CPU_COUNT(&allowed);
+#endif
+    return (double)sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+size_t np_default_threads(double stale_seconds) {
+    static _Atomic double quota, quota_read_at = -INFINITY;
     const char *setting = getenv("NEARPAIR_THREADS");
     long chosen = setting ? strtol(setting, NULL, 10) : 0;
     if (chosen > 0)
         return (size_t)np_min_size((size_t)chosen, NP_MAX_WORKERS);
+    double now = np_seconds();
+    if (now - quota_read_at >= stale_seconds) {
+        quota = cgroup_limit("cpu", cpu_limit);
+        quota_read_at = now;
+    }
+    return (size_t)np_max(1, np_min(np_min(allowed_cpus(), quota), NP_MAX_WORKERS));
+}
 
-    double cpus = (double)sysconf(_SC_NPROCESSORS_ONLN);
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        cpus = CPU_COUNT(&allowed);
-#endif
-    cpus = np_min(cpus, cgroup_limit("cpu", cpu_limit));
-    return (size_t)np_max(1, np_min(cpus, NP_MAX_WORKERS));
+size_t nearpair_default_threads(void) {
+    return np_default_threads(-INFINITY);
 }
 
 size_t nearpair_default_memory_budget(void) {

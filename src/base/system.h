@@ -13,6 +13,10 @@ double np_seconds(void);
 /* An address that differs between running threads. */
 const void *np_this_thread(void);
 
+/* nearpair_default_threads, with a reading of the cgroup's quota that may be so old. A fresh one
+ * takes as long as dozens of queries on an index. */
+size_t np_default_threads(double stale_seconds);
+
 /* Lets another thread run. */
 void np_yield(void);
 

@@ -24,7 +24,7 @@ size_t np_workers(np_call *call, double work, double grain) {
     if (work < 2 * grain)
         return 1;
     if (!call->options.threads)
-        call->options.threads = nearpair_default_threads();
+        call->options.threads = np_default_threads(1);
     size_t threads = np_min_size(call->options.threads, NP_MAX_WORKERS);
     return (size_t)np_min((double)threads, work / grain);
 }

@@ -98,7 +98,7 @@ static bool split_buckets(np_build *build, np_tree *tree) {
 /* Returns how many parts there are under a node, and lists them if `parts` is given. */
 static size_t list_parts(const np_tree *tree, const np_node *node, size_t largest,
                          uint32_t *parts) {
-    if (node->count <= largest) {
+    if (node->count <= largest || np_is_leaf(node)) {
         if (parts)
             *parts = node->number;
         return 1;
@@ -107,9 +107,10 @@ static size_t list_parts(const np_tree *tree, const np_node *node, size_t larges
     return left + list_parts(tree, np_right(tree, node), largest, parts ? parts + left : NULL);
 }
 
-static bool find_parts(np_call *call, np_tree *tree) {
+static bool find_parts(np_call *call, np_tree *tree, bool apart) {
     size_t largest =
-        np_max_size(NP_LEAF_SIZE, np_min_size(tree->count / WANTED_PARTS, LARGEST_PART));
+        apart ? 1
+              : np_max_size(NP_LEAF_SIZE, np_min_size(tree->count / WANTED_PARTS, LARGEST_PART));
     tree->part_count = list_parts(tree, tree->root, largest, NULL);
     uint32_t *parts = np_allocate(call, tree->part_count, sizeof *parts);
     tree->parts = parts;
@@ -141,13 +142,14 @@ static np_scale scale_of(const np_tree *tree, bool has_tiny_values) {
     return count_extreme(tree, tree->root) > 2 * NP_LEAF_SIZE ? NP_EXTREME : NP_FEW_EXTREME;
 }
 
-bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kernels,
+bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kernels, bool apart,
                    np_tree *tree) {
     NP_ASSERT(subset.count > 0);
     np_call *call = &problem->call;
     size_t count = subset.count, axes = problem->space.axes, columns = problem->space.columns;
     np_build build = {.problem = problem, .subset = subset, .kernels = kernels};
     build.workers = np_workers(call, (double)count * (double)columns, VALUES_PER_WORKER);
+    build.leaf_size = apart ? 1 : NP_LEAF_SIZE;
     build.node_bytes = sizeof(np_node) + 2 * axes * sizeof(double);
     build.values = np_allocate(call, count, columns * sizeof *build.values);
     build.indices = np_allocate(call, count, sizeof *build.indices);
@@ -161,7 +163,7 @@ bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kern
                       .values = build.values,
                       .indices = build.indices,
                       .node_bytes = build.node_bytes};
-    if (!split_buckets(&build, tree) || !find_parts(call, tree))
+    if (!split_buckets(&build, tree) || !find_parts(call, tree, apart))
         return false;
     tree->scale = scale_of(tree, build.found & NP_FOUND_TINY);
     np_validate_tree(tree);

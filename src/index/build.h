@@ -19,6 +19,7 @@ typedef struct np_build {
     np_subset subset;
     const np_kernels *kernels;
     size_t workers;
+    size_t leaf_size; /* the most points in a leaf that is not a site */
 
     /* The tree's arrays, while they may still be written. */
     double *values;

@@ -16,7 +16,7 @@ nearpair_index *np_index_build(np_problem *problem) {
         .metric = call->options.metric, .space = problem->space, .kernels = kernels};
     np_phase(call, "build");
     if (problem->sets[0].count > 0 &&
-        !(np_tree_build(problem, np_whole_set(problem, 0), kernels, &index->tree) &&
+        !(np_tree_build(problem, np_whole_set(problem, 0), kernels, false, &index->tree) &&
           np_add_branches(call, &index->tree)))
         return NULL;
     np_choose_keys(&index->space, index->tree.scale);

@@ -195,7 +195,7 @@ static bool deal_halves(np_splitter *splitter, np_columns from, np_columns to, s
 
 static bool split(np_splitter *splitter, piece points, size_t depth, bool try_mean) {
     size_t count = points.count, front = 0;
-    if (count <= NP_LEAF_SIZE)
+    if (count <= splitter->build->leaf_size)
         return make_leaf(splitter, points);
     const np_kernels *kernels = splitter->build->kernels;
     const np_space *space = space_of(splitter);
@@ -205,15 +205,15 @@ static bool split(np_splitter *splitter, piece points, size_t depth, bool try_me
     np_columns to = buffer_at(splitter, !points.buffer, points.offset);
 
     np_cut cut;
-    if (try_mean && depth < DEEPEST_BY_VALUE &&
-        kernels->build->propose_cut(from, count, space->axes, &cut))
+    bool by_value = depth < DEEPEST_BY_VALUE && count > NP_LEAF_SIZE; /* as the kernels need */
+    if (try_mean && by_value && kernels->build->propose_cut(from, count, space->axes, &cut))
         front = kernels->build->partition(from, to, count, space->columns, cut);
     if (front == 0 || front == count) {
         column_extent widest = widest_column(splitter, from, count);
         if (widest.low == widest.high)
             return sort_indices(splitter, from.indices, count) && make_site(splitter, points, 0);
         front = count / 2;
-        if (depth < DEEPEST_BY_VALUE)
+        if (by_value)
             front = kernels->build->partition(from, to, count, space->columns,
                                               cut_at_median(splitter, from, count, widest));
         else if (!deal_halves(splitter, from, to, count, widest.column))

@@ -47,8 +47,10 @@ typedef struct np_tree {
 } np_tree;
 
 /* Builds the tree of a subset that is not empty, and checks its points on the way. Its arrays are
- * all that this leaves in the call's arena. */
-bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kernels, np_tree *tree);
+ * all that this leaves in the call's arena. If the points are to be `apart`, each is a leaf of its
+ * own, and a part too, except duplicates. */
+bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kernels, bool apart,
+                   np_tree *tree);
 
 /* Gives a tree its branches, unless it has them. */
 bool np_add_branches(np_call *call, np_tree *tree);

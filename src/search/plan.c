@@ -16,7 +16,8 @@
 
 enum {
     MOST_TO_SCAN_FOR = 48,
-    SPARSE_SHARE = 4,
+    SPARSE_SHARE = 8,
+    APART_SHARE = 512,
     MOST_AXES_ALONE = 8,
     LEAST_K_TO_GUESS = 1 << 9,
     FEWEST_TO_GUESS = 1 << 14,
@@ -50,6 +51,11 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
 bool np_plan_each_point(const np_problem *problem, const np_subset subsets[2]) {
     return problem->two_sets && subsets[0].count <= subsets[1].count / SPARSE_SHARE &&
            (problem->space.axes <= MOST_AXES_ALONE || subsets[0].count <= NP_MAX_LANES);
+}
+
+bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]) {
+    return subsets[0].count <= subsets[1].count / APART_SHARE &&
+           problem->space.axes <= MOST_AXES_ALONE;
 }
 
 /* A filter needs a distance to start from. And tightening a limit from nothing would select among

@@ -22,6 +22,10 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
  * the rest of its leaf. */
 bool np_plan_each_point(const np_problem *problem, const np_subset subsets[2]);
 
+/* Whether the first set is so much the smaller that a leaf of it would span most of the second's
+ * tree, and so should have a leaf for each point. */
+bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]);
+
 /* Whether the search for the k closest or farthest pairs should guess its limit from a sample. */
 bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t k, bool farthest);
 

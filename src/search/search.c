@@ -42,14 +42,14 @@ static bool prepare_workers(np_search *search, np_float_units units) {
 }
 
 /* An index's tree serves wherever all of its points are wanted. */
-static bool take_tree(np_search *search, np_subset subset, np_tree *tree) {
+static bool take_tree(np_search *search, np_subset subset, bool apart, np_tree *tree) {
     const nearpair_index *index = search->problem->indexes[subset.set];
     if (index && !subset.members) {
         *tree = index->tree;
         return true;
     }
     np_phase(search->call, "build");
-    return np_tree_build(search->problem, subset, search->kernels, tree);
+    return np_tree_build(search->problem, subset, search->kernels, apart, tree);
 }
 
 static bool begin(np_problem *problem, const np_subset subsets[2], double effort, bool by_points,
@@ -65,7 +65,8 @@ static bool begin(np_problem *problem, const np_subset subsets[2], double effort
         return false;
     np_scale scale = NP_ORDINARY;
     for (size_t set = 0; set <= problem->two_sets; set++) {
-        if (!take_tree(search, subsets[set], &search->trees[set]))
+        bool apart = set == 0 && !by_points && np_plan_points_apart(problem, subsets);
+        if (!take_tree(search, subsets[set], apart, &search->trees[set]))
             return false;
         search->trees[1] = search->trees[set];
         scale = (np_scale)np_max_size(scale, search->trees[set].scale);

@@ -8,8 +8,9 @@
 enum { MANY = 16400 }; /* just enough to be scanned */
 
 static void check_kinds(dice *rng, const scene *input) {
-    static const query_kind kinds[] = {CLOSEST_PAIRS, WITHIN,           WITHIN_RADII,    COUNT,
-                                       NEIGHBORS,     NEIGHBORS_WITHIN, NEIGHBORS_WITHIN};
+    static const query_kind kinds[] = {CLOSEST_PAIRS,    FARTHEST_PAIRS,  KTH_DISTANCE, STREAM,
+                                       WITHIN,           WITHIN_RADII,    COUNT,        NEIGHBORS,
+                                       NEIGHBORS_WITHIN, NEIGHBORS_WITHIN};
     static const uint64_t ks[] = {1, 1, 2, 10, 13, 40, 64, 257, 300};
     oracle judge = make_oracle(input, INFINITY);
     for (size_t kind = 0; kind < LENGTH(kinds); kind++) {
@@ -74,7 +75,7 @@ int main(void) {
         recipe plan = roll_recipe(&rng, 20);
         bool is_large = seed % 5 == 0 && plan.dimension <= 9;
         plan.two_sets = true;
-        plan.count = 1 + roll_below(&rng, is_large ? 3 : 12);
+        plan.count = 1 + roll_below(&rng, is_large ? 3 : 8);
         plan.other_count = is_large ? MANY : 300 + roll_below(&rng, 12000 / (2 + plan.dimension));
         scene *input = make_scene(&rng, plan);
         move_queries(&rng, input);

@@ -168,3 +168,11 @@ def test_one_point_at_a_time(make, metric):
     assert stats.distances <= 100 * len(queries) * math.log2(len(points))
     due = nearpair.nearest_neighbors(queries[::20], 5, other=index, algorithm="brute")
     assert np.array_equal(found.index[::20], due.index)
+
+
+def test_a_few_points_meet_little_of_an_index():
+    rng = np.random.default_rng(5)
+    index, few = nearpair.Index(rng.random((COUNT, 3))), rng.random((30, 3))
+    meter = Meter(few, allowed=30 * 500, other=index)
+    assert meter(nearpair.count_pairs, 0.03) == len(meter(nearpair.pairs_within, 0.03)) > 0
+    assert meter(nearpair.closest_pair).distance == index.nearest(few).distance.min()
