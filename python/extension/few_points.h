@@ -12,9 +12,9 @@
 bool few_points_init(void);
 
 /* index.nearest(Neighbors, points, k, max_distance) */
-PyObject *nearest_to_few(PyObject *index, PyObject *const *arguments, Py_ssize_t count);
+PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
 
 /* index.within(Pairs, points, radius) */
-PyObject *within_of_few(PyObject *index, PyObject *const *arguments, Py_ssize_t count);
+PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
 
 #endif

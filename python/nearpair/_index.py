@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import as_doubles
-from ._column_order import check_same_order, labels_of, latitude_axis_of
+from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
 from ._points import as_floats
 from ._queries import build_index, nearest_neighbors, pairs_within, pairs_within_radii
 from ._request import IndexedPoints, Options, PointSet, check_names_and_units
@@ -101,7 +101,7 @@ class Index(IndexedPoints):
         count, dimension = self.shape
         points = f"{count:,} {'point' if count == 1 else 'points'} in {dimension}-D"
         return (
-            f"Index: {points}, metric={self._metric!r}{'' if self._box is None else ', periodic'}"
+            f"Index: {points}, metric={self._metric!r}{', periodic' if np.any(self._box) else ''}"
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -117,6 +117,8 @@ class Index(IndexedPoints):
 
     def _as_rows(self, points: PointSet) -> PointSet:
         """Makes one point into a set of one."""
+        if isinstance(points, np.void) and points.dtype.names:
+            return np.array([points])
         if isinstance(points, IndexedPoints) or len(getattr(points, "shape", ())) == 2:
             return points
         values, dimension = as_floats(points, "points"), self.shape[1]
@@ -126,7 +128,9 @@ class Index(IndexedPoints):
             raise ValueError(
                 f"the index is {dimension}-D, so a point is {dimension} numbers, not {values.size}"
             )
-        check_names_and_units(points, self, latitude_axis_of(self._metric))
-        row_labels = getattr(points, "axes", [[]])[0]  # A data frame's row has them.
-        check_same_order(list(map(str, row_labels)), self._labels, "the point and the index")
+        latitude_axis = latitude_axis_of(self._metric)
+        check_names_and_units(points, self, latitude_axis)
+        labels = list(map(str, getattr(points, "axes", [[]])[0]))  # A data frame's row has them.
+        check_same_order(labels, self._labels, "the point and the index")
+        check_angle_order(labels, "the point", latitude_axis)
         return values.reshape(1, dimension)

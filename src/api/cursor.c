@@ -14,7 +14,7 @@ struct nearpair_cursor {
 static nearpair_status allocate_cursor(const nearpair_options *options, nearpair_cursor **cursor,
                                        nearpair_error *error) {
     np_problem brief;
-    if (np_call_begin(&brief.call, options) && np_check_result(&brief, cursor)) {
+    if (np_call_begin(&brief.call, options) && np_check_result(&brief, cursor) && cursor) {
         *cursor = np_allocate_zeroed(&brief.call, 1, sizeof **cursor);
         np_detach(&brief.call, *cursor);
     }

@@ -124,6 +124,11 @@ static bool choose_space(np_problem *problem) {
         space->lengths = index->space.lengths;
         space->cell = index->space.cell;
     }
+    if (index && problem->indexes[1] &&
+        !np_same_geometry(&index->space, &problem->indexes[1]->space))
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                       "the two indexes were built in different spaces: one %s, and one %s",
+                       describe_space(&index->space), describe_space(&problem->indexes[1]->space));
     for (size_t set = 0; set <= problem->two_sets; set++)
         if (problem->indexes[set] &&
             !check_index_space(problem, problem->indexes[set], names_metric))

@@ -18,7 +18,7 @@ typedef struct {
 /* Returns the point's embedded form. Wrapping or embedding puts that in `room`. */
 static const double *embed(const nearpair_index *index, const double *point, double *room) {
     const np_space *space = &index->space;
-    if (space->geometry == NP_OPEN)
+    if (space->geometry == NP_OPEN || !room) /* only open space may have no room */
         return point;
     double *normal = memcpy(room + space->columns, point, space->dimension * sizeof *point);
     index->kernels->normalize(space, normal, 1);

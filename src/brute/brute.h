@@ -1,4 +1,4 @@
-/* Each query by its definition. These are the duplicates of queries/queries.h, which says what they
+/* Each query by its definition. These mirror queries/queries.h, which says what they
  * do.
  */
 #ifndef NP_BRUTE_H

@@ -20,9 +20,8 @@ typedef struct {
     size_t leaves;
 } subtree;
 
-/* Halves the largest of the subtrees while there is room, and keeps them in the tree's order. It
- * stops early if each has few enough leaves to be a branch itself: smaller ones would be no
- * shallower. */
+/* Splits the largest subtree into its two children until the branch is full. It stops early once
+ * each has few enough leaves to be one branch: smaller ones would be no shallower. */
 static size_t choose_children(const np_tree *tree, subtree top, subtree *children) {
     size_t count = 1;
     children[0] = top;
@@ -35,11 +34,9 @@ static size_t choose_children(const np_tree *tree, subtree top, subtree *childre
         subtree whole = children[largest];
         if (whole.leaves <= NP_FAN_OUT)
             break;
-        for (size_t at = count; at > largest + 1; at--)
-            children[at] = children[at - 1];
         size_t on_left = (whole.node->right - whole.node->number) / 2;
         children[largest] = (subtree){np_left(tree, whole.node), on_left};
-        children[largest + 1] = (subtree){np_right(tree, whole.node), whole.leaves - on_left};
+        children[count] = (subtree){np_right(tree, whole.node), whole.leaves - on_left};
     }
     return count;
 }
@@ -63,6 +60,9 @@ static np_child write_branch(branch_writer *writer, subtree top) {
     subtree children[NP_FAN_OUT];
     size_t count = (top.leaves <= NP_FAN_OUT ? list_leaves : choose_children)(tree, top, children);
     writer->entry_count += count;
+    uint32_t lowest[NP_FAN_OUT];
+    for (size_t at = 0; at < NP_FAN_OUT; at++)
+        lowest[at] = at < count ? children[at].node->lowest_index : NP_NO_INDEX;
     for (size_t at = 0; at < count; at++) {
         const np_node *node = children[at].node;
         np_child child = children[at].leaves > 1
@@ -70,13 +70,16 @@ static np_child write_branch(branch_writer *writer, subtree top) {
                              : (np_child){node->begin, (uint16_t)node->count, true};
         if (!writer->branches)
             continue;
-        double *column = writer->branches + first * np_entry_size(axes) + at;
+        size_t place = 0;
+        for (size_t other = 0; other < NP_FAN_OUT; other++)
+            place += lowest[other] < node->lowest_index;
+        double *column = writer->branches + first * np_entry_size(axes) + place;
         memcpy(column, &child, sizeof child);
         for (size_t axis = 0; axis < axes; axis++) {
             column[(2 * axis + 1) * count] = node->box[axis];
             column[(2 * axis + 2) * count] = node->box[axes + axis];
         }
-        writer->entry_nodes[first + at] = node->number;
+        writer->entry_nodes[first + place] = node->number;
     }
     return (np_child){(uint32_t)first, (uint16_t)count, false};
 }

@@ -9,7 +9,8 @@
 
 enum {
     BUCKET_POINTS = 4096,
-    FREE_LEVELS = 8, /* past these, dealing to more buckets costs more than splitting larger ones */
+    CHEAP_LEVELS =
+        8, /* past these, dealing to more buckets costs more than splitting larger ones */
     LARGE_BUCKET_POINTS = 24576,
     MAX_LEVELS = 11,
     SAMPLES_PER_BUCKET = 8,
@@ -221,7 +222,7 @@ static bool deal_into_buckets(np_build *build, size_t levels) {
 bool np_fill_buckets(np_build *build) {
     size_t levels = 0;
     while (levels < MAX_LEVELS && build->subset.count >> levels >
-                                      (levels < FREE_LEVELS ? BUCKET_POINTS : LARGE_BUCKET_POINTS))
+                                      (levels < CHEAP_LEVELS ? BUCKET_POINTS : LARGE_BUCKET_POINTS))
         levels++;
     build->bucket_count = (size_t)1 << levels;
     build->starts =

@@ -166,6 +166,7 @@ bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kern
     if (!split_buckets(&build, tree) || !find_parts(call, tree, apart))
         return false;
     tree->scale = scale_of(tree, build.found & NP_FOUND_TINY);
+    tree->has_sites = build.has_sites;
     np_validate_tree(tree);
     return true;
 }

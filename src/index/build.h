@@ -33,6 +33,7 @@ typedef struct np_build {
     uint32_t *starts;
     np_subtree *subtrees;
     atomic_uint found; /* NP_FOUND_ flags */
+    atomic_bool has_sites;
 } np_build;
 
 /* One worker's nodes and scratch memory. */

@@ -210,8 +210,10 @@ static bool split(np_splitter *splitter, piece points, size_t depth, bool try_me
         front = kernels->build->partition(from, to, count, space->columns, cut);
     if (front == 0 || front == count) {
         column_extent widest = widest_column(splitter, from, count);
-        if (widest.low == widest.high)
+        if (widest.low == widest.high) {
+            atomic_store_explicit(&splitter->build->has_sites, true, memory_order_relaxed);
             return sort_indices(splitter, from.indices, count) && make_site(splitter, points, 0);
+        }
         front = count / 2;
         if (by_value)
             front = kernels->build->partition(from, to, count, space->columns,

@@ -31,6 +31,7 @@ typedef struct np_tree {
     const double *values;    /* a leaf's columns start at begin * columns */
     const uint32_t *indices; /* the caller's index of the point at each position */
     np_scale scale;
+    bool has_sites;
 
     const np_node *root; /* the first of the nodes */
     size_t node_count, node_bytes;

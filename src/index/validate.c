@@ -56,9 +56,10 @@ static size_t validate_subtree(const np_tree *tree, size_t number, size_t depth)
     return validate_subtree(tree, node->right, depth + 1);
 }
 
-/* Returns the position that follows its points, which start at `begin`. */
-static size_t validate_branch(const np_tree *tree, np_child branch, size_t begin) {
+/* Its children are in order, and share out the points of `top`. */
+static void validate_branch(const np_tree *tree, np_child branch, const np_node *top) {
     NP_ASSERT(branch.count >= 1 && branch.count <= NP_FAN_OUT);
+    size_t covered = 0, least_index = 0;
     for (size_t at = 0, axes = tree->axes; at < branch.count; at++) {
         const double *column = tree->branches + branch.first * np_entry_size(axes) + at;
         const np_node *node = np_node_at(tree, tree->entry_nodes[branch.first + at]);
@@ -67,12 +68,16 @@ static size_t validate_branch(const np_tree *tree, np_child branch, size_t begin
         for (size_t axis = 0; axis < axes; axis++)
             NP_ASSERT(column[(2 * axis + 1) * branch.count] == node->box[axis] &&
                       column[(2 * axis + 2) * branch.count] == node->box[axes + axis]);
-        NP_ASSERT(node->begin == begin && child.is_leaf == np_is_leaf(node));
-        NP_ASSERT(!child.is_leaf || child.first == begin);
-        begin = child.is_leaf ? begin + child.count : validate_branch(tree, child, begin);
-        NP_ASSERT(begin == np_node_end(node));
+        NP_ASSERT(node->begin >= top->begin && np_node_end(node) <= np_node_end(top));
+        NP_ASSERT(node->lowest_index >= least_index && child.is_leaf == np_is_leaf(node));
+        if (child.is_leaf)
+            NP_ASSERT(child.first == node->begin && child.count == node->count);
+        else
+            validate_branch(tree, child, node);
+        least_index = (size_t)node->lowest_index + 1;
+        covered += node->count;
     }
-    return begin;
+    NP_ASSERT(covered == top->count);
 }
 
 void np_validate_tree(const np_tree *tree) {
@@ -86,6 +91,5 @@ void np_validate_tree(const np_tree *tree) {
     }
     NP_ASSERT(covered == tree->count);
     if (tree->branches)
-        covered = validate_branch(tree, (np_child){0, (uint16_t)tree->top_count, false}, 0);
-    NP_ASSERT(covered == tree->count);
+        validate_branch(tree, (np_child){0, (uint16_t)tree->top_count, false}, tree->root);
 }

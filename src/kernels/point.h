@@ -1,7 +1,9 @@
 /* The kernels that take one point through a tree.
  *
  * They use the tree's branches. A branch stands for several levels of nodes: it has up to
- * NP_FAN_OUT children, whose boxes lie in columns, so that a few vectors test them all. */
+ * NP_FAN_OUT children, whose boxes lie in columns, so that a few vectors test them all. They are in
+ * order of their lowest indices: of those equally near, the one that would win a tie comes first.
+ */
 #ifndef NP_KERNELS_POINT_H
 #define NP_KERNELS_POINT_H
 
@@ -39,7 +41,9 @@ typedef struct np_stop {
 /* Goes depth first, and takes the nearest child first. */
 typedef struct np_descent {
     const double *branches, *point;
-    double doubtful_gap; /* it stops before a branch this far away, which may hold only ties */
+    /* A branch at least this far away may hold only ties, so the caller decides whether to enter.
+     */
+    double tie_gap;
 
     np_stop stop;
     size_t depth;
@@ -49,8 +53,8 @@ typedef struct np_descent {
 
 /* The kernels for one np_shape. */
 typedef struct np_point_kernels {
-    /* Goes on, into the branch where it stopped or else past it, to the next leaf or doubtful
-     * branch within the limit. False if there is none. */
+    /* Goes on, into the branch where it stopped or else past it, to the next child within the limit
+     * that is a leaf or is at least the tie_gap away. False if there is none. */
     bool (*descend)(np_descent *, bool enter);
 
     /* Sets the keys from a point to a leaf's, and returns those within the limit. The least key

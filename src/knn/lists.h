@@ -13,7 +13,8 @@ typedef struct np_lists {
     np_item *spare; /* one more, to sort in */
 } np_lists;
 
-/* What fills a list that has fewer than k neighbours within its greatest distance. */
+/* What fills a list that has fewer than k neighbours within its greatest distance. It is past that
+ * distance, so api/neighbors.c turns it into index -1. */
 #define NP_NO_NEIGHBOR ((np_item){np_bits(INFINITY), UINT64_MAX})
 
 static inline np_item *np_list(const np_lists *lists, size_t row) {

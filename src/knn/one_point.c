@@ -113,14 +113,16 @@ size_t np_nearest_to_point(np_point_walk *walk, size_t k, double max_distance, i
     neighbor kth = {max_distance, INT64_MAX};
     do {
         list.size = 0;
-        kth.index = INT64_MAX; /* through a wall, no point is farther than it was */
+        /* Through the walls, the old k-th distance is still a bound, but any index may tie with it.
+         */
+        kth.index = INT64_MAX;
         while (np_point_walk_next(walk)) {
             uint64_t hits = np_point_walk_scan(walk);
             if (!hits)
                 continue;
             offer_hits(&list, walk, hits, &kth);
             if (list.size == k)
-                np_point_walk_limit(walk, k, kth.distance, (uint64_t)kth.index);
+                np_point_walk_limit(walk, kth.distance, (uint64_t)kth.index);
         }
     } while (np_point_walk_wrap(walk));
     if (k > LONGEST_SORTED)

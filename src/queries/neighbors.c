@@ -10,7 +10,7 @@
 
 typedef struct {
     np_search search;
-    size_t k; /* of the result's places in each row, those that there are points for */
+    size_t k; /* the result's k, or the number of points to choose from if that is less */
     double max_distance;
     nearpair_neighbors result;
 } neighbors_job;
@@ -64,13 +64,12 @@ static void write_row(void *context, np_point_walk *walk, uint32_t index, size_t
 static bool search_among(np_problem *problem, const np_subset subsets[2], neighbors_job *job) {
     job->k = np_min_size(job->result.k, subsets[1].count - !problem->two_sets);
     double effort = 256 + 64.0 * (double)job->k;
-    if (np_plan_each_point(problem, subsets))
-        return np_search_by_points(problem, subsets, effort, &job->search) &&
-               np_search_each_point(
-                   &job->search, &(np_point_query){&job->max_distance, 0, job->k, write_row, job});
-    return np_search_among(problem, subsets, effort, &job->search) &&
-           (job->k == 0 ||
-            np_find_nearest(&job->search, job->k, job->max_distance, write_rows, job));
+    if (!np_search_by_points(problem, subsets, effort, false, &job->search))
+        return false;
+    if (job->search.by_points)
+        return np_search_each_point(
+            &job->search, &(np_point_query){&job->max_distance, 0, job->k, write_row, job});
+    return job->k == 0 || np_find_nearest(&job->search, job->k, job->max_distance, write_rows, job);
 }
 
 /* A few points' k-th neighbours in a sample are at least as far as the true ones, and so give the

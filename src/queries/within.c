@@ -116,12 +116,11 @@ bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_
     np_call *call = &problem->call;
     within_job job = {.bytes_per_pair = np_pair_bytes(sort), .pairs = result};
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
-    if (!np_drop_lone_points(problem, radius, subsets))
+    if (!np_drop_lone_points(problem, radius, subsets) ||
+        !np_search_by_points(problem, subsets, 256, false, &job.search))
         return false;
-    if (np_plan_each_point(problem, subsets))
-        return np_within_each_point(problem, subsets, &radius, 0, sort, result);
-    if (!np_search_among(problem, subsets, 256, &job.search))
-        return false;
+    if (job.search.by_points)
+        return np_within_each_point(&job.search, &radius, 0, sort, result);
     job.limit = np_limit_at(&problem->space, radius);
     size_t parts = job.search.trees[0].part_count;
     job.parts = np_allocate(call, parts, sizeof *job.parts);

@@ -8,8 +8,8 @@
 size_t np_write_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit,
                        const nearpair_pairs *pairs, size_t place);
 
-/* Lists the pairs of two subsets a point at a time. Point i has radii[i * radius_step]. */
-bool np_within_each_point(np_problem *problem, const np_subset subsets[2], const double *radii,
-                          size_t radius_step, nearpair_sort sort, nearpair_pairs *result);
+/* For a search that is `by_points`. Point i has radii[i * radius_step]. */
+bool np_within_each_point(const np_search *search, const double *radii, size_t radius_step,
+                          nearpair_sort sort, nearpair_pairs *result);
 
 #endif

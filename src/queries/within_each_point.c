@@ -26,7 +26,7 @@ typedef struct {
 } part_record;
 
 typedef struct {
-    np_search search;
+    const np_search *search;
     const double *radii;
     size_t radius_step, pair_bytes;
     within_worker *workers;
@@ -58,7 +58,9 @@ static void keep_pairs(void *context, np_point_walk *walk, uint32_t index, size_
     record->count += count;
     mine->unchecked += count;
     if (mine->unchecked > PAIRS_BETWEEN_CHECKS) {
-        np_afford_pairs(job->search.call, job->total += mine->unchecked, job->pair_bytes);
+        np_afford_pairs(job->search->call,
+                        atomic_fetch_add(&job->total, mine->unchecked) + mine->unchecked,
+                        job->pair_bytes);
         mine->unchecked = 0;
     }
 }
@@ -83,12 +85,12 @@ static void copy_part(void *context, size_t part, size_t worker) {
 }
 
 static bool prepare(within_job *job) {
-    np_call *call = job->search.call;
-    size_t workers = job->search.worker_count;
-    size_t capacity = KEPT_AT_LEAST + job->search.trees[0].count / workers * KEPT_FOR_EACH_POINT;
+    np_call *call = job->search->call;
+    size_t workers = job->search->worker_count;
+    size_t capacity = KEPT_AT_LEAST + job->search->trees[0].count / workers * KEPT_FOR_EACH_POINT;
     while (capacity > 0 && !np_fits(call, 4.0 * NP_PAIR_BYTES * (double)capacity * (double)workers))
         capacity /= 2;
-    job->parts = np_allocate_zeroed(call, job->search.trees[0].part_count, sizeof *job->parts);
+    job->parts = np_allocate_zeroed(call, job->search->trees[0].part_count, sizeof *job->parts);
     job->workers = np_allocate_zeroed(call, workers, sizeof *job->workers);
     for (size_t worker = 0; job->workers && worker < workers; worker++) {
         within_worker *mine = &job->workers[worker];
@@ -99,21 +101,22 @@ static bool prepare(within_job *job) {
     return np_ok(call);
 }
 
-bool np_within_each_point(np_problem *problem, const np_subset subsets[2], const double *radii,
-                          size_t radius_step, nearpair_sort sort, nearpair_pairs *result) {
-    np_call *call = &problem->call;
-    within_job job = {.radii = radii,
+bool np_within_each_point(const np_search *search, const double *radii, size_t radius_step,
+                          nearpair_sort sort, nearpair_pairs *result) {
+    np_call *call = search->call;
+    within_job job = {.search = search,
+                      .radii = radii,
                       .radius_step = radius_step,
                       .pair_bytes = np_pair_bytes(sort),
                       .result = result};
     np_point_query query = {radii, radius_step, 0, keep_pairs, &job};
-    if (!np_search_by_points(problem, subsets, 256, &job.search) || !prepare(&job))
+    if (!prepare(&job))
         return false;
     np_step(call, 0, 0.5);
-    if (!np_search_each_point(&job.search, &query))
+    if (!np_search_each_point(search, &query))
         return false;
 
-    size_t parts = job.search.trees[0].part_count, workers = job.search.worker_count;
+    size_t parts = search->trees[0].part_count, workers = search->worker_count;
     uint64_t total = 0;
     for (size_t part = 0; part < parts; total += job.parts[part++].count)
         job.parts[part].place = total;
@@ -124,13 +127,15 @@ bool np_within_each_point(np_problem *problem, const np_subset subsets[2], const
     np_step(call, 0.5, 1);
     return np_afford_pairs(call, total, job.pair_bytes) && np_pairs_allocate(call, total, result) &&
            (all_kept ? np_parallel(call, workers, parts, copy_part, &job)
-                     : np_search_each_point(&job.search, &query));
+                     : np_search_each_point(search, &query));
 }
 
 bool np_within_radii(np_problem *problem, const double *radii, nearpair_sort sort,
                      nearpair_pairs *result) {
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
+    np_search search;
     return (!np_plan_scan_of_second(problem, subsets) ||
             np_scan_points(problem, radii, 1, subsets)) &&
-           np_within_each_point(problem, subsets, radii, 1, sort, result);
+           np_search_by_points(problem, subsets, 256, true, &search) &&
+           np_within_each_point(&search, radii, 1, sort, result);
 }

@@ -18,7 +18,7 @@ typedef struct np_point_query {
     void *context;
 } np_point_query;
 
-/* The search must have begun with np_search_by_points. */
+/* The search must be `by_points`. */
 bool np_search_each_point(const np_search *search, const np_point_query *query);
 
 #endif

@@ -75,10 +75,11 @@ static void find_centre(const np_tree *tree, size_t axes, double *centre) {
     }
 }
 
-bool np_copy_as_floats(np_search *search, np_float_units *units) {
-    const np_tree *trees = search->trees, *last = trees + search->two_sets;
-    size_t axes = search->space->axes;
-    double *centre = np_allocate_zeroed(search->call, axes, sizeof *centre);
+bool np_copy_as_floats(np_problem *problem, const np_tree trees[2], size_t workers,
+                       np_float_copies *copies) {
+    const np_tree *last = trees + problem->two_sets;
+    size_t axes = trees->axes;
+    double *centre = np_allocate_zeroed(&problem->call, axes, sizeof *centre);
     if (!centre)
         return false;
     find_centre(last, axes, centre);
@@ -90,16 +91,16 @@ bool np_copy_as_floats(np_search *search, np_float_units *units) {
     if (farthest > NP_HUGE_COORDINATE)
         return true;
     double factor = ldexp(1, LARGEST_EXPONENT - ilogb(farthest));
-    units->scale = factor * factor * (1 + 1e-6);
-    units->floor = (double)axes * 0x1p-72 + 0x1p-870 * units->scale; /* keys may have underflowed */
+    copies->scale = factor * factor * (1 + 1e-6);
+    copies->floor =
+        (double)axes * 0x1p-72 + 0x1p-870 * copies->scale; /* keys may have underflowed */
 
-    for (size_t set = 0; set <= search->two_sets; set++) {
+    for (size_t set = 0; set <= problem->two_sets; set++) {
         copy_job job = {.tree = &trees[set], .axes = axes, .centre = centre, .scale = factor};
-        if (!allocate_copies(search->call, &job) ||
-            !np_parallel(search->call, search->worker_count, trees[set].node_count, copy_leaf,
-                         &job))
+        if (!allocate_copies(&problem->call, &job) ||
+            !np_parallel(&problem->call, workers, trees[set].node_count, copy_leaf, &job))
             return false;
-        search->floats[set] = search->floats[1] = (const float **)job.floats;
+        copies->leaves[set] = copies->leaves[1] = (const float **)job.floats;
     }
     return true;
 }

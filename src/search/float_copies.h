@@ -2,14 +2,15 @@
 #ifndef NP_FLOAT_COPIES_H
 #define NP_FLOAT_COPIES_H
 
-#include "search/search.h"
+#include "index/tree.h"
 
-/* A key times `scale`, plus `floor`, is a limit on the floats' squared distances. */
-typedef struct np_float_units {
-    double scale, floor;
-} np_float_units;
+typedef struct np_float_copies {
+    const float **leaves[2]; /* for each tree, by the leaves' numbers; NULL if there are none */
+    double scale, floor;     /* a key times the first, plus the second, is in the floats' units */
+} np_float_copies;
 
-/* Sets search->floats, unless the points lie too far apart for floats. */
-bool np_copy_as_floats(np_search *search, np_float_units *units);
+/* Leaves `copies` as it is if the points lie too far apart for floats. */
+bool np_copy_as_floats(np_problem *problem, const np_tree trees[2], size_t workers,
+                       np_float_copies *copies);
 
 #endif

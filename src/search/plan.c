@@ -16,9 +16,9 @@
 
 enum {
     MOST_TO_SCAN_FOR = 48,
-    SPARSE_SHARE = 8,
-    APART_SHARE = 512,
-    MOST_AXES_ALONE = 8,
+    RATIO_FOR_EACH_POINT = 8, /* of the second set to the first, as is the next */
+    RATIO_FOR_POINTS_APART = 512,
+    MOST_AXES_FOR_POINTS = 8,
     LEAST_K_TO_GUESS = 1 << 9,
     FEWEST_TO_GUESS = 1 << 14,
     FEWEST_FLOAT_AXES = 6,
@@ -46,16 +46,17 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
     return filter == NP_NO_FILTER || np_sieve_points(problem, distance, FEWEST_TO_FILTER, subsets);
 }
 
-/* A leaf's points share their work only if they lie about as densely as those that they search, or
- * if there are so many axes that each meets most of the tree. */
-bool np_plan_each_point(const np_problem *problem, const np_subset subsets[2]) {
-    return problem->two_sets && subsets[0].count <= subsets[1].count / SPARSE_SHARE &&
-           (problem->space.axes <= MOST_AXES_ALONE || subsets[0].count <= NP_MAX_LANES);
+/* A leaf's points share their work if they lie about as densely as those that they search, if they
+ * are duplicates, or if there are so many axes that each meets most of the tree. */
+bool np_plan_each_point(const np_tree trees[2]) {
+    size_t axes = trees->axes, ratio = axes <= 3 ? RATIO_FOR_EACH_POINT : 8 * RATIO_FOR_EACH_POINT;
+    return trees[0].count <= trees[1].count / ratio && !trees[0].has_sites &&
+           (axes <= MOST_AXES_FOR_POINTS || trees[0].count <= NP_MAX_LANES);
 }
 
 bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]) {
-    return subsets[0].count <= subsets[1].count / APART_SHARE &&
-           problem->space.axes <= MOST_AXES_ALONE;
+    return subsets[0].count <= subsets[1].count / RATIO_FOR_POINTS_APART &&
+           problem->space.axes <= MOST_AXES_FOR_POINTS;
 }
 
 /* A filter needs a distance to start from. And tightening a limit from nothing would select among

@@ -20,7 +20,7 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
 
 /* Whether each point of the first set should walk the second's tree on its own, rather than with
  * the rest of its leaf. */
-bool np_plan_each_point(const np_problem *problem, const np_subset subsets[2]);
+bool np_plan_each_point(const np_tree trees[2]);
 
 /* Whether the first set is so much the smaller that a leaf of it would span most of the second's
  * tree, and so should have a leaf for each point. */

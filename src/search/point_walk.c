@@ -23,20 +23,29 @@ static const double *box_of_point(const np_point_walk *walk) {
     return walk->box;
 }
 
+/* As np_least_distance, for when keys are inexact. */
+static double least_distance(const np_point_walk *walk, const np_node *node) {
+    const np_space *space = np_walk_space(walk);
+    if (!np_is_site(node))
+        return walk->box ? np_distance_gap(space, box_of_point(walk), node->box) : NAN;
+    const np_node *leaf = np_first_leaf(walk->tree, node);
+    return np_distance_between(&(np_point_pair){
+        walk->descent.point, np_leaf_values(walk->tree, leaf), 1, leaf->count, space});
+}
+
 static bool cannot_improve(const np_point_walk *walk, const np_stop *at) {
     const np_space *space = np_walk_space(walk);
     const np_node *node = np_node_at(walk->tree, walk->tree->entry_nodes[at->entry]);
     np_cutoff cutoff = np_cutoff_at(space, walk->kth_distance, walk->kth_index);
-    double least = space->keys_are_exact || !walk->box
-                       ? NAN
-                       : np_distance_gap(space, box_of_point(walk), node->box);
-    return np_follows_duplicates(node, walk->k) ||
-           np_cannot_improve(&cutoff, false, at->gap, least, node->lowest_index);
+    return at->gap > cutoff.at.outside || (walk->k > 0 && np_follows_duplicates(node, walk->k)) ||
+           np_cannot_improve(&cutoff, false, at->gap,
+                             space->keys_are_exact ? NAN : least_distance(walk, node),
+                             node->lowest_index);
 }
 
 static inline bool is_wanted(const np_point_walk *walk, const np_stop *at) {
-    return at->gap < walk->descent.doubtful_gap || (at->gap <= walk->descent.measuring.limit &&
-                                                    (walk->k == 0 || !cannot_improve(walk, at)));
+    return at->gap < walk->descent.tie_gap ||
+           (at->gap <= walk->descent.measuring.limit && !cannot_improve(walk, at));
 }
 
 /* Inline, or GCC would take it for a function with no effect, and drop it. */
@@ -78,8 +87,7 @@ static void start_from_top(np_point_walk *walk, bool is_wrapped, size_t leaves) 
     np_descent *descent = &walk->descent;
     walk->is_wrapped = is_wrapped;
     walk->kernels = &walk->all_kernels->point[np_shape_of(np_walk_space(walk), is_wrapped)];
-    walk->k = 0;
-    descent->doubtful_gap = INFINITY;
+    walk->kth_index = UINT64_MAX;
     descent->stop.child = (np_child){0, (uint16_t)walk->tree->top_count, false};
     descent->depth = 0;
     find_leaves(walk, true, leaves);
@@ -88,7 +96,9 @@ static void start_from_top(np_point_walk *walk, bool is_wrapped, size_t leaves) 
 void np_point_walk_start(np_point_walk *walk, const double *point, double distance, size_t k) {
     np_measuring *how = &walk->descent.measuring;
     walk->descent.point = point;
-    how->limit = np_quick_limit_at(how->space, distance).outside;
+    walk->k = k;
+    np_point_walk_limit(walk, distance, UINT64_MAX);
+    walk->descent.tie_gap += DBL_MIN; /* or at distance 0 every step would be a tie */
     how->wrapping.lengths = NULL;
     how->wrapping.shift_count = 0;
     /* Until there is a k-th nearest, nothing says which leaves and walls are near enough to matter.

@@ -21,8 +21,9 @@ typedef struct np_point_walk {
     double *box; /* room for the point's; optional, except in a periodic space */
     bool is_wrapped;
 
-    /* Optional: nodes that cannot improve on this neighbour, as the k-th, are passed over. */
-    size_t k;
+    /* Nodes that cannot improve on the k-th nearest so far are passed over. Until there is one,
+     * this is the greatest distance, with an index that loses every tie. */
+    size_t k; /* 0 if all are wanted */
     double kth_distance;
     uint64_t kth_index;
 
@@ -61,12 +62,10 @@ static inline const np_space *np_walk_space(const np_point_walk *walk) {
 }
 
 /* Lowers the limit to a neighbour that is the k-th nearest so far. */
-static inline void np_point_walk_limit(np_point_walk *walk, size_t k, double distance,
-                                       uint64_t index) {
+static inline void np_point_walk_limit(np_point_walk *walk, double distance, uint64_t index) {
     np_limit limit = np_quick_limit_at(np_walk_space(walk), distance);
     walk->descent.measuring.limit = limit.outside;
-    walk->descent.doubtful_gap = limit.inside;
-    walk->k = k;
+    walk->descent.tie_gap = limit.inside;
     walk->kth_distance = distance;
     walk->kth_index = index;
 }

@@ -123,7 +123,7 @@ NP_INLINE entry test(np_row_walk *walk, active_rows *view, const np_node *node, 
         tested.places = drop_lost_ties(walk, view, tested, gaps);
 
     /* In so many dimensions that even a leaf's box turns no row away, tests are mostly wasted. */
-    if (np_is_leaf(node) && search->floats[1] && !view->rows) {
+    if (np_is_leaf(node) && search->floats.leaves[1] && !view->rows) {
         bool wasted = tested.places == from.places && walk->comparisons > FIRST_COMPARISONS &&
                       np_count_bits(places) > 2 * NP_MAX_LANES;
         walk->wasted_tests = wasted ? walk->wasted_tests + 1 : 0;

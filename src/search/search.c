@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "base/threads.h"
 #include "index/index.h"
-#include "search/float_copies.h"
 #include "search/plan.h"
 
 #define WORK_PER_WORKER 1e6
@@ -14,7 +13,7 @@ enum {
     POINT_EFFORT = 1000 /* a point on its own waits for memory about as long as so many keys take */
 };
 
-static bool prepare_workers(np_search *search, np_float_units units) {
+static bool prepare_workers(np_search *search) {
     size_t largest = np_max_size(search->trees[0].count, search->trees[1].count);
     size_t stride =
         (np_divide_up(np_min_size(largest, NP_LEAF_SIZE), NP_MAX_LANES) + 1) * NP_MAX_LANES;
@@ -32,8 +31,8 @@ static bool prepare_workers(np_search *search, np_float_units units) {
         worker->number = number;
         scratch->measuring.space = search->space;
         scratch->slow_call = search->space->axes > SLOW_AXES ? search->call : NULL;
-        scratch->float_scale = units.scale;
-        scratch->float_floor = units.floor;
+        scratch->float_scale = search->floats.scale;
+        scratch->float_floor = search->floats.floor;
         scratch->packed[0] = packed + 2 * number * packed_values;
         scratch->packed[1] = scratch->packed[0] + packed_values;
         scratch->packed_stride = stride;
@@ -52,8 +51,20 @@ static bool take_tree(np_search *search, np_subset subset, bool apart, np_tree *
     return np_tree_build(search->problem, subset, search->kernels, apart, tree);
 }
 
-static bool begin(np_problem *problem, const np_subset subsets[2], double effort, bool by_points,
-                  np_search *search) {
+/* Walks take a node that meets itself for one set's, so one index as both sets needs two sets of
+ * nodes. */
+static bool separate_trees(np_search *search) {
+    np_tree *tree = &search->trees[0];
+    if (!search->two_sets || tree->root != search->trees[1].root)
+        return true;
+    np_node *nodes = np_allocate(search->call, tree->node_count, tree->node_bytes);
+    if (nodes)
+        tree->root = memcpy(nodes, tree->root, tree->node_count * tree->node_bytes);
+    return nodes != NULL;
+}
+
+static bool take_trees(np_problem *problem, const np_subset subsets[2], bool apart,
+                       np_search *search) {
     np_space *space = &problem->space;
     *search = (np_search){.problem = problem,
                           .call = &problem->call,
@@ -63,15 +74,12 @@ static bool begin(np_problem *problem, const np_subset subsets[2], double effort
                           .periodic = np_is_periodic(space)};
     if (!search->kernels)
         return false;
-    np_scale scale = NP_ORDINARY;
     for (size_t set = 0; set <= problem->two_sets; set++) {
-        bool apart = set == 0 && !by_points && np_plan_points_apart(problem, subsets);
-        if (!take_tree(search, subsets[set], apart, &search->trees[set]))
+        if (!take_tree(search, subsets[set], apart && set == 0, &search->trees[set]))
             return false;
         search->trees[1] = search->trees[set];
-        scale = (np_scale)np_max_size(scale, search->trees[set].scale);
     }
-    np_choose_keys(space, scale);
+    np_choose_keys(space, (np_scale)np_max_size(search->trees[0].scale, search->trees[1].scale));
     search->unwrapped = *space;
     if (search->periodic)
         search->unwrapped.geometry = NP_OPEN;
@@ -79,18 +87,22 @@ static bool begin(np_problem *problem, const np_subset subsets[2], double effort
     search->wrapped = &search->kernels->leaves[np_shape_of(space, true)];
     if (np_plan_cube_prefilter(space))
         search->prefilter = &search->kernels->leaves[NP_SHAPE_LINF];
+    return separate_trees(search);
+}
 
-    double axes = (double)space->axes;
+static bool get_ready(np_search *search, double effort) {
+    np_tree *trees = search->trees;
+    double axes = (double)search->space->axes;
     double partners =
-        np_min(effort + NP_LEAF_SIZE * np_max(1, axes * axes / 8), (double)search->trees[1].count);
-    double work = (double)search->trees[0].count * partners * axes;
+        np_min(effort + NP_LEAF_SIZE * np_max(1, axes * axes / 8), (double)trees[1].count);
+    double work = (double)trees[0].count * partners * axes;
     search->worker_count =
-        np_min_size(np_workers(search->call, work, WORK_PER_WORKER), search->trees[0].part_count);
-    np_float_units units = {0, 0};
-    bool ready = by_points ? np_add_branches(search->call, &search->trees[1])
-                           : !np_plan_float_copies(space, search->trees) ||
-                                 np_copy_as_floats(search, &units);
-    if (!ready || !prepare_workers(search, units))
+        np_min_size(np_workers(search->call, work, WORK_PER_WORKER), trees[0].part_count);
+    if (search->by_points)
+        np_add_branches(search->call, &trees[1]);
+    else if (np_plan_float_copies(search->space, trees))
+        np_copy_as_floats(search->problem, trees, search->worker_count, &search->floats);
+    if (!prepare_workers(search))
         return false;
     np_phase(search->call, "search");
     return true;
@@ -98,15 +110,19 @@ static bool begin(np_problem *problem, const np_subset subsets[2], double effort
 
 bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
                      np_search *search) {
-    return begin(problem, subsets, effort, false, search);
+    return take_trees(problem, subsets, np_plan_points_apart(problem, subsets), search) &&
+           get_ready(search, effort);
 }
 
-bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort,
+bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort, bool must,
                          np_search *search) {
-    NP_ASSERT(problem->two_sets);
-    if (!subsets[1].members)
+    NP_ASSERT(problem->two_sets || !must);
+    if (!take_trees(problem, subsets, false, search))
+        return false;
+    search->by_points = must || (problem->two_sets && np_plan_each_point(search->trees));
+    if (search->by_points && !subsets[1].members)
         problem->call.stats.path = "points";
-    return begin(problem, subsets, POINT_EFFORT + effort, true, search);
+    return get_ready(search, effort + (search->by_points ? POINT_EFFORT : 0));
 }
 
 bool np_search_begin(np_problem *problem, double effort, np_search *search) {

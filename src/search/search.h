@@ -4,7 +4,7 @@
 #define NP_SEARCH_H
 
 #include "base/sort.h"
-#include "index/tree.h"
+#include "search/float_copies.h"
 
 typedef struct np_worker {
     _Alignas(NP_CACHE_LINE) const struct np_search *search;
@@ -22,8 +22,9 @@ typedef struct np_search {
     const np_leaf_kernels *open, *wrapped;
     const np_leaf_kernels *prefilter; /* optional: quicker, but lists pairs out of range too */
     bool two_sets, periodic;
+    bool by_points;   /* it is ready for np_search_each_point, rather than for walks of leaves */
     np_tree trees[2]; /* one set is both; `a` nodes are from the first and `b` from the second */
-    const float **floats[2]; /* NULL, or each leaf's copy as floats, by its number */
+    np_float_copies floats;
     size_t worker_count;
     np_worker *workers;
 } np_search;
@@ -36,8 +37,8 @@ bool np_search_begin(np_problem *problem, double effort, np_search *search);
 bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
                      np_search *search);
 
-/* The same for a search of two sets by np_search_each_point. */
-bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort,
+/* The same for a query that can also go a point at a time, or that `must`. */
+bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort, bool must,
                          np_search *search);
 
 /* np_search_begin for the pairs within a radius: points that are in none may be left out. */
@@ -80,9 +81,9 @@ static inline np_leaf_pair np_leaves_of(const np_search *search, const np_node *
     NP_ASSERT(np_is_leaf(a) && np_is_leaf(b));
     np_leaf_pair leaves = {np_leaf_of(&search->trees[0], a), np_leaf_of(&search->trees[1], b),
                            a == b};
-    if (search->floats[0]) {
-        leaves.a.floats = search->floats[0][a->number];
-        leaves.b.floats = search->floats[1][b->number];
+    if (search->floats.leaves[0]) {
+        leaves.a.floats = search->floats.leaves[0][a->number];
+        leaves.b.floats = search->floats.leaves[1][b->number];
     }
     return leaves;
 }

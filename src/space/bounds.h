@@ -7,6 +7,7 @@
 #define NP_BOUNDS_H
 
 #include "space/cell.h"
+#include "space/space.h"
 
 typedef struct np_box_pair {
     const double *a, *b;

@@ -4,7 +4,7 @@
 #ifndef NP_BOX_H
 #define NP_BOX_H
 
-#include "space/space.h"
+#include "space/geometry.h"
 
 bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *space);
 double np_box_distance(const np_point_pair *pair);

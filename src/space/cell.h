@@ -5,7 +5,7 @@
 #ifndef NP_CELL_H
 #define NP_CELL_H
 
-#include "space/space.h"
+#include "space/geometry.h"
 
 /* In a Minkowski-reduced basis, a point's nearest lattice vector is within 1.5 of it in each
  * fractional coordinate. Wrapped points differ by less than 1, so steps of -2 to 2 are enough. */

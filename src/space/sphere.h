@@ -5,7 +5,7 @@
 #ifndef NP_SPHERE_H
 #define NP_SPHERE_H
 
-#include "space/space.h"
+#include "space/geometry.h"
 
 enum { NP_SPHERE_COLUMNS = 6 };
 

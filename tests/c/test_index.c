@@ -7,6 +7,7 @@
 
 #include "support/jobs.h"
 #include "support/ledger.h"
+#include "support/oracle.h"
 
 static nearpair_status create_with(const scene *input, ledger *books, nearpair_options options) {
     nearpair_index *index = (nearpair_index *)books;
@@ -119,7 +120,7 @@ static void check_spaces(void) {
     open.count--;
     expect(open, NULL, none, 0, "view");
     expect(nearpair_index_points(NULL), NULL, none, 0, "view");
-    for (size_t at = 0; at < LENGTH(indexes); at++)
+    for (size_t at = 0; at < sizeof indexes / sizeof(void *); at++)
         nearpair_index_free(indexes[at]);
 }
 
@@ -183,6 +184,30 @@ static void check_wide_points(double box) {
     free(points);
 }
 
+/* Two sets that are one index still pair each point with itself. */
+static void check_index_against_itself(recipe plan) {
+    dice rng = {0};
+    scene *one_set = make_scene(&rng, plan), twice = *one_set, indexed = with_indexes(one_set, 1);
+    twice.recipe.two_sets = indexed.recipe.two_sets = true;
+    twice.recipe.other_count = plan.count;
+    oracle judge = make_oracle(&twice, INFINITY);
+    for (int kind = 0; kind < QUERY_KINDS; kind++) {
+        if (!applies((query_kind)kind, &twice))
+            continue;
+        query asked = roll_query(&rng, &judge, (query_kind)kind);
+        outcome due = expected_outcome(&judge, &asked),
+                actual = run_query(&indexed, &asked, &twice.options);
+        make_comparable(&judge, asked.kind, &actual);
+        check_same(&actual, &due);
+        free_outcome(&due);
+        free_outcome(&actual);
+    }
+    free_oracle(&judge);
+    indexed.recipe.two_sets = false;
+    free_indexes(&indexed);
+    free_scene(one_set);
+}
+
 static void *ask_again(void *context) {
     const job *work = context;
     outcome again = run_point_by_point(work->input, &work->asked);
@@ -223,6 +248,8 @@ int main(void) {
     check_bad_arguments();
     check_wide_points(0);
     check_wide_points(101.5);
+    check_index_against_itself((recipe){OPEN, UNIFORM, .dimension = 2, .count = 300});
+    check_index_against_itself((recipe){SKY, FEW_SITES, .dimension = 2, .count = 300});
     check_many_threads();
     return 0;
 }

@@ -86,6 +86,7 @@ def test_within(count, radius):
         np.array([[3.0, 5]]),
         np.frombuffer(b"\0" + np.array([3.0, 5]).tobytes(), offset=1),
         pd.Series({"x": 3, "y": 5}),
+        np.array([(3, 5.0)], "i4,f8")[0],
     ],
     ids=str,
 )
@@ -196,6 +197,8 @@ def test_names_and_units_are_remembered():
     for swapped in places[["lon", "lat"]], places[["lon", "lat"]].iloc[1]:
         with pytest.raises(ValueError, match="different orders"):
             index.nearest(swapped)
+    with pytest.raises(ValueError, match="the order is latitude, longitude"):
+        Index(CORNERS, metric="earth").nearest(places[["lon", "lat"]].iloc[1])
     with pytest.raises(ValueError, match="degrees"):
         index.nearest([0.1, 0.2] * u.rad)
     with pytest.raises(ValueError, match="latitude 91"):

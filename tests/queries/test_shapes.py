@@ -161,13 +161,13 @@ def test_many_tiny_calls():
 @pytest.mark.parametrize("metric", ["euclidean", "chebyshev", 3])
 def test_one_point_at_a_time(make, metric):
     points = make(COUNT)
-    index, queries = nearpair.Index(points, metric=metric), points[:: len(points) // 100]
+    index, queries = nearpair.Index(points, metric=metric), points[:: len(points) // 60]
     stats = nearpair.Stats()
     found = index.nearest(queries, 5, stats=stats)
     assert stats.path == "points"
     assert stats.distances <= 100 * len(queries) * math.log2(len(points))
-    due = nearpair.nearest_neighbors(queries[::20], 5, other=index, algorithm="brute")
-    assert np.array_equal(found.index[::20], due.index)
+    due = nearpair.nearest_neighbors(queries[::12], 5, other=index, algorithm="brute")
+    assert np.array_equal(found.index[::12], due.index)
 
 
 def test_a_few_points_meet_little_of_an_index():
@@ -176,3 +176,24 @@ def test_a_few_points_meet_little_of_an_index():
     meter = Meter(few, allowed=30 * 500, other=index)
     assert meter(nearpair.count_pairs, 0.03) == len(meter(nearpair.pairs_within, 0.03)) > 0
     assert meter(nearpair.closest_pair).distance == index.nearest(few).distance.min()
+
+
+def test_few_queries_among_masses_of_ties():
+    many, few = np.zeros((COUNT, 2)), np.random.default_rng(6).random((600, 2))
+    allowed = 1000 * len(few)
+
+    turns = np.linspace(0, 2 * np.pi, COUNT)
+    ring = np.column_stack([np.cos(turns), np.sin(turns)])
+    at_the_centre = Meter(few * 0, allowed=4 * COUNT, other=ring)
+    assert len(np.unique(at_the_centre(nearpair.nearest_neighbors).index)) == 1
+
+    falling = np.column_stack([np.zeros(COUNT), np.linspace(1, 0, COUNT)])
+    beside = Meter(few + np.array([5, 0]), allowed, other=falling, metric="chebyshev")
+    assert (beside(nearpair.nearest_neighbors, 2).index == [0, 1]).all()
+
+    for metric in "euclidean", "earth":
+        index = nearpair.Index(many, metric=metric)
+        radii = np.nextafter(index.nearest(few).distance[:, 0], 0)
+        stats = nearpair.Stats()
+        assert len(index.within(few, radii, stats=stats)) == 0
+        assert stats.distances <= allowed

@@ -41,8 +41,8 @@ INLINE bool descend(kernel_shape shape, np_descent *descent, bool enter) {
             return false;
         np_level *level = &descent->levels[depth - 1];
         unsigned pending = level->pending;
-        unsigned least =
-            enter ? pending & gaps_up_to(level, v_all(0)) : 0; /* most often one holds it */
+        /* Usually the point is in the box of one of a new branch's children. */
+        unsigned least = enter ? pending & gaps_up_to(level, v_all(0)) : 0;
         double gap = 0;
         if (!least) {
             pending &= pending ? gaps_up_to(level, v_all(limit)) : 0;
@@ -58,7 +58,7 @@ INLINE bool descend(kernel_shape shape, np_descent *descent, bool enter) {
         enter = true;
         level->pending = pending & ~(1u << nearest);
         memcpy(&child, descent->branches + level->first * entry_size + nearest, sizeof child);
-        if (child.is_leaf || gap >= descent->doubtful_gap) {
+        if (child.is_leaf || gap >= descent->tie_gap) {
             descent->stop = (np_stop){child, (size_t)level->first + nearest, gap};
             descent->depth = depth;
             return true;

@@ -21,7 +21,7 @@ INLINE void insert_through(bool floats, vec *slots, size_t depth, vec *candidate
             moving =
                 floats ? (vec)f_max((vec_floats)kept, (vec_floats)moving) : v_max(kept, moving);
         }
-        if (depth == HELD_SLOTS) /* fewer are the last */
+        if (depth == HELD_SLOTS) /* a shorter group is the last, and passes nothing on */
             candidates[at] = moving;
     }
     for (size_t slot = 0; slot < depth; slot++)

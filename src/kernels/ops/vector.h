@@ -14,7 +14,7 @@
  *   order_of(bits)               the order that puts those lanes first, and then the others
  *   v_arrange, tags_arrange      apply it
  *   f_multiply_add, f_at_most    for floats, of which a vector holds 2 * LANES
- *   f_min, f_max, f_sqrt, f_least  for floats, as their duplicates for doubles
+ *   f_min, f_max, f_sqrt, f_least  for floats, as v_min and the rest are for doubles
  *   w_gather(bytes, places)      for as many words: at least two bytes from each place, low first
  *   w_nonzero                    a bit for each small word that is not zero */
 #ifndef NP_VECTOR_H
