@@ -305,6 +305,20 @@ NEARPAIR_API nearpair_status nearpair_count_pairs(const nearpair_points *points,
                                                   const nearpair_options *options, uint64_t *counts,
                                                   nearpair_error *error);
 
+/* Sets sums[r] to the sum of w_i * w_j over those pairs. `weights` has one for each of `points`,
+ * and `other_weights` one for each of `other`; NULL makes a set's weights all 1. They may be zero
+ * or negative. NEARPAIR_INVALID_POINTS if one is not finite, or if a sum overflows.
+ *
+ * Which pairs count is exact, but the sums are rounded, as sums of doubles in some order are: the
+ * error is relative to the sum of |w_i * w_j| over the pairs that count, and with whole weights
+ * there is none while that is below 2^53. The bits are the same in every run and on any number of
+ * threads. The last of them may change with the instruction set, the algorithm, the other radii,
+ * or an index in place of its points. */
+NEARPAIR_API nearpair_status nearpair_count_weighted_pairs(
+    const nearpair_points *points, const nearpair_points *other, const double *weights,
+    const double *other_weights, const double *radii, size_t radius_count,
+    const nearpair_options *options, double *sums, nearpair_error *error);
+
 /* ---- Neighbours, groups and spanning trees --------------------------------------------------- */
 
 /* For each of `points`, its k nearest in `other`, or else in its own set, leaving out itself but

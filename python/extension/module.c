@@ -97,6 +97,38 @@ static PyObject *count_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return succeeded ? Py_NewRef(Py_None) : NULL;
 }
 
+/* No bytes stand for weights that are all 1. */
+static bool weights_fit(const Py_buffer *weights, const nearpair_points *set) {
+    return weights->len == 0 || (set && (size_t)weights->len == set->count * sizeof(double));
+}
+
+static PyObject *count_weighted_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    Py_buffer weights, other_weights, radii, sums;
+    if (!PyArg_ParseTuple(arguments, "O&y*y*y*w*", call_convert, &c, &weights, &other_weights,
+                          &radii, &sums))
+        return NULL;
+    bool succeeded = false;
+    if (sums.len == radii.len && weights_fit(&weights, &c.points) &&
+        weights_fit(&other_weights, c.other)) {
+        call_enter(&c);
+        nearpair_status status = nearpair_count_weighted_pairs(
+            &c.points, c.other, weights.len ? weights.buf : NULL,
+            other_weights.len ? other_weights.buf : NULL, radii.buf,
+            (size_t)radii.len / sizeof(double), &c.options, sums.buf, &c.error);
+        succeeded = call_finish(&c, status);
+    } else {
+        call_release(&c);
+        PyErr_SetString(PyExc_ValueError,
+                        "expected one weight for each point, and room for each radius's sum");
+    }
+    PyBuffer_Release(&weights);
+    PyBuffer_Release(&other_weights);
+    PyBuffer_Release(&radii);
+    PyBuffer_Release(&sums);
+    return succeeded ? Py_NewRef(Py_None) : NULL;
+}
+
 static PyObject *nearest_neighbors(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call c;
     unsigned long long k;
@@ -216,6 +248,7 @@ static PyMethodDef functions[] = {
     {"pairs_within_radii", pairs_within_radii, METH_VARARGS, NULL},
     {"open_cursor", cursor_open, METH_VARARGS, NULL},
     {"count_pairs", count_pairs, METH_VARARGS, NULL},
+    {"count_weighted_pairs", count_weighted_pairs, METH_VARARGS, NULL},
     {"nearest_neighbors", nearest_neighbors, METH_VARARGS, NULL},
     {"nearest_neighbors_within", nearest_neighbors_within, METH_VARARGS, NULL},
     {"groups", groups, METH_VARARGS, NULL},

@@ -51,6 +51,14 @@ def open_cursor(request: Request, radius: float, /) -> Cursor: ...
 def count_pairs(
     request: Request, radii: NDArray[np.float64], counts: NDArray[np.uint64], /
 ) -> None: ...
+def count_weighted_pairs(
+    request: Request,
+    weights: NDArray[np.float64],
+    other_weights: NDArray[np.float64],
+    radii: NDArray[np.float64],
+    sums: NDArray[np.float64],
+    /,
+) -> None: ...
 def nearest_neighbors(request: Request, k: int, /) -> tuple[Buffer, Buffer]: ...
 def nearest_neighbors_within(
     request: Request, k: int, max_distance: float, /

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import as_choice, as_count, as_radii, as_real
+from ._points import as_numbers, rounded_to_doubles
 from ._progress import ProgressBar
 from ._request import (
     ALGORITHMS,
@@ -126,7 +127,13 @@ def iter_pairs_within(
 
 @overload
 def count_pairs(
-    points: PointSet, radius: float, *, other: PointSet | None = None, **options: Unpack[Options]
+    points: PointSet,
+    radius: float,
+    *,
+    other: PointSet | None = None,
+    weights: None = None,
+    other_weights: None = None,
+    **options: Unpack[Options],
 ) -> int: ...
 @overload
 def count_pairs(
@@ -134,23 +141,73 @@ def count_pairs(
     radius: Sequence[float] | NDArray[Any],
     *,
     other: PointSet | None = None,
+    weights: None = None,
+    other_weights: None = None,
     **options: Unpack[Options],
 ) -> NDArray[np.int64]: ...
+@overload
+def count_pairs(
+    points: PointSet,
+    radius: float,
+    *,
+    other: PointSet | None = None,
+    weights: ArrayLike | None = None,
+    other_weights: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> float: ...
+@overload
+def count_pairs(
+    points: PointSet,
+    radius: Sequence[float] | NDArray[Any],
+    *,
+    other: PointSet | None = None,
+    weights: ArrayLike | None = None,
+    other_weights: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> NDArray[Any]: ...
 def count_pairs(
     points: PointSet,
     radius: ArrayLike,
     *,
     other: PointSet | None = None,
+    weights: ArrayLike | None = None,
+    other_weights: ArrayLike | None = None,
     **options: Unpack[Options],
-) -> int | NDArray[np.int64]:
+) -> float | NDArray[Any]:
     """How many pairs are at distance <= radius.
 
     Several radii, in any order, are counted in one pass and give an array of cumulative counts.
+
+    With `weights`, one for each of `points`, or `other_weights`, one for each of `other`, a pair
+    counts as the product of its two, and a set without any has weights of 1. The sums are floats,
+    with the same bits on any number of threads.
     """
-    radii = as_radii(radius)
-    counts = np.zeros(radii.shape, np.uint64)
-    _run(_core.count_pairs, make_request(points, other, options), radii, counts)
-    return as_counts(counts)
+    radii, request = as_radii(radius), make_request(points, other, options)
+    if weights is None and other_weights is None:
+        counts = np.zeros(radii.shape, np.uint64)
+        _run(_core.count_pairs, request, radii, counts)
+        return as_counts(counts)
+    if other is None and other_weights is not None:
+        raise ValueError("other_weights needs a second set, in other=")
+    sizes, sums = set_sizes(request), np.zeros(radii.shape)
+    first = as_weights(weights, sizes[0], "weights")
+    second = as_weights(other_weights, sizes[-1], "other_weights")
+    _run(_core.count_weighted_pairs, request, first, second, radii, sums)
+    return sums if sums.ndim else float(sums)
+
+
+def as_weights(weights: ArrayLike | None, count: int, name: str) -> NDArray[np.float64]:
+    """As the extension takes them: aligned doubles, or none at all for weights of 1."""
+    if weights is None:
+        return np.empty(0)
+    array = as_numbers(weights, name)
+    if array.shape != (count,):
+        raise ValueError(
+            f"{name} must be one number for each of the {count} points, not of shape {array.shape}"
+        )
+    if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
+        return array
+    return rounded_to_doubles(array, name)
 
 
 def nearest_neighbors(

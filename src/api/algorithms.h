@@ -15,6 +15,8 @@ typedef struct np_methods {
     void *(*open_stream)(np_problem *, double radius);
     bool (*next_chunk)(void *stream, nearpair_pairs *);
     bool (*count)(np_problem *, const double *radii, size_t radius_count, uint64_t *counts);
+    bool (*count_weighted)(np_problem *, const double *const weights[2], const double *radii,
+                           size_t radius_count, double *sums);
     bool (*one_neighbor)(np_problem *, const nearpair_neighbors *);
     bool (*neighbors)(np_problem *, double max_distance, const nearpair_neighbors *);
     bool (*groups)(np_problem *, double radius, int64_t *labels);

@@ -1,6 +1,8 @@
 /* Checks arguments. */
 #include "api/checks.h"
 
+#include "base/polling.h"
+
 bool np_check_distance(np_problem *problem, double distance, const char *name) {
     if (isnan(distance))
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "%s is NaN", name);
@@ -19,6 +21,28 @@ bool np_check_k(np_problem *problem, uint64_t k) {
 bool np_check_sort(np_problem *problem, nearpair_sort sort) {
     return (unsigned)sort <= NEARPAIR_BY_INDEX ||
            np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown sort %d", (int)sort);
+}
+
+static bool check_weights_of(np_problem *problem, size_t set, const double *weights) {
+    np_call *call = &problem->call;
+    for (size_t row = 0; weights && row < problem->sets[set].count; row++) {
+        if (row % NP_STRETCH == 0 && !np_keep_going(call))
+            return false;
+        if (isfinite(weights[row]))
+            continue;
+        call->error.row = (int64_t)row;
+        call->error.in_other = set == 1;
+        return np_fail(call, NEARPAIR_INVALID_POINTS, "the weight of row %zu%s is %s", row,
+                       set ? " of the other set" : "", isnan(weights[row]) ? "NaN" : "infinite");
+    }
+    return true;
+}
+
+bool np_check_weights(np_problem *problem, const double *weights, const double *other_weights) {
+    if (other_weights && !problem->two_sets)
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                       "there are weights for a second set, but no second set");
+    return check_weights_of(problem, 0, weights) && check_weights_of(problem, 1, other_weights);
 }
 
 bool np_check_result(np_problem *problem, const void *place) {

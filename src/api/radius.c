@@ -55,31 +55,45 @@ nearpair_status nearpair_pairs_within_radii(const nearpair_points *points,
     return np_call_end(&problem.call, error);
 }
 
-static bool count_in_any_order(np_problem *problem, const double *radii, size_t radius_count,
-                               uint64_t *counts) {
+/* The radii in ascending order, each with its place in the caller's list as its `tie`. */
+typedef struct {
+    np_item *order;
+    double *ascending;
+} sorted_radii;
+
+/* Also checks them, and `results`. False, with the call still good, if there are none. */
+static bool sort_radii(np_problem *problem, const double *radii, size_t count, const void *results,
+                       sorted_radii *sorted) {
     np_call *call = &problem->call;
-    np_item *order = np_allocate(call, radius_count, sizeof *order);
-    double *ascending = np_allocate(call, radius_count, sizeof *ascending);
-    uint64_t *totals = np_allocate_zeroed(call, radius_count, sizeof *totals);
-    if (!order || !ascending || !totals)
+    if (count == 0) {
+        np_check_points(problem);
         return false;
-    for (size_t at = 0; at < radius_count; at++) {
+    }
+    if (!np_check_result(problem, radii) || !np_check_result(problem, results))
+        return false;
+    sorted->order = np_allocate(call, count, sizeof *sorted->order);
+    sorted->ascending = np_allocate(call, count, sizeof *sorted->ascending);
+    if (!sorted->order || !sorted->ascending)
+        return false;
+    for (size_t at = 0; at < count; at++) {
         if (!np_check_radius(problem, radii[at]))
             return false;
-        order[at] = (np_item){np_bits(fabs(radii[at])), at};
+        sorted->order[at] = (np_item){np_bits(fabs(radii[at])), at};
     }
-    if (!np_sort(call, order, radius_count))
+    if (!np_sort(call, sorted->order, count))
         return false;
-    for (size_t at = 0; at < radius_count; at++)
-        ascending[at] = np_from_bits(order[at].key);
+    for (size_t at = 0; at < count; at++)
+        sorted->ascending[at] = np_from_bits(sorted->order[at].key);
+    return true;
+}
 
-    if (problem->pair_count == 0 || radius_count == 0)
-        np_check_points(problem);
-    else
-        np_methods_of(problem)->count(problem, ascending, radius_count, totals);
-    for (size_t at = 0; at < radius_count; at++)
-        counts[order[at].tie] = totals[at];
-    return np_ok(call);
+static void count_in_order(np_problem *problem, sorted_radii radii, size_t radius_count,
+                           uint64_t *counts) {
+    uint64_t *totals = np_allocate_zeroed(&problem->call, radius_count, sizeof *totals);
+    if (totals && np_has_pairs(problem))
+        np_methods_of(problem)->count(problem, radii.ascending, radius_count, totals);
+    for (size_t at = 0; totals && at < radius_count; at++)
+        counts[radii.order[at].tie] = totals[at];
 }
 
 nearpair_status nearpair_count_pairs(const nearpair_points *points, const nearpair_points *other,
@@ -87,10 +101,39 @@ nearpair_status nearpair_count_pairs(const nearpair_points *points, const nearpa
                                      const nearpair_options *options, uint64_t *counts,
                                      nearpair_error *error) {
     np_problem problem;
+    sorted_radii sorted;
     if (np_problem_begin(&problem, points, other, options) &&
-        (radius_count == 0 ||
-         (np_check_result(&problem, radii) && np_check_result(&problem, counts))) &&
-        NP_CHECK_ALGORITHM(&problem, count, "counting pairs"))
-        count_in_any_order(&problem, radii, radius_count, counts);
+        NP_CHECK_ALGORITHM(&problem, count, "counting pairs") &&
+        sort_radii(&problem, radii, radius_count, counts, &sorted))
+        count_in_order(&problem, sorted, radius_count, counts);
+    return np_call_end(&problem.call, error);
+}
+
+static void weigh_in_order(np_problem *problem, const double *const weights[2], sorted_radii radii,
+                           size_t radius_count, double *sums) {
+    double *totals = np_allocate_zeroed(&problem->call, radius_count, sizeof *totals);
+    if (totals && np_has_pairs(problem))
+        np_methods_of(problem)->count_weighted(problem, weights, radii.ascending, radius_count,
+                                               totals);
+    for (size_t at = 0; totals && at < radius_count; at++)
+        sums[radii.order[at].tie] = totals[at];
+    if (totals && !isfinite(totals[radius_count - 1]))
+        np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
+                "the weights are so large that their sum overflows; scale them down");
+}
+
+nearpair_status nearpair_count_weighted_pairs(const nearpair_points *points,
+                                              const nearpair_points *other, const double *weights,
+                                              const double *other_weights, const double *radii,
+                                              size_t radius_count, const nearpair_options *options,
+                                              double *sums, nearpair_error *error) {
+    np_problem problem;
+    sorted_radii sorted;
+    const double *const both[2] = {weights, other ? other_weights : weights};
+    if (np_problem_begin(&problem, points, other, options) &&
+        NP_CHECK_ALGORITHM(&problem, count_weighted, "counting weighted pairs") &&
+        np_check_weights(&problem, weights, other_weights) &&
+        sort_radii(&problem, radii, radius_count, sums, &sorted))
+        weigh_in_order(&problem, both, sorted, radius_count, sums);
     return np_call_end(&problem.call, error);
 }

@@ -17,6 +17,8 @@ void *np_brute_open_stream(np_problem *problem, double radius);
 bool np_brute_next_chunk(void *stream, nearpair_pairs *chunk);
 bool np_brute_count(np_problem *problem, const double *radii, size_t radius_count,
                     uint64_t *counts);
+bool np_brute_count_weighted(np_problem *problem, const double *const weights[2],
+                             const double *radii, size_t radius_count, double *sums);
 bool np_brute_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result);
 bool np_brute_groups(np_problem *problem, double radius, int64_t *labels);
 bool np_brute_spanning_tree(np_problem *problem, nearpair_pairs *result);

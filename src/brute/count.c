@@ -28,22 +28,26 @@ typedef struct {
     const double *radii;
 } count_job;
 
+/* The first radius that reaches a distance, which the last one must. */
+static size_t first_to_reach(const double *radii, size_t radius_count, double distance) {
+    size_t low = 0, high = radius_count - 1;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (distance <= radii[middle])
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
 static void count_by_radius(void *context, const np_brute_run *run) {
     const count_job *job = context;
     uint64_t *bins = job->counts.bins + run->worker * job->counts.stride;
-    for (size_t at = 0; at < run->count; at++) {
-        size_t low = 0, high = job->counts.bin_count - 1;
-        if (run->distances[at] > job->radii[high])
-            continue;
-        while (low < high) {
-            size_t middle = low + (high - low) / 2;
-            if (run->distances[at] <= job->radii[middle])
-                high = middle;
-            else
-                low = middle + 1;
-        }
-        bins[low]++;
-    }
+    size_t radius_count = job->counts.bin_count;
+    for (size_t at = 0; at < run->count; at++)
+        if (run->distances[at] <= job->radii[radius_count - 1])
+            bins[first_to_reach(job->radii, radius_count, run->distances[at])]++;
 }
 
 bool np_brute_count(np_problem *problem, const double *radii, size_t radius_count,
@@ -56,6 +60,47 @@ bool np_brute_count(np_problem *problem, const double *radii, size_t radius_coun
         return false;
     for (size_t radius = 0; radius < radius_count; radius++)
         counts[radius] = job.counts.bins[radius] + (radius ? counts[radius - 1] : 0);
+    return true;
+}
+
+/* Each block has its own bins, so that the order of the additions is the same on any number of
+ * threads. With more radii than this that takes too much memory, and one thread does all. */
+enum { MOST_RADII_IN_BLOCKS = 256 };
+
+typedef struct {
+    const double *const *weights;
+    const double *radii;
+    size_t radius_count, bin_sets;
+    double *bins;
+} weigh_job;
+
+static void weigh_by_radius(void *context, const np_brute_run *run) {
+    const weigh_job *job = context;
+    double *bins = job->bins + run->block % job->bin_sets * job->radius_count;
+    double weight = job->weights[0] ? job->weights[0][run->i] : 1;
+    for (size_t at = 0; at < run->count; at++)
+        if (run->distances[at] <= job->radii[job->radius_count - 1])
+            bins[first_to_reach(job->radii, job->radius_count, run->distances[at])] +=
+                weight * (job->weights[1] ? job->weights[1][run->j + at] : 1);
+}
+
+bool np_brute_count_weighted(np_problem *problem, const double *const weights[2],
+                             const double *radii, size_t radius_count, double *sums) {
+    np_brute_scan scan;
+    if (!np_brute_begin(problem, &scan))
+        return false;
+    weigh_job job = {weights, radii, radius_count, NP_BRUTE_MAX_BLOCKS, NULL};
+    if (radius_count > MOST_RADII_IN_BLOCKS || scan.end <= scan.grain)
+        job.bin_sets = scan.workers = 1;
+    job.bins = np_allocate_zeroed(&problem->call, job.bin_sets * radius_count, sizeof *job.bins);
+    if (!job.bins || !np_brute_visit(&scan, weigh_by_radius, &job))
+        return false;
+    double total = 0;
+    for (size_t radius = 0; radius < radius_count; radius++) {
+        for (size_t set = 0; set < job.bin_sets; set++)
+            total += job.bins[set * radius_count + radius];
+        sums[radius] = total;
+    }
     return true;
 }
 

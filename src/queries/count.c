@@ -1,27 +1,53 @@
-/* How many pairs lie within each of several radii, in one walk. */
+/* How many pairs lie within each of several radii, or how much they weigh, in one walk.
+ *
+ * A shell is the pairs within one radius but not the one before. The last shell is the rest. */
 #include "base/memory.h"
 #include "queries/queries.h"
+#include "queries/weights.h"
 #include "search/pair_walk.h"
 
 /* With more radii than this among two leaves' pairs, a search for each pair beats a pass for each
  * radius. */
 enum { MANY_RADII = 48 };
 
+/* Weighted counts keep shells for each task. These bound their memory when there are many radii. */
+enum { MOST_SUMS = 1 << 20, FEWEST_TASKS = 16 };
+
+enum { BUCKETS_PER_RADIUS = 128, MOST_BUCKETS = 4096 };
+
+/* Narrows the search for a value's shell by its leading bits, most often to one shell. */
+typedef struct {
+    size_t offset;            /* of the limits' field that the values are compared with */
+    uint64_t least, greatest; /* the bits of the values that the buckets span */
+    unsigned shift;
+    size_t *first_shells; /* for each bucket, and then the last shell */
+} shell_table;
+
 typedef struct {
     np_search search;
     size_t radius_count;
     np_limit *limits; /* ascending */
-    /* For each worker, the pairs within each radius but not the one before, then the rest. */
-    uint64_t *shells;
-    size_t stride;
+    size_t stride;    /* from one set of shells to the next */
+    uint64_t *counts; /* shells for each worker */
+
+    /* With weights instead. The order of a sum decides its bits, so it must not depend on which
+     * worker takes a task. */
+    double *sums; /* shells for each task */
+    size_t task_count;
+    np_tree_weights weights[2];
+    shell_table table;
 } count_job;
+
+static double field_at(const np_limit *limit, size_t offset) {
+    return *(const double *)((const char *)limit + offset);
+}
 
 /* The first limit from `low` on whose field at `offset` is at least `value`, or else `high`. */
 static size_t first_at_least(const np_limit *limits, size_t low, size_t high, size_t offset,
                              double value) {
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        bool after = *(const double *)((const char *)&limits[middle] + offset) < value;
+        bool after = field_at(&limits[middle], offset) < value;
         low = after ? middle + 1 : low;
         high = after ? high : middle;
     }
@@ -61,11 +87,105 @@ static void count_leaves(const count_job *job, np_worker *worker, const np_node 
     shells[last] += np_pairs_between(a, b) - within;
 }
 
-static void count_part(void *context, size_t part, np_worker *worker) {
-    const count_job *job = context;
+static bool make_shell_table(count_job *job) {
+    shell_table *table = &job->table;
+    size_t end = job->radius_count, offset = job->search.space->keys_are_exact
+                                                 ? offsetof(np_limit, inside)
+                                                 : offsetof(np_limit, distance);
+    size_t first_positive = first_at_least(job->limits, 0, end - 1, offset, DBL_MIN);
+    *table = (shell_table){.offset = offset,
+                           .least = np_bits(field_at(&job->limits[first_positive], offset)),
+                           .greatest = np_bits(field_at(&job->limits[end - 1], offset))};
+    table->least -= table->least > 0; /* leaves the first bucket to all smaller values */
+    uint64_t span = table->greatest - table->least;
+    while (span >> table->shift >= np_min_size(end * BUCKETS_PER_RADIUS, MOST_BUCKETS))
+        table->shift++;
+    size_t buckets = (size_t)(span >> table->shift) + 1;
+    size_t *shells = table->first_shells =
+        np_allocate(job->search.call, buckets + 1, sizeof *shells);
+    if (!shells)
+        return false;
+    shells[0] = 0;
+    for (size_t bucket = 1, shell = 0; bucket < buckets; bucket++) {
+        double start = np_from_bits(table->least + ((uint64_t)bucket << table->shift));
+        while (field_at(&job->limits[shell], offset) < start)
+            shell++;
+        shells[bucket] = shell;
+    }
+    shells[buckets] = end;
+    return true;
+}
+
+static size_t look_up_shell(const shell_table *table, const np_limit *limits, double value) {
+    uint64_t bits = np_bits(fabs(value));
+    bits = bits < table->least ? table->least : bits;
+    bits = bits > table->greatest ? table->greatest : bits;
+    const size_t *shells = table->first_shells + ((bits - table->least) >> table->shift);
+    return first_at_least(limits, shells[0], shells[1], table->offset, value);
+}
+
+/* The weights of two leaves' points. */
+typedef struct {
+    const double *rows, *columns;
+} leaf_weights;
+
+static double hit_weight(leaf_weights weights, uint32_t place) {
+    return weights.rows[np_hit_row(place)] * weights.columns[np_hit_column(place)];
+}
+
+static double weigh_hits(const np_leaf_scratch *scratch, leaf_weights weights) {
+    double sums[4] = {0}; /* several, so that no addition waits for the one before */
+    size_t hit = 0;
+    for (; hit + 4 <= scratch->hit_count; hit += 4)
+        for (size_t turn = 0; turn < 4; turn++)
+            sums[turn] += hit_weight(weights, scratch->hit_places[hit + turn]);
+    for (; hit < scratch->hit_count; hit++)
+        sums[0] += hit_weight(weights, scratch->hit_places[hit]);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+/* Drops the hits with keys up to `key`, and returns their weight. */
+static double take_hits_up_to(np_leaf_scratch *scratch, leaf_weights weights, double key) {
+    double sum = 0;
+    size_t kept = 0;
+    for (size_t hit = 0; hit < scratch->hit_count; hit++)
+        if (scratch->hit_keys[hit] <= key)
+            sum += hit_weight(weights, scratch->hit_places[hit]);
+        else
+            scratch->hit_places[kept++] = scratch->hit_places[hit];
+    scratch->hit_count = kept;
+    return sum;
+}
+
+/* The weighted form of count_leaves. Every pair that counts is listed: a shell found by subtracting
+ * from the leaves' total would carry the rounding of the others. */
+static void weigh_leaves(const count_job *job, np_worker *worker, const np_node *a,
+                         const np_node *b, size_t first, size_t last, double *shells) {
+    np_leaf_scratch *scratch = &worker->scratch;
+    leaf_weights weights = {job->weights[0].at_position + a->begin,
+                            job->weights[1].at_position + b->begin};
+    last = np_min_size(last, job->radius_count - 1);
+    if (job->search.space->keys_are_exact) {
+        np_scan_within(worker, a, b, job->limits[last].outside);
+        if (first == last) {
+            shells[first] += weigh_hits(scratch, weights);
+            return;
+        }
+    } else {
+        np_scan_band(worker, a, b, -INFINITY, job->limits[last].outside);
+        shells[first] += take_hits_up_to(scratch, weights, job->limits[first].inside);
+        np_measure_hits(worker, a, b);
+    }
+    const shell_table table = job->table;
+    for (size_t hit = 0; hit < scratch->hit_count; hit++)
+        shells[look_up_shell(&table, job->limits, scratch->hit_keys[hit])] +=
+            hit_weight(weights, scratch->hit_places[hit]);
+}
+
+/* Adds a part's pairs to one of the job's sets of shells. */
+static void walk_part(const count_job *job, size_t part, np_worker *worker, size_t shell_set) {
     const np_search *search = &job->search;
-    size_t end = job->radius_count;
-    uint64_t *shells = job->shells + worker->number * job->stride;
+    size_t end = job->radius_count, start = shell_set * job->stride;
     np_pair_walk walk;
     np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
     while (np_pair_walk_next(&walk, job->limits[end - 1].outside)) {
@@ -79,37 +199,83 @@ static void count_part(void *context, size_t part, np_worker *worker) {
                 : first_at_least(job->limits, first, end, offsetof(np_limit, inside), max_key);
         if (!isnan(site))
             first = last = shell_of(job, 0, end, site);
-        if (first == last)
-            shells[first] += np_pairs_between(a, b);
-        else if (!np_pair_walk_split(&walk))
-            count_leaves(job, worker, a, b, first, last, shells);
+        if (first != last && np_pair_walk_split(&walk))
+            continue;
+        if (first == last && job->sums)
+            job->sums[start + first] += np_weight_between(job->weights, a, b);
+        else if (first == last)
+            job->counts[start + first] += np_pairs_between(a, b);
+        else if (job->sums)
+            weigh_leaves(job, worker, a, b, first, last, job->sums + start);
+        else
+            count_leaves(job, worker, a, b, first, last, job->counts + start);
     }
 }
 
-bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts) {
-    count_job job = {.radius_count = radius_count, .stride = radius_count + 1 + NP_CACHE_LINE / 8};
-    if (!np_search_within(problem, radii[radius_count - 1], 256, &job.search))
+static void count_part(void *job, size_t part, np_worker *worker) {
+    walk_part(job, part, worker, worker->number);
+}
+
+static void weigh_parts(void *context, size_t task, np_worker *worker) {
+    const count_job *job = context;
+    for (size_t part = task; part < job->search.trees[0].part_count; part += job->task_count)
+        walk_part(job, part, worker, task);
+}
+
+static bool begin(np_problem *problem, const double *radii, size_t radius_count, count_job *job) {
+    *job =
+        (count_job){.radius_count = radius_count, .stride = radius_count + 1 + NP_CACHE_LINE / 8};
+    if (!np_search_within(problem, radii[radius_count - 1], 256, &job->search))
         return false;
-    job.limits = np_allocate(&problem->call, radius_count, sizeof *job.limits);
-    job.shells = np_allocate_zeroed(&problem->call, job.search.worker_count * job.stride,
-                                    sizeof *job.shells);
-    if (!job.limits || !job.shells)
+    job->limits = np_allocate(&problem->call, radius_count, sizeof *job->limits);
+    if (!job->limits)
         return false;
     for (size_t radius = 0; radius < radius_count; radius++) {
-        np_limit *limit = &job.limits[radius];
+        np_limit *limit = &job->limits[radius];
         *limit = np_limit_at(&problem->space, radii[radius]);
         if (radius > 0) { /* inexact bounds must ascend too */
             limit->inside = np_max(limit->inside, limit[-1].inside);
             limit->outside = np_max(limit->outside, limit[-1].outside);
         }
     }
-    if (!np_search_run(&job.search, job.search.trees[0].part_count, count_part, &job))
+    return true;
+}
+
+bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts) {
+    count_job job;
+    if (!begin(problem, radii, radius_count, &job))
+        return false;
+    job.counts = np_allocate_zeroed(&problem->call, job.search.worker_count * job.stride,
+                                    sizeof *job.counts);
+    if (!job.counts ||
+        !np_search_run(&job.search, job.search.trees[0].part_count, count_part, &job))
         return false;
     uint64_t total = 0;
     for (size_t radius = 0; radius < radius_count; radius++) {
         for (size_t worker = 0; worker < job.search.worker_count; worker++)
-            total += job.shells[worker * job.stride + radius];
+            total += job.counts[worker * job.stride + radius];
         counts[radius] = total;
+    }
+    return true;
+}
+
+bool np_count_weighted(np_problem *problem, const double *const weights[2], const double *radii,
+                       size_t radius_count, double *sums) {
+    count_job job;
+    if (!begin(problem, radii, radius_count, &job) || !make_shell_table(&job) ||
+        !np_weigh_trees(&job.search, weights, job.weights))
+        return false;
+    job.task_count = np_min_size(job.search.trees[0].part_count,
+                                 np_max_size(MOST_SUMS / job.stride, FEWEST_TASKS));
+    job.sums = np_allocate_zeroed(&problem->call, job.task_count * job.stride, sizeof *job.sums);
+    if (!job.sums || !np_search_run(&job.search, job.task_count, weigh_parts, &job))
+        return false;
+    double total = 0;
+    for (size_t radius = 0; radius < radius_count; radius++) {
+        double shell = 0;
+        for (size_t task = 0; task < job.task_count; task++)
+            shell += job.sums[task * job.stride + radius];
+        sums[radius] = total += shell;
     }
     return true;
 }

@@ -24,6 +24,10 @@ bool np_next_chunk(void *stream, nearpair_pairs *chunk);
 /* The radii ascend, and the counts are cumulative. */
 bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts);
 
+/* The same with weights for each set, which are finite, or NULL for all ones. One set is both. */
+bool np_count_weighted(np_problem *problem, const double *const weights[2], const double *radii,
+                       size_t radius_count, double *sums);
+
 /* Fills a result that is already allocated. A place with no neighbour within max_distance may be
  * left as it is, or be given a greater distance. */
 bool np_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result);

@@ -38,7 +38,7 @@ static void check_bad_point(recipe plan, double value, const char *words) {
         for (int job = 0; job < QUERY_KINDS * ALGORITHMS; job++) {
             query asked = plain(job / ALGORITHMS);
             options.algorithm = (nearpair_algorithm)(job % ALGORITHMS);
-            bool needs_no_pair = asked.kind >= WITHIN && asked.kind <= COUNT;
+            bool needs_no_pair = asked.kind >= WITHIN && asked.kind <= COUNT_WEIGHTED;
             if (!serves(options.algorithm, &asked, input) || (plan.count == 0 && !needs_no_pair))
                 continue;
             nearpair_error error = expect(input, asked, &options, NEARPAIR_INVALID_POINTS, words);
@@ -79,7 +79,7 @@ static void check_bad_arguments(const scene *input) {
             expect(input, asked, options, invalid, "rank");
         for (size_t at = 0; at < LENGTH(negatives); at++) {
             asked.radius = asked.q = negatives[at];
-            if ((kind >= WITHIN && kind <= COUNT) || kind == GROUPS || kind == QUANTILE)
+            if ((kind >= WITHIN && kind <= COUNT_WEIGHTED) || kind == GROUPS || kind == QUANTILE)
                 expect(input, asked, options, invalid, kind == QUANTILE ? "quantile" : "radius");
             if (kind == NEIGHBORS_WITHIN)
                 expect(input, (query){NEIGHBORS_WITHIN, 1, negatives[at]}, options, invalid,
@@ -150,6 +150,20 @@ static void check_unserved(const scene *input) {
     }
 }
 
+static void check_bad_weights(void) {
+    const double line[] = {0, 1, 2}, good[] = {1, 0, -1}, bad[] = {1, 1, NAN}, radius = 1;
+    const nearpair_points points = {.data = line, .count = 3, .dimension = 1};
+    double sum;
+    nearpair_error error;
+    nearpair_status status =
+        nearpair_count_weighted_pairs(&points, &points, good, bad, &radius, 1, NULL, &sum, &error);
+    CHECK(status == NEARPAIR_INVALID_POINTS && error.row == 2 && error.in_other, "%s",
+          error.message);
+    status =
+        nearpair_count_weighted_pairs(&points, NULL, good, good, &radius, 1, NULL, &sum, &error);
+    CHECK(status == NEARPAIR_INVALID_ARGUMENT, "%s", error.message);
+}
+
 int main(void) {
     scene *input = make_scene(&(dice){0}, (recipe){OPEN, .dimension = 2, .count = 10});
     check_bad_arguments(input);
@@ -166,5 +180,6 @@ int main(void) {
           "no row");
     free_scene(input);
     check_bad_points();
+    check_bad_weights();
     return 0;
 }

@@ -103,6 +103,8 @@ SIGNATURE(nearpair_cursor_next, status(nearpair_cursor *, nearpair_pairs *, why)
 SIGNATURE(nearpair_cursor_close, void(nearpair_cursor *));
 SIGNATURE(nearpair_count_pairs,
           status(set, set, const double *, size_t, settings, uint64_t *, why));
+SIGNATURE(nearpair_count_weighted_pairs, status(set, set, const double *, const double *,
+                                                const double *, size_t, settings, double *, why));
 SIGNATURE(nearpair_nearest_neighbors,
           status(set, set, size_t, settings, nearpair_neighbors *, why));
 SIGNATURE(nearpair_groups, status(set, double, settings, int64_t *, why));

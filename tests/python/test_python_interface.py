@@ -11,7 +11,7 @@ import nearpair.sklearn
 SIGNATURES = """
 nearpair.closest_pair(points, *, other=None, **options)
 nearpair.closest_pairs(points, k, sort='distance', *, other=None, **options)
-nearpair.count_pairs(points, radius, *, other=None, **options)
+nearpair.count_pairs(points, radius, *, other=None, weights=None, other_weights=None, **options)
 nearpair.default_memory_budget()
 nearpair.default_threads()
 nearpair.distance_quantile(points, q, *, other=None, **options)

@@ -31,7 +31,7 @@ query roll_query(dice *rng, const oracle *judge, query_kind kind) {
         asked.k = 1 + roll_below(rng, listed);
     if (kind == QUANTILE)
         asked.q = one_in(rng, 3) ? PICK(rng, quantiles) : roll_fraction(rng);
-    if ((kind == COUNT || kind == WITHIN_RADII) && !one_in(rng, 3))
+    if ((kind == COUNT || kind == COUNT_WEIGHTED || kind == WITHIN_RADII) && !one_in(rng, 3))
         asked.more_count = roll_k(rng, MOST_RADII - 1);
     for (size_t more = 0; more < asked.more_count; more++)
         asked.more_radii[more] = roll_radius(rng, judge);
@@ -43,6 +43,16 @@ static size_t count_within(const outcome *ranked, double radius) {
     while (count < ranked->count && ranked->rows[count].distance <= radius)
         count++;
     return count;
+}
+
+static double weigh_within(const oracle *judge, const query *asked, double radius) {
+    double sum = 0;
+    for (size_t row = 0, end = count_within(&judge->ranked, radius); row < end; row++) {
+        nearpair_pair pair = judge->ranked.rows[row];
+        sum += weight_of(asked, 0, (size_t)pair.i) *
+               weight_of(asked, judge->input->recipe.two_sets, (size_t)pair.j);
+    }
+    return sum;
 }
 
 static void add_within(const outcome *pairs, double radius, outcome *due) {
@@ -149,6 +159,11 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
             size_t count = count_within(ranked, at ? asked->more_radii[at - 1] : asked->radius);
             add_row(&due, (nearpair_pair){(int64_t)at, (int64_t)count, 0});
         }
+        break;
+    case COUNT_WEIGHTED:
+        for (size_t at = 0; at <= asked->more_count; at++)
+            add_row(&due, (nearpair_pair){(int64_t)at, 0,
+                                          weigh_within(judge, asked, radius_of(asked, at))});
         break;
     case WITHIN_RADII:
         for (size_t row = 0; row < judge->indexed.count; row++) {

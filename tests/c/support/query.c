@@ -112,6 +112,31 @@ static void ask_counts(request call, outcome *out) {
     free(counts);
 }
 
+static double *make_weights(const query *asked, size_t set, const nearpair_points *points) {
+    if (!points || !has_weights(asked, set))
+        return NULL;
+    double *weights = allocate(points->count, sizeof *weights);
+    for (size_t point = 0; point < points->count; point++)
+        weights[point] = weight_of(asked, set, point);
+    return weights;
+}
+
+static void ask_weighted_counts(request call, outcome *out) {
+    size_t count = 1 + call.asked->more_count;
+    double radii[1 + MOST_RADII] = {call.asked->radius};
+    memcpy(radii + 1, call.asked->more_radii, sizeof call.asked->more_radii);
+    double *sums = memset(allocate(count, sizeof *sums), 0x55, count * sizeof *sums);
+    double *weights = make_weights(call.asked, 0, call.points);
+    double *other_weights = make_weights(call.asked, 1, call.other);
+    out->status = nearpair_count_weighted_pairs(call.points, call.other, weights, other_weights,
+                                                radii, count, call.options, sums, &out->error);
+    for (size_t radius = 0; radius < count; radius++)
+        add_row(out, (nearpair_pair){(int64_t)radius, 0, sums[radius]});
+    free(other_weights);
+    free(weights);
+    free(sums);
+}
+
 /* Leaves out the places that hold no neighbour, which must come last. */
 static void add_neighbors(outcome *out, size_t point, size_t k, const int64_t *index,
                           const double *distance) {
@@ -181,6 +206,7 @@ static const struct {
     [WITHIN_BY_INDEX] = {"within, by index", ask_pairs},
     [WITHIN_RADII] = {"within, a radius for each point", ask_radii},
     [COUNT] = {"count", ask_counts},
+    [COUNT_WEIGHTED] = {"weighted count", ask_weighted_counts},
     [NEIGHBORS] = {"neighbours", ask_neighbors},
     [NEIGHBORS_WITHIN] = {"neighbours within a distance", ask_neighbors},
     [GROUPS] = {"groups", ask_groups},

@@ -16,6 +16,7 @@ typedef enum {
     WITHIN_BY_INDEX,
     WITHIN_RADII,
     COUNT,
+    COUNT_WEIGHTED,
     NEIGHBORS,
     NEIGHBORS_WITHIN,
     GROUPS,
@@ -30,7 +31,7 @@ enum { MOST_RADII = 40 };
 typedef struct {
     query_kind kind;
     uint64_t k;    /* or the rank */
-    double radius; /* for COUNT and WITHIN_RADII, the first of them */
+    double radius; /* for the counts and WITHIN_RADII, the first of them */
     double more_radii[MOST_RADII];
     size_t more_count;
     double q;
@@ -42,8 +43,17 @@ static inline double radius_of(const query *asked, size_t point) {
     return turn ? asked->more_radii[turn - 1] : asked->radius;
 }
 
+/* For COUNT_WEIGHTED, k decides whether a set has weights. They are small and whole, so that every
+ * sum is exact. */
+static inline bool has_weights(const query *asked, size_t set) {
+    return asked->k % 5 != 3 + set;
+}
+static inline double weight_of(const query *asked, size_t set, size_t point) {
+    return has_weights(asked, set) ? (double)((point * 2654435761u + set + asked->k) % 23) - 7 : 1;
+}
+
 /* Pairs are themselves; otherwise a row is (point, neighbour, distance), (point, label, 0),
- * (radius number, count, 0) or (0, 0, the one distance). */
+ * (radius number, count, 0), (radius number, 0, weighted sum) or (0, 0, the one distance). */
 typedef struct {
     nearpair_status status;
     nearpair_error error;
