@@ -27,6 +27,7 @@ SECTIONS = {
     "groups": "sections.radius",
     "neighbors": "sections.neighbors",
     "index": "sections.index",
+    "kdtree": "sections.kdtree",
     "mst": "sections.neighbors",
     "dimensions": "sections.neighbors",
     "spaces": "sections.spaces",

@@ -2,6 +2,7 @@
  * arguments. It needs no NumPy headers, so one build serves every version of NumPy. */
 #include "arrays.h"
 #include "call.h"
+#include "containers.h"
 #include "cursor.h"
 #include "few_points.h"
 #include "index.h"
@@ -256,6 +257,8 @@ static PyMethodDef functions[] = {
     {"kth_distance", kth_distance, METH_VARARGS, NULL},
     {"distance_quantile", distance_quantile, METH_VARARGS, NULL},
     {"create_index", create_index, METH_VARARGS, NULL},
+    {"pair_tuples", pair_tuples, METH_VARARGS, NULL},
+    {"partner_lists", partner_lists, METH_VARARGS, NULL},
     {"algorithm_name", algorithm_name, METH_VARARGS, NULL},
     {"simd", simd, METH_NOARGS,
      "simd()\n--\n\nThe instruction set in use: avx512, avx2, neon or portable."},

@@ -5,13 +5,14 @@
 Pair(i=0, j=2, distance=5.0)
 
 Every query takes the keyword options that `Options` describes, and an `Index` in place of its
-points. `nearpair.sklearn` has transformers for scikit-learn, and `nearpair.dask` runs queries on
-Dask arrays.
+points. `KDTree` stands in for SciPy's class, `nearpair.sklearn` has transformers for scikit-learn,
+and `nearpair.dask` runs queries on Dask arrays.
 """
 
 from . import _core
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
 from ._index import Index
+from ._kdtree import KDTree
 from ._queries import (
     InexactWarning,
     closest_pair,
@@ -35,6 +36,7 @@ __all__ = [
     "EARTH_RADIUS",
     "Index",
     "InexactWarning",
+    "KDTree",
     "Neighbors",
     "Options",
     "Pair",
@@ -57,5 +59,5 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then name a class by its public name, which lasts.
-for _class in (Index, InexactWarning, Neighbors, Pair, Pairs, Stats):
+for _class in (Index, InexactWarning, KDTree, Neighbors, Pair, Pairs, Stats):
     _class.__module__ = __name__

@@ -4,6 +4,8 @@ import dataclasses
 import importlib.metadata
 import inspect
 
+import scipy.spatial
+
 import nearpair
 import nearpair.dask
 import nearpair.sklearn
@@ -50,7 +52,7 @@ def test_options_and_types():
         return " ".join(name for name in names if not name.startswith("_"))
 
     types = public(name for name in nearpair.__all__ if not name.islower())
-    assert types == "EARTH_RADIUS Index InexactWarning Neighbors Options Pair Pairs Stats"
+    assert types == "EARTH_RADIUS Index InexactWarning KDTree Neighbors Options Pair Pairs Stats"
     options = public(nearpair.Options.__annotations__)
     assert options == "metric box threads algorithm memory_budget progress stats"
     stats = public(dataclasses.asdict(nearpair.Stats()))
@@ -69,6 +71,20 @@ def test_index():
     assert signature(nearpair.Index) == "(points, **options)"
     assert signature(nearpair.Index.nearest) == "(self, points, k=1, max_distance=None, **options)"
     assert signature(nearpair.Index.within) == "(self, points, radius, sort=None, **options)"
+
+
+def test_kdtree():
+    methods = "count_neighbors query query_ball_point query_ball_tree query_pairs"
+    methods += " sparse_distance_matrix"
+    attributes = "boxsize data indices leafsize m maxes mins n"
+    names = {name for name in dir(nearpair.KDTree([[1, 2]])) if not name.startswith("_")}
+    assert names == {*methods.split(), *attributes.split()}
+    for name in ["__init__", *methods.split()]:
+        ours, theirs = (getattr(kind, name) for kind in (nearpair.KDTree, scipy.spatial.KDTree))
+        assert list(inspect.signature(ours).parameters) == list(
+            inspect.signature(theirs).parameters
+        )
+    assert signature(nearpair.KDTree.query_pairs) == "(self, r, p=2.0, eps=0.0, output_type='set')"
 
 
 def test_transformers():
