@@ -2,9 +2,11 @@
 
 The graphs follow scikit-learn's conventions, so they feed any estimator that takes
 `metric="precomputed"`: rows are sorted by distance, and a sample is its own neighbour, with its
-distance of 0 stored.
+distance of 0 stored. `fit` builds an `Index`, which every later call searches.
 """
 
+import itertools
+import operator
 from collections.abc import Sequence, Set
 from typing import Any, Self
 
@@ -13,11 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import as_count
 from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
+from ._core import default_threads
 from ._extras import require
+from ._index import Index
 from ._points import Points, as_floats, as_points
 from ._queries import nearest_neighbors, pairs_within
-from ._request import Options
-from ._results import sparse_index_type
+from ._request import Options, PointSet
+from ._results import Neighbors, sparse_index_type
 from ._units import compare_units, units_of
 
 require("sklearn", "nearpair.sklearn")
@@ -30,6 +34,29 @@ __all__ = ["KNeighborsTransformer", "RadiusNeighborsTransformer"]
 
 # The distances, their columns, and where each row starts among them.
 _Rows = tuple[NDArray[np.float64], NDArray[np.integer[Any]], NDArray[np.integer[Any]]]
+
+_SPELLINGS = {
+    "l1": "manhattan",
+    "cityblock": "manhattan",
+    "l2": "euclidean",
+    "infinity": "chebyshev",
+}
+
+
+def _check_mode(mode: str) -> None:
+    if mode not in ("distance", "connectivity"):
+        raise ValueError(f"mode must be 'distance' or 'connectivity', not {mode!r}")
+
+
+def _as_rows(neighbors: Neighbors) -> _Rows:
+    count, k = neighbors.index.shape
+    return neighbors.distance.ravel(), neighbors.index.ravel(), np.arange(count + 1) * k
+
+
+def _split(values: NDArray[Any], starts: NDArray[np.integer[Any]]) -> NDArray[np.object_]:
+    """An array of arrays, one for each row."""
+    rows = (values[begin:end] for begin, end in itertools.pairwise(starts.tolist()))
+    return np.fromiter(rows, object, len(starts) - 1)
 
 
 def _as_floats(X: Any) -> Points:
@@ -47,40 +74,72 @@ class _GraphTransformer(
     base.TransformerMixin,  # type: ignore[misc]
     base.BaseEstimator,  # type: ignore[misc]
 ):
-    # Those of the fitted samples. A pickle from an earlier version has neither.
-    _labels: Sequence[str] = ()
+    # A pickle from an earlier version has none of these.
+    p: float | None = 2
+    n_jobs: int | None = None
+    _labels: Sequence[str] = ()  # These two are of the fitted samples.
     _units: Set[str] = frozenset()
 
     def __init__(
-        self, mode: str, metric: str | float, box: ArrayLike | None, threads: int | None
+        self,
+        mode: str,
+        metric: str | float,
+        p: float | None,
+        box: ArrayLike | None,
+        threads: int | None,
+        n_jobs: int | None,
     ) -> None:
         self.mode = mode
         self.metric = metric
+        self.p = p
         self.box = box
         self.threads = threads
+        self.n_jobs = n_jobs
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Keep X as the samples among which neighbours are found. y is ignored."""
-        if self.mode not in ("distance", "connectivity"):
-            raise ValueError(f"mode must be 'distance' or 'connectivity', not {self.mode!r}")
+        """Index X as the samples among which neighbours are found. y is ignored."""
+        _check_mode(self.mode)
         samples = self._read(X, reset=True)
         self._check_parameters(samples[:0])
-        pairs_within(samples, 0.0, other=samples[:0], **self._options())  # It checks each row.
-        self._samples, self._labels, self._units = samples, labels_of(X, "X"), units_of(X)
+        self._index = Index(samples, **self._options())
+        # A copy, so that it goes on telling which points the index holds.
+        self._samples, self._labels, self._units = samples.copy(), labels_of(X, "X"), units_of(X)
         self.n_samples_fit_ = self._n_features_out = len(samples)
         return self
 
     def transform(self, X: ArrayLike) -> Any:
         """A CSR matrix with a row for each sample of X and a column for each fitted sample."""
         check_is_fitted(self, "n_samples_fit_")
-        queries = self._read(X, reset=False)
-        distances, columns, starts = self._rows(queries)
-        values = distances if self.mode == "distance" else np.ones_like(distances)
+        return self._graph(self._rows(self._read(X, reset=False)), self.mode)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The samples are enough: the index is built again on loading."""
+        return {name: value for name, value in super().__getstate__().items() if name != "_index"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_samples" in state:
+            self._index = Index(self._samples, **self._options())
+
+    def _fitted(self) -> PointSet:
+        """The index, unless `set_params` has changed the space since it was built."""
+        box = self._index.box
+        same_box = self.box is None if box is None else np.array_equal(box, np.asarray(self.box))
+        return self._index if same_box and self._index.metric == self._metric() else self._samples
+
+    def _queries(self, X: ArrayLike | None) -> Points | None:
+        check_is_fitted(self, "n_samples_fit_")
+        return None if X is None else self._read(X, reset=False)
+
+    def _graph(self, rows: _Rows, mode: str) -> Any:
+        _check_mode(mode)
+        distances, columns, starts = rows
+        values = distances if mode == "distance" else np.ones_like(distances)
         index = sparse_index_type(len(values), self.n_samples_fit_)
         arrays_wanted = get_config().get("sparse_interface") == "sparray"
         return (sparse.csr_array if arrays_wanted else sparse.csr_matrix)(
             (values, columns.astype(index), starts.astype(index)),
-            shape=(len(queries), self.n_samples_fit_),
+            shape=(len(starts) - 1, self.n_samples_fit_),
         )
 
     def _read(self, X: ArrayLike, reset: bool) -> Points:
@@ -97,8 +156,28 @@ class _GraphTransformer(
         validate_data(self, X if has_features else values, reset=reset, skip_check_array=True)
         return as_points(values, "X")
 
+    def _metric(self) -> str | float:
+        if not isinstance(self.metric, str):
+            return self.metric
+        if self.metric == "minkowski":
+            if self.p is None or isinstance(self.p, str):
+                raise ValueError(f"metric='minkowski' needs a number p >= 1, not {self.p!r}")
+            return self.p
+        # In scikit-learn the default metric follows p and "euclidean" does not: this is unclear.
+        if self.metric == "euclidean" and self.p not in (2, None):
+            raise ValueError(f"p={self.p} needs metric='minkowski', but the metric is 'euclidean'")
+        return _SPELLINGS.get(self.metric, self.metric)
+
+    def _threads(self) -> int | None:
+        if self.n_jobs is None:
+            return self.threads
+        if self.threads is not None:
+            raise ValueError("threads and n_jobs mean the same: give only one")
+        jobs = operator.index(self.n_jobs)
+        return max(default_threads() + 1 + jobs, 1) if jobs < 0 else as_count(jobs, "n_jobs")
+
     def _options(self) -> Options:
-        return {"metric": self.metric, "box": self.box, "threads": self.threads}
+        return {"metric": self._metric(), "box": self.box, "threads": self._threads()}
 
     def _check_parameters(self, no_samples: Points) -> None:
         raise NotImplementedError
@@ -111,7 +190,11 @@ class KNeighborsTransformer(_GraphTransformer):
     """The graph of each sample's `n_neighbors` nearest neighbours.
 
     `mode` is "distance" or "connectivity", whose entries are 1. Distance mode stores one entry more
-    in each row, as a sample counts as its own neighbour. The rest are `nearpair.Options`.
+    in each row, as a sample counts as its own neighbour.
+
+    `metric`, `box` and `threads` are `nearpair.Options`. scikit-learn's spellings work too: the
+    metrics "minkowski" with `p`, "l1", "l2", "cityblock" and "infinity", and `n_jobs` for
+    `threads`, where -1 is every CPU and -2 all but one.
     """
 
     def __init__(
@@ -122,9 +205,42 @@ class KNeighborsTransformer(_GraphTransformer):
         metric: str | float = "euclidean",
         box: ArrayLike | None = None,
         threads: int | None = None,
+        p: float | None = 2,
+        n_jobs: int | None = None,
     ) -> None:
-        super().__init__(mode, metric, box, threads)
+        super().__init__(mode, metric, p, box, threads, n_jobs)
         self.n_neighbors = n_neighbors
+
+    def kneighbors(
+        self,
+        X: ArrayLike | None = None,
+        n_neighbors: int | None = None,
+        return_distance: bool = True,
+    ) -> Any:
+        """The distances and indices of the nearest fitted samples to each of X, nearest first.
+
+        Without X, those of each fitted sample, which is then left out of its own neighbours.
+        """
+        distance, index = self._nearest(X, n_neighbors)
+        return (distance, index) if return_distance else index
+
+    def kneighbors_graph(
+        self, X: ArrayLike | None = None, n_neighbors: int | None = None, mode: str = "connectivity"
+    ) -> Any:
+        """What `kneighbors` finds, as a CSR matrix."""
+        return self._graph(_as_rows(self._nearest(X, n_neighbors)), mode)
+
+    def _nearest(self, X: ArrayLike | None, n_neighbors: int | None) -> Neighbors:
+        queries = self._queries(X)
+        k = as_count(self.n_neighbors if n_neighbors is None else n_neighbors, "n_neighbors")
+        if (needed := k + (queries is None)) > self.n_samples_fit_:
+            raise ValueError(
+                f"n_neighbors={k} needs {needed} fitted samples, "
+                f"but n_samples_fit={self.n_samples_fit_}"
+            )
+        if queries is None:
+            return nearest_neighbors(self._fitted(), k, **self._options())
+        return nearest_neighbors(queries, k, other=self._fitted(), **self._options())
 
     def _check_parameters(self, no_samples: Points) -> None:
         as_count(self.n_neighbors, "n_neighbors")
@@ -143,10 +259,10 @@ class KNeighborsTransformer(_GraphTransformer):
             index = np.empty((len(queries), k), np.int64)
             index[:, 0] = np.arange(len(queries))
             if k > 1:
-                distance[:, 1:], index[:, 1:] = nearest_neighbors(queries, k - 1, **self._options())
+                distance[:, 1:], index[:, 1:] = self._nearest(None, k - 1)
         else:
-            distance, index = nearest_neighbors(queries, k, other=self._samples, **self._options())
-        return distance.ravel(), index.ravel(), np.arange(len(queries) + 1) * k
+            distance, index = nearest_neighbors(queries, k, other=self._fitted(), **self._options())
+        return _as_rows(Neighbors(distance, index))
 
 
 class RadiusNeighborsTransformer(_GraphTransformer):
@@ -163,18 +279,54 @@ class RadiusNeighborsTransformer(_GraphTransformer):
         metric: str | float = "euclidean",
         box: ArrayLike | None = None,
         threads: int | None = None,
+        p: float | None = 2,
+        n_jobs: int | None = None,
     ) -> None:
-        super().__init__(mode, metric, box, threads)
+        super().__init__(mode, metric, p, box, threads, n_jobs)
         self.radius = radius
+
+    def radius_neighbors(
+        self,
+        X: ArrayLike | None = None,
+        radius: float | None = None,
+        return_distance: bool = True,
+        sort_results: bool = False,
+    ) -> Any:
+        """The distances and indices of the fitted samples within the radius of each of X.
+
+        Each is an array of arrays, nearest first whatever `sort_results` is. Without X, they are
+        those of each fitted sample, which is then left out of its own neighbours.
+        """
+        distances, columns, starts = self._within(self._queries(X), radius)
+        indices = _split(columns, starts)
+        return (_split(distances, starts), indices) if return_distance else indices
+
+    def radius_neighbors_graph(
+        self,
+        X: ArrayLike | None = None,
+        radius: float | None = None,
+        mode: str = "connectivity",
+        sort_results: bool = False,
+    ) -> Any:
+        """What `radius_neighbors` finds, as a CSR matrix."""
+        return self._graph(self._within(self._queries(X), radius), mode)
 
     def _check_parameters(self, no_samples: Points) -> None:
         pairs_within(no_samples, self.radius, **self._options())
 
     def _rows(self, queries: Points) -> _Rows:
-        pairs = pairs_within(
-            queries, self.radius, "distance", other=self._samples, **self._options()
-        )
+        return self._within(queries, None)
+
+    def _within(self, queries: Points | None, radius: float | None) -> _Rows:
+        radius, options = self.radius if radius is None else radius, self._options()
+        if queries is None:
+            pairs = pairs_within(self._fitted(), radius, "distance", **options)
+            i, j = np.c_[pairs.i, pairs.j].ravel(), np.c_[pairs.j, pairs.i].ravel()
+            distance, count = pairs.distance.repeat(2), self.n_samples_fit_
+        else:
+            pairs = pairs_within(queries, radius, "distance", other=self._fitted(), **options)
+            i, j, distance, count = pairs.i, pairs.j, pairs.distance, len(queries)
         # Transposing a matrix with one pair in each row is a stable counting sort by i.
-        one_in_each_row = pairs.distance, pairs.i, np.arange(len(pairs) + 1)
-        by_i = sparse.csr_array(one_in_each_row, shape=(len(pairs), len(queries))).tocsc()
-        return by_i.data, pairs.j[by_i.indices], by_i.indptr
+        one_in_each_row = distance, i, np.arange(len(i) + 1)
+        by_i = sparse.csr_array(one_in_each_row, shape=(len(i), count)).tocsc()
+        return by_i.data, j[by_i.indices], by_i.indptr

@@ -88,7 +88,7 @@ def test_kdtree():
 
 
 def test_transformers():
-    rest = "*, mode='distance', metric='euclidean', box=None, threads=None"
+    rest = "*, mode='distance', metric='euclidean', box=None, threads=None, p=2, n_jobs=None"
     assert signature(nearpair.sklearn.KNeighborsTransformer) == f"(n_neighbors=5, {rest})"
     assert signature(nearpair.sklearn.RadiusNeighborsTransformer) == f"(radius=1.0, {rest})"
 

@@ -1,5 +1,7 @@
 """The transformers pass scikit-learn's checks, give its graphs and feed its estimators."""
 
+import pickle
+
 import astropy.table
 import astropy.units
 import numpy as np
@@ -14,6 +16,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from threadpoolctl import threadpool_limits
 
+import nearpair.sklearn
 from nearpair.sklearn import KNeighborsTransformer, RadiusNeighborsTransformer
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn.exceptions.EfficiencyWarning")
@@ -48,6 +51,70 @@ def test_graphs_equal_scikit_learns(ours, size, mode, metric, queries):
     np.testing.assert_allclose(graph.toarray(), expected.toarray())
 
 
+SPELLINGS = [
+    {"metric": "minkowski"},
+    {"metric": "minkowski", "p": 3, "n_jobs": -1},
+    {"metric": "l1", "n_jobs": 2},
+    {"metric": "l2", "n_jobs": -99},
+    {"metric": "cityblock", "p": 3},
+    {"metric": "infinity"},
+]
+
+
+def assert_same_graph(graph, expected):
+    assert type(graph) is type(expected)
+    np.testing.assert_allclose(graph.toarray(), expected.toarray())
+
+
+@pytest.mark.parametrize("queries", [None, FITTED, FRESH], ids=["none", "fitted", "fresh"])
+@pytest.mark.parametrize("options", SPELLINGS, ids=str)
+def test_the_searches_equal_scikit_learns(options, queries):
+    theirs = neighbors.NearestNeighbors(n_neighbors=4, radius=0.3, **options | {"n_jobs": 1})
+    theirs.fit(FITTED)
+    ours = KNeighborsTransformer(4, **options).fit(FITTED)
+    for k in None, 7:
+        np.testing.assert_allclose(ours.kneighbors(queries, k), theirs.kneighbors(queries, k))
+    assert np.array_equal(ours.kneighbors(queries, 2, False), theirs.kneighbors(queries, 2, False))
+    for arguments in (), (2, "distance"):
+        assert_same_graph(*(each.kneighbors_graph(queries, *arguments) for each in (ours, theirs)))
+
+    ours = RadiusNeighborsTransformer(0.3, **options).fit(FITTED)
+    for radius in None, 0.1:
+        found, expected = (
+            each.radius_neighbors(queries, radius, sort_results=True) for each in (ours, theirs)
+        )
+        indices = ours.radius_neighbors(queries, radius, return_distance=False)
+        for rows, expected_rows in zip((*found, indices), (*expected, expected[1]), strict=True):
+            assert (rows.shape, rows.dtype) == (expected_rows.shape, object)
+            assert list(map(len, rows)) == list(map(len, expected_rows))
+            np.testing.assert_allclose(np.concatenate(rows), np.concatenate(expected_rows))
+    for arguments in (), (0.2, "distance"):
+        graphs = (each.radius_neighbors_graph(queries, *arguments) for each in (ours, theirs))
+        assert_same_graph(*graphs)
+
+
+def test_fit_keeps_an_index_of_its_own(monkeypatch):
+    samples, searched = FITTED.copy(), []
+    transformer = KNeighborsTransformer(2).fit(samples)
+    samples[:] = samples[::-1]
+    expected = neighbors.KNeighborsTransformer(n_neighbors=2).fit(FITTED).transform(samples)
+
+    def spy(*arguments, other, **options):
+        searched.append(type(other))
+        return nearpair.nearest_neighbors(*arguments, other=other, **options)
+
+    monkeypatch.setattr(nearpair.sklearn, "nearest_neighbors", spy)
+    for each in transformer, pickle.loads(pickle.dumps(transformer)):
+        assert_same_graph(each.transform(samples), expected)
+    assert searched == [nearpair.Index] * 2
+
+
+def test_a_space_that_is_set_after_fit_takes_effect():
+    transformer = KNeighborsTransformer(1, box=10).fit([[1, 1]])
+    for change, distance in [({}, 8**0.5), ({"metric": "l1"}, 4), ({"box": None}, 16)]:
+        assert transformer.set_params(**change).kneighbors([[9, 9]])[0] == pytest.approx(distance)
+
+
 def test_a_sample_is_stored_however_many_duplicates_it_has():
     graph = KNeighborsTransformer(2).fit_transform(np.ones((9, 2)))
     assert graph.data.tolist() == [0] * 27
@@ -66,6 +133,10 @@ def test_a_periodic_box():
         (KNeighborsTransformer(mode="weights"), "mode"),
         (KNeighborsTransformer(metric="cosine"), "metric"),
         (RadiusNeighborsTransformer(-1), "radius"),
+        (KNeighborsTransformer(p=1), "needs metric='minkowski'"),
+        (KNeighborsTransformer(metric="minkowski", p=0.5), "at least 1"),
+        (KNeighborsTransformer(n_jobs=0), "n_jobs"),
+        (KNeighborsTransformer(n_jobs=2, threads=2), "only one"),
     ],
 )
 def test_fit_names_a_bad_parameter(transformer, cause):
@@ -152,6 +223,8 @@ def test_a_column_of_vectors(make, X):
 def test_too_few_samples():
     with pytest.raises(ValueError, match="needs 6 fitted samples"):
         KNeighborsTransformer(5).fit_transform(FITTED[:5])
+    with pytest.raises(ValueError, match="needs 6 fitted samples"):
+        KNeighborsTransformer(5).fit(FITTED[:5]).kneighbors()
 
 
 def test_dbscan():
