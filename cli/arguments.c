@@ -58,10 +58,11 @@ static bool take_flag(parser *self, const char *word) {
     }
     if (self->is_given[flag] && flags[flag].value)
         return fail_usage("%s is given twice%s", flag_name(flag),
-                          flag == FLAG_COLUMNS  ? ": the second file's flag is --other-columns"
-                          : flag == FLAG_ID     ? ": the second file's flag is --other-id"
-                          : flag == FLAG_RADIUS ? ": count takes several as -r 1,2,3"
-                                                : "");
+                          flag == FLAG_COLUMNS   ? ": the second file's flag is --other-columns"
+                          : flag == FLAG_ID      ? ": the second file's flag is --other-id"
+                          : flag == FLAG_WEIGHTS ? ": the second file's flag is --other-weights"
+                          : flag == FLAG_RADIUS  ? ": count takes several as -r 1,2,3"
+                                                 : "");
     self->is_given[flag] = true;
     return apply_flag(flag, value, self->wish);
 }
@@ -122,6 +123,8 @@ static bool check_query_flags(const parser *self) {
 static bool check_inputs(const request *wish) {
     if (wish->file_count == 0)
         return fail_usage("%s needs a file, or - for standard input", queries[wish->query].name);
+    if (wish->file_count < 2 && wish->other_weights)
+        return fail_usage("--other-weights needs a second file");
     if (wish->file_count < 2)
         return (!wish->other_columns && !wish->other_id && !wish->other_layer) ||
                fail_usage("--other-columns, --other-id and --other-layer need a second file");

@@ -32,6 +32,8 @@ static bool read_files(const request *wish, point_set sets[2]) {
     options.is_other = true;
     options.columns = wish->other_columns ? wish->other_columns : options.columns;
     options.id = wish->other_id ? wish->other_id : options.id;
+    if (wish->other_weights)
+        options.weights = strcmp(wish->other_weights, "none") != 0 ? wish->other_weights : NULL;
     options.layer = wish->other_layer ? wish->other_layer : options.layer;
     options.memory_budget -= point_set_bytes(&sets[0]);
     return wish->file_count < 2 || read_file(wish->files[1], &options, &sets[1]);

@@ -154,7 +154,25 @@ static nearpair_status find_within(call *self) {
                         &pairs);
 }
 
+static nearpair_status find_weighted_counts(call *self) {
+    job *work = self->work;
+    const double *radii = (const double *)work->radii.data;
+    results table = {.rows = work->radii.size / sizeof *radii};
+    double *sums = allocate(table.rows, sizeof *sums);
+    nearpair_status status = nearpair_count_weighted_pairs(
+        self->points, self->other, work->points->weights, work->other ? work->other->weights : NULL,
+        radii, table.rows, &self->options, sums, &self->error);
+    add_column(&table, (result_column){"radius", VALUE_REAL, radii, NULL, 1});
+    add_column(&table, (result_column){"count", VALUE_REAL, sums, NULL, 1});
+    if (status == NEARPAIR_OK)
+        deliver_whole(work, &table);
+    free(sums);
+    return status;
+}
+
 static nearpair_status find_counts(call *self) {
+    if (self->work->wish->reading.weights || self->work->wish->other_weights)
+        return find_weighted_counts(self);
     const double *radii = (const double *)self->work->radii.data;
     results table = {.rows = self->work->radii.size / sizeof *radii};
     uint64_t *counts = allocate(table.rows, sizeof *counts);

@@ -34,7 +34,7 @@ typedef struct request {
     nearpair_algorithm algorithm;
 
     read_options reading;
-    const char *other_columns, *other_id, *other_layer;
+    const char *other_columns, *other_id, *other_weights, *other_layer;
 
     const char *output_path, *plot_path;
     const output_format *format;

@@ -14,6 +14,9 @@ static void describe_points(const point_set *points, buffer *text) {
     if (columns.size > 0)
         buffer_print(text, " in %zu-D, column%s %.*s", points->dimension, plural(points->dimension),
                      (int)columns.size, columns.start);
+    if (points->has_weights)
+        buffer_print(text, ", weights in column %.*s", (int)points->weights_name.size,
+                     points->weights_name.data);
     buffer_print(text, "; ");
 }
 

@@ -119,6 +119,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
         return keep_text(flag, value, &wish->other_columns);
     case FLAG_OTHER_ID:
         return keep_text(flag, value, &wish->other_id);
+    case FLAG_WEIGHTS:
+        return keep_text(flag, value, &reading->weights);
+    case FLAG_OTHER_WEIGHTS:
+        return keep_text(flag, value, &wish->other_weights);
     case FLAG_LAYER:
         return keep_text(flag, value, &reading->layer);
     case FLAG_OTHER_LAYER:

@@ -19,7 +19,8 @@ const query_info queries[QUERY_NONE] = {
     {"count", "-r R[,R...]", "how many pairs lie within each radius",
      "Writes radius,count. Each count includes the pairs of the smaller radii.",
      "  nearpair count -r 0.5 points.npy\n"
-     "  nearpair count -r 1,2,4,8 --box 75.2 atoms.xyz\n",
+     "  nearpair count -r 1,2,4,8 --box 75.2 atoms.xyz\n"
+     "  nearpair count -r 1deg,2deg --weights w --other-weights none galaxies.csv randoms.csv\n",
      2},
     {"neighbors", "[-k K] [-r R]", "each point's nearest neighbours",
      "Writes i,j,distance: K rows for each point i, nearest first. With two files, the neighbours\n"
@@ -72,12 +73,16 @@ const flag_info flags[FLAG_NONE] = {
                       "the coordinates, by name or number from 1: x,y or 2-4", "Input"},
     [FLAG_ID] = {NULL, "--id", "COLUMN", WITH_POINTS, "show this column's text beside the indices",
                  NULL},
+    [FLAG_WEIGHTS] = {NULL, "--weights", "COLUMN", FOR(COUNT),
+                      "count a pair as the product of its points' weights", NULL},
     [FLAG_LAYER] = {NULL, "--layer", "NAME", ALL,
                     "which sheet, table or layer, by name or number from 1", NULL},
     [FLAG_OTHER_COLUMNS] = {NULL, "--other-columns", "LIST", TWO_FILES,
                             "the second file's coordinates, if they differ", NULL},
     [FLAG_OTHER_ID] = {NULL, "--other-id", "COLUMN", (TWO_FILES & WITH_POINTS),
                        "the second file's names, if they differ", NULL},
+    [FLAG_OTHER_WEIGHTS] = {NULL, "--other-weights", "COLUMN", FOR(COUNT),
+                            "the second file's weights, if they differ, or none", NULL},
     [FLAG_OTHER_LAYER] = {NULL, "--other-layer", "NAME", TWO_FILES,
                           "the second file's layer, if it differs", NULL},
     [FLAG_DELIMITER] = {NULL, "--delimiter", "CHAR", ALL,

@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -15,7 +16,8 @@ static size_t point_bytes(const point_set *points) {
 }
 
 static size_t other_bytes(const point_set *points) {
-    return points->names.text.size + points->names.ends.size + points->skips.size;
+    size_t weights = points->weights ? points->count * sizeof *points->weights : 0;
+    return points->names.text.size + points->names.ends.size + points->skips.size + weights;
 }
 
 static size_t points_in_budget(const point_set *points) {
@@ -111,6 +113,16 @@ uint64_t point_set_row(const point_set *points, size_t point) {
     return (uint64_t)point + low;
 }
 
+void point_set_take_weights(point_set *points) {
+    size_t dimension = --points->dimension;
+    points->weights = allocate(points->count, sizeof *points->weights);
+    for (size_t at = 0; at < points->count; at++) {
+        const double *row = points->coordinates + at * (dimension + 1);
+        points->weights[at] = row[dimension];
+        memmove(points->coordinates + at * dimension, row, point_bytes(points));
+    }
+}
+
 void point_set_trim(point_set *points) {
     resize(points, points->count);
 }
@@ -121,6 +133,8 @@ size_t point_set_bytes(const point_set *points) {
 
 void point_set_free(point_set *points) {
     free(points->coordinates);
+    free(points->weights);
+    buffer_free(&points->weights_name);
     buffer_free(&points->skips);
     name_list_free(&points->names);
     name_list_free(&points->coordinate_names);

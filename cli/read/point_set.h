@@ -28,6 +28,10 @@ typedef struct point_set {
     buffer skips; /* for each row left out, a size_t: the number of points before it */
     bool has_names;
     name_list names;
+    /* While a file is read, a point's weight is one more coordinate, after the others. */
+    bool has_weights;
+    double *weights;
+    buffer weights_name;
 
     buffer columns, axis_names[2]; /* the chosen columns, in words */
     name_list coordinate_names;    /* in the order taken; empty if there is no header */
@@ -64,6 +68,9 @@ uint64_t point_set_rows(const point_set *points);
 
 /* The point's index among the file's rows, counting those left out. */
 uint64_t point_set_row(const point_set *points, size_t point);
+
+/* Moves the last coordinate of each point into `weights`. */
+void point_set_take_weights(point_set *points);
 
 /* Gives back unused room. */
 void point_set_trim(point_set *points);

@@ -112,6 +112,8 @@ bool read_points(stream *input, const read_options *options, point_set *points) 
     /* Gzip's checksum comes last. Only a trajectory's later frames are too much to wait for. */
     if (input->below && read != read_xyz)
         stream_skip(input, UINT64_MAX);
+    if (points->has_weights)
+        point_set_take_weights(points);
     if (exit_status() != STATUS_DONE || !convert_to_degrees(points))
         return false;
     point_set_trim(points);

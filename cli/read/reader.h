@@ -13,8 +13,8 @@ typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } head
 #define BLANKS ' ' /* as a delimiter: any run of spaces and tabs */
 
 typedef struct read_options {
-    const char *columns, *id, *layer; /* as typed, or NULL */
-    bool is_other;                    /* the second file, whose flags have other names */
+    const char *columns, *id, *weights, *layer; /* as typed, or NULL */
+    bool is_other;                              /* the second file, whose flags have other names */
     bool has_metric;
     nearpair_metric metric;
     bool ignores_cell;

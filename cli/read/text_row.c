@@ -9,7 +9,8 @@ void report_bad_value(const char *file, uint64_t line, const selection *chosen, 
     span name = chosen->from->items[index].name;
     const angle_rule *rule = &chosen->angles[chosen->axes[0] != index];
     written_angle angle;
-    bool is_past_a_day = rule->parts_are_hours && parse_angle(text, &angle) && angle.value > 24;
+    bool is_past_a_day = index != chosen->weights && rule->parts_are_hours &&
+                         parse_angle(text, &angle) && angle.value > 24;
     buffer_print(&message, "column %zu", index + 1);
     if (name.size > 0)
         buffer_print(&message, " (%.*s)", SHOWN(name));
@@ -18,8 +19,9 @@ void report_bad_value(const char *file, uint64_t line, const selection *chosen, 
     else if (is_past_a_day)
         buffer_print(&message, " holds \"%.*s\", which is past 24 hours", SHOWN(text));
     else
-        buffer_print(&message, " holds \"%.*s\", which is not a finite number%s", SHOWN(text),
-                     rule->role != ROLE_NONE ? " or an angle of its kind" : "");
+        buffer_print(
+            &message, " holds \"%.*s\", which is not a finite number%s", SHOWN(text),
+            rule->role != ROLE_NONE && index != chosen->weights ? " or an angle of its kind" : "");
     if (!is_utf8(text))
         advice =
             "it is not UTF-8, so it is read as Windows-1252, and iconv converts other code pages";

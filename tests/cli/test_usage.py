@@ -18,7 +18,7 @@ EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-hea
 FLAGS = {
     "closest": "-k --sort --id --plot --other-columns --other-id --other-layer",
     "within": "-r --radius --sort --id --plot --other-columns --other-id --other-layer",
-    "count": "-r --radius --other-columns --other-layer",
+    "count": "-r --radius --weights --other-columns --other-weights --other-layer",
     "neighbors": "-k -r --radius --id --plot --other-columns --other-id --other-layer",
     "groups": "-r --radius --id --plot",
     "mst": "--id --plot",

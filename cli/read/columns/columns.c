@@ -1,4 +1,4 @@
-/* Applies --columns and --id to a file's columns, and describes the outcome. */
+/* Applies --columns, --id and --weights to a file's columns, and describes the outcome. */
 #include "read/columns/columns.h"
 
 #include "base/report.h"
@@ -104,12 +104,31 @@ static bool find_columns(const char *file, const column_list *columns, span want
     return false;
 }
 
-static bool select_id(const read_options *options, const char *file, selection *chosen) {
+static bool select_one(const char *file, const column_list *columns, const char *wanted,
+                       const char *flag, size_t *index) {
     size_t last;
-    const char *flag = options->is_other ? "--other-id" : "--id";
-    if (!find_columns(file, chosen->from, span_of(options->id), flag, &chosen->id, &last))
+    if (!find_columns(file, columns, span_of(wanted), flag, index, &last))
         return false;
-    return last == chosen->id || fail_usage("%s takes one column", flag);
+    return last == *index || fail_usage("%s takes one column", flag);
+}
+
+static const char *weights_flag(const read_options *options) {
+    return options->is_other ? "--other-weights" : "--weights";
+}
+
+/* The readers then take the weights just as they take the coordinates. */
+static bool add_weights_as_axis(const read_options *options, point_set *points, selection *chosen) {
+    for (size_t axis = 0; axis < chosen->dimension; axis++)
+        if (chosen->axes[axis] == chosen->weights)
+            return fail_in(points->file, 0, "%s names column %zu, which is a coordinate",
+                           weights_flag(options), chosen->weights + 1);
+    span name = chosen->from->items[chosen->weights].name;
+    if (name.size > 0)
+        buffer_print(&points->weights_name, "%.*s", SHOWN(name));
+    else
+        buffer_print(&points->weights_name, "%zu", chosen->weights + 1);
+    chosen->axes[chosen->dimension++] = chosen->weights;
+    return points->has_weights = true;
 }
 
 static bool select_listed(const read_options *options, const char *file, selection *chosen) {
@@ -177,11 +196,17 @@ static void describe(const selection *chosen, point_set *points) {
 
 bool select_columns(column_list *columns, const read_options *options, point_set *points,
                     selection *chosen) {
-    *chosen = (selection){
-        .from = columns, .axes = allocate(columns->count, sizeof(size_t)), .id = NO_COLUMN};
+    *chosen = (selection){.from = columns,
+                          .axes = allocate(columns->count, sizeof(size_t)),
+                          .id = NO_COLUMN,
+                          .weights = NO_COLUMN};
     for (column *item = columns->items; item < columns->items + columns->count; item++)
         item->meaning = meaning_with(item->name, item->unit, item->ucd);
-    if (options->id && !select_id(options, points->file, chosen))
+    if (options->id && !select_one(points->file, columns, options->id,
+                                   options->is_other ? "--other-id" : "--id", &chosen->id))
+        return false;
+    if (options->weights && !select_one(points->file, columns, options->weights,
+                                        weights_flag(options), &chosen->weights))
         return false;
     if (!(options->columns ? select_listed : guess_columns)(options, points->file, chosen))
         return false;
@@ -191,6 +216,8 @@ bool select_columns(column_list *columns, const read_options *options, point_set
         compare_units(chosen, points);
     points->is_unnamed = !columns->has_header && !options->columns;
     describe(chosen, points);
+    if (options->weights && !add_weights_as_axis(options, points, chosen))
+        return false;
     points->dimension = chosen->dimension;
     points->has_names = chosen->id != NO_COLUMN;
     return true;
@@ -199,7 +226,8 @@ bool select_columns(column_list *columns, const read_options *options, point_set
 bool check_cell_columns(const selection *chosen, const point_set *points) {
     const size_t *axes = chosen->axes;
     return !is_periodic(&points->cell) ||
-           (chosen->dimension == 3 && axes[0] == 0 && axes[1] == 1 && axes[2] == 2) ||
+           (chosen->dimension - points->has_weights == 3 && axes[0] == 0 && axes[1] == 1 &&
+            axes[2] == 2) ||
            fail_in(points->file, 0,
                    "its lattice is for x, y, z; with other columns, give --box or --box none");
 }

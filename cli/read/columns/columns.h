@@ -1,4 +1,4 @@
-/* Choosing which of a file's columns are the coordinates, and which holds the names. */
+/* Choosing which of a file's columns are the coordinates, and which hold names and weights. */
 #ifndef CLI_COLUMNS_H
 #define CLI_COLUMNS_H
 
@@ -41,11 +41,17 @@ column_list columns_named(const name_list *names);
 
 typedef struct selection {
     const column_list *from;
-    size_t *axes; /* the column of each coordinate */
+    size_t *axes; /* the column of each coordinate, and last that of any weights */
     size_t dimension;
     size_t id;            /* or NO_COLUMN */
+    size_t weights;       /* likewise */
     angle_rule angles[2]; /* where the points are on a sphere */
 } selection;
+
+/* Whether a flag has given the column another job than that of a coordinate. */
+static inline bool is_spoken_for(const selection *chosen, size_t index) {
+    return index == chosen->id || index == chosen->weights;
+}
 
 static inline const column *column_of_axis(const selection *chosen, size_t axis) {
     return &chosen->from->items[chosen->axes[axis]];

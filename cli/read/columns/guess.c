@@ -39,7 +39,8 @@ static void match_roles(guess *state) {
         column_meaning meaning = columns->items[at].meaning;
         role_match *match = &state->roles[meaning.role];
         column_kind kind = columns->items[at].kind;
-        if (kind == COLUMN_ANGLE_PART || (is_loose(meaning) && kind >= COLUMN_TEXT))
+        if (at == state->chosen->weights || kind == COLUMN_ANGLE_PART ||
+            (is_loose(meaning) && kind >= COLUMN_TEXT))
             continue;
         if (match->count == 0 || match->rank < meaning.rank)
             *match = (role_match){1, at, meaning.rank};
@@ -117,7 +118,7 @@ static bool take_numeric(guess *state) {
                            "coordinate a column");
         if (item->kind == COLUMN_TEXT && chosen->dimension > 0)
             follows_text = true;
-        if (item->kind >= COLUMN_TEXT || at == chosen->id || is_index(columns, at))
+        if (item->kind >= COLUMN_TEXT || is_spoken_for(chosen, at) || is_index(columns, at))
             continue;
         const char *doubt = doubt_about(state, item);
         if (doubt)
@@ -145,8 +146,8 @@ static bool take_vectors(guess *state, const column *first) {
     for (size_t at = 0; at < columns->count; at++) {
         const column *item = &columns->items[at];
         if (item->vector.size == 0)
-            has_other_numbers |=
-                item->kind <= COLUMN_COUNTER && at != chosen->id && !is_index(columns, at);
+            has_other_numbers |= item->kind <= COLUMN_COUNTER && !is_spoken_for(chosen, at) &&
+                                 !is_index(columns, at);
         else if (same_text(item->vector, first->vector))
             chosen->axes[chosen->dimension++] = at;
         else
