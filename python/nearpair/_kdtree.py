@@ -281,8 +281,7 @@ class KDTree:
         """As in SciPy, it is this tree's box that counts."""
         second: _Doubles | _core.Index
         if isinstance(other, KDTree) and other.__lengths == self.__lengths:
-            index = other.__index
-            second = index.copy_points() if index is self.__index else index._handle
+            second = other.__index._handle
         elif isinstance(other, KDTree) or _is_scipys(other):
             second = other.data
         else:

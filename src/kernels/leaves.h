@@ -81,6 +81,10 @@ typedef struct np_leaf_kernels {
     /* Returns the count, if the mode has one. */
     size_t (*scan)(np_leaf_scratch *, const np_leaf_pair *, const np_scan_goal *);
 
+    /* For two different leaves: the sum of their weights' products, over the keys up to `high`. */
+    double (*weigh)(np_leaf_scratch *, const np_leaf_pair *, const double *a_weights,
+                    const double *b_weights, double high);
+
     /* Adds the columns to some rows' shortlists, tagged first_tag + column. No point is added to
      * its own. */
     void (*shortlist)(np_leaf_scratch *, const np_leaf_pair *, uint64_t rows, uint32_t first_tag,

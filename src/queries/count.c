@@ -157,7 +157,7 @@ static double take_hits_up_to(np_leaf_scratch *scratch, leaf_weights weights, do
     return sum;
 }
 
-/* The weighted form of count_leaves. Every pair that counts is listed: a shell found by subtracting
+/* The weighted form of count_leaves. Every pair that counts is added: a shell found by subtracting
  * from the leaves' total would carry the rounding of the others. */
 static void weigh_leaves(const count_job *job, np_worker *worker, const np_node *a,
                          const np_node *b, size_t first, size_t last, double *shells) {
@@ -166,7 +166,14 @@ static void weigh_leaves(const count_job *job, np_worker *worker, const np_node 
                             job->weights[1].at_position + b->begin};
     last = np_min_size(last, job->radius_count - 1);
     if (job->search.space->keys_are_exact) {
-        np_scan_within(worker, a, b, job->limits[last].outside);
+        double high = job->limits[last].outside;
+        if (first == last && a != b && !job->search.floats.leaves[0] && !scratch->slow_call) {
+            np_leaf_pair leaves = np_leaves_of(&job->search, a, b);
+            shells[first] += np_kernels_between(worker, a, b, high)
+                                 ->weigh(scratch, &leaves, weights.rows, weights.columns, high);
+            return;
+        }
+        np_scan_within(worker, a, b, high);
         if (first == last) {
             shells[first] += weigh_hits(scratch, weights);
             return;

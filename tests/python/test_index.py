@@ -266,3 +266,17 @@ def test_a_raising_callback_cancels_the_build():
 
     with pytest.raises(KeyboardInterrupt):
         Index(POINTS, progress=stop)
+
+
+def test_one_index_as_both_sets():
+    points = np.random.default_rng(3).random((700, 3))
+    index = nearpair.Index(points)
+    for query in (
+        lambda both: nearpair.count_pairs(both, 0.1, other=both),
+        lambda both: nearpair.pairs_within(both, 0.1, "index", other=both),
+        lambda both: nearpair.closest_pairs(both, 800, other=both),
+        lambda both: nearpair.farthest_pairs(both, 5, other=both),
+        lambda both: nearpair.nearest_neighbors(both, 3, other=both).index.tolist(),
+        lambda both: nearpair.kth_distance(both, 9000, other=both),
+    ):
+        assert query(index) == query(points)

@@ -29,7 +29,7 @@ def test_sums(algorithm, wrap, radii):
 
     points, upper = wrap(X), np.triu_indices(len(X), 1)
     assert_sums(count(weights=W), radii, cdist(X, X)[upper], np.outer(W, W)[upper])
-    found = count(other=wrap(X), weights=W, other_weights=W[::-1])
+    found = count(other=points, weights=W, other_weights=W[::-1])
     assert_sums(found, radii, cdist(X, X), np.outer(W, W[::-1]))
     found = count(other=wrap(Y), other_weights=V)
     assert_sums(found, radii, cdist(X, Y), np.outer(np.ones(len(X)), V))

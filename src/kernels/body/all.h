@@ -11,6 +11,7 @@
 #include "kernels/body/float_filter.h"
 #include "kernels/body/crowded.h"
 #include "kernels/body/scan.h"
+#include "kernels/body/weigh.h"
 #include "kernels/body/shortlist.h"
 #include "kernels/body/halo.h"
 #include "kernels/body/point.h"
@@ -36,6 +37,10 @@
                               const np_scan_goal *goal) {                                          \
         return scan(shape_##name, scratch, leaves, *goal);                                         \
     }                                                                                              \
+    KERNEL double weigh_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,               \
+                               const double *a_weights, const double *b_weights, double high) {    \
+        return weigh(shape_##name, scratch, leaves, a_weights, b_weights, high);                   \
+    }                                                                                              \
     KERNEL void shortlist_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,             \
                                  uint64_t rows, uint32_t first_tag, np_shortlists *lists) {        \
         shortlist(shape_##name, scratch, leaves, rows, first_tag, lists);                          \
@@ -51,7 +56,7 @@
 EACH_SHAPE(SPECIALISE)
 
 #define LEAF_KERNELS(name, ...)                                                                    \
-    [NP_SHAPE_##name] = {near_rows_##name, scan_##name, shortlist_##name},
+    [NP_SHAPE_##name] = {near_rows_##name, scan_##name, weigh_##name, shortlist_##name},
 
 static const np_leaf_kernels leaf_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(LEAF_KERNELS)};
 
