@@ -16,10 +16,12 @@ typedef struct {
     double values[MOST_POINTS][MOST_AXES];
 } few_points;
 
-static PyObject *i_name, *j_name, *distance_name, *sizes_name;
+static PyObject *i_name, *j_name, *distance_name, *sizes_name, *no_arguments;
+static newfunc new_object; /* object.__new__, which readies the attributes without making a dict */
 
 bool few_points_init(void) {
-    return (i_name = PyUnicode_InternFromString("i")) &&
+    new_object = (newfunc)PyType_GetSlot(&PyBaseObject_Type, Py_tp_new);
+    return (no_arguments = PyTuple_New(0)) && (i_name = PyUnicode_InternFromString("i")) &&
            (j_name = PyUnicode_InternFromString("j")) &&
            (distance_name = PyUnicode_InternFromString("distance")) &&
            (sizes_name = PyUnicode_InternFromString("_set_sizes"));
@@ -151,7 +153,7 @@ PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t c
             i[total++] = (int64_t)point;
     }
     const Py_ssize_t shape[] = {(Py_ssize_t)total};
-    PyObject *result = PyType_GenericAlloc((PyTypeObject *)arguments[0], 0);
+    PyObject *result = new_object((PyTypeObject *)arguments[0], no_arguments, NULL);
     if (result &&
         !(set_field(result, i_name, new_array(dtypes.indices, 1, shape, i)) &&
           set_field(result, j_name, new_array(dtypes.indices, 1, shape, j)) &&

@@ -234,8 +234,8 @@ def nearest_neighbors(
     sizes = set_sizes(request)
     return Neighbors._of_sets(
         sizes,
-        np.frombuffer(distance, _DISTANCE).reshape(sizes[0], k),
-        np.frombuffer(index, _INDEX).reshape(sizes[0], k),
+        np.ndarray((sizes[0], k), _DISTANCE, distance),
+        np.ndarray((sizes[0], k), _INDEX, index),
     )
 
 

@@ -33,6 +33,13 @@ typedef struct np_voxel_table {
     uint32_t mask; /* one less than the bits, a power of two */
 } np_voxel_table;
 
+/* A few Euclidean balls in 2-D or 3-D, as floats: a value's is (value - origin) * scale. */
+typedef struct np_balls {
+    size_t dimension, count;
+    double origin[3], scale;
+    float (*balls)[4]; /* the centre, and last of all minus the squared radius */
+} np_balls;
+
 typedef struct np_sieve_kernels {
     /* The codes and bins of packed points in sieve coordinates. Reads whole vectors of points. */
     void (*encode)(const np_voxel_grid *, const double *rows, size_t count, uint32_t *codes,
@@ -44,10 +51,8 @@ typedef struct np_sieve_kernels {
     /* Sets kept[offset] for the points that may have a partner in the table. */
     void (*pick)(np_voxel_table, size_t dimension, bool own_set, np_coded_points, uint8_t *kept);
 
-    /* Which of 64 packed points, in 2-D or 3-D, may have a squared distance to one of a few points
-     * that is within that one's limit, which is finite. Points that are not finite do. */
-    uint64_t (*near_any)(size_t dimension, const double *rows, const double *few,
-                         const double *limits, size_t few_count);
+    /* Which of 64 packed points are in any of the balls, as floats tell it, or are not finite. */
+    uint64_t (*in_any_ball)(const np_balls *, const double *rows);
 } np_sieve_kernels;
 
 #endif

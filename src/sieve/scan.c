@@ -18,6 +18,7 @@ typedef struct {
     np_subset many;
     size_t few_count;
     double *few, *limits;
+    np_balls balls;  /* the same as floats, where they serve */
     double *buffers; /* `room` for each worker: a block as it is read, and then as a leaf */
     size_t room;
     uint64_t *kept; /* a set for each block */
@@ -48,19 +49,45 @@ static void scan_blocks(void *context, size_t begin, size_t end, size_t worker) 
     const scan_job *job = context;
     const np_space *space = &job->space;
     size_t dimension = space->dimension;
-    bool is_plain = space->geometry == NP_OPEN && space->key_norm == NP_L2 &&
-                    (dimension == 2 || dimension == 3);
     double *buffer = job->buffers + worker * job->room;
     for (size_t block = begin; block < end; block++) {
         size_t first = block * NP_LEAF_SIZE,
                count = np_min_size(NP_LEAF_SIZE, job->many.count - first);
         const double *rows =
             np_read_members(job->problem, job->many, first, count, job->kernels->normalize, buffer);
-        job->kept[block] = is_plain && count == NP_LEAF_SIZE
-                               ? job->kernels->sieve->near_any(dimension, rows, job->few,
-                                                               job->limits, job->few_count)
+        job->kept[block] = job->balls.balls && count == NP_LEAF_SIZE
+                               ? job->kernels->sieve->in_any_ball(&job->balls, rows)
                                : scan_as_leaf(job, rows, count, buffer + NP_LEAF_SIZE * dimension);
     }
+}
+
+/* In these units every ball lies within the cube from -1 to 1, so rounding a centre, a point in a
+ * ball and their difference moves a distance by under 2^-21. The sum rounds by under 2^-21 of the
+ * squared radius. */
+static bool round_balls(scan_job *job) {
+    const np_space *space = &job->space;
+    np_balls *few = &job->balls;
+    size_t dimension = space->dimension;
+    if (space->geometry != NP_OPEN || space->key_norm != NP_L2 || dimension < 2 || dimension > 3)
+        return true;
+    double extent = 0;
+    for (size_t at = 0; at < job->few_count * dimension; at++)
+        extent = np_max(extent, fabs(job->few[at] - job->few[at % dimension]) +
+                                    sqrt(job->limits[at / dimension]));
+    if (!np_sum_is_safe(extent * extent))
+        return true;
+    *few =
+        (np_balls){dimension, job->few_count, .scale = 1 / extent,
+                   .balls = np_allocate(&job->problem->call, job->few_count, sizeof *few->balls)};
+    memcpy(few->origin, job->few, dimension * sizeof *few->origin);
+    for (size_t ball = 0; few->balls && ball < few->count; ball++) {
+        for (size_t axis = 0; axis < dimension; axis++)
+            few->balls[ball][axis] =
+                (float)((job->few[ball * dimension + axis] - few->origin[axis]) * few->scale);
+        double radius = sqrt(job->limits[ball]) * few->scale + 0x1p-20;
+        few->balls[ball][3] = (float)(-radius * radius * (1 + 0x1p-20));
+    }
+    return few->balls != NULL;
 }
 
 static bool list_kept(const scan_job *job, size_t blocks, np_subset *kept) {
@@ -99,15 +126,16 @@ bool np_scan_points(np_problem *problem, const double *distances, size_t distanc
     for (size_t at = 0; at < few.count; at++) {
         np_embed(&job.space, np_read_members(problem, few, at, 1, np_normalize, job.buffers), 1,
                  job.few + at * columns, 0, 1);
-        np_limit limit = np_limit_at(&job.space, distances[np_member(few, at) * distance_step]);
-        job.limits[at] = limit.outside * NP_KEY_MARGIN + np_key_floor(&job.space);
+        job.limits[at] =
+            np_limit_at(&job.space, distances[np_member(few, at) * distance_step]).outside;
         if (isinf(job.limits[at])) /* every point would be kept */
             return true;
     }
     np_phase(call, "scan");
     call->stats.path = "scan";
     np_count_distances(call, (uint64_t)few.count * job.many.count);
-    bool done = np_parallel_ranges(call, workers, blocks, grain, scan_blocks, &job) &&
+    bool done = round_balls(&job) &&
+                np_parallel_ranges(call, workers, blocks, grain, scan_blocks, &job) &&
                 list_kept(&job, blocks, &subsets[larger]);
     np_free(call, job.buffers);
     np_free(call, job.few);

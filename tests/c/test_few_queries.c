@@ -38,6 +38,30 @@ static void move_queries(dice *rng, scene *input) {
     }
 }
 
+/* The scan first compares floats. Each query's radius is exactly the distance to one planted point,
+ * which is far too near for floats to place. */
+static void check_scan_at_the_radius(size_t dimension) {
+    enum { FEW = 40 };
+    dice rng = {.state = dimension};
+    scene *input =
+        make_scene(&rng, (recipe){OPEN, UNIFORM, dimension, FEW, MANY, .two_sets = true});
+    query asked = {WITHIN_RADII, .more_count = FEW - 1};
+    for (size_t point = 0; point < FEW; point++) {
+        double size = exp2(-10 - 20 * roll_fraction(&rng)), square = 0;
+        for (size_t axis = 0; axis < dimension; axis++) {
+            double from = input->values[0][point * dimension + axis],
+                   to = from + size * roll_fraction(&rng);
+            set_coordinate(input, 1, 100 * point, axis, to);
+            square += (from - to) * (from - to);
+        }
+        *(point ? &asked.more_radii[point - 1] : &asked.radius) = sqrt(square);
+    }
+    oracle judge = make_oracle(input, 0.01);
+    check_every_way(&judge, &asked);
+    free_oracle(&judge);
+    free_scene(input);
+}
+
 static void check_path(recipe plan, query asked, const char *path) {
     scene *plain = make_scene(&(dice){0}, plan), input = with_indexes(plain, plan.indexed);
     nearpair_stats stats = {.size = sizeof stats};
@@ -69,6 +93,8 @@ static void check_paths(void) {
 
 int main(void) {
     check_paths();
+    check_scan_at_the_radius(2);
+    check_scan_at_the_radius(3);
     for (size_t seed = first_seed(), end = seed + effort(60); seed < end; seed++) {
         note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
         dice rng = {.state = ~seed};

@@ -38,14 +38,12 @@ KERNEL void collect_halo(np_halo *halo, const np_leaf *leaf, uint32_t begin, con
         collect_columns(halo, 3, NP_MAX_HALO_COLUMNS, leaf, begin, box);
 }
 
-typedef float narrow_floats __attribute__((vector_size(4 * LANES), aligned(4)));
-
 KERNEL void round_halo(np_halo *halo, size_t first, const double *origin, double scale) {
     for (size_t axis = 0, count = halo->count; axis < halo->axes; axis++) {
         vec zero = v_all(origin[axis]);
         for (size_t at = first; at < count; at += LANES)
-            *(narrow_floats *)(halo->rounded[axis] + at) = __builtin_convertvector(
-                (v_load(halo->values[axis] + at) - zero) * scale, narrow_floats);
+            f_store_rounded(halo->rounded[axis] + at,
+                            (v_load(halo->values[axis] + at) - zero) * scale);
     }
 }
 

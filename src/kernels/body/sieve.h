@@ -142,44 +142,43 @@ KERNEL void pick(np_voxel_table table, size_t dimension, bool own_set, np_coded_
         pick_points(table, 3, own_set, points, kept);
 }
 
-/* A sum starts from minus the limit, so that one comparison serves all the few points. That rounds
- * differently from a key, which the caller's limits allow for. */
-INLINE uint64_t near_any_in(size_t dimension, const double *rows, const double *few,
-                            const double *limits, size_t few_count) {
-    enum { VECTORS = 2 };
+/* A sum starts from minus the squared radius, so that one comparison serves all the balls. */
+INLINE uint64_t in_any_ball_in(const np_balls *few, size_t dimension, const double *rows) {
+    enum { VECTORS = 4, STEP = VECTORS * FLOAT_LANES };
+    _Alignas(NP_CACHE_LINE) float rounded[3][NP_LEAF_SIZE];
+    vec zero_if_finite = v_all(0);
+    for (size_t at = 0; at < NP_LEAF_SIZE; at += LANES)
+        for (size_t axis = 0; axis < dimension; axis++) {
+            __builtin_prefetch(rows + at * dimension + axis * LANES + 384);
+            vec values = v_coordinates(rows + at * dimension, dimension, axis);
+            zero_if_finite = (vec)((vec_bits)zero_if_finite | (vec_bits)(values * 0));
+            f_store_rounded(rounded[axis] + at, (values - few->origin[axis]) * few->scale);
+        }
+    if (v_at_most(zero_if_finite, v_all(0)) != ALL_LANES)
+        return UINT64_MAX;
     uint64_t found = 0;
-    for (size_t at = 0; at < NP_LEAF_SIZE; at += VECTORS * LANES) {
-        vec points[VECTORS][3], least[VECTORS];
-        for (size_t which = 0; which < VECTORS; which++) {
-            least[which] = v_all(1);
-            for (size_t axis = 0; axis < dimension; axis++) {
-                __builtin_prefetch(rows + (at + which * LANES) * dimension + axis * LANES + 384);
-                points[which][axis] =
-                    v_coordinates(rows + (at + which * LANES) * dimension, dimension, axis);
-            }
-        }
-        for (size_t point = 0; point < few_count; point++)
+    for (size_t at = 0; at < NP_LEAF_SIZE; at += STEP) {
+        vec_floats least[VECTORS];
+        for (size_t which = 0; which < VECTORS; which++)
+            least[which] = f_all(1);
+        for (size_t ball = 0; ball < few->count; ball++)
             for (size_t which = 0; which < VECTORS; which++) {
-                vec excess = v_all(-limits[point]);
+                vec_floats excess = f_all(few->balls[ball][3]);
                 for (size_t axis = 0; axis < dimension; axis++) {
-                    vec size = points[which][axis] - few[point * dimension + axis];
-                    excess = v_multiply_add(size, size, excess);
+                    vec_floats size =
+                        f_load(rounded[axis] + at + which * FLOAT_LANES) - few->balls[ball][axis];
+                    excess = f_multiply_add(size, size, excess);
                 }
-                least[which] = v_min(least[which], excess);
+                least[which] = f_min(least[which], excess);
             }
-        for (size_t which = 0; which < VECTORS; which++) {
-            for (size_t axis = 0; axis < dimension; axis++) /* makes it NaN unless all are finite */
-                least[which] = v_multiply_add(points[which][axis], v_all(0), least[which]);
-            found |= (uint64_t)(v_less(v_all(0), least[which]) ^ ALL_LANES) << (at + which * LANES);
-        }
+        for (size_t which = 0; which < VECTORS; which++)
+            found |= (uint64_t)f_at_most(least[which], f_all(0)) << (at + which * FLOAT_LANES);
     }
     return found;
 }
 
-KERNEL uint64_t near_any(size_t dimension, const double *rows, const double *few,
-                         const double *limits, size_t few_count) {
-    return dimension == 2 ? near_any_in(2, rows, few, limits, few_count)
-                          : near_any_in(3, rows, few, limits, few_count);
+KERNEL uint64_t in_any_ball(const np_balls *few, const double *rows) {
+    return few->dimension == 2 ? in_any_ball_in(few, 2, rows) : in_any_ball_in(few, 3, rows);
 }
 
-static const np_sieve_kernels sieve_kernels = {encode, occupy, pick, near_any};
+static const np_sieve_kernels sieve_kernels = {encode, occupy, pick, in_any_ball};

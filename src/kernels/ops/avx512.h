@@ -13,9 +13,6 @@ INLINE vec v_min(vec a, vec b) {
 INLINE vec v_max(vec a, vec b) {
     return _mm512_max_pd(a, b);
 }
-INLINE vec v_multiply_add(vec a, vec b, vec c) {
-    return _mm512_fmadd_pd(a, b, c);
-}
 INLINE vec v_sqrt(vec a) {
     return _mm512_sqrt_pd(a);
 }

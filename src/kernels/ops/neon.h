@@ -17,9 +17,6 @@ INLINE vec v_min(vec a, vec b) {
 INLINE vec v_max(vec a, vec b) {
     return vbslq_f64(vcgtq_f64(a, b), a, b);
 }
-INLINE vec v_multiply_add(vec a, vec b, vec c) {
-    return vfmaq_f64(c, a, b);
-}
 INLINE vec v_sqrt(vec a) {
     return vsqrtq_f64(a);
 }

@@ -11,9 +11,6 @@ INLINE vec v_min(vec a, vec b) {
 INLINE vec v_max(vec a, vec b) {
     return (vec){np_max(a[0], b[0]), np_max(a[1], b[1])};
 }
-INLINE vec v_multiply_add(vec a, vec b, vec c) {
-    return a * b + c;
-}
 INLINE vec v_sqrt(vec a) {
     return (vec){sqrt(a[0]), sqrt(a[1])};
 }

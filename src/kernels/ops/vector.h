@@ -4,7 +4,6 @@
  * registers. It then includes this, and adds the rest:
  *
  *   v_min, v_max, v_sqrt         lane by lane; v_max(NaN, b) is b
- *   v_multiply_add               fused or not, so only for filters
  *   v_least, v_greatest, v_sum   across the lanes
  *   v_less, v_at_most            a bit for each lane
  *   v_between(bits, low, a, high)  those of the lanes where low <= a <= high
@@ -69,6 +68,10 @@ INLINE vec_floats f_load(const float *from) {
 }
 INLINE void f_store(float *to, vec_floats values) {
     *(unaligned_floats *)to = values;
+}
+INLINE void f_store_rounded(float *to, vec values) {
+    typedef float half_vector __attribute__((vector_size(4 * LANES), aligned(4)));
+    *(half_vector *)to = __builtin_convertvector(values, half_vector);
 }
 INLINE vec_floats f_all(float value) {
     return value - (vec_floats){0};
