@@ -1,8 +1,8 @@
-/* How many pairs lie within each of several radii, or how much they weigh, in one walk.
- *
- * A shell is the pairs within one radius but not the one before. The last shell is the rest. */
+/* How many pairs lie within each of several radii, or how much they weigh, in one walk that sorts
+ * them into shells. */
 #include "base/memory.h"
 #include "queries/queries.h"
+#include "queries/shells.h"
 #include "queries/weights.h"
 #include "search/pair_walk.h"
 
@@ -12,16 +12,6 @@ enum { MANY_RADII = 48 };
 
 /* Weighted counts keep shells for each task. These bound their memory when there are many radii. */
 enum { MOST_SUMS = 1 << 20, FEWEST_TASKS = 16 };
-
-enum { BUCKETS_PER_RADIUS = 128, MOST_BUCKETS = 4096 };
-
-/* Narrows the search for a value's shell by its leading bits, most often to one shell. */
-typedef struct {
-    size_t offset;            /* of the limits' field that the values are compared with */
-    uint64_t least, greatest; /* the bits of the values that the buckets span */
-    unsigned shift;
-    size_t *first_shells; /* for each bucket, and then the last shell */
-} shell_table;
 
 typedef struct {
     np_search search;
@@ -35,27 +25,11 @@ typedef struct {
     double *sums; /* shells for each task */
     size_t task_count;
     np_tree_weights weights[2];
-    shell_table table;
+    np_shell_table table;
 } count_job;
 
-static double field_at(const np_limit *limit, size_t offset) {
-    return *(const double *)((const char *)limit + offset);
-}
-
-/* The first limit from `low` on whose field at `offset` is at least `value`, or else `high`. */
-static size_t first_at_least(const np_limit *limits, size_t low, size_t high, size_t offset,
-                             double value) {
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        bool after = field_at(&limits[middle], offset) < value;
-        low = after ? middle + 1 : low;
-        high = after ? high : middle;
-    }
-    return low;
-}
-
 static size_t shell_of(const count_job *job, size_t first, size_t end, double distance) {
-    return first_at_least(job->limits, first, end, offsetof(np_limit, distance), distance);
+    return np_first_at_least(job->limits, first, end, offsetof(np_limit, distance), distance);
 }
 
 /* The leaves' pairs all lie in shells `first` to `last`. */
@@ -85,43 +59,6 @@ static void count_leaves(const count_job *job, np_worker *worker, const np_node 
         within += below;
     }
     shells[last] += np_pairs_between(a, b) - within;
-}
-
-static bool make_shell_table(count_job *job) {
-    shell_table *table = &job->table;
-    size_t end = job->radius_count, offset = job->search.space->keys_are_exact
-                                                 ? offsetof(np_limit, inside)
-                                                 : offsetof(np_limit, distance);
-    size_t first_positive = first_at_least(job->limits, 0, end - 1, offset, DBL_MIN);
-    *table = (shell_table){.offset = offset,
-                           .least = np_bits(field_at(&job->limits[first_positive], offset)),
-                           .greatest = np_bits(field_at(&job->limits[end - 1], offset))};
-    table->least -= table->least > 0; /* leaves the first bucket to all smaller values */
-    uint64_t span = table->greatest - table->least;
-    while (span >> table->shift >= np_min_size(end * BUCKETS_PER_RADIUS, MOST_BUCKETS))
-        table->shift++;
-    size_t buckets = (size_t)(span >> table->shift) + 1;
-    size_t *shells = table->first_shells =
-        np_allocate(job->search.call, buckets + 1, sizeof *shells);
-    if (!shells)
-        return false;
-    shells[0] = 0;
-    for (size_t bucket = 1, shell = 0; bucket < buckets; bucket++) {
-        double start = np_from_bits(table->least + ((uint64_t)bucket << table->shift));
-        while (field_at(&job->limits[shell], offset) < start)
-            shell++;
-        shells[bucket] = shell;
-    }
-    shells[buckets] = end;
-    return true;
-}
-
-static size_t look_up_shell(const shell_table *table, const np_limit *limits, double value) {
-    uint64_t bits = np_bits(fabs(value));
-    bits = bits < table->least ? table->least : bits;
-    bits = bits > table->greatest ? table->greatest : bits;
-    const size_t *shells = table->first_shells + ((bits - table->least) >> table->shift);
-    return first_at_least(limits, shells[0], shells[1], table->offset, value);
 }
 
 /* The weights of two leaves' points. */
@@ -183,9 +120,9 @@ static void weigh_leaves(const count_job *job, np_worker *worker, const np_node 
         shells[first] += take_hits_up_to(scratch, weights, job->limits[first].inside);
         np_measure_hits(worker, a, b);
     }
-    const shell_table table = job->table;
+    const np_shell_table table = job->table;
     for (size_t hit = 0; hit < scratch->hit_count; hit++)
-        shells[look_up_shell(&table, job->limits, scratch->hit_keys[hit])] +=
+        shells[np_look_up_shell(&table, job->limits, scratch->hit_keys[hit])] +=
             hit_weight(weights, scratch->hit_places[hit]);
 }
 
@@ -199,11 +136,12 @@ static void walk_part(const count_job *job, size_t part, np_worker *worker, size
         const np_node *a = walk.a, *b = walk.b;
         double max_key = np_max_key(search->space, a->box, b->box),
                site = np_site_distance(search, a, b);
-        size_t first = first_at_least(job->limits, 0, end, offsetof(np_limit, outside), walk.bound);
+        size_t first =
+            np_first_at_least(job->limits, 0, end, offsetof(np_limit, outside), walk.bound);
         size_t last =
             max_key > job->limits[end - 1].inside
                 ? end
-                : first_at_least(job->limits, first, end, offsetof(np_limit, inside), max_key);
+                : np_first_at_least(job->limits, first, end, offsetof(np_limit, inside), max_key);
         if (!isnan(site))
             first = last = shell_of(job, 0, end, site);
         if (first != last && np_pair_walk_split(&walk))
@@ -269,7 +207,8 @@ bool np_count(np_problem *problem, const double *radii, size_t radius_count, uin
 bool np_count_weighted(np_problem *problem, const double *const weights[2], const double *radii,
                        size_t radius_count, double *sums) {
     count_job job;
-    if (!begin(problem, radii, radius_count, &job) || !make_shell_table(&job) ||
+    if (!begin(problem, radii, radius_count, &job) ||
+        !np_make_shell_table(problem, job.limits, radius_count, &job.table) ||
         !np_weigh_trees(&job.search, weights, job.weights))
         return false;
     job.task_count = np_min_size(job.search.trees[0].part_count,
