@@ -75,7 +75,7 @@ static void find_centre(const np_tree *tree, size_t axes, double *centre) {
     }
 }
 
-bool np_copy_as_floats(np_problem *problem, const np_tree trees[2], size_t workers,
+bool np_copy_as_floats(np_problem *problem, const np_tree *trees, size_t workers,
                        np_float_copies *copies) {
     const np_tree *last = trees + problem->two_sets;
     size_t axes = trees->axes;

@@ -10,7 +10,7 @@ typedef struct np_float_copies {
 } np_float_copies;
 
 /* Leaves `copies` as it is if the points lie too far apart for floats. */
-bool np_copy_as_floats(np_problem *problem, const np_tree trees[2], size_t workers,
+bool np_copy_as_floats(np_problem *problem, const np_tree *trees, size_t workers,
                        np_float_copies *copies);
 
 #endif

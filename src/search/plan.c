@@ -48,7 +48,7 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
 
 /* A leaf's points share their work if they lie about as densely as those that they search, if they
  * are duplicates, or if there are so many axes that each meets most of the tree. */
-bool np_plan_each_point(const np_tree trees[2]) {
+bool np_plan_each_point(const np_tree *trees) {
     size_t axes = trees->axes, ratio = axes <= 3 ? RATIO_FOR_EACH_POINT : 8 * RATIO_FOR_EACH_POINT;
     return trees[0].count <= trees[1].count / ratio && !trees[0].has_sites &&
            (axes <= MOST_AXES_FOR_POINTS || trees[0].count <= NP_MAX_LANES);
@@ -68,7 +68,7 @@ bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t
            (k >= least_k && k < problem->pair_count / 2 && larger >= FEWEST_TO_GUESS);
 }
 
-bool np_plan_float_copies(const np_space *space, const np_tree trees[2]) {
+bool np_plan_float_copies(const np_space *space, const np_tree *trees) {
     return space->geometry == NP_OPEN && space->key_norm == NP_L2 &&
            space->axes >= FEWEST_FLOAT_AXES && space->axes <= MOST_FLOAT_AXES &&
            np_min_size(trees[0].count, trees[1].count) >= FEWEST_FOR_FLOATS;

@@ -20,7 +20,7 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
 
 /* Whether each point of the first set should walk the second's tree on its own, rather than with
  * the rest of its leaf. */
-bool np_plan_each_point(const np_tree trees[2]);
+bool np_plan_each_point(const np_tree *trees);
 
 /* Whether the first set is so much the smaller that a leaf of it would span most of the second's
  * tree, and so should have a leaf for each point. */
@@ -30,7 +30,7 @@ bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2])
 bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t k, bool farthest);
 
 /* Whether to rule pairs out by dot products of floats, before their keys are computed. */
-bool np_plan_float_copies(const np_space *space, const np_tree trees[2]);
+bool np_plan_float_copies(const np_space *space, const np_tree *trees);
 
 /* Whether to list the pairs within a cube, and then measure them, rather than compute keys. */
 bool np_plan_cube_prefilter(const np_space *space);

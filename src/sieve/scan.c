@@ -9,7 +9,7 @@
 #include "kernels/sieve.h"
 #include "space/keys.h"
 
-enum { VALUES_PER_TASK = 1 << 16 };
+enum { VALUES_PER_TASK = 1 << 16, TRIAL_BLOCKS = 16 };
 
 typedef struct {
     np_problem *problem;
@@ -45,20 +45,28 @@ static uint64_t scan_as_leaf(const scan_job *job, const double *rows, size_t cou
     return kept;
 }
 
+static uint64_t scan_block(const scan_job *job, size_t block, size_t worker) {
+    double *buffer = job->buffers + worker * job->room;
+    size_t first = block * NP_LEAF_SIZE, count = np_min_size(NP_LEAF_SIZE, job->many.count - first);
+    const double *rows =
+        np_read_members(job->problem, job->many, first, count, job->kernels->normalize, buffer);
+    return job->balls.balls && count == NP_LEAF_SIZE
+               ? job->kernels->sieve->in_any_ball(&job->balls, rows)
+               : scan_as_leaf(job, rows, count, buffer + NP_LEAF_SIZE * job->space.dimension);
+}
+
 static void scan_blocks(void *context, size_t begin, size_t end, size_t worker) {
     const scan_job *job = context;
-    const np_space *space = &job->space;
-    size_t dimension = space->dimension;
-    double *buffer = job->buffers + worker * job->room;
-    for (size_t block = begin; block < end; block++) {
-        size_t first = block * NP_LEAF_SIZE,
-               count = np_min_size(NP_LEAF_SIZE, job->many.count - first);
-        const double *rows =
-            np_read_members(job->problem, job->many, first, count, job->kernels->normalize, buffer);
-        job->kept[block] = job->balls.balls && count == NP_LEAF_SIZE
-                               ? job->kernels->sieve->in_any_ball(&job->balls, rows)
-                               : scan_as_leaf(job, rows, count, buffer + NP_LEAF_SIZE * dimension);
-    }
+    for (size_t block = begin; block < end; block++)
+        job->kept[block] = scan_block(job, block, worker);
+}
+
+/* Whether some blocks from all over the set show that at least half of it would be dropped. */
+static bool would_pay(const scan_job *job, size_t blocks) {
+    size_t kept = 0;
+    for (size_t trial = 0; trial < TRIAL_BLOCKS && np_keep_going(&job->problem->call); trial++)
+        kept += np_count_bits(scan_block(job, blocks * trial / TRIAL_BLOCKS, 0));
+    return 2 * kept <= (size_t)TRIAL_BLOCKS * NP_LEAF_SIZE;
 }
 
 /* In these units every ball lies within the cube from -1 to 1, so rounding a centre, a point in a
@@ -90,7 +98,7 @@ static bool round_balls(scan_job *job) {
     return few->balls != NULL;
 }
 
-static bool list_kept(const scan_job *job, size_t blocks, np_subset *kept) {
+static void list_kept(const scan_job *job, size_t blocks, np_subset *kept) {
     size_t count = 0;
     job->kept[0] |= 1; /* a tree needs a point */
     for (size_t block = 0; block < blocks; block++)
@@ -101,7 +109,6 @@ static bool list_kept(const scan_job *job, size_t blocks, np_subset *kept) {
         for (uint64_t rows = job->kept[block]; rows;)
             kept->members[kept->count++] =
                 np_member(job->many, block * NP_LEAF_SIZE + np_take_row(&rows));
-    return kept->members != NULL;
 }
 
 bool np_scan_points(np_problem *problem, const double *distances, size_t distance_step,
@@ -128,17 +135,17 @@ bool np_scan_points(np_problem *problem, const double *distances, size_t distanc
                  job.few + at * columns, 0, 1);
         job.limits[at] =
             np_limit_at(&job.space, distances[np_member(few, at) * distance_step]).outside;
-        if (isinf(job.limits[at])) /* every point would be kept */
-            return true;
     }
-    np_phase(call, "scan");
-    call->stats.path = "scan";
-    np_count_distances(call, (uint64_t)few.count * job.many.count);
-    bool done = round_balls(&job) &&
-                np_parallel_ranges(call, workers, blocks, grain, scan_blocks, &job) &&
-                list_kept(&job, blocks, &subsets[larger]);
+    if (round_balls(&job) && would_pay(&job, blocks)) {
+        np_phase(call, "scan");
+        call->stats.path = "scan";
+        np_count_distances(call, (uint64_t)few.count * job.many.count);
+        if (np_parallel_ranges(call, workers, blocks, grain, scan_blocks, &job))
+            list_kept(&job, blocks, &subsets[larger]);
+    }
     np_free(call, job.buffers);
     np_free(call, job.few);
+    np_free(call, job.balls.balls);
     np_free(call, job.kept);
-    return done;
+    return np_ok(call);
 }

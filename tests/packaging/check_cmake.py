@@ -11,7 +11,9 @@ EXPORTED = """
     algorithm_name closest_pair closest_pairs count_pairs cursor_close cursor_next
     cursor_open_within default_memory_budget default_threads distance_quantile farthest_pairs groups
     kth_distance minimum_spanning_tree nearest_neighbors neighbors_free pairs_free pairs_within simd
-    status_text stream_pairs_within version
+    status_text stream_pairs_within version closest_pairs_with_sort count_weighted_pairs
+    index_bytes index_copy_points index_create index_free index_nearest index_points index_within
+    nearest_neighbors_within pairs_within_radii
 """
 
 

@@ -43,7 +43,7 @@ def test_ctrl_c_stops_every_query_and_the_next_call_works():
             except KeyboardInterrupt:
                 print(nearpair.closest_pair([0, 9, 7]).distance)
     """)
-    assert printed == ["2.0"] * 27
+    assert printed == ["2.0"] * 29
 
 
 def test_ctrl_c_stops_the_methods_that_no_input_makes_slow():
