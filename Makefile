@@ -32,9 +32,10 @@ all:
 demo: all
 	$(BUILD)/nearpair closest -k 10 --id name examples/cities.csv
 
+# Some of the tests' packages come only as source, and build in this venv.
 $(VENV)/ready:
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --upgrade scikit-build-core
+	$(VENV)/bin/pip install --quiet --upgrade scikit-build-core setuptools wheel
 	touch $@
 
 # Installs the checkout into the venv. The build folder is kept, so that a second run is quick.

@@ -82,11 +82,12 @@ NEARPAIR_API size_t nearpair_default_memory_budget(void);
 typedef enum nearpair_type {
     NEARPAIR_DOUBLE = 0,
     NEARPAIR_FLOAT = 1,
-    NEARPAIR_INDEX = 2 /* only in what nearpair_index_points returns */
+    NEARPAIR_INDEX = 2, /* only in what nearpair_index_points returns */
+    NEARPAIR_HALF = 3   /* IEEE 754 binary16 */
 } nearpair_type;
 
 /* Coordinate a of point i lies at byte i * point_stride + a * axis_stride from `data`. Strides may
- * be negative, and the data need not be aligned. Floats give the result of the same values as
+ * be negative, and the data need not be aligned. Every type gives the result of the same values as
  * doubles. With the last three fields zero, this is a C array double[count][dimension]. */
 typedef struct nearpair_points {
     const void *data;
@@ -105,7 +106,10 @@ typedef enum nearpair_metric {
     NEARPAIR_CHEBYSHEV = 2,
     NEARPAIR_MINKOWSKI = 3, /* Lp, with the option `p` */
     NEARPAIR_EARTH = 4,     /* (latitude, longitude) in degrees; great-circle metres */
-    NEARPAIR_SKY = 5        /* (right ascension, declination) in degrees; degrees */
+    NEARPAIR_SKY = 5,       /* (right ascension, declination) in degrees; degrees */
+    /* 1 - cos, from 0 to 2: half the squared distance between rows scaled to length 1, in double.
+     * A row of zeros is NEARPAIR_INVALID_POINTS. */
+    NEARPAIR_COSINE = 6
 } nearpair_metric;
 
 #define NEARPAIR_EARTH_RADIUS 6371008.8 /* metres */
@@ -159,8 +163,8 @@ typedef struct nearpair_stats {
     size_t phase_count;
     nearpair_phase phases[NEARPAIR_MAX_PHASES];
     /* How the answer was found, as a static word: the algorithm's name, or for NEARPAIR_AUTO one of
-     * "tree", "sieve", "scan" and "points". Later versions may add others. NULL if none was chosen.
-     */
+     * "tree", "sieve", "scan", "points", "dense", "projection", "tiny" and "sets". Later versions
+     * may add others. NULL if none was chosen. */
     const char *path;
 } nearpair_stats;
 
@@ -174,7 +178,8 @@ typedef struct nearpair_options {
 
     /* A periodic space: distances are to the nearest image, and points may lie anywhere. Give
      * either `box`, with one length for all axes or one for each (0 leaves an axis open), or
-     * `cell`, a 2x2 or 3x3 matrix with the lattice vectors as rows (Euclidean only). */
+     * `cell`, a 2x2 or 3x3 matrix with the lattice vectors as rows (Euclidean only; a row of zeros
+     * is an open direction). */
     const double *box;
     size_t box_count; /* 1 or the dimension */
     const double *cell;
@@ -185,12 +190,22 @@ typedef struct nearpair_options {
     void *progress_context;
     const nearpair_allocator *allocator;
     nearpair_stats *stats;
+
+    /* Many sets in one call: `by` has a label for each of `points`, and `other_by` one for each of
+     * `other`, in any order. Points with one label form a set, which is solved as if it were alone,
+     * and indices stay rows of the whole input. Ranked and sorted lists follow one another in
+     * ascending order of label, and counts are totals. nearpair_closest_pair, the queries by rank
+     * and nearpair_index_create refuse labels. */
+    const int64_t *by, *other_by;
+    /* The matrices in `cell`: 0 or 1 for one cell, or else one for each label that occurs in either
+     * list, in ascending order. */
+    size_t cell_count;
 } nearpair_options;
 
 /* clang-format off */
 #define NEARPAIR_OPTIONS_INIT \
     {sizeof(nearpair_options), NEARPAIR_EUCLIDEAN, NEARPAIR_AUTO, 0, NULL, 0, NULL, 0, 0, \
-     NULL, NULL, NULL, NULL}
+     NULL, NULL, NULL, NULL, NULL, NULL, 0}
 /* clang-format on */
 
 /* ---- Results --------------------------------------------------------------------------------- */
@@ -319,6 +334,36 @@ NEARPAIR_API nearpair_status nearpair_count_weighted_pairs(
     const double *other_weights, const double *radii, size_t radius_count,
     const nearpair_options *options, double *sums, nearpair_error *error);
 
+/* ---- All images in a periodic space ---------------------------------------------------------- */
+
+/* `count` pairs, each with a row of `dimension` entries in `shift` and in `vector`:
+ * vector = other[j] + shift * cell - points[i], for the points as they were given. */
+typedef struct nearpair_contacts {
+    size_t count, dimension;
+    int64_t *i, *j;
+    double *distance;
+    int64_t *shift;
+    double *vector;
+} nearpair_contacts;
+
+/* As nearpair_pairs_free. */
+NEARPAIR_API void nearpair_contacts_free(nearpair_contacts *contacts);
+
+/* Every image at distance <= radius, however small the options' box or cell, in 1 to 3 dimensions.
+ * A point's own images count. In one set each contact comes once, with i < j, or with i = j and the
+ * first nonzero shift positive; if `full` is nonzero it comes in both directions. The list ascends
+ * in i. NEARPAIR_OVER_BUDGET, before it is built, when it would not fit. */
+NEARPAIR_API nearpair_status nearpair_periodic_pairs(const nearpair_points *points,
+                                                     const nearpair_points *other, double radius,
+                                                     int full, const nearpair_options *options,
+                                                     nearpair_contacts *result,
+                                                     nearpair_error *error);
+
+/* The least distance between two images of one point, in the options' box or any of their cells:
+ * INFINITY in open space, and NaN if they are not valid. A radius of half of this or more can reach
+ * a second image, which only nearpair_periodic_pairs lists. */
+NEARPAIR_API double nearpair_shortest_period(const nearpair_options *options, size_t dimension);
+
 /* ---- Neighbours, groups and spanning trees --------------------------------------------------- */
 
 /* For each of `points`, its k nearest in `other`, or else in its own set, leaving out itself but
@@ -341,11 +386,44 @@ NEARPAIR_API nearpair_status nearpair_groups(const nearpair_points *points, doub
                                              const nearpair_options *options, int64_t *labels,
                                              nearpair_error *error);
 
+/* DBSCAN. A core point has `min_points` within the radius, itself included; with `weights`, one for
+ * each point, theirs must add up to that. Core points within the radius of each other form a group,
+ * whose label is its lowest core index. Any other point takes the lowest label among the core
+ * points within its radius, or else -1. `weights` may be NULL, and so may `is_core`, which gets 1
+ * or 0 for each point. */
+NEARPAIR_API nearpair_status
+nearpair_groups_with_min_points(const nearpair_points *points, double radius, size_t min_points,
+                                const double *weights, const nearpair_options *options,
+                                int64_t *labels, unsigned char *is_core, nearpair_error *error);
+
 /* The edges, in order, of the one spanning tree that is minimal under (distance, i, j). */
 NEARPAIR_API nearpair_status nearpair_minimum_spanning_tree(const nearpair_points *points,
                                                             const nearpair_options *options,
                                                             nearpair_pairs *result,
                                                             nearpair_error *error);
+
+/* HDBSCAN's tree. An edge weighs the most of its length and of both ends' distances to their
+ * min_points-th nearest point, counting itself. Edges rank by (weight, length, i, j), and
+ * `distance` holds the weight. NEARPAIR_INVALID_POINTS when there is an edge, but fewer points than
+ * that. */
+NEARPAIR_API nearpair_status nearpair_minimum_spanning_tree_with_min_points(
+    const nearpair_points *points, size_t min_points, const nearpair_options *options,
+    nearpair_pairs *result, nearpair_error *error);
+
+/* ---- Thinning and matching ------------------------------------------------------------------- */
+
+/* Takes the points in order, and keeps each unless a kept one is within the radius. Sets labels[i]
+ * to i if it is kept, and else to the lowest kept index within the radius. */
+NEARPAIR_API nearpair_status nearpair_thin(const nearpair_points *points, double radius,
+                                           const nearpair_options *options, int64_t *labels,
+                                           nearpair_error *error);
+
+/* One-to-one matching, which needs `other`. Takes the pairs within the radius by (distance, i, j),
+ * and keeps each unless either point is in a kept one. The result is in that order. */
+NEARPAIR_API nearpair_status nearpair_match(const nearpair_points *points,
+                                            const nearpair_points *other, double radius,
+                                            const nearpair_options *options, nearpair_pairs *result,
+                                            nearpair_error *error);
 
 /* ---- One distance by its rank ---------------------------------------------------------------- */
 

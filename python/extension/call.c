@@ -18,8 +18,9 @@ static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *point
     }
     if (PyObject_GetBuffer(array, view, PyBUF_RECORDS_RO) != 0)
         return false;
-    if (view->ndim != 2 || !(has_format(view, "d") || has_format(view, "f"))) {
-        PyErr_SetString(PyExc_TypeError, "expected a 2-D array of float64 or float32");
+    if (view->ndim != 2 ||
+        !(has_format(view, "d") || has_format(view, "f") || has_format(view, "e"))) {
+        PyErr_SetString(PyExc_TypeError, "expected a 2-D array of float64, float32 or float16");
         return false;
     }
     for (int axis = 0; axis < 2; axis++) {
@@ -35,7 +36,9 @@ static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *point
         .dimension = (size_t)view->shape[1],
         .point_stride = view->strides[0],
         .axis_stride = view->strides[1],
-        .type = has_format(view, "d") ? NEARPAIR_DOUBLE : NEARPAIR_FLOAT,
+        .type = has_format(view, "d")   ? NEARPAIR_DOUBLE
+                : has_format(view, "f") ? NEARPAIR_FLOAT
+                                        : NEARPAIR_HALF,
     };
     return true;
 }

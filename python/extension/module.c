@@ -274,10 +274,15 @@ static bool add_constants(PyObject *module) {
         const char *name;
         long value;
     } constants[] = {
-        {"EUCLIDEAN", NEARPAIR_EUCLIDEAN}, {"MANHATTAN", NEARPAIR_MANHATTAN},
-        {"CHEBYSHEV", NEARPAIR_CHEBYSHEV}, {"MINKOWSKI", NEARPAIR_MINKOWSKI},
-        {"EARTH", NEARPAIR_EARTH},         {"SKY", NEARPAIR_SKY},
-        {"UNSORTED", NEARPAIR_UNSORTED},   {"BY_DISTANCE", NEARPAIR_BY_DISTANCE},
+        {"EUCLIDEAN", NEARPAIR_EUCLIDEAN},
+        {"MANHATTAN", NEARPAIR_MANHATTAN},
+        {"CHEBYSHEV", NEARPAIR_CHEBYSHEV},
+        {"MINKOWSKI", NEARPAIR_MINKOWSKI},
+        {"EARTH", NEARPAIR_EARTH},
+        {"SKY", NEARPAIR_SKY},
+        {"COSINE", NEARPAIR_COSINE},
+        {"UNSORTED", NEARPAIR_UNSORTED},
+        {"BY_DISTANCE", NEARPAIR_BY_DISTANCE},
         {"BY_INDEX", NEARPAIR_BY_INDEX},
     };
     for (size_t c = 0; c < sizeof constants / sizeof *constants; c++)

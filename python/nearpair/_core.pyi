@@ -20,6 +20,7 @@ CHEBYSHEV: int
 MINKOWSKI: int
 EARTH: int
 SKY: int
+COSINE: int
 UNSORTED: int
 BY_DISTANCE: int
 BY_INDEX: int

@@ -20,7 +20,12 @@ typedef struct np_methods {
     bool (*one_neighbor)(np_problem *, const nearpair_neighbors *);
     bool (*neighbors)(np_problem *, double max_distance, const nearpair_neighbors *);
     bool (*groups)(np_problem *, double radius, int64_t *labels);
+    bool (*core_groups)(np_problem *, double radius, size_t min_points, const double *weights,
+                        int64_t *labels, unsigned char *is_core);
     bool (*spanning_tree)(np_problem *, nearpair_pairs *);
+    bool (*reachability_tree)(np_problem *, size_t min_points, nearpair_pairs *);
+    bool (*thin)(np_problem *, double radius, int64_t *labels);
+    bool (*match)(np_problem *, double radius, nearpair_pairs *);
     bool (*select)(np_problem *, const uint64_t ranks[2], double distances[2]);
 } np_methods;
 

@@ -10,7 +10,7 @@
 #include "base/call.h"
 #include "space/norm.h"
 
-typedef enum np_geometry { NP_OPEN, NP_BOX, NP_CELL, NP_SPHERE } np_geometry;
+typedef enum np_geometry { NP_OPEN, NP_BOX, NP_CELL, NP_SPHERE, NP_COSINE } np_geometry;
 
 typedef struct np_space {
     np_geometry geometry;

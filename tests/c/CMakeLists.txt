@@ -13,8 +13,9 @@ endif()
 
 # Slow builds run fewer random cases, and other ones.
 set(environment "")
-set(tests small medium large sparse neighbors few_queries index allocation concurrency cancel memory_cap errors
-  interface)
+file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c)
+list(TRANSFORM tests REPLACE "^test_(.*)\\.c$" "\\1")
+list(REMOVE_ITEM tests thread_start cgroups)
 if(CMAKE_CROSSCOMPILING_EMULATOR)
   set(environment NEARPAIR_TEST_EFFORT=0.12 NEARPAIR_TEST_SEED=8000)
   set(tests small large sparse neighbors few_queries errors interface) # enough to reach every kernel
