@@ -17,6 +17,7 @@ _METRICS = {
     "euclidean": _core.EUCLIDEAN,
     "manhattan": _core.MANHATTAN,
     "chebyshev": _core.CHEBYSHEV,
+    "cosine": _core.COSINE,
     "earth": _core.EARTH,
     "sky": _core.SKY,
 }

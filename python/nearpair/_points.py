@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._vectors import unpack_vectors
 
-Points: TypeAlias = NDArray[np.float64] | NDArray[np.float32]
+Points: TypeAlias = NDArray[np.float64] | NDArray[np.float32] | NDArray[np.float16]
 
-_READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32))
+_READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.float16))
 _EXACT_INTEGERS = 2**53  # A double holds every integer up to here, and only some beyond.
 _NOT_COORDINATES = {
     "c": "complex numbers",
@@ -26,7 +26,7 @@ _NOT_COORDINATES = {
 
 
 def as_points(points: ArrayLike, name: str = "points") -> Points:
-    """An (n, d) array of float64 or float32 that the library can read."""
+    """An (n, d) array of float64, float32 or float16 that the library can read."""
     if type(points) is np.ndarray and points.dtype in _READ_IN_PLACE:
         array: Points = points
     else:
@@ -42,7 +42,7 @@ def as_points(points: ArrayLike, name: str = "points") -> Points:
 
 
 def as_floats(values: Any, name: str) -> Points:
-    """Exactly the same numbers as float64 or float32, in an array of any shape."""
+    """Exactly the same numbers as float64, float32 or float16, in an array of any shape."""
     columns = columns_of(values, name)
     if columns:
         return _join_columns(values, columns, name)

@@ -34,7 +34,7 @@ static nearpair_status start(point_query *query, const nearpair_index *index, co
         return NEARPAIR_INVALID_ARGUMENT;
     const np_space *space = &index->space;
     double *room = space->axes <= MOST_STACK_AXES ? query->room : NULL;
-    if (!room && np_is_periodic(space) &&
+    if (!room && space->geometry != NP_OPEN &&
         !(room = query->allocated = malloc(3 * space->axes * sizeof *room)))
         return NEARPAIR_OUT_OF_MEMORY;
     point = embed(index, point, room);

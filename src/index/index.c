@@ -6,6 +6,36 @@
 
 enum { VALUES_PER_WORKER = 1 << 17 };
 
+typedef struct {
+    const nearpair_points *from;
+    char *to;
+} rows_job;
+
+static void copy_rows(void *context, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    const rows_job *job = context;
+    const nearpair_points *from = job->from;
+    size_t size = np_type_size(from->type), row_bytes = from->dimension * size;
+    size_t run = from->axis_stride == (ptrdiff_t)size ? row_bytes : size;
+    for (size_t row = begin; row < end; row++) {
+        const char *value = np_address_of(from, row);
+        for (size_t at = 0; at < row_bytes; at += run, value += from->axis_stride)
+            memcpy(job->to + row * row_bytes + at, value, run);
+    }
+}
+
+static bool keep_rows(np_problem *problem, nearpair_points *rows) {
+    np_call *call = &problem->call;
+    const nearpair_points *from = problem->sets;
+    size_t size = np_type_size(from->type), row_bytes = from->dimension * size;
+    rows_job job = {from, np_allocate(call, from->count, row_bytes)};
+    *rows = (nearpair_points){job.to,          from->count, from->dimension, (ptrdiff_t)row_bytes,
+                              (ptrdiff_t)size, from->type};
+    size_t grain = np_divide_up(VALUES_PER_WORKER, from->dimension);
+    return job.to && np_parallel_ranges(call, np_workers(call, (double)from->count, (double)grain),
+                                        from->count, grain, copy_rows, &job);
+}
+
 nearpair_index *np_index_build(np_problem *problem) {
     np_call *call = &problem->call;
     const np_kernels *kernels = np_choose_kernels(call);
@@ -20,7 +50,7 @@ nearpair_index *np_index_build(np_problem *problem) {
           np_add_branches(call, &index->tree)))
         return NULL;
     np_choose_keys(&index->space, index->tree.scale);
-    return index;
+    return index->space.geometry != NP_COSINE || keep_rows(problem, &index->rows) ? index : NULL;
 }
 
 typedef struct {
@@ -44,6 +74,10 @@ static void copy_part(void *context, size_t part, size_t worker) {
 }
 
 void nearpair_index_copy_points(const nearpair_index *index, double *points) {
+    if (index && index->rows.data) {
+        np_copy_points(&index->rows, 0, index->rows.count, points);
+        return;
+    }
     for (size_t part = 0; index && part < index->tree.part_count; part++)
         copy_part(&(copy_job){index, points}, part, 0);
 }
@@ -54,6 +88,10 @@ bool np_restore_points(np_problem *problem) {
         nearpair_points *points = &problem->sets[set];
         if (!problem->indexes[set] || points->data)
             continue;
+        if (problem->indexes[set]->rows.data) {
+            *points = problem->indexes[set]->rows;
+            continue;
+        }
         copy_job job = {problem->indexes[set],
                         np_allocate(call, points->count, points->dimension * sizeof(double))};
         size_t workers =

@@ -10,6 +10,8 @@ struct nearpair_index {
     np_space space; /* with the keys that suit the tree */
     const np_kernels *kernels;
     np_tree tree; /* all zeros if there are no points */
+    /* A packed copy of the caller's points, in their type, if the tree cannot give them back. */
+    nearpair_points rows;
 };
 
 /* Builds an index of the problem's one set in the call's arena. */

@@ -5,14 +5,11 @@
 
 enum { BLOCK_VALUES = 4096 };
 
-static size_t type_size(nearpair_type type) {
-    return type == NEARPAIR_FLOAT ? sizeof(float) : sizeof(double);
-}
-
 bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *set) {
     if (!given || (!given->data && given->count > 0 && given->dimension > 0))
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "the points are a null pointer");
-    if (given->type != NEARPAIR_DOUBLE && given->type != NEARPAIR_FLOAT)
+    if (given->type != NEARPAIR_DOUBLE && given->type != NEARPAIR_FLOAT &&
+        given->type != NEARPAIR_HALF)
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "unknown type %d", (int)given->type);
     if (given->dimension < 1 || given->dimension > NEARPAIR_MAX_DIMENSION)
         return np_fail(call, NEARPAIR_INVALID_POINTS,
@@ -25,14 +22,14 @@ bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *
                        NEARPAIR_MAX_POINTS);
     *set = *given;
     if (!set->axis_stride)
-        set->axis_stride = (ptrdiff_t)type_size(set->type);
+        set->axis_stride = (ptrdiff_t)np_type_size(set->type);
     if (!set->point_stride)
-        set->point_stride = (ptrdiff_t)(set->dimension * type_size(set->type));
+        set->point_stride = (ptrdiff_t)(set->dimension * np_type_size(set->type));
     return true;
 }
 
 static bool is_packed(const nearpair_points *set) {
-    size_t size = type_size(set->type);
+    size_t size = np_type_size(set->type);
     return (set->axis_stride == (ptrdiff_t)size || set->dimension == 1) &&
            set->point_stride == (ptrdiff_t)(set->dimension * size);
 }
@@ -48,7 +45,7 @@ NP_INLINE void copy_as(nearpair_type type, const nearpair_points *set, size_t be
     size_t dimension = set->dimension;
     if (is_packed(set)) {
         for (size_t value = 0; value < count * dimension; value++)
-            out[value] = np_load(type, first + value * type_size(type));
+            out[value] = np_load(type, first + value * np_type_size(type));
         return;
     }
     for (size_t axis = 0; axis < dimension; axis++) {
@@ -59,9 +56,11 @@ NP_INLINE void copy_as(nearpair_type type, const nearpair_points *set, size_t be
     }
 }
 
-static void copy_points(const nearpair_points *set, size_t begin, size_t count, double *out) {
+void np_copy_points(const nearpair_points *set, size_t begin, size_t count, double *out) {
     if (set->type == NEARPAIR_FLOAT)
         copy_as(NEARPAIR_FLOAT, set, begin, count, out);
+    else if (set->type == NEARPAIR_HALF)
+        copy_as(NEARPAIR_HALF, set, begin, count, out);
     else
         copy_as(NEARPAIR_DOUBLE, set, begin, count, out);
 }
@@ -72,7 +71,7 @@ const double *np_read_points(const np_problem *problem, size_t set, size_t begin
     NP_ASSERT(points->data && begin + count <= points->count);
     if (is_usable_in_place(problem, points))
         return (const double *)points->data + begin * points->dimension;
-    copy_points(points, begin, count, buffer);
+    np_copy_points(points, begin, count, buffer);
     normalize(&problem->space, buffer, count);
     return buffer;
 }
@@ -84,12 +83,15 @@ static bool reject_point(np_problem *problem, size_t set, size_t row, double *va
     const char *where = set ? " of the other set" : "";
     call->error.row = (int64_t)row;
     call->error.in_other = (int)set;
-    copy_points(&problem->sets[set], row, 1, values);
+    np_copy_points(&problem->sets[set], row, 1, values);
     for (size_t axis = 0; axis < space->dimension; axis++)
         if (!isfinite(values[axis]))
             return np_fail(call, NEARPAIR_INVALID_POINTS,
                            "row %zu%s has a coordinate that is %s; all must be finite", row, where,
                            isnan(values[axis]) ? "NaN" : "infinite");
+    if (space->geometry == NP_COSINE)
+        return np_fail(call, NEARPAIR_INVALID_POINTS,
+                       "row %zu%s is all zeros, and so has no cosine distance", row, where);
     if (space->geometry != NP_SPHERE)
         return np_fail(call, NEARPAIR_INVALID_POINTS,
                        "row %zu%s is too many cells away to be wrapped into the cell", row, where);

@@ -21,9 +21,31 @@ static inline const char *np_address_of(const nearpair_points *set, size_t point
     return (const char *)set->data + (ptrdiff_t)point * set->point_stride;
 }
 
+static inline size_t np_type_size(nearpair_type type) {
+    return type == NEARPAIR_HALF    ? sizeof(uint16_t)
+           : type == NEARPAIR_FLOAT ? sizeof(float)
+                                    : sizeof(double);
+}
+
+/* This makes no subnormal float on the way: those are slow, and some programs flush them to zero.
+ */
+NP_INLINE float np_widen_half(uint16_t half) {
+    uint32_t size = half & 0x7fffu, exponent_shift = (size >= 0x7c00 ? 255u - 31 : 127u - 15) << 23;
+    uint32_t bits = (size << 13) + exponent_shift;
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    value = size < 0x400 ? (float)(int)size * 0x1p-24f : value;
+    return half & 0x8000 ? -value : value;
+}
+
 NP_INLINE double np_load(nearpair_type type, const char *address) {
+    uint16_t half;
     float narrow;
     double wide;
+    if (type == NEARPAIR_HALF) {
+        memcpy(&half, address, sizeof half);
+        return np_widen_half(half);
+    }
     if (type == NEARPAIR_FLOAT) {
         memcpy(&narrow, address, sizeof narrow);
         return narrow;
@@ -32,7 +54,10 @@ NP_INLINE double np_load(nearpair_type type, const char *address) {
     return wide;
 }
 
-/* Points begin to begin + count - 1 of a set, packed and in normal form: either in `buffer`, which
+/* Writes points begin to begin + count - 1 of a set as packed doubles. */
+void np_copy_points(const nearpair_points *set, size_t begin, size_t count, double *out);
+
+/* The same points in normal form: either in `buffer`, which
  * has room for them, or where they already lie. */
 const double *np_read_points(const np_problem *problem, size_t set, size_t begin, size_t count,
                              np_normalizer *normalize, double *buffer);

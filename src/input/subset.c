@@ -27,6 +27,8 @@ const double *np_read_members(const np_problem *problem, np_subset subset, size_
     size_t known = subset.count - begin;
     if (set->type == NEARPAIR_FLOAT)
         gather_as(NEARPAIR_FLOAT, set->dimension, set, members, count, known, buffer);
+    else if (set->type == NEARPAIR_HALF)
+        gather_as(NEARPAIR_HALF, set->dimension, set, members, count, known, buffer);
     else if (set->dimension == 2)
         gather_as(NEARPAIR_DOUBLE, 2, set, members, count, known, buffer);
     else if (set->dimension == 3)

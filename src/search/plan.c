@@ -36,7 +36,9 @@ np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]) 
     if (problem->two_sets && !np_is_periodic(&problem->space) &&
         np_min_size(subsets[0].count, subsets[1].count) <= MOST_TO_SCAN_FOR)
         return NP_SCAN;
-    return np_has_sieve_coordinates(&problem->space) ? NP_SIEVE : NP_NO_FILTER;
+    return np_has_sieve_coordinates(&problem->space) && problem->space.geometry != NP_COSINE
+               ? NP_SIEVE
+               : NP_NO_FILTER;
 }
 
 bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]) {
@@ -69,8 +71,8 @@ bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t
 }
 
 bool np_plan_float_copies(const np_space *space, const np_tree *trees) {
-    return space->geometry == NP_OPEN && space->key_norm == NP_L2 &&
-           space->axes >= FEWEST_FLOAT_AXES && space->axes <= MOST_FLOAT_AXES &&
+    return !np_is_periodic(space) && space->key_norm == NP_L2 && space->axes >= FEWEST_FLOAT_AXES &&
+           space->axes <= MOST_FLOAT_AXES &&
            np_min_size(trees[0].count, trees[1].count) >= FEWEST_FOR_FLOATS;
 }
 

@@ -2,6 +2,7 @@
 #include "space/keys.h"
 
 #include "space/cell.h"
+#include "space/cosine.h"
 #include "space/sphere.h"
 
 /* Covers the kernels' approximate powers, and rounding in any dimension up to the limit. */
@@ -26,8 +27,9 @@ static np_scale scale_with_cell(const np_cell *cell, np_scale scale) {
 
 void np_choose_keys(np_space *space, np_scale scale) {
     space->key_norm = space->norm;
-    space->keys_are_exact = space->norm != NP_LP && space->geometry != NP_SPHERE;
-    if (space->norm != NP_L2 || space->geometry == NP_SPHERE)
+    bool is_embedded = space->geometry == NP_SPHERE || space->geometry == NP_COSINE;
+    space->keys_are_exact = space->norm != NP_LP && !is_embedded;
+    if (space->norm != NP_L2 || is_embedded)
         return;
     if (space->geometry == NP_CELL)
         scale = scale_with_cell(space->cell, scale);
@@ -56,6 +58,8 @@ static np_limit squared_limit(double distance, double root, double error) {
 np_limit np_limit_at(const np_space *space, double distance) {
     if (distance < 0 || isinf(distance))
         return (np_limit){distance, distance, distance};
+    if (space->geometry == NP_COSINE)
+        return (np_limit){distance, np_key_of_cosine(distance), np_key_of_cosine(distance)};
     /* Keys that under- or overflowed are far from these limits, whatever they should have been. */
     bool safe_square = space->key_norm == NP_L2 && space->geometry != NP_SPHERE &&
                        distance >= NP_TINY_COORDINATE && distance <= NP_HUGE_COORDINATE;

@@ -3,6 +3,7 @@
 
 #include "space/box.h"
 #include "space/cell.h"
+#include "space/cosine.h"
 #include "space/normalize.h"
 #include "space/sphere.h"
 
@@ -15,6 +16,7 @@ static bool choose_norm(np_call *call, np_space *space) {
     case NEARPAIR_EUCLIDEAN:
     case NEARPAIR_EARTH:
     case NEARPAIR_SKY:
+    case NEARPAIR_COSINE:
         space->p = 2;
         break;
     case NEARPAIR_MANHATTAN:
@@ -50,6 +52,12 @@ bool np_space_init(np_call *call, size_t dimension, np_space *space) {
             return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
                            "a periodic box does not apply to the earth or the sky");
         return np_sphere_init(call, space);
+    }
+    if (options->metric == NEARPAIR_COSINE) {
+        space->geometry = NP_COSINE;
+        return !(has_box || options->cell) ||
+               np_fail(call, NEARPAIR_INVALID_ARGUMENT,
+                       "a periodic box does not apply to the cosine metric");
     }
     if (options->cell)
         return np_cell_init(call, options->cell, space);
@@ -110,6 +118,8 @@ double np_distance_between(const np_point_pair *pair) {
         return np_cell_distance(pair);
     case NP_SPHERE:
         return np_sphere_distance(pair);
+    case NP_COSINE:
+        return np_cosine_of_key(np_accumulate(NP_L2, space->axes, np_open_difference, pair));
     default:
         return np_length(space->norm, space->p, space->axes, np_open_difference, pair);
     }
