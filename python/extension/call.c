@@ -43,7 +43,8 @@ static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *point
     return true;
 }
 
-/* A 1-D array holds the lengths of a box, and a 2-D one the vectors of a cell. */
+/* A 1-D array holds the lengths of a box, a 2-D one the vectors of a cell, and a 3-D one a cell
+ * for each set. */
 static bool view_box(call *self, PyObject *array) {
     Py_buffer *view = &self->box_view;
     if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0)
@@ -55,15 +56,36 @@ static bool view_box(call *self, PyObject *array) {
         self->options.box_count = (size_t)view->shape[0];
         return true;
     }
-    if (doubles && view->ndim == 2 && view->shape[0] == dimension && view->shape[1] == dimension) {
-        self->options.cell = view->buf;
-        return true;
+    if (doubles && (view->ndim == 2 || view->ndim == 3) &&
+        view->shape[view->ndim - 2] == dimension && view->shape[view->ndim - 1] == dimension) {
+        self->options.cell_count = view->ndim == 3 ? (size_t)view->shape[0] : 1;
+        self->options.cell = self->options.cell_count ? view->buf : NULL;
+        if (self->options.cell || self->points.count + self->second_set.count == 0)
+            return true;
     }
     PyErr_Format(PyExc_ValueError,
                  "box must be one length, a length for each of the points' %zd axes, or a cell of "
-                 "2x2 for 2-D points or 3x3 for 3-D points",
+                 "2x2 for 2-D points or 3x3 for 3-D points, or with by= one such cell for each set",
                  dimension);
     return false;
+}
+
+/* `labels` is a nearpair._labels.Labels. */
+static bool view_labels(call *self, PyObject *labels) {
+    static const int64_t none; /* an empty array may have no address */
+    const int64_t **fields[] = {&self->options.by, &self->options.other_by};
+    for (Py_ssize_t side = 0; side <= (self->other != NULL); side++) {
+        Py_buffer *view = &self->label_views[side];
+        PyObject *array = PyTuple_GetItem(labels, side);
+        if (!array || PyObject_GetBuffer(array, view, PyBUF_SIMPLE) != 0)
+            return false;
+        if ((size_t)view->len != (side ? self->other : &self->points)->count * sizeof none) {
+            PyErr_SetString(PyExc_ValueError, "expected one label for each point");
+            return false;
+        }
+        *fields[side] = view->len ? view->buf : &none;
+    }
+    return true;
 }
 
 /* An exception from a signal handler or the callback stays set, and cancels the query. */
@@ -89,12 +111,12 @@ int call_convert(PyObject *request, void *address) {
         return 1;
     }
     *self = (call){.options = NEARPAIR_OPTIONS_INIT, .stats.size = sizeof(nearpair_stats)};
-    PyObject *points, *other, *settings, *box;
+    PyObject *points, *other, *settings, *box, *labels;
     int metric, algorithm;
     unsigned long long threads, memory_budget;
     if (!PyArg_ParseTuple(request, "OOOp", &points, &other, &settings, &self->handles_signals) ||
-        !PyArg_ParseTuple(settings, "idOiKKOO", &metric, &self->options.p, &box, &algorithm,
-                          &threads, &memory_budget, &self->on_progress, &self->on_stats))
+        !PyArg_ParseTuple(settings, "idOiKKOOO", &metric, &self->options.p, &box, &algorithm,
+                          &threads, &memory_budget, &self->on_progress, &self->on_stats, &labels))
         return 0;
     self->options.metric = (nearpair_metric)metric;
     self->options.algorithm = (nearpair_algorithm)algorithm;
@@ -109,7 +131,7 @@ int call_convert(PyObject *request, void *address) {
 
     if (view_points(points, &self->points_view, &self->points) &&
         (!self->other || view_points(other, &self->other_view, &self->second_set)) &&
-        (box == Py_None || view_box(self, box)))
+        (box == Py_None || view_box(self, box)) && (labels == Py_None || view_labels(self, labels)))
         return Py_CLEANUP_SUPPORTED;
     call_release(self);
     return 0;
@@ -119,6 +141,8 @@ void call_release(call *self) {
     PyBuffer_Release(&self->points_view);
     PyBuffer_Release(&self->other_view);
     PyBuffer_Release(&self->box_view);
+    PyBuffer_Release(&self->label_views[0]);
+    PyBuffer_Release(&self->label_views[1]);
 }
 
 void call_enter(call *self) {

@@ -269,11 +269,16 @@ def distance_quantile(
 
 def _run(query: Callable[..., _Result], request: Request, *arguments: object) -> _Result:
     _, _, settings, _ = request
-    if isinstance(settings.on_progress, ProgressBar):
-        with settings.on_progress:
+    try:
+        if isinstance(settings.on_progress, ProgressBar):
+            with settings.on_progress:
+                result = query(request, *arguments)
+        else:
             result = query(request, *arguments)
-    else:
-        result = query(request, *arguments)
+    except ValueError as error:
+        if settings.labels:
+            settings.labels.restore_name(error)
+        raise
     if settings.algorithm == _HEURISTIC:
         message = "the signature algorithm is a heuristic: its answer may be wrong"
         warnings.warn(message, InexactWarning, stacklevel=3)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arguments import as_choice, as_count, as_doubles, as_metric
 from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
+from ._labels import Labels, read_labels
 from ._points import Points, as_points, columns_of
 from ._progress import ProgressBar
 from ._units import compare_units, units_of
@@ -41,7 +42,7 @@ class Stats:
     phases: dict[str, float] = field(default_factory=dict)
     """Seconds spent in each phase, in order."""
     path: str | None = None
-    """How the answer was found: the algorithm, or for "auto" tree, sieve, scan or points."""
+    """How the answer was found: the algorithm, or a word such as "tree", "tiny" or "sets"."""
 
     def _record(
         self,
@@ -66,9 +67,13 @@ class Options(TypedDict, total=False):
 
     metric: "euclidean" (the default), "manhattan", "chebyshev", or a number p >= 1 or infinity;
         "earth" (latitude, longitude in degrees; metres); "sky" (right ascension, declination in
-        degrees; degrees).
+        degrees; degrees); "cosine" (1 - cos, from 0 to 2).
     box: periodic lengths, one for all axes or one for each (0 leaves an axis open), or a 2x2 or
-        3x3 cell with its vectors as rows. Distances are to the nearest image.
+        3x3 cell with its vectors as rows. Distances are to the nearest image. With `by`, an array
+        of shape (sets, d, d) is a cell for each set, in ascending order of label.
+    by, other_by: a label, an integer or text, for each of `points` and of `other`. Points with one
+        label form a set, which is solved as if it were alone. Indices stay rows of the whole input,
+        lists follow one another in ascending order of label, and counts are totals.
     threads: at most this many. The default is `default_threads()`.
     algorithm: "auto" (the default), "brute", "sweep", "sweep-adjacent", "bentley-shamos",
         "divide-and-conquer", "lenhof-smid" or "signature", which may be wrong.
@@ -80,6 +85,8 @@ class Options(TypedDict, total=False):
 
     metric: str | float
     box: ArrayLike | None
+    by: ArrayLike | None
+    other_by: ArrayLike | None
     threads: int | None
     algorithm: str
     memory_budget: int | None
@@ -101,6 +108,7 @@ class Settings(NamedTuple):
     memory_budget: int
     on_progress: Callable[[str, float], object] | None
     on_stats: Callable[..., None] | None
+    labels: Labels | None = None
 
 
 class IndexedPoints:
@@ -141,6 +149,10 @@ def make_request(points: PointSet, other: PointSet | None, options: Options) -> 
         _refuse_bare_point(
             points if first.shape[1] == 1 else other if second.shape[1] == 1 else None
         )
+    by, other_by = options.get("by"), options.get("other_by")
+    if by is not None or other_by is not None:
+        sizes = set_sizes((first, second, settings, False))
+        settings = settings._replace(labels=read_labels(by, other_by, sizes))
     return first, second, settings, handles_signals()
 
 
@@ -217,7 +229,7 @@ def _implied_dimension(other: Points | _core.Index | None, settings: Settings) -
         return int(other.shape[1])
     if settings.metric in _SPHERES:
         return 2
-    return 1 if settings.box is None else max(len(settings.box), 1)
+    return 1 if settings.box is None else max(settings.box.shape[-1], 1)
 
 
 def _progress_callback(progress: object) -> Callable[[str, float], object] | None:

@@ -83,6 +83,8 @@ static const char *obstacle(const np_problem *problem, unsigned algorithm) {
         return NULL;
     if (problem->two_sets)
         return "between two sets";
+    if (space->geometry == NP_COSINE)
+        return "with the cosine metric";
     if (space->geometry != NP_OPEN)
         return space->geometry == NP_SPHERE ? "on the sphere" : "in a periodic box";
     if (algorithm == NEARPAIR_SWEEP && space->dimension < 2)

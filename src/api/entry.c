@@ -4,6 +4,7 @@
 #include "base/system.h"
 #include "base/team.h"
 #include "index/index.h"
+#include "input/labels.h"
 
 /* An older caller's struct is shorter. A newer one's is longer, which is fine if it asks for
  * nothing that this version would ignore. */
@@ -84,7 +85,8 @@ static bool take_set(np_problem *problem, size_t set, const nearpair_points *giv
 static const char *describe_space(const np_space *space) {
     static const char *const words[] = {[NP_OPEN] = "in open space",
                                         [NP_BOX] = "in a periodic box",
-                                        [NP_CELL] = "in a periodic cell"};
+                                        [NP_CELL] = "in a periodic cell",
+                                        [NP_COSINE] = "with the cosine metric"};
     return space->geometry != NP_SPHERE ? words[space->geometry]
            : space->latitude_axis       ? "on the sky"
                                         : "on the earth";
@@ -154,5 +156,6 @@ bool np_problem_begin(np_problem *problem, const nearpair_points *points,
     problem->pair_count = other ? count * sets[1].count : count * (count - 1) / 2;
     nearpair_algorithm algorithm = call->options.algorithm;
     call->stats.path = algorithm == NEARPAIR_AUTO ? "tree" : nearpair_algorithm_name(algorithm);
-    return choose_space(problem) && (algorithm == NEARPAIR_AUTO || np_restore_points(problem));
+    return np_check_labels(problem) && choose_space(problem) &&
+           (algorithm == NEARPAIR_AUTO || np_restore_points(problem));
 }
