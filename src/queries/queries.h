@@ -33,7 +33,20 @@ bool np_count_weighted(np_problem *problem, const double *const weights[2], cons
 bool np_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result);
 
 bool np_groups(np_problem *problem, double radius, int64_t *labels);
+
+/* `weights`, which are finite, and `is_core` may be NULL. */
+bool np_core_groups(np_problem *problem, double radius, size_t min_points, const double *weights,
+                    int64_t *labels, unsigned char *is_core);
+
 bool np_spanning_tree(np_problem *problem, nearpair_pairs *result);
+
+/* There are at least min_points. */
+bool np_reachability_tree(np_problem *problem, size_t min_points, nearpair_pairs *result);
+
+bool np_thin(np_problem *problem, double radius, int64_t *labels);
+
+/* For two sets. Sorted by (distance, i, j). */
+bool np_match(np_problem *problem, double radius, nearpair_pairs *result);
 
 /* The distances of two ranks, counted from 0, that are equal or consecutive. */
 bool np_select_distances(np_problem *problem, const uint64_t ranks[2], double distances[2]);

@@ -1,0 +1,87 @@
+"""Groups, spanning trees, thinning and matching. They take what `_queries` describes."""
+
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arguments import as_count, as_real
+from ._queries import _pairs, _run, as_weights
+from ._request import Options, PointSet, make_request, set_sizes
+from ._results import Pairs
+
+_NOT_WANTED = np.empty(0, np.bool_)
+_NO_WEIGHTS = np.empty(0)
+
+
+def groups(
+    points: PointSet, radius: float, min_points: int = 1, **options: Unpack[Options]
+) -> NDArray[np.int64]:
+    """For each point, the lowest index that it can reach in steps of at most radius.
+
+    With `min_points` this is DBSCAN. A core point has that many within the radius, itself included,
+    and only core points link. A group's label is its lowest core index. Any other point takes the
+    lowest label among the core points within its radius, or else -1.
+    """
+    request = make_request(points, None, options)
+    labels = np.empty(set_sizes(request), np.int64)
+    arguments = as_real(radius, "radius"), as_count(min_points, "min_points")
+    _run(_core.groups, request, *arguments, _NO_WEIGHTS, labels, _NOT_WANTED)
+    return labels
+
+
+def groups_and_cores(
+    points: PointSet,
+    radius: float,
+    min_points: int,
+    weights: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The labels of `groups`, and which points are core points.
+
+    With `weights`, a point is one if the `math.fsum` of those within its radius is min_points or
+    more. They may be zero or negative.
+    """
+    request = make_request(points, None, options)
+    (count,) = set_sizes(request)
+    labels, is_core = np.empty(count, np.int64), np.empty(count, np.bool_)
+    arguments = as_real(radius, "radius"), as_count(min_points, "min_points")
+    _run(_core.groups, request, *arguments, as_weights(weights, count, "weights"), labels, is_core)
+    return labels, is_core
+
+
+def minimum_spanning_tree(
+    points: PointSet, min_points: int = 1, **options: Unpack[Options]
+) -> Pairs:
+    """The edges, in order, of the one spanning tree that is minimal under (distance, i, j).
+
+    With `min_points` this is HDBSCAN's tree. An edge weighs the most of its length and of both
+    ends' distances to their min_points-th nearest point, counting itself. Edges rank by (weight,
+    length, i, j), and `distance` holds the weight.
+    """
+    request = make_request(points, None, options)
+    count = as_count(min_points, "min_points")
+    return _pairs(request, _run(_core.minimum_spanning_tree, request, count))
+
+
+def thin(points: PointSet, radius: float, **options: Unpack[Options]) -> NDArray[np.int64]:
+    """Takes the points in order, and keeps each unless a kept one is at distance <= radius.
+
+    Returns a label for each: its own index if it is kept, and else the lowest kept index within the
+    radius. So `numpy.unique` of the labels is the kept rows.
+    """
+    request = make_request(points, None, options)
+    labels = np.empty(set_sizes(request), np.int64)
+    _run(_core.thin, request, as_real(radius, "radius"), labels)
+    return labels
+
+
+def match(points: PointSet, other: PointSet, radius: float, **options: Unpack[Options]) -> Pairs:
+    """Pairs at distance <= radius, in which no point of either set comes twice.
+
+    Pairs are taken by (distance, i, j), and each is kept unless either point is in a kept one. The
+    result is in that order.
+    """
+    request = make_request(points, other, options)
+    return _pairs(request, _run(_core.match, request, as_real(radius, "radius")))
