@@ -5,6 +5,7 @@
 #include "containers.h"
 #include "cursor.h"
 #include "few_points.h"
+#include "graphs.h"
 #include "index.h"
 #include "results.h"
 
@@ -156,36 +157,6 @@ static PyObject *nearest_neighbors_within(PyObject *Py_UNUSED(module), PyObject 
     return results_from_neighbors(&neighbors, call_finish(&c, status));
 }
 
-static PyObject *groups(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    call c;
-    double radius;
-    Py_buffer labels;
-    if (!PyArg_ParseTuple(arguments, "O&dw*", call_convert, &c, &radius, &labels))
-        return NULL;
-    bool succeeded = false;
-    if ((size_t)labels.len / sizeof(int64_t) == c.points.count) {
-        call_enter(&c);
-        succeeded =
-            call_finish(&c, nearpair_groups(&c.points, radius, &c.options, labels.buf, &c.error));
-    } else {
-        call_release(&c);
-        PyErr_SetString(PyExc_ValueError, "expected room for one label for each point");
-    }
-    PyBuffer_Release(&labels);
-    return succeeded ? Py_NewRef(Py_None) : NULL;
-}
-
-static PyObject *minimum_spanning_tree(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    call c;
-    if (!PyArg_ParseTuple(arguments, "O&", call_convert, &c))
-        return NULL;
-    nearpair_pairs edges;
-    call_enter(&c);
-    nearpair_status status =
-        nearpair_minimum_spanning_tree(&c.points, &c.options, &edges, &c.error);
-    return results_from_pairs(&edges, call_finish(&c, status));
-}
-
 static PyObject *kth_distance(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call c;
     unsigned long long rank;
@@ -252,8 +223,6 @@ static PyMethodDef functions[] = {
     {"count_weighted_pairs", count_weighted_pairs, METH_VARARGS, NULL},
     {"nearest_neighbors", nearest_neighbors, METH_VARARGS, NULL},
     {"nearest_neighbors_within", nearest_neighbors_within, METH_VARARGS, NULL},
-    {"groups", groups, METH_VARARGS, NULL},
-    {"minimum_spanning_tree", minimum_spanning_tree, METH_VARARGS, NULL},
     {"kth_distance", kth_distance, METH_VARARGS, NULL},
     {"distance_quantile", distance_quantile, METH_VARARGS, NULL},
     {"create_index", create_index, METH_VARARGS, NULL},
@@ -303,7 +272,7 @@ PyMODINIT_FUNC PyInit__core(void) {
     };
     PyObject *module = PyModule_Create(&definition);
     if (module && !(results_init() && cursor_init() && index_init(module) && arrays_init() &&
-                    few_points_init() && add_constants(module)))
+                    few_points_init() && graphs_init(module) && add_constants(module)))
         Py_CLEAR(module);
     return module;
 }

@@ -243,14 +243,14 @@ def groups(points: PointSet, radius: float, **options: Unpack[Options]) -> NDArr
     """For each point, the lowest index that it can reach in steps of at most radius."""
     request = make_request(points, None, options)
     labels = np.empty(set_sizes(request), np.int64)
-    _run(_core.groups, request, as_real(radius, "radius"), labels)
+    _run(_core.groups, request, as_real(radius, "radius"), 1, np.empty(0), labels, np.empty(0, bool))
     return labels
 
 
 def minimum_spanning_tree(points: PointSet, **options: Unpack[Options]) -> Pairs:
     """The edges, in order, of the one spanning tree that is minimal under (distance, i, j)."""
     request = make_request(points, None, options)
-    return _pairs(request, _run(_core.minimum_spanning_tree, request))
+    return _pairs(request, _run(_core.minimum_spanning_tree, request, 1))
 
 
 def kth_distance(

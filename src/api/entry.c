@@ -8,24 +8,26 @@
 
 /* An older caller's struct is shorter. A newer one's is longer, which is fine if it asks for
  * nothing that this version would ignore. */
-static bool copy_options(np_call *call, const nearpair_options *options) {
-    const size_t known = sizeof call->options, implausible = 4096;
-    if (options->size < sizeof options->size || options->size > implausible)
-        return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                       "options.size is %zu; set it to sizeof(nearpair_options)", options->size);
-    for (size_t byte = known; byte < options->size; byte++)
-        if (((const unsigned char *)options)[byte])
+bool np_copy_sized(np_call *call, void *own, size_t known, const void *given, const char *name,
+                   const char *type) {
+    const size_t size = *(const size_t *)given, implausible = 4096;
+    if (size < sizeof size || size > implausible)
+        return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "%s.size is %zu; set it to sizeof(%s)",
+                       name, size, type);
+    for (size_t byte = known; byte < size; byte++)
+        if (((const unsigned char *)given)[byte])
             return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                           "the options set a field that nearpair %s does not have",
+                           "the %s set a field that nearpair %s does not have", name,
                            NEARPAIR_VERSION);
-    memcpy(&call->options, options, np_min_size(options->size, known));
+    memcpy(own, given, np_min_size(size, known));
     return true;
 }
 
 bool np_call_begin(np_call *call, const nearpair_options *options) {
     *call = (np_call){.error.row = -1, .phase = "start", .span_to = 1, .last_report = -INFINITY};
     np_call_resume(call);
-    if (options && !copy_options(call, options))
+    if (options && !np_copy_sized(call, &call->options, sizeof call->options, options, "options",
+                                  "nearpair_options"))
         return false;
 
     nearpair_stats *stats = call->options.stats;

@@ -4,6 +4,11 @@
 
 #include "input/problem.h"
 
+/* Copies a caller's struct that begins with its size over `own`, which has `known` bytes of zeros.
+ * `name` is the argument's, and `type` the struct's. */
+bool np_copy_sized(np_call *call, void *own, size_t known, const void *given, const char *name,
+                   const char *type);
+
 /* Checks the options. The call must be ended even if this fails. */
 bool np_call_begin(np_call *call, const nearpair_options *options);
 
