@@ -410,6 +410,36 @@ NEARPAIR_API nearpair_status nearpair_minimum_spanning_tree_with_min_points(
     const nearpair_points *points, size_t min_points, const nearpair_options *options,
     nearpair_pairs *result, nearpair_error *error);
 
+/* ---- Clusters from a spanning tree ----------------------------------------------------------- */
+
+typedef enum nearpair_cluster_method {
+    NEARPAIR_EXCESS_OF_MASS = 0, /* the clusters with the greatest total stability */
+    NEARPAIR_LEAF_CLUSTERS = 1   /* the clusters that never split */
+} nearpair_cluster_method;
+
+/* Zero the struct and set `size` to sizeof(nearpair_cluster_rules). Zero means the default in every
+ * other field. Later versions only add fields at the end. */
+typedef struct nearpair_cluster_rules {
+    size_t size;
+    size_t min_cluster_size; /* at least 2; the default is 5 */
+    size_t max_cluster_size; /* a larger one gives way to its parts, under excess of mass */
+    double epsilon;          /* a cluster that splits off below this weight stays with its parent */
+    nearpair_cluster_method method;
+    int allow_single_cluster; /* nonzero: a whole tree's densest points may be its one cluster */
+} nearpair_cluster_rules;
+
+/* HDBSCAN's clusters, from the edges of a spanning tree of `point_count` points, lightest first, as
+ * nearpair_minimum_spanning_tree_with_min_points gives them. Equal weights join in the order given.
+ * Each tree of a forest is solved as if it were alone, and only its own edges need be in order.
+ *
+ * Sets labels[i] to the lowest index in i's cluster, or to -1 for noise, and probabilities[i] to
+ * the strength of its membership, from 0 to 1. `rules` and `probabilities` may be NULL. Of the
+ * options, only those for memory, progress and stats apply. NEARPAIR_INVALID_ARGUMENT for an edge
+ * that is out of range or order, closes a cycle, or has a weight that is negative or NaN. */
+NEARPAIR_API nearpair_status nearpair_extract_clusters(
+    const nearpair_pairs *edges, size_t point_count, const nearpair_cluster_rules *rules,
+    const nearpair_options *options, int64_t *labels, double *probabilities, nearpair_error *error);
+
 /* ---- Thinning and matching ------------------------------------------------------------------- */
 
 /* Takes the points in order, and keeps each unless a kept one is within the radius. Sets labels[i]
