@@ -51,13 +51,13 @@ NP_INLINE void fraction_range(const np_cell *cell, size_t axes, size_t row, cons
                               double range[2]) {
     double low = 0, high = 0;
     for (size_t axis = 0; axis < axes; axis++) {
-        double from = box[axis] * cell->dual[row][axis],
-               to = box[axes + axis] * cell->dual[row][axis];
+        double from = box[axis] * cell->lattice.dual[row][axis],
+               to = box[axes + axis] * cell->lattice.dual[row][axis];
         low += np_min(from, to);
         high += np_max(from, to);
     }
-    range[0] = np_max(low, -0.5) - cell->slack[row];
-    range[1] = np_min(high, 0.5) + cell->slack[row];
+    range[0] = np_max(low, -0.5) - cell->lattice.slack[row];
+    range[1] = np_min(high, 0.5) + cell->lattice.slack[row];
 }
 
 /* Lists the shifts that may bring two boxes within a key: an image is at least its fractional
@@ -158,7 +158,7 @@ bool np_clear_of_walls(const np_space *space, const double *box, double limit) {
         if (cell) {
             double range[2];
             fraction_range(cell, axes, axis, box, range);
-            depth = np_min(depth, (0.5 - cell->slack[axis] - np_max(-range[0], range[1])) *
+            depth = np_min(depth, (0.5 - cell->lattice.slack[axis] - np_max(-range[0], range[1])) *
                                       cell->heights[axis]);
         } else {
             depth = np_min(depth, space->lengths[axis] * (0.5 - 1e-9) -

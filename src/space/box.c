@@ -3,24 +3,30 @@
 
 #include "base/memory.h"
 
-bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *space) {
+bool np_check_box(np_call *call, const double *lengths, size_t count, size_t dimension) {
     if (!lengths || count == 0)
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "the box has no lengths");
-    if (count != 1 && count != space->dimension)
+    if (count != 1 && count != dimension)
         return np_fail(call, NEARPAIR_INVALID_POINTS,
-                       "the box has %zu lengths, but the points are %zu-D", count,
-                       space->dimension);
+                       "the box has %zu lengths, but the points are %zu-D", count, dimension);
+    for (size_t axis = 0; axis < count; axis++)
+        if (lengths[axis] < 0 || !isfinite(lengths[axis]))
+            return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
+                           "a box length must be finite and not negative (0 leaves an axis open), "
+                           "not %g",
+                           lengths[axis]);
+    return true;
+}
+
+bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *space) {
+    if (!np_check_box(call, lengths, count, space->dimension))
+        return false;
     size_t repeated = np_repeated_lengths(space);
     double *own = np_allocate(call, repeated, sizeof *own);
     if (!own)
         return false;
     for (size_t axis = 0; axis < space->dimension; axis++) {
         double length = lengths[count == 1 ? 0 : axis];
-        if (length < 0 || !isfinite(length))
-            return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                           "a box length must be finite and not negative (0 leaves an axis open), "
-                           "not %g",
-                           length);
         own[axis] = length > 0 ? length : INFINITY;
         if (length > 0)
             space->geometry = NP_BOX;

@@ -6,6 +6,7 @@
 
 #include "space/geometry.h"
 
+bool np_check_box(np_call *call, const double *lengths, size_t count, size_t dimension);
 bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *space);
 double np_box_distance(const np_point_pair *pair);
 

@@ -36,41 +36,55 @@ NP_INLINE void np_box_wrap(const np_space *space, double *rows, size_t count) {
 
 /* Subtracts each point's rounded fractional coordinates. Returns false if some were so large that
  * this rounded coarsely, and must be done again. */
-NP_INLINE bool np_wrap_points(const np_cell *restrict cell, size_t dimension, double *restrict rows,
-                              size_t count) {
+NP_INLINE bool np_wrap_points(const np_lattice *restrict lattice, size_t dimension,
+                              double *restrict rows, size_t count) {
     uint64_t far = 0;
     for (size_t point = 0; point < count; point++, rows += dimension) {
         double steps[3];
         for (size_t row = 0; row < dimension; row++) {
-            double fraction = rows[0] * cell->dual[row][0];
+            double fraction = rows[0] * lattice->dual[row][0];
             for (size_t axis = 1; axis < dimension; axis++)
-                fraction += rows[axis] * cell->dual[row][axis];
+                fraction += rows[axis] * lattice->dual[row][axis];
             fraction = fabs(fraction) <= 0.5 + 1e-7 ? 0 : fraction; /* so that twice is as once */
             steps[row] = np_round_small(fraction);
             far |= np_bits(1e6 - fabs(fraction));
         }
         for (size_t axis = 0; axis < dimension; axis++) {
-            double shift = steps[0] * cell->basis[0][axis];
+            double shift = steps[0] * lattice->basis[0][axis];
             for (size_t row = 1; row < dimension; row++)
-                shift += steps[row] * cell->basis[row][axis];
+                shift += steps[row] * lattice->basis[row][axis];
             rows[axis] -= shift;
         }
     }
     return !(far >> 63);
 }
 
-NP_INLINE void np_cell_wrap(const np_cell *cell, double *rows, size_t count) {
+/* Makes a point invalid if it is so far along a tilted open direction that it cannot be wrapped. */
+NP_INLINE void np_reject_unwrapped(const np_lattice *lattice, double *rows, size_t count) {
+    for (size_t axis = 0, dimension = lattice->dimension; axis < dimension; axis++) {
+        double most = NP_LARGEST_FRACTION_TERMS /
+                      (fabs(lattice->dual[0][axis]) + fabs(lattice->dual[1][axis]) +
+                       fabs(lattice->dual[2][axis]));
+        for (size_t point = 0; point < count; point++)
+            if (fabs(rows[point * dimension + axis]) > most)
+                rows[point * dimension + axis] = NAN;
+    }
+}
+
+NP_INLINE void np_cell_wrap(const np_lattice *lattice, double *rows, size_t count) {
     for (int pass = 0; pass < 64; pass++)
-        if (cell->dimension == 2 ? np_wrap_points(cell, 2, rows, count)
-                                 : np_wrap_points(cell, 3, rows, count))
-            return;
+        if (lattice->dimension == 2 ? np_wrap_points(lattice, 2, rows, count)
+                                    : np_wrap_points(lattice, 3, rows, count))
+            break;
+    if (np_has_open_row(lattice))
+        np_reject_unwrapped(lattice, rows, count);
 }
 
 NP_INLINE void np_normalize_inline(const np_space *space, double *rows, size_t count) {
     if (space->geometry == NP_BOX)
         np_box_wrap(space, rows, count);
     else if (space->geometry == NP_CELL)
-        np_cell_wrap(space->cell, rows, count);
+        np_cell_wrap(&space->cell->lattice, rows, count);
     else if (space->geometry == NP_SPHERE)
         np_sphere_normalize(space, rows, count);
 }

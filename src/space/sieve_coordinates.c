@@ -30,8 +30,10 @@ np_sieve_coordinates np_sieve_coordinates_for(const np_space *space, double dist
         if (space->geometry == NP_BOX)
             coordinates.depths[axis] = space->lengths[axis] * (0.5 - 1e-9) - margin;
         if (coordinates.skewed) {
-            coordinates.depths[axis] = 0.5 - cell->slack[axis] - margin / cell->heights[axis];
-            memcpy(coordinates.normals[axis], cell->dual[axis], sizeof coordinates.normals[axis]);
+            coordinates.depths[axis] =
+                0.5 - cell->lattice.slack[axis] - margin / cell->heights[axis];
+            memcpy(coordinates.normals[axis], cell->lattice.dual[axis],
+                   sizeof coordinates.normals[axis]);
         }
     }
     if (space->geometry == NP_SPHERE)

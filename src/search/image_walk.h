@@ -1,0 +1,42 @@
+/* The image walk: gathers, a batch at a time, every image of a tree's atoms that may be within a
+ * radius of one leaf. It allocates nothing, however many images there are. */
+#ifndef NP_IMAGE_WALK_H
+#define NP_IMAGE_WALK_H
+
+#include "index/tree.h"
+#include "input/crystals.h"
+#include "kernels/images.h"
+
+/* An image of an atom. */
+typedef struct np_candidate {
+    double point[3], offset[3];
+    int64_t shift[3]; /* the image's, less how far the atom was moved */
+    int64_t row;
+} np_candidate;
+
+typedef struct np_image_walk np_image_walk;
+
+struct np_image_walk {
+    /* The caller sets these. */
+    np_call *call;
+    const np_image_kernels *kernels;
+    const np_crystals *crystals;
+    double radius;
+    void (*serve)(np_image_walk *); /* takes each batch */
+    size_t work;                    /* for np_pace */
+    const np_lattice *lattice;
+    const np_tree *tree; /* whose indices count within `atoms` and `rows` */
+    const np_atom *atoms;
+    np_rows rows;
+
+    /* The batch. An image's tag is its atom's index, plus 1 if its leading shift is positive. */
+    const np_node *leaf;
+    np_frame frame;
+    size_t own_first; /* where the leaf's own atoms are, unshifted; SIZE_MAX if not in this batch */
+    np_images images;
+    np_candidate candidates[NP_MAX_IMAGES];
+};
+
+void np_walk_images(np_image_walk *walk, const np_node *leaf);
+
+#endif
