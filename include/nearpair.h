@@ -387,10 +387,10 @@ NEARPAIR_API nearpair_status nearpair_groups(const nearpair_points *points, doub
                                              nearpair_error *error);
 
 /* DBSCAN. A core point has `min_points` within the radius, itself included; with `weights`, one for
- * each point, theirs must add up to that. Core points within the radius of each other form a group,
- * whose label is its lowest core index. Any other point takes the lowest label among the core
- * points within its radius, or else -1. `weights` may be NULL, and so may `is_core`, which gets 1
- * or 0 for each point. */
+ * each point, their exact sum, rounded once, must reach that. Core points within the radius of each
+ * other form a group, whose label is its lowest core index. Any other point takes the lowest label
+ * among the core points within its radius, or else -1. `weights` may be NULL, and so may `is_core`,
+ * which gets 1 or 0 for each point. */
 NEARPAIR_API nearpair_status
 nearpair_groups_with_min_points(const nearpair_points *points, double radius, size_t min_points,
                                 const double *weights, const nearpair_options *options,

@@ -11,6 +11,7 @@ and `nearpair.dask` runs queries on Dask arrays.
 
 from . import _core
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
+from ._graphs import groups, match, minimum_spanning_tree, thin
 from ._index import Index
 from ._kdtree import KDTree
 from ._queries import (
@@ -20,10 +21,8 @@ from ._queries import (
     count_pairs,
     distance_quantile,
     farthest_pairs,
-    groups,
     iter_pairs_within,
     kth_distance,
-    minimum_spanning_tree,
     nearest_neighbors,
     pairs_within,
 )
@@ -52,10 +51,12 @@ __all__ = [
     "groups",
     "iter_pairs_within",
     "kth_distance",
+    "match",
     "minimum_spanning_tree",
     "nearest_neighbors",
     "pairs_within",
     "simd",
+    "thin",
 ]
 
 # Pickles and tracebacks then name a class by its public name, which lasts.

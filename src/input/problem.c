@@ -44,8 +44,7 @@ NP_INLINE void copy_as(nearpair_type type, const nearpair_points *set, size_t be
     const char *first = np_address_of(set, begin);
     size_t dimension = set->dimension;
     if (is_packed(set)) {
-        for (size_t value = 0; value < count * dimension; value++)
-            out[value] = np_load(type, first + value * np_type_size(type));
+        np_load_all(type, first, count * dimension, out);
         return;
     }
     for (size_t axis = 0; axis < dimension; axis++) {

@@ -2,6 +2,7 @@
 #ifndef NP_PROBLEM_H
 #define NP_PROBLEM_H
 
+#include "input/values.h"
 #include "space/space.h"
 
 typedef struct np_problem {
@@ -19,39 +20,6 @@ bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *
 
 static inline const char *np_address_of(const nearpair_points *set, size_t point) {
     return (const char *)set->data + (ptrdiff_t)point * set->point_stride;
-}
-
-static inline size_t np_type_size(nearpair_type type) {
-    return type == NEARPAIR_HALF    ? sizeof(uint16_t)
-           : type == NEARPAIR_FLOAT ? sizeof(float)
-                                    : sizeof(double);
-}
-
-/* This makes no subnormal float on the way: those are slow, and some programs flush them to zero.
- */
-NP_INLINE float np_widen_half(uint16_t half) {
-    uint32_t size = half & 0x7fffu, exponent_shift = (size >= 0x7c00 ? 255u - 31 : 127u - 15) << 23;
-    uint32_t bits = (size << 13) + exponent_shift;
-    float value;
-    memcpy(&value, &bits, sizeof value);
-    value = size < 0x400 ? (float)(int)size * 0x1p-24f : value;
-    return half & 0x8000 ? -value : value;
-}
-
-NP_INLINE double np_load(nearpair_type type, const char *address) {
-    uint16_t half;
-    float narrow;
-    double wide;
-    if (type == NEARPAIR_HALF) {
-        memcpy(&half, address, sizeof half);
-        return np_widen_half(half);
-    }
-    if (type == NEARPAIR_FLOAT) {
-        memcpy(&narrow, address, sizeof narrow);
-        return narrow;
-    }
-    memcpy(&wide, address, sizeof wide);
-    return wide;
 }
 
 /* Writes points begin to begin + count - 1 of a set as packed doubles. */

@@ -6,5 +6,5 @@
 
 #include "kernels/body/all.h"
 
-const np_kernels np_kernels_avx2 = KERNEL_TABLE("avx2");
+const np_kernels np_kernels_avx2 = KERNEL_TABLE(avx2);
 #endif

@@ -6,5 +6,5 @@
 
 #include "kernels/body/all.h"
 
-const np_kernels np_kernels_avx512 = KERNEL_TABLE("avx512");
+const np_kernels np_kernels_avx512 = KERNEL_TABLE(avx512);
 #endif

@@ -10,11 +10,13 @@
 
 typedef struct np_kernels {
     const char *name;
+    const struct np_dense_kernels *dense;
     const struct np_sieve_kernels *sieve;
     const struct np_build_kernels *build;
     const struct np_leaf_kernels *leaves; /* one for each np_shape */
     const struct np_halo_kernels *halo;
     const struct np_point_kernels *point; /* one for each np_shape */
+    const struct np_image_kernels *images;
 
     np_normalizer *normalize;
 

@@ -6,5 +6,5 @@
 
 #include "kernels/body/all.h"
 
-const np_kernels np_kernels_neon = KERNEL_TABLE("neon");
+const np_kernels np_kernels_neon = KERNEL_TABLE(neon);
 #endif

@@ -5,4 +5,4 @@
 
 #include "kernels/body/all.h"
 
-const np_kernels np_kernels_portable = KERNEL_TABLE("portable");
+const np_kernels np_kernels_portable = KERNEL_TABLE(portable);

@@ -15,7 +15,7 @@ static np_scale scale_with_cell(const np_cell *cell, np_scale scale) {
     if (cell->shortest < NP_TINY_COORDINATE)
         return NP_EXTREME;
     for (size_t shift = 0; shift < cell->shift_count; shift++)
-        for (size_t axis = 0; axis < cell->dimension; axis++) {
+        for (size_t axis = 0; axis < cell->lattice.dimension; axis++) {
             double size = fabs(cell->shifts[shift][axis]);
             if (size > NP_HUGE_COORDINATE)
                 return NP_EXTREME;

@@ -77,7 +77,7 @@ bool np_same_geometry(const np_space *a, const np_space *b) {
     if (a->geometry == NP_BOX)
         return same_values(a->lengths, b->lengths, a->dimension);
     for (size_t row = 0; a->geometry == NP_CELL && row < a->dimension; row++)
-        if (!same_values(a->cell->basis[row], b->cell->basis[row], a->dimension))
+        if (!same_values(a->cell->lattice.basis[row], b->cell->lattice.basis[row], a->dimension))
             return false;
     return a->latitude_axis == b->latitude_axis;
 }

@@ -1,6 +1,8 @@
 /* The one kernel body. A source file includes an ops/NAME.h, then this, and defines its table with
  * KERNEL_TABLE. */
 
+#include "kernels/dense.h"
+
 /* Each part builds on those before it. */
 /* clang-format off */
 #include "kernels/body/columns.h"
@@ -15,6 +17,7 @@
 #include "kernels/body/shortlist.h"
 #include "kernels/body/halo.h"
 #include "kernels/body/point.h"
+#include "kernels/body/images.h"
 
 #define EACH_SHAPE(apply) \
     apply(L2_2D, .norm = NP_L2, .axes = 2) \
@@ -67,6 +70,6 @@ static const np_point_kernels point_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(POINT_
 
 #define KERNEL_TABLE(name)                                                                         \
     {                                                                                              \
-        name, &sieve_kernels, &build_kernels, leaf_kernels, &halo_kernels, point_kernels,          \
-            normalize, extent, take_roots, count_up_to                                             \
+#name, &np_dense_##name, &sieve_kernels, &build_kernels, leaf_kernels, &halo_kernels,      \
+            point_kernels, &image_kernels, normalize, extent, take_roots, count_up_to              \
     }

@@ -1,0 +1,56 @@
+/* The kernels for high dimension, which compare points as codes: their coordinates rounded to
+ * 16-bit integers. dense/codes.h says what codes mean, and bounds their error. */
+#ifndef NP_KERNELS_DENSE_H
+#define NP_KERNELS_DENSE_H
+
+#include "base/bit_sets.h"
+#include "space/norm.h"
+
+enum {
+    NP_PANEL = 48,     /* the points on each side of a tile */
+    NP_CODE_GROUP = 32 /* a point's codes, or doubles on their way to that, fill whole groups */
+};
+
+/* What a panel's points bring to the test of a pair. */
+typedef struct np_terms {
+    _Alignas(NP_CACHE_LINE) float steps[NP_PANEL];
+    float halves[NP_PANEL], allowances[NP_PANEL];
+} np_terms;
+
+/* Two codes are a word. A panel holds the first word of NP_PANEL points, then the second... */
+typedef struct np_tile {
+    _Alignas(NP_CACHE_LINE) int32_t products[NP_PANEL][NP_PANEL];
+    uint64_t passed[NP_PANEL];     /* for each row, a set of columns */
+    const int16_t *rows[NP_PANEL]; /* all are read, whatever row_count is */
+    const uint32_t *panel;
+    size_t row_count, column_count, words;
+} np_tile;
+
+/* The product of two points is a sum over their axes: of a * b in L2, and of min(a, b) in L1. In
+ * Linf it is -max |a - b|. */
+typedef struct np_product_kernels {
+    int32_t (*product)(const int16_t *a, const int16_t *b, size_t padded);
+    void (*multiply)(np_tile *);
+} np_product_kernels;
+
+typedef struct np_dense_kernels {
+    np_product_kernels norms[NP_LP];
+
+    /* A pair passes if step * step * product + allowance >= half + half. The allowance is its
+     * column's, or if they are `mutual`, the greater of the two. False if no pair passes. */
+    bool (*screen)(np_tile *, const np_terms *rows, const np_terms *columns, bool mutual);
+
+    void (*widen)(const void *values, nearpair_type type, size_t count, double *out);
+    double (*sum_of_squares)(const double *values, size_t padded);
+
+    /* Makes each value (value * factor - centre) * scale, and returns the sum of their squares. */
+    double (*shift)(double *values, size_t padded, double factor, const double *centre,
+                    double scale);
+
+    void (*round)(const double *values, size_t padded, double factor, int16_t *codes);
+    void (*add_multiple)(float *sums, const int16_t *codes, size_t padded, float factor);
+} np_dense_kernels;
+
+extern const np_dense_kernels np_dense_portable, np_dense_avx2, np_dense_avx512, np_dense_neon;
+
+#endif
