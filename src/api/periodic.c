@@ -82,7 +82,8 @@ nearpair_status nearpair_periodic_pairs(const nearpair_points *points, const nea
         np_check_radius(&problem, radius) && check_space(&problem) &&
         NP_CHECK_ALGORITHM(&problem, within_radii, "periodic images") &&
         np_load_crystals(&problem, &crystals) && check_size(&problem, &crystals, radius, full)) {
-        np_brute_contacts(&problem, &crystals, radius, full, &contacts);
+        bool brute = problem.call.options.algorithm == NEARPAIR_BRUTE;
+        (brute ? np_brute_contacts : np_contacts)(&problem, &crystals, radius, full, &contacts);
     }
     np_contacts_hand_over(&problem.call, &contacts, result);
     return np_call_end(&problem.call, error);

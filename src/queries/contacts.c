@@ -1,0 +1,209 @@
+/* Every image within a radius. Each leaf gathers the images round it twice: once to count its
+ * atoms' contacts, and once to write them where they belong. Floats decide all but the images at
+ * the edge of the ball. */
+#include "queries/contacts.h"
+
+#include "base/contacts.h"
+#include "base/memory.h"
+#include "base/polling.h"
+#include "base/threads.h"
+#include "search/crystal_trees.h"
+#include "search/image_walk.h"
+
+enum { ATOMS_PER_WORKER = 512, CONTACTS_PER_WORKER = 1 << 13, CONTACTS_PER_ATOM = 16 };
+
+typedef struct contact_job contact_job;
+
+typedef struct {
+    np_image_walk walk; /* first, so that a batch leads back to its worker */
+    contact_job *job;
+    np_lone_leaf lone_leaves[2];
+    const np_tree *tree; /* these three are of the first side */
+    const np_atom *atoms;
+    np_rows rows;
+    uint64_t unreported; /* contacts that are not yet in the job's total */
+} contact_worker;
+
+struct contact_job {
+    np_crystal_trees trees;
+    bool two_sets, half;
+    contact_worker *workers;
+    uint64_t *places; /* each row's count, and then the place of its next contact */
+    _Atomic uint64_t total;
+    nearpair_contacts contacts;
+};
+
+/* An atom of the leaf, and its contacts in the batch. */
+typedef struct {
+    const np_atom *atom;
+    int64_t row, own_row; /* the second is -1 if no image can be the atom's own */
+    size_t count, words;
+    uint64_t images[NP_IMAGE_WORDS];
+} atom_contacts;
+
+static bool is_within(const np_image_walk *walk, const atom_contacts *of, size_t image) {
+    const np_candidate *candidate = &walk->candidates[image];
+    double vector[3];
+    np_image_vector(walk->lattice->upright, candidate->row == of->own_row, of->atom->point,
+                    candidate->point, candidate->offset, vector);
+    return np_vector_length(walk->crystals->norm, walk->crystals->p, vector) <= walk->radius;
+}
+
+NP_INLINE void find_contacts(const contact_worker *worker, size_t at, atom_contacts *found) {
+    const np_image_walk *walk = &worker->walk;
+    const contact_job *job = worker->job;
+    uint32_t index = worker->tree->indices[walk->leaf->begin + at];
+    found->atom = &worker->atoms[index];
+    found->row = (int64_t)np_row(worker->rows, index);
+    found->own_row = job->two_sets ? -1 : found->row;
+    found->words = np_divide_up(walk->images.count, 64);
+    float point[3];
+    for (int axis = 0; axis < 3; axis++)
+        point[axis] =
+            (float)((found->atom->point[axis] - walk->frame.origin[axis]) * walk->frame.scale);
+    uint64_t unsure[NP_IMAGE_WORDS];
+    found->count = walk->kernels->filter(&walk->frame, &walk->images, point,
+                                         job->half ? index + 1 : 0, found->images, unsure);
+    for (size_t word = 0; word < found->words; word++)
+        while (unsure[word]) {
+            size_t bit = np_take_row(&unsure[word]);
+            bool beyond = !is_within(walk, found, word * 64 + bit);
+            found->images[word] ^= (uint64_t)beyond << bit;
+            found->count -= beyond;
+        }
+    if (!job->half && walk->own_first != SIZE_MAX) { /* an atom is no contact of itself */
+        size_t itself = walk->own_first + at;
+        found->images[itself / 64] ^= (uint64_t)1 << itself % 64;
+        found->count--;
+    }
+}
+
+static void finish_batch(np_image_walk *walk) {
+    size_t distances = walk->leaf->count * walk->images.count;
+    np_count_distances(walk->call, distances);
+    np_pace(walk->call, &walk->work, distances);
+}
+
+static void count_batch(np_image_walk *walk) {
+    contact_worker *worker = (contact_worker *)walk;
+    contact_job *job = worker->job;
+    for (size_t at = 0; at < walk->leaf->count; at++) {
+        atom_contacts found;
+        find_contacts(worker, at, &found);
+        job->places[found.row] += found.count;
+        worker->unreported += found.count;
+    }
+    if (worker->unreported >= NP_STRETCH) {
+        np_afford_contacts(walk->call, (double)(job->total += worker->unreported),
+                           walk->crystals->dimension);
+        worker->unreported = 0;
+    }
+    finish_batch(walk);
+}
+
+NP_INLINE void write_contacts(const np_image_walk *walk, const atom_contacts *found,
+                              nearpair_contacts out, size_t place, bool upright, np_norm norm,
+                              size_t dimension) {
+    const np_atom atom = *found->atom;
+    const int64_t row = found->row, own_row = found->own_row;
+    for (size_t word = 0; word < found->words; word++)
+        for (uint64_t left = found->images[word]; left; place++) {
+            const np_candidate *image = &walk->candidates[word * 64 + np_take_row(&left)];
+            double vector[3];
+            np_image_vector(upright, image->row == own_row, atom.point, image->point, image->offset,
+                            vector);
+            out.i[place] = row;
+            out.j[place] = image->row;
+            out.distance[place] = np_vector_length(norm, walk->crystals->p, vector);
+            for (size_t axis = 0; axis < dimension; axis++) {
+                out.shift[place * dimension + axis] = image->shift[axis] + atom.moved[axis];
+                out.vector[place * dimension + axis] = vector[axis];
+            }
+        }
+}
+
+static void write_batch(np_image_walk *walk) {
+    contact_worker *worker = (contact_worker *)walk;
+    contact_job *job = worker->job;
+    const np_crystals *crystals = walk->crystals;
+    bool upright = walk->lattice->upright;
+    for (size_t at = 0; at < walk->leaf->count; at++) {
+        atom_contacts found;
+        find_contacts(worker, at, &found);
+        size_t place = (size_t)job->places[found.row];
+        job->places[found.row] += found.count;
+        NP_ASSERT(place + found.count <= job->contacts.count);
+        if (crystals->norm != NP_L2 || crystals->dimension != 3)
+            write_contacts(walk, &found, job->contacts, place, upright, crystals->norm,
+                           crystals->dimension);
+        else if (upright)
+            write_contacts(walk, &found, job->contacts, place, true, NP_L2, 3);
+        else
+            write_contacts(walk, &found, job->contacts, place, false, NP_L2, 3);
+    }
+    finish_batch(walk);
+}
+
+static void serve_part(void *context, size_t task, size_t number) {
+    contact_job *job = context;
+    contact_worker *worker = &job->workers[number];
+    np_image_walk *walk = &worker->walk;
+    const np_crystals *crystals = walk->crystals;
+    np_crystal_part part = job->trees.parts[task];
+    const np_tree *tree = np_crystal_tree(&job->trees, part.set, 0, &worker->lone_leaves[0]);
+    worker->tree = tree;
+    worker->atoms = np_atoms_of(crystals, part.set, 0);
+    worker->rows = np_rows_of(&crystals->sets, part.set, 0);
+    walk->lattice = np_lattice_of(crystals, part.set);
+    walk->tree =
+        job->two_sets ? np_crystal_tree(&job->trees, part.set, 1, &worker->lone_leaves[1]) : tree;
+    walk->atoms = np_atoms_of(crystals, part.set, 1);
+    walk->rows = np_rows_of(&crystals->sets, part.set, 1);
+    const np_node *top = np_node_at(tree, part.node);
+    for (const np_node *leaf = np_first_leaf(tree, top); leaf && np_ok(walk->call);
+         leaf = np_next_leaf(tree, top, leaf))
+        np_walk_images(walk, leaf);
+}
+
+static bool run_pass(np_problem *problem, contact_job *job, double radius, size_t workers,
+                     void (*serve)(np_image_walk *)) {
+    np_call *call = &problem->call;
+    workers = np_min_size(workers, job->trees.part_count);
+    job->workers = np_allocate(call, workers, sizeof *job->workers);
+    if (!job->workers)
+        return false;
+    for (size_t number = 0; number < workers; number++) {
+        contact_worker *worker = &job->workers[number];
+        worker->job = job;
+        worker->unreported = worker->walk.work = 0;
+        worker->walk.call = call;
+        worker->walk.kernels = job->trees.kernels->images;
+        worker->walk.crystals = job->trees.crystals;
+        worker->walk.radius = radius;
+        worker->walk.serve = serve;
+    }
+    np_parallel(call, workers, job->trees.part_count, serve_part, job);
+    np_free(call, job->workers);
+    return np_ok(call);
+}
+
+bool np_contacts(np_problem *problem, const np_crystals *crystals, double radius, bool full,
+                 nearpair_contacts *contacts) {
+    np_call *call = &problem->call;
+    size_t count = problem->sets[0].count;
+    contact_job job = {.two_sets = problem->two_sets, .half = !full && !problem->two_sets};
+    job.places = np_allocate_zeroed(call, count, sizeof *job.places);
+    if (!job.places || !np_build_crystal_trees(problem, crystals, &job.trees))
+        return false;
+    np_phase(call, "count");
+    if (!run_pass(problem, &job, radius, np_workers(call, (double)count, ATOMS_PER_WORKER),
+                  count_batch) ||
+        !np_contacts_allocate(call, job.places, count, crystals->dimension, contacts))
+        return false;
+    np_phase(call, "list");
+    job.contacts = *contacts;
+    double work = (double)contacts->count + (double)count * CONTACTS_PER_ATOM;
+    return contacts->count == 0 ||
+           run_pass(problem, &job, radius, np_workers(call, work, CONTACTS_PER_WORKER),
+                    write_batch);
+}
