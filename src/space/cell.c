@@ -87,8 +87,7 @@ bool np_cell_init(np_call *call, const double *vectors, np_space *space) {
     np_cell *cell = np_allocate(call, 1, sizeof *cell);
     if (!cell)
         return false;
-    *cell = (np_cell){.lattice = lattice, .dimension = dimension};
-    memcpy(cell->basis, lattice.basis, sizeof cell->basis);
+    *cell = (np_cell){.lattice = lattice};
     cell->shortest = lattice.shortest * (1 - 1e-6);
     for (int row = 0; row < 3; row++)
         cell->heights[row] = lattice.heights[row] * (1 - 1e-6);

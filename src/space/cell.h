@@ -14,8 +14,6 @@ enum { NP_MAX_SHIFTS = 125, NP_NO_SHIFT = 255 };
 
 typedef struct np_cell {
     np_lattice lattice;
-    size_t dimension;
-    double basis[3][3];
     double heights[3]; /* this and the next are a little under the lattice's */
     double shortest;
     size_t shift_count;
