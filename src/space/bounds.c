@@ -2,6 +2,7 @@
 #include "space/bounds.h"
 
 #include "space/box.h"
+#include "space/cosine.h"
 
 NP_INLINE double open_max(const void *boxes, size_t axis) {
     const np_box_pair *pair = boxes;
@@ -139,6 +140,8 @@ NP_INLINE double any_box_gap(const void *boxes, size_t axis) {
 }
 
 double np_distance_gap(const np_space *space, const double *a, const double *b) {
+    if (space->geometry == NP_COSINE)
+        return np_cosine_of_key(np_general_gap(space, a, b, INFINITY));
     if (space->geometry == NP_SPHERE || space->geometry == NP_CELL)
         return NAN;
     np_box_pair pair = {a, b, space->axes, space->lengths};

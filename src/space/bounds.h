@@ -30,7 +30,7 @@ double np_general_gap(const np_space *space, const double *a, const double *b, d
 
 /* No key is less than this, unless both are over the limit. */
 static inline double np_gap(const np_space *space, const double *a, const double *b, double limit) {
-    if (space->key_norm == NP_L2 && (space->geometry == NP_OPEN || space->geometry == NP_SPHERE)) {
+    if (space->key_norm == NP_L2 && !np_is_periodic(space)) {
         if (space->axes == 2)
             return np_accumulate(NP_L2, 2, np_open_gap, &(np_box_pair){a, b, 2, NULL});
         if (space->axes == 3)

@@ -5,6 +5,7 @@
 
 #include "space/box.h"
 #include "space/cell.h"
+#include "space/cosine.h"
 #include "space/sphere.h"
 
 /* Takes off at most one length, which is exact. Returns false if that was not enough. */
@@ -87,6 +88,8 @@ NP_INLINE void np_normalize_inline(const np_space *space, double *rows, size_t c
         np_cell_wrap(&space->cell->lattice, rows, count);
     else if (space->geometry == NP_SPHERE)
         np_sphere_normalize(space, rows, count);
+    else if (space->geometry == NP_COSINE)
+        np_cosine_normalize(space, rows, count);
 }
 
 #endif

@@ -17,7 +17,7 @@ typedef struct np_sieve_coordinates {
 } np_sieve_coordinates;
 
 static inline bool np_has_sieve_coordinates(const np_space *space) {
-    return space->dimension == 2 || space->dimension == 3;
+    return (space->dimension == 2 || space->dimension == 3) && space->geometry != NP_COSINE;
 }
 
 np_sieve_coordinates np_sieve_coordinates_for(const np_space *space, double distance);
