@@ -3,17 +3,18 @@
 
 #include <stdio.h>
 
+#include "base/results.h"
 #include "brute/brute.h"
 #include "published/published.h"
 #include "queries/queries.h"
 
 static bool first_of_neighbors(np_problem *problem, const nearpair_neighbors *result) {
-    return np_methods_of(problem)->neighbors(problem, INFINITY, result);
+    return np_chosen_methods(problem)->neighbors(problem, INFINITY, result);
 }
 
 static bool first_of_closest_pairs(np_problem *problem, nearpair_pair *result) {
     nearpair_pairs pairs;
-    if (!np_methods_of(problem)->closest_pairs(problem, 1, NEARPAIR_UNSORTED, &pairs))
+    if (!np_chosen_methods(problem)->closest_pairs(problem, 1, NEARPAIR_UNSORTED, &pairs))
         return false;
     *result = (nearpair_pair){pairs.i[0], pairs.j[0], pairs.distance[0]};
     return true;
@@ -80,7 +81,7 @@ const char *nearpair_algorithm_name(nearpair_algorithm algorithm) {
     return (unsigned)algorithm < ALGORITHMS ? algorithms[algorithm].name : NULL;
 }
 
-const np_methods *np_methods_of(const np_problem *problem) {
+const np_methods *np_chosen_methods(const np_problem *problem) {
     return &algorithms[problem->call.options.algorithm];
 }
 
@@ -127,4 +128,56 @@ bool np_check_algorithm(np_problem *problem, size_t method_offset, const char *q
     return np_fail(&problem->call, NEARPAIR_UNSUPPORTED,
                    "the algorithm %s does not serve %s%s%s; these do: %s", algorithms[chosen].name,
                    query, *why ? " " : "", why, others);
+}
+
+static bool find_closest(np_problem *problem, uint64_t k, np_query *query) {
+    const np_methods *methods = np_chosen_methods(problem);
+    nearpair_pairs *result = &query->pairs;
+    if (methods->closest_pairs)
+        return methods->closest_pairs(problem, k, query->sort, result);
+    nearpair_pair pair;
+    if (!methods->closest_pair(problem, &pair) || !np_pairs_allocate(&problem->call, 1, result))
+        return false;
+    result->i[0] = pair.i;
+    result->j[0] = pair.j;
+    result->distance[0] = pair.distance;
+    return true;
+}
+
+bool np_run_method(np_problem *problem, np_query *query) {
+    const np_methods *methods = np_chosen_methods(problem);
+    uint64_t k = query->k < problem->pair_count ? query->k : problem->pair_count;
+    nearpair_pairs *pairs = &query->pairs;
+    double radius = query->radius;
+    switch (query->kind) {
+    case NP_QUERY_CLOSEST:
+        return find_closest(problem, k, query);
+    case NP_QUERY_FARTHEST:
+        return methods->farthest_pairs(problem, k, pairs);
+    case NP_QUERY_SPANNING_TREE:
+        return query->min_points > 1 ? methods->reachability_tree(problem, query->min_points, pairs)
+                                     : methods->spanning_tree(problem, pairs);
+    case NP_QUERY_WITHIN:
+        return (query->row_radii
+                    ? methods->within_radii(problem, query->row_radii, query->sort, pairs)
+                    : methods->within(problem, radius, query->sort, pairs)) &&
+               np_pairs_sort(&problem->call, pairs, query->sort);
+    case NP_QUERY_MATCH:
+        return methods->match(problem, radius, pairs);
+    case NP_QUERY_COUNT:
+        return query->counts
+                   ? methods->count(problem, query->radii, query->radius_count, query->counts)
+                   : methods->count_weighted(problem, query->weights, query->radii,
+                                             query->radius_count, query->sums);
+    case NP_QUERY_NEIGHBORS:
+        return methods->neighbors ? methods->neighbors(problem, radius, &query->neighbors)
+                                  : methods->one_neighbor(problem, &query->neighbors);
+    case NP_QUERY_GROUPS:
+        return query->min_points == 1 && !query->weights[0] && !query->is_core
+                   ? methods->groups(problem, radius, query->labels)
+                   : methods->core_groups(problem, radius, query->min_points, query->weights[0],
+                                          query->labels, query->is_core);
+    default:
+        return methods->thin(problem, radius, query->labels);
+    }
 }

@@ -3,10 +3,12 @@
 #define NP_ALGORITHMS_H
 
 #include "input/problem.h"
+#include "queries/any_query.h"
 
 /* An algorithm's method for each query, or NULL. queries/queries.h says what they do. */
 typedef struct np_methods {
     const char *name;
+    bool sorts_within; /* its lists within a radius come sorted as asked */
     bool (*closest_pair)(np_problem *, nearpair_pair *);
     bool (*closest_pairs)(np_problem *, uint64_t k, nearpair_sort, nearpair_pairs *);
     bool (*farthest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
@@ -37,6 +39,10 @@ typedef struct np_methods {
 bool np_check_algorithm(np_problem *problem, size_t method_offset, const char *query);
 
 /* Those of the chosen algorithm, once it has been checked. */
-const np_methods *np_methods_of(const np_problem *problem);
+const np_methods *np_chosen_methods(const np_problem *problem);
+
+/* Answers a query by the chosen algorithm's method. There is at least one pair, but k may be over
+ * their number. Lists come sorted as asked. */
+bool np_run_method(np_problem *problem, np_query *query);
 
 #endif

@@ -1,7 +1,10 @@
 /* Checks arguments. */
 #include "api/checks.h"
 
+#include <stdio.h>
+
 #include "base/polling.h"
+#include "input/labels.h"
 
 bool np_check_distance(np_problem *problem, double distance, const char *name) {
     if (isnan(distance))
@@ -45,6 +48,20 @@ bool np_check_weights(np_problem *problem, const double *weights, const double *
     return check_weights_of(problem, 0, weights) && check_weights_of(problem, 1, other_weights);
 }
 
+bool np_check_no_labels(np_problem *problem, const char *query, const char *advice) {
+    return !np_has_labels(problem) || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                                              "%s takes no labels (by); %s", query, advice);
+}
+
+void np_describe_too_few(char *message, size_t size, size_t k, size_t count, bool two_sets) {
+    if (two_sets)
+        snprintf(message, size, "k is %zu, but the other set has only %zu point%s", k, count,
+                 count == 1 ? "" : "s");
+    else
+        snprintf(message, size, "k is %zu, but in a set of %zu a point has only %zu neighbour%s", k,
+                 count, count - (count > 0), count == 2 ? "" : "s");
+}
+
 bool np_check_result(np_problem *problem, const void *place) {
     if (!place)
         np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "a required argument is a null pointer");
@@ -52,9 +69,10 @@ bool np_check_result(np_problem *problem, const void *place) {
 }
 
 bool np_has_pairs(np_problem *problem) {
-    if (problem->pair_count == 0)
+    bool has_work = problem->pair_count > 0 || np_has_labels(problem);
+    if (!has_work)
         np_check_points(problem);
-    return problem->pair_count > 0;
+    return has_work;
 }
 
 bool np_check_has_pairs(np_problem *problem, const char *question) {

@@ -1,10 +1,12 @@
 /* Checks what every call is given, and cleans up after it. */
 #include "api/entry.h"
 
+#include "api/sets/methods.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "index/index.h"
 #include "input/labels.h"
+#include "search/plan.h"
 
 /* An older caller's struct is shorter. A newer one's is longer, which is fine if it asks for
  * nothing that this version would ignore. */
@@ -67,6 +69,15 @@ nearpair_status np_call_end(np_call *call, nearpair_error *error) {
         memcpy(stats, &call->stats, np_min_size(stats->size, sizeof *stats));
     }
     return status;
+}
+
+static bool np_plan_tiny_call(const np_problem *problem) { //TEMP
+    return !problem->indexes[0] && !problem->indexes[1] && problem->sets[0].count + (problem->two_sets ? problem->sets[1].count : 0) <= (NP_IS_CHECKED ? 4 : 32); //TEMP
+} //TEMP
+
+const np_methods *np_methods_of(const np_problem *problem) {
+    bool is_tiny = problem->call.options.algorithm == NEARPAIR_AUTO && np_plan_tiny_call(problem);
+    return is_tiny || np_has_labels(problem) ? &np_methods_by_set : np_chosen_methods(problem);
 }
 
 static bool take_set(np_problem *problem, size_t set, const nearpair_points *given) {

@@ -2,7 +2,7 @@
 #ifndef NP_ENTRY_H
 #define NP_ENTRY_H
 
-#include "input/problem.h"
+#include "api/algorithms.h"
 
 /* Copies a caller's struct that begins with its size over `own`, which has `known` bytes of zeros.
  * `name` is the argument's, and `type` the struct's. */
@@ -15,6 +15,9 @@ bool np_call_begin(np_call *call, const nearpair_options *options);
 /* np_call_begin, and then checks the sets and the space: everything but the coordinates. */
 bool np_problem_begin(np_problem *problem, const nearpair_points *points,
                       const nearpair_points *other, const nearpair_options *options);
+
+/* The chosen algorithm's methods, once it has been checked, or those that go set by set. */
+const np_methods *np_methods_of(const np_problem *problem);
 
 /* Before returning to the caller: ends the threads, returns the status so far and copies out its
  * cause. */

@@ -9,6 +9,8 @@ static bool check_buildable(np_problem *problem) {
     if (problem->indexes[0])
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
                        "the points are an index already");
+    if (!np_check_no_labels(problem, "an index", "give them to each query"))
+        return false;
     return problem->call.options.algorithm == NEARPAIR_AUTO ||
            np_fail(&problem->call, NEARPAIR_UNSUPPORTED,
                    "an index is built in only one way; name the algorithm in each query");

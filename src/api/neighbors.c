@@ -2,18 +2,17 @@
 #include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/entry.h"
+#include "api/sets/schedule.h"
 #include "base/results.h"
 #include "base/threads.h"
 
 static bool check_enough_points(np_problem *problem, size_t k) {
     size_t count = problem->sets[1].count;
-    if (problem->two_sets)
-        return k <= count || np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
-                                     "k is %zu, but the other set has only %zu point%s", k, count,
-                                     count == 1 ? "" : "s");
-    return k < count || np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
-                                "k is %zu, but in a set of %zu a point has only %zu neighbour%s", k,
-                                count, count - (count > 0), count == 2 ? "" : "s");
+    if (np_has_labels(problem) || (problem->two_sets ? k <= count : k < count))
+        return true;
+    nearpair_error cause;
+    np_describe_too_few(cause.message, sizeof cause.message, k, count, problem->two_sets);
+    return np_fail(&problem->call, NEARPAIR_INVALID_POINTS, "%s", cause.message);
 }
 
 static bool check_algorithm(np_problem *problem, size_t k) {
@@ -46,23 +45,28 @@ static bool for_all_places(np_call *call, np_range_fn run, limited_result job) {
                               &job);
 }
 
-static bool find_neighbors(np_problem *problem, size_t k, double max_distance,
-                           nearpair_neighbors *result) {
+static bool find_in_one_set(np_problem *problem, np_query *query) {
     np_call *call = &problem->call;
     const np_methods *methods = np_methods_of(problem);
-    limited_result job = {result, max_distance};
+    nearpair_neighbors *result = &query->neighbors;
+    size_t k = (size_t)query->k;
     if (!np_neighbors_allocate(call, problem->sets[0].count, k, result))
         return false;
     size_t bytes = result->count * k * sizeof *result->index;
-    bool fills_all = isinf(max_distance) && k + !problem->two_sets <= problem->sets[1].count;
+    bool fills_all = isinf(query->radius) && k + !problem->two_sets <= problem->sets[1].count;
     np_step(call, 0, 0);
     bool ready = fills_all ? np_touch_all_pages(call, result->distance, bytes) &&
                                  np_touch_all_pages(call, result->index, bytes)
-                           : for_all_places(call, clear_places, job);
+                           : for_all_places(call, clear_places, (limited_result){result, 0});
     return ready && np_has_pairs(problem) &&
-           (methods->neighbors ? methods->neighbors(problem, max_distance, result)
-                               : methods->one_neighbor(problem, result)) &&
-           (isinf(max_distance) || for_all_places(call, clear_far_places, job));
+           (methods->neighbors ? methods->neighbors(problem, query->radius, result)
+                               : methods->one_neighbor(problem, result));
+}
+
+static bool find_neighbors(np_problem *problem, np_query *query) {
+    limited_result job = {&query->neighbors, query->radius};
+    return (np_has_labels(problem) ? np_answer_by_set : find_in_one_set)(problem, query) &&
+           (isinf(query->radius) || for_all_places(&problem->call, clear_far_places, job));
 }
 
 static nearpair_status neighbors(const nearpair_points *points, const nearpair_points *other,
@@ -70,13 +74,16 @@ static nearpair_status neighbors(const nearpair_points *points, const nearpair_p
                                  const nearpair_options *options, nearpair_neighbors *result,
                                  nearpair_error *error) {
     np_problem problem;
-    nearpair_neighbors found = {0};
+    np_query query = {.kind = NP_QUERY_NEIGHBORS,
+                      .k = k,
+                      .needs_k = !max_distance,
+                      .radius = max_distance ? fabs(*max_distance) : INFINITY};
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
         np_check_k(&problem, k) && check_algorithm(&problem, k) &&
         (max_distance ? np_check_distance(&problem, *max_distance, "max_distance")
                       : check_enough_points(&problem, k)))
-        find_neighbors(&problem, k, max_distance ? fabs(*max_distance) : INFINITY, &found);
-    np_neighbors_hand_over(&problem.call, &found, result);
+        find_neighbors(&problem, &query);
+    np_neighbors_hand_over(&problem.call, &query.neighbors, result);
     return np_call_end(&problem.call, error);
 }
 

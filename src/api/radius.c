@@ -7,6 +7,11 @@
 #include "base/memory.h"
 #include "base/results.h"
 
+static void sort_list(np_problem *problem, nearpair_pairs *pairs, nearpair_sort sort) {
+    if (!np_methods_of(problem)->sorts_within)
+        np_pairs_sort(&problem->call, pairs, sort);
+}
+
 nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearpair_points *other,
                                       double radius, nearpair_sort sort,
                                       const nearpair_options *options, nearpair_pairs *result,
@@ -18,7 +23,7 @@ nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearp
         NP_CHECK_ALGORITHM(&problem, within, "the pairs within a radius") &&
         np_check_sort(&problem, sort) && np_has_pairs(&problem) &&
         np_methods_of(&problem)->within(&problem, radius, sort, &pairs))
-        np_pairs_sort(&problem.call, &pairs, sort);
+        sort_list(&problem, &pairs, sort);
     np_pairs_hand_over(&problem.call, &pairs, result);
     return np_call_end(&problem.call, error);
 }
@@ -50,7 +55,7 @@ nearpair_status nearpair_pairs_within_radii(const nearpair_points *points,
         NP_CHECK_ALGORITHM(&problem, within_radii, "a radius for each point") &&
         np_check_sort(&problem, sort) && np_has_pairs(&problem) &&
         np_methods_of(&problem)->within_radii(&problem, radii, sort, &pairs))
-        np_pairs_sort(&problem.call, &pairs, sort);
+        sort_list(&problem, &pairs, sort);
     np_pairs_hand_over(&problem.call, &pairs, result);
     return np_call_end(&problem.call, error);
 }

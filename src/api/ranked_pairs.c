@@ -18,13 +18,10 @@ static bool find_closest(np_problem *problem, uint64_t k, nearpair_sort sort,
     const np_methods *methods = np_methods_of(problem);
     if (methods->closest_pairs)
         return methods->closest_pairs(problem, at_most_all(problem, k), sort, result);
-    nearpair_pair pair;
-    if (!methods->closest_pair(problem, &pair) || !np_pairs_allocate(&problem->call, 1, result))
-        return false;
-    result->i[0] = pair.i;
-    result->j[0] = pair.j;
-    result->distance[0] = pair.distance;
-    return true;
+    np_query query = {.kind = NP_QUERY_CLOSEST, .k = k};
+    bool found = np_run_method(problem, &query);
+    *result = query.pairs;
+    return found;
 }
 
 nearpair_status nearpair_closest_pairs_with_sort(const nearpair_points *points,
@@ -55,6 +52,8 @@ nearpair_status nearpair_closest_pair(const nearpair_points *points, const nearp
     np_problem problem;
     nearpair_pair pair;
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
+        np_check_no_labels(&problem, "the closest pair",
+                           "ask for the closest pairs with k = 1, which gives each set's") &&
         check_closest(&problem, 1) && np_check_has_pairs(&problem, "a closest pair") &&
         np_methods_of(&problem)->closest_pair(&problem, &pair))
         *result = pair;

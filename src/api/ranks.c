@@ -5,6 +5,11 @@
 #include "api/checks.h"
 #include "api/entry.h"
 
+static bool check_selection(np_problem *problem, const char *query) {
+    return np_check_no_labels(problem, query, "ask about each set in a call of its own") &&
+           NP_CHECK_ALGORITHM(problem, select, query);
+}
+
 static bool check_rank(np_problem *problem, uint64_t rank) {
     if (rank < 1)
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
@@ -21,8 +26,7 @@ nearpair_status nearpair_kth_distance(const nearpair_points *points, const nearp
     np_problem problem;
     double distances[2];
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        NP_CHECK_ALGORITHM(&problem, select, "a distance by its rank") &&
-        check_rank(&problem, rank) &&
+        check_selection(&problem, "a distance by its rank") && check_rank(&problem, rank) &&
         np_methods_of(&problem)->select(&problem, (uint64_t[]){rank - 1, rank - 1}, distances))
         *result = distances[0];
     return np_call_end(&problem.call, error);
@@ -54,7 +58,7 @@ nearpair_status nearpair_distance_quantile(const nearpair_points *points,
                                            nearpair_error *error) {
     np_problem problem;
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        NP_CHECK_ALGORITHM(&problem, select, "a quantile of the distances"))
+        check_selection(&problem, "a quantile of the distances"))
         find_quantile(&problem, q, result);
     return np_call_end(&problem.call, error);
 }

@@ -17,6 +17,16 @@ static np_block *block_of(void *memory) {
     return (np_block *)memory - 1;
 }
 
+void np_arena_attach(np_arena *arena, void *memory) {
+    np_block *block = block_of(memory);
+    block->previous = NULL;
+    block->next = arena->blocks;
+    if (block->next)
+        block->next->previous = block;
+    arena->blocks = block;
+    arena->bytes += block->bytes;
+}
+
 void *np_arena_allocate(np_arena *arena, size_t bytes) {
     /* Faulting in small pages would cost more than most of the work done in them. */
     nearpair_allocator allocator = arena->allocator;
@@ -32,12 +42,8 @@ void *np_arena_allocate(np_arena *arena, size_t bytes) {
     if (huge)
         np_prefer_huge_pages(memory, usable);
 
-    np_block *block = block_of(memory);
-    *block = (np_block){NULL, arena->blocks, allocator, start, huge ? bytes : total};
-    if (block->next)
-        block->next->previous = block;
-    arena->blocks = block;
-    arena->bytes += block->bytes;
+    *block_of(memory) = (np_block){NULL, NULL, allocator, start, huge ? bytes : total};
+    np_arena_attach(arena, memory);
     return memory;
 }
 

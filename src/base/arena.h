@@ -19,6 +19,9 @@ void *np_arena_allocate(np_arena *arena, size_t bytes);
 /* Takes memory out of the arena, to live until np_free_detached. */
 void np_arena_detach(np_arena *arena, void *memory);
 
+/* The reverse, for any arena. */
+void np_arena_attach(np_arena *arena, void *memory);
+
 /* NULL is fine. */
 void np_free_detached(void *memory);
 

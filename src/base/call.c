@@ -36,6 +36,10 @@ bool np_fail(np_call *call, nearpair_status status, const char *format, ...) {
 
 bool np_keep_going(np_call *call) {
     const nearpair_options *options = &call->options;
+    if (call->outer)
+        return (np_keep_going(call->outer) ||
+                np_fail(call, NEARPAIR_CANCELLED, "the query was cancelled")) &&
+               np_ok(call);
     if (options->progress && np_ok(call) && call->calling_thread == np_this_thread() &&
         np_seconds() - call->last_report >= REPORT_INTERVAL) {
         if (options->progress(options->progress_context, call->phase, call->fraction))
@@ -61,5 +65,7 @@ void np_step(np_call *call, double from, double to) {
 bool np_progress(np_call *call, double done) {
     double fraction = call->span_from + (call->span_to - call->span_from) * done;
     call->fraction = np_min(np_max(fraction, call->fraction), 1);
+    if (call->moves_progress && strcmp(call->phase, "search") == 0)
+        np_progress(call->outer, call->fraction);
     return np_keep_going(call);
 }

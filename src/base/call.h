@@ -15,6 +15,9 @@ typedef struct np_call {
     atomic_bool memory_lock;
     np_arena arena;
 
+    struct np_call *outer; /* this and the next: see base/nested_call.h */
+    bool moves_progress;
+
     struct np_team *team;
     const void *calling_thread;
     const char *phase;
@@ -24,6 +27,11 @@ typedef struct np_call {
     _Atomic uint64_t distances;
     nearpair_stats stats; /* an algorithm sets its own counters, on the calling thread */
 } np_call;
+
+/* The call that has the budget and the threads. */
+static inline np_call *np_outermost(np_call *call) {
+    return call->outer ? call->outer : call;
+}
 
 /* Records the call's first failure, from any thread. Always returns false. */
 bool np_fail(np_call *call, nearpair_status status, const char *format, ...)

@@ -9,6 +9,7 @@
 #define ALWAYS_AFFORDABLE ((double)(16 << 20))
 
 size_t np_budget(np_call *call) {
+    call = np_outermost(call);
     if (!call->options.memory_budget)
         call->options.memory_budget = nearpair_default_memory_budget();
     return call->options.memory_budget;
@@ -24,7 +25,23 @@ np_size np_size_of(double bytes) {
     return size;
 }
 
+/* A nested call's arena changes under the outer call's lock, and counts in that call's bytes too.
+ * The first of these returns what the second needs for that. */
+static size_t lock_arena(np_call *call) {
+    np_lock(&np_outermost(call)->memory_lock);
+    return call->arena.bytes;
+}
+
+static void unlock_arena(np_call *call, size_t bytes_before) {
+    np_call *owner = np_outermost(call);
+    if (call->outer)
+        owner->arena.bytes += call->arena.bytes - bytes_before;
+    owner->stats.peak_bytes = np_max_size(owner->stats.peak_bytes, owner->arena.bytes);
+    np_unlock(&owner->memory_lock);
+}
+
 static bool fits(np_call *call, double bytes) {
+    call = np_outermost(call);
     double total = (double)call->arena.bytes + bytes;
     if (!call->options.memory_budget && total < ALWAYS_AFFORDABLE)
         return true;
@@ -32,9 +49,9 @@ static bool fits(np_call *call, double bytes) {
 }
 
 bool np_fits(np_call *call, double bytes) {
-    np_lock(&call->memory_lock);
+    size_t before = lock_arena(call);
     bool answer = fits(call, bytes);
-    np_unlock(&call->memory_lock);
+    unlock_arena(call, before);
     return answer;
 }
 
@@ -43,7 +60,7 @@ static void *allocate_locked(np_call *call, size_t count, size_t item_size) {
     if (!fits(call, wanted)) {
         np_fail(call, NEARPAIR_OVER_BUDGET,
                 "the query needs at least %s, over the memory budget of %s",
-                np_size_of((double)call->arena.bytes + wanted).text,
+                np_size_of((double)np_outermost(call)->arena.bytes + wanted).text,
                 np_size_of((double)np_budget(call)).text);
         return NULL;
     }
@@ -51,14 +68,13 @@ static void *allocate_locked(np_call *call, size_t count, size_t item_size) {
     if (!memory)
         np_fail(call, NEARPAIR_OUT_OF_MEMORY, "out of memory: %s more could not be allocated",
                 np_size_of(wanted).text);
-    call->stats.peak_bytes = np_max_size(call->stats.peak_bytes, call->arena.bytes);
     return memory;
 }
 
 void *np_allocate(np_call *call, size_t count, size_t item_size) {
-    np_lock(&call->memory_lock);
+    size_t before = lock_arena(call);
     void *memory = np_ok(call) ? allocate_locked(call, count, item_size) : NULL;
-    np_unlock(&call->memory_lock);
+    unlock_arena(call, before);
     return memory;
 }
 
@@ -89,20 +105,29 @@ void *np_grow(np_call *call, void *array, size_t *capacity, size_t needed, size_
 void np_detach(np_call *call, void *memory) {
     if (!memory)
         return;
-    np_lock(&call->memory_lock);
+    size_t before = lock_arena(call);
     np_arena_detach(&call->arena, memory);
-    np_unlock(&call->memory_lock);
+    unlock_arena(call, before);
 }
 
 void np_free(np_call *call, void *memory) {
     if (!memory)
         return;
-    np_lock(&call->memory_lock);
+    size_t before = lock_arena(call);
     np_arena_detach(&call->arena, memory);
     np_free_detached(memory);
-    np_unlock(&call->memory_lock);
+    unlock_arena(call, before);
 }
 
 void np_free_after(np_call *call, void *mark) {
+    size_t before = lock_arena(call);
     np_arena_free_after(&call->arena, mark, call->team);
+    unlock_arena(call, before);
+}
+
+void np_give_to_outer(np_call *call, void *memory) {
+    size_t before = lock_arena(call);
+    np_arena_detach(&call->arena, memory);
+    np_arena_attach(&call->outer->arena, memory);
+    unlock_arena(call, before);
 }

@@ -34,4 +34,7 @@ void np_detach(np_call *call, void *memory);
  * while other threads are at work. */
 void np_free_after(np_call *call, void *mark);
 
+/* Passes a nested call's memory to the outer call. */
+void np_give_to_outer(np_call *call, void *memory);
+
 #endif

@@ -121,8 +121,10 @@ static np_team *team_of(np_call *call) {
 }
 
 void np_team_run(np_call *call, size_t workers, np_team_fn run, void *context) {
-    np_team *team = workers > 1 ? team_of(call) : NULL;
+    np_team *team = workers > 1 ? team_of(np_outermost(call)) : NULL;
     if (!team) {
+        if (workers > 1) /* a nested call learns here that there was no memory for a team */
+            np_keep_going(call);
         run(context, 0);
         return;
     }

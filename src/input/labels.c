@@ -40,6 +40,7 @@ typedef struct {
 } block_summary;
 
 typedef struct {
+    np_call *call;
     const int64_t *labels;
     size_t count;
     block_summary *blocks;
@@ -60,17 +61,19 @@ static void count_runs(void *context, size_t begin, size_t end, size_t worker) {
 }
 
 static void list_runs(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker, (void)end;
+    (void)worker;
     const side_job *job = context;
     const int64_t *labels = job->labels;
     uint32_t *start = job->starts + job->blocks[begin / BLOCK].runs;
     const uint32_t *last = job->starts + job->blocks[begin / BLOCK + 1].runs;
     if (begin == 0)
         *start++ = (uint32_t)begin++;
-    for (size_t row = begin; start < last; row++) {
+    for (size_t row = begin; start < last && row < end; row++) {
         *start = (uint32_t)row;
         start += labels[row] != labels[row - 1];
     }
+    if (start < last)
+        np_fail(job->call, NEARPAIR_INVALID_POINTS, "the labels changed during the query");
 }
 
 static uint64_t key_of(int64_t label) {
@@ -102,10 +105,13 @@ static bool sort_runs(np_call *call, side_job *job) {
 /* A counting sort, for labels from `least` to least + range - 1. */
 static bool deal_rows(np_call *call, side_job *job, uint64_t least, size_t range) {
     uint32_t *places = np_allocate_zeroed(call, range, sizeof *places), total = 0;
-    if (!places)
+    uint32_t *values = np_allocate(call, job->count, sizeof *values);
+    if (!places || !values)
         return false;
-    for (NP_EACH(row, job->count, call))
-        places[key_of(job->labels[row]) - least]++;
+    for (NP_EACH(row, job->count, call)) { /* the limit is for labels that change meanwhile */
+        values[row] = (uint32_t)np_min_size(key_of(job->labels[row]) - least, range - 1);
+        places[values[row]]++;
+    }
     job->set_count = 0;
     for (NP_EACH(value, range, call)) {
         uint32_t size = places[value];
@@ -115,8 +121,9 @@ static bool deal_rows(np_call *call, side_job *job, uint64_t least, size_t range
     }
     for (size_t end = 0, row = 0; np_ok(call) && np_next_stretch(call, &end, job->count);)
         for (; row < end; row++)
-            job->rows[places[key_of(job->labels[row]) - least]++] = (uint32_t)row;
+            job->rows[places[values[row]]++] = (uint32_t)row;
     np_free(call, places);
+    np_free(call, values);
     return np_ok(call);
 }
 
@@ -145,14 +152,14 @@ static bool order_side(np_call *call, side_job *job) {
         job->set_count += runs;
         descends |= job->blocks[block].descends;
     }
-    job->starts = np_allocate(call, job->set_count + 1, sizeof *job->starts);
+    uint64_t least = 0;
+    size_t range =
+        descends && job->set_count > job->count / SHORT_RUN ? narrow_range(call, job, &least) : 0;
+    job->starts = np_allocate(call, np_max_size(job->set_count, range) + 1, sizeof *job->starts);
     job->rows = descends ? np_allocate(call, job->count, sizeof *job->rows) : NULL;
     if (!np_ok(call))
         return false;
     job->starts[job->set_count] = (uint32_t)job->count;
-    uint64_t least = 0;
-    size_t range =
-        descends && job->set_count > job->count / SHORT_RUN ? narrow_range(call, job, &least) : 0;
     if (range)
         deal_rows(call, job, least, range);
     else if (np_parallel_ranges(call, workers, job->count, BLOCK, list_runs, job) && descends)
@@ -190,8 +197,9 @@ static bool merge_sides(np_call *call, const side_job sides[2], np_labelled_sets
 
 bool np_split_by_label(np_problem *problem, np_labelled_sets *sets) {
     np_call *call = &problem->call;
-    side_job sides[2] = {{.labels = call->options.by, .count = problem->sets[0].count},
-                         {.labels = call->options.other_by, .count = problem->sets[1].count}};
+    side_job sides[2] = {
+        {.call = call, .labels = call->options.by, .count = problem->sets[0].count},
+        {.call = call, .labels = call->options.other_by, .count = problem->sets[1].count}};
     np_phase(call, "labels");
     np_step(call, 0, 0);
     if (!order_side(call, &sides[0]) || (problem->two_sets && !order_side(call, &sides[1])))

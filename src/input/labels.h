@@ -28,8 +28,21 @@ bool np_check_labels(np_problem *problem);
 /* For a problem that has labels. Fails the call if the cells are not one for each set. */
 bool np_split_by_label(np_problem *problem, np_labelled_sets *sets);
 
+/* A problem without labels as one set. It borrows `starts`. */
+static inline np_labelled_sets np_as_one_set(const np_problem *problem, uint32_t starts[2][2]) {
+    for (size_t side = 0; side < 2; side++) {
+        starts[side][0] = 0;
+        starts[side][1] = (uint32_t)problem->sets[side].count;
+    }
+    return (np_labelled_sets){1, {starts[0], starts[1]}, {NULL, NULL}};
+}
+
+static inline size_t np_size_of_side(const np_labelled_sets *sets, size_t set, size_t side) {
+    return sets->starts[side][set + 1] - sets->starts[side][set];
+}
+
 static inline np_rows np_rows_of(const np_labelled_sets *sets, size_t set, size_t side) {
-    size_t begin = sets->starts[side][set], count = sets->starts[side][set + 1] - begin;
+    size_t begin = sets->starts[side][set], count = np_size_of_side(sets, set, side);
     if (!sets->rows[side] || count == 0)
         return (np_rows){count, begin, NULL};
     const uint32_t *listed = sets->rows[side] + begin;
@@ -38,6 +51,11 @@ static inline np_rows np_rows_of(const np_labelled_sets *sets, size_t set, size_
 
 static inline size_t np_row(np_rows rows, size_t at) {
     return rows.listed ? rows.listed[at] : rows.first + at;
+}
+
+static inline uint64_t np_pairs_of(const np_rows rows[2], bool two_sets) {
+    uint64_t count = rows[0].count;
+    return two_sets ? count * rows[1].count : count * (count - 1) / 2;
 }
 
 /* The set's cell as the caller gave it, or NULL if there is none. */

@@ -1,0 +1,43 @@
+/* A query on many sets, or on the one set of a plain call with few points. */
+#ifndef NP_SETS_JOB_H
+#define NP_SETS_JOB_H
+
+#include "queries/tiny/tiny.h"
+
+/* Consecutive sets, for one thread. Tasks do not depend on the number of threads. */
+typedef struct np_sets_task {
+    size_t first, end;
+    bool runs_alone;        /* it is one large set, which gets all threads */
+    uint64_t place, length; /* of its pairs in the list */
+    struct np_kept_list *kept;
+    np_shell_total *totals;
+} np_sets_task;
+
+typedef struct np_sets_job {
+    np_problem *problem;
+    np_query *query;
+    np_labelled_sets sets;
+    uint32_t whole_starts[2][2]; /* the sets' starts, if there are no labels */
+    np_tiny_plan plan;
+
+    _Atomic uint64_t listed; /* the pairs that are known of so far */
+
+    /* The first set that is at fault, so that the error does not depend on the threads. */
+    _Atomic size_t failed_set;
+    atomic_bool failure_lock;
+    nearpair_status failure;
+    nearpair_error error;
+} np_sets_job;
+
+/* The passes over a task. The first checks the sets' sizes and finds the length of its list, for
+ * which it may have to find a set's pairs, and keeps those. The second writes the answers. */
+typedef void np_sets_pass(np_sets_job *job, np_sets_task *task);
+np_sets_pass np_measure_task, np_answer_task;
+
+/* A pass that only checks the sets' cells and points. */
+np_sets_pass np_check_task;
+
+/* After a pass: fails the call if a set was at fault. */
+bool np_report_failed_set(np_sets_job *job);
+
+#endif

@@ -1,0 +1,216 @@
+/* Cuts the sets into tasks, and runs each pass over them. */
+#include "api/sets/schedule.h"
+
+#include "api/algorithms.h"
+#include "base/memory.h"
+#include "base/results.h"
+#include "base/threads.h"
+#include "index/index.h"
+
+enum {
+    MOST_TASKS = 1024, /* but for sets that are tasks of their own */
+    MOST_TOTALS = 1 << 16,
+    FEWEST_VALUES_IN_TASK = 1 << 11,
+    VALUES_PER_WORKER = 1 << 13
+};
+
+typedef struct {
+    np_sets_job *job;
+    np_sets_task *tasks, only_task;
+    size_t count, workers;
+    size_t points, shared_points; /* in all tasks, and in those that do not run alone */
+    np_sets_pass *pass;
+} schedule;
+
+bool np_sets_job_begin(np_sets_job *job, np_problem *problem, np_query *query) {
+    np_call *call = &problem->call;
+    job->problem = problem;
+    job->query = query;
+    atomic_init(&job->failed_set, SIZE_MAX);
+    atomic_init(&job->failure_lock, false);
+    job->sets = np_as_one_set(problem, job->whole_starts);
+    job->plan = (np_tiny_plan){0};
+    if (call->options.cell_count > 1) /* each set has a space of its own, and a plan for it */
+        problem->space.geometry = NP_OPEN;
+    else if (!np_plan_tiny_sets(problem, query, &job->plan))
+        return false;
+    if (!np_has_labels(problem))
+        return true;
+    if (call->options.algorithm == NEARPAIR_AUTO)
+        call->stats.path = "sets";
+    return np_restore_points(problem) && np_split_by_label(problem, &job->sets);
+}
+
+static size_t points_in(const np_sets_job *job, size_t first, size_t end) {
+    uint32_t *const *starts = job->sets.starts;
+    return (size_t)starts[0][end] - starts[0][first] +
+           (job->problem->two_sets ? starts[1][end] - starts[1][first] : 0);
+}
+
+/* The most sets that hold no more than `grain` points, and at least one. */
+static size_t end_of_task(const np_sets_job *job, size_t first, size_t end, size_t grain) {
+    size_t low = first + 1, high = np_min_size(end, first + grain);
+    while (low < high) {
+        size_t middle = high - (high - low) / 2;
+        if (points_in(job, first, middle) <= grain)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+static bool make_tasks(schedule *plan, np_sets_job *job, size_t first, size_t end) {
+    np_call *call = &job->problem->call;
+    size_t points = points_in(job, first, end), dimension = job->problem->space.dimension;
+    *plan = (schedule){.job = job, .tasks = &plan->only_task, .points = points, .workers = 1};
+    size_t grain = points;
+    if (points * dimension > FEWEST_VALUES_IN_TASK) {
+        size_t most = np_min_size(MOST_TASKS, MOST_TOTALS / (job->query->radius_count + 1) + 1);
+        grain = np_max_size(np_divide_up(points, most), FEWEST_VALUES_IN_TASK / dimension);
+        /* Any two tasks in a row hold more than the grain. */
+        plan->tasks = np_allocate(call, 2 * (points / grain) + 1, sizeof *plan->tasks);
+        plan->workers = np_workers(call, (double)points * (double)dimension, VALUES_PER_WORKER);
+        if (!plan->tasks)
+            return false;
+    }
+    while (first < end) {
+        np_sets_task task = {.first = first, .end = end_of_task(job, first, end, grain)};
+        size_t size = points_in(job, first, task.end);
+        /* Sharing out sets is the better way until one would keep the others' threads waiting. */
+        task.runs_alone =
+            task.end == first + 1 && size > NP_TINY_POINTS && size > points / (4 * plan->workers);
+        plan->shared_points += task.runs_alone ? 0 : size;
+        plan->tasks[plan->count++] = task;
+        first = task.end;
+    }
+    return true;
+}
+
+static void run_shared_task(void *context, size_t task, size_t worker) {
+    (void)worker;
+    const schedule *plan = context;
+    if (!plan->tasks[task].runs_alone && plan->tasks[task].first < plan->job->failed_set)
+        plan->pass(plan->job, &plan->tasks[task]);
+}
+
+static bool run_pass(schedule *plan, np_sets_pass *pass, double from, double to) {
+    np_sets_job *job = plan->job;
+    np_call *call = &job->problem->call;
+    double per_point = (to - from) / (double)np_max_size(plan->points, 1);
+    double done = from + per_point * (double)plan->shared_points;
+    plan->pass = pass;
+    np_step(call, from, done);
+    np_parallel(call, plan->workers, plan->count, run_shared_task, plan);
+    for (np_sets_task *task = plan->tasks; task < plan->tasks + plan->count; task++) {
+        if (!task->runs_alone || task->first > job->failed_set || !np_ok(call))
+            continue;
+        double share = per_point * (double)points_in(job, task->first, task->end);
+        np_step(call, done, done + share);
+        pass(job, task);
+        np_progress(call, 1);
+        done += share;
+    }
+    return np_report_failed_set(job);
+}
+
+static bool allocate_list(const schedule *plan) {
+    uint64_t length = 0;
+    for (np_sets_task *task = plan->tasks; task < plan->tasks + plan->count; task++) {
+        task->place = length;
+        length += task->length;
+    }
+    nearpair_pairs *list = &plan->job->query->pairs;
+    return length == list->count || np_pairs_allocate(&plan->job->problem->call, length, list);
+}
+
+static bool allocate_neighbors(np_problem *problem, np_query *query, bool scattered) {
+    np_call *call = &problem->call;
+    nearpair_neighbors *result = &query->neighbors;
+    size_t count = problem->sets[0].count, bytes = count * (size_t)query->k * sizeof(double);
+    np_step(call, 0, 0);
+    return np_neighbors_allocate(call, count, (size_t)query->k, result) &&
+           (!scattered || (np_touch_all_pages(call, result->distance, bytes) &&
+                           np_touch_all_pages(call, result->index, bytes)));
+}
+
+static bool allocate_totals(const schedule *plan) {
+    size_t radius_count = plan->job->query->radius_count;
+    np_shell_total *totals =
+        np_allocate_zeroed(&plan->job->problem->call, plan->count * radius_count, sizeof *totals);
+    for (size_t task = 0; totals && task < plan->count; task++)
+        plan->tasks[task].totals = totals + task * radius_count;
+    return totals != NULL;
+}
+
+static bool allocate_result(const schedule *plan) {
+    np_sets_job *job = plan->job;
+    np_query *query = job->query;
+    if (np_lists_pairs(query))
+        return allocate_list(plan);
+    if (query->kind == NP_QUERY_COUNT)
+        return allocate_totals(plan);
+    return query->kind != NP_QUERY_NEIGHBORS || query->neighbors.index ||
+           allocate_neighbors(job->problem, query, job->sets.rows[0] != NULL);
+}
+
+static void add_up_totals(const schedule *plan) {
+    const np_query *query = plan->job->query;
+    np_shell_total all = {0};
+    for (size_t at = 0; at < query->radius_count; at++) {
+        all.cumulative_sum = 0;
+        for (size_t task = 0; task < plan->count; task++) {
+            all.count += plan->tasks[task].totals[at].count;
+            all.sum += plan->tasks[task].totals[at].sum;
+            all.cumulative_sum += plan->tasks[task].totals[at].cumulative_sum;
+        }
+        if (query->counts)
+            query->counts[at] = all.count;
+        else
+            query->sums[at] = all.sum + all.cumulative_sum;
+    }
+}
+
+static void free_tasks(const schedule *plan) {
+    if (plan->tasks != &plan->only_task)
+        np_free(&plan->job->problem->call, plan->tasks);
+}
+
+bool np_answer_sets(np_sets_job *job, size_t first, size_t end, double from, double to) {
+    const np_query *query = job->query;
+    double middle = np_length_varies(query) ? from + (to - from) * 0.7 : from;
+    schedule plan;
+    atomic_init(&job->listed, 0);
+    if (!make_tasks(&plan, job, first, end) ||
+        ((np_lists_pairs(query) || query->needs_k) &&
+         !run_pass(&plan, np_measure_task, from, middle)) ||
+        !allocate_result(&plan) || !run_pass(&plan, np_answer_task, middle, to))
+        return false;
+    add_up_totals(&plan);
+    free_tasks(&plan);
+    return true;
+}
+
+bool np_check_sets(np_sets_job *job) {
+    if (job->problem->call.options.cell_count <= 1)
+        return np_check_points(job->problem);
+    schedule plan;
+    if (!make_tasks(&plan, job, 0, job->sets.count) || !run_pass(&plan, np_check_task, 0, 0))
+        return false;
+    free_tasks(&plan);
+    return true;
+}
+
+bool np_answer_by_set(np_problem *problem, np_query *query) {
+    np_sets_job job;
+    if (!np_sets_job_begin(&job, problem, query))
+        return false;
+    if (!np_has_labels(problem)) {
+        np_rows rows[2] = {np_rows_of(&job.sets, 0, 0), np_rows_of(&job.sets, 0, 1)};
+        if (!np_is_tiny(&job.plan, rows, problem->two_sets))
+            return np_run_method(problem, query);
+        problem->call.stats.path = "tiny";
+    }
+    np_phase(&problem->call, "search");
+    return np_answer_sets(&job, 0, job.sets.count, 0, 1);
+}
