@@ -2,11 +2,13 @@
  * arguments. It needs no NumPy headers, so one build serves every version of NumPy. */
 #include "arrays.h"
 #include "call.h"
+#include "clusters.h"
 #include "containers.h"
 #include "cursor.h"
 #include "few_points.h"
 #include "graphs.h"
 #include "index.h"
+#include "periodic.h"
 #include "results.h"
 
 static PyObject *closest_pair(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -223,6 +225,7 @@ static PyMethodDef functions[] = {
     {"count_weighted_pairs", count_weighted_pairs, METH_VARARGS, NULL},
     {"nearest_neighbors", nearest_neighbors, METH_VARARGS, NULL},
     {"nearest_neighbors_within", nearest_neighbors_within, METH_VARARGS, NULL},
+    {"extract_clusters", extract_clusters, METH_VARARGS, NULL},
     {"kth_distance", kth_distance, METH_VARARGS, NULL},
     {"distance_quantile", distance_quantile, METH_VARARGS, NULL},
     {"create_index", create_index, METH_VARARGS, NULL},
@@ -272,7 +275,8 @@ PyMODINIT_FUNC PyInit__core(void) {
     };
     PyObject *module = PyModule_Create(&definition);
     if (module && !(results_init() && cursor_init() && index_init(module) && arrays_init() &&
-                    few_points_init() && graphs_init(module) && add_constants(module)))
+                    few_points_init() && graphs_init(module) && periodic_init(module) &&
+                    add_constants(module)))
         Py_CLEAR(module);
     return module;
 }

@@ -1,10 +1,11 @@
 /* Buffers that keep a result of the library alive for as long as NumPy looks at it. */
 #include "results.h"
 
-/* Only one member is in use; freeing the other, empty one does nothing. */
+/* Only one member is in use; freeing the other, empty ones does nothing. */
 typedef struct result {
     nearpair_pairs pairs;
     nearpair_neighbors neighbors;
+    nearpair_contacts contacts;
 } result;
 
 /* One of a result's arrays. */
@@ -22,6 +23,7 @@ static PyTypeObject *buffer_type;
 static void result_free(result *self) {
     nearpair_pairs_free(&self->pairs);
     nearpair_neighbors_free(&self->neighbors);
+    nearpair_contacts_free(&self->contacts);
 }
 
 static void owner_free(PyObject *owner) {
@@ -64,8 +66,9 @@ static PyObject *buffer_new(PyObject *owner, void *data, size_t entries) {
     return (PyObject *)self;
 }
 
+/* Any arrays after the third have `width` values for each entry. */
 static PyObject *lend(result source, bool succeeded, void *const *arrays, Py_ssize_t array_count,
-                      size_t entries) {
+                      size_t entries, size_t width) {
     PyObject *owner = succeeded ? owner_new(&source) : NULL;
     if (!owner) {
         result_free(&source);
@@ -73,7 +76,7 @@ static PyObject *lend(result source, bool succeeded, void *const *arrays, Py_ssi
     }
     PyObject *buffers = PyTuple_New(array_count);
     for (Py_ssize_t a = 0; buffers && a < array_count; a++) {
-        PyObject *item = buffer_new(owner, arrays[a], entries);
+        PyObject *item = buffer_new(owner, arrays[a], a < 3 ? entries : entries * width);
         if (!item || PyTuple_SetItem(buffers, a, item) != 0)
             Py_CLEAR(buffers);
     }
@@ -83,13 +86,20 @@ static PyObject *lend(result source, bool succeeded, void *const *arrays, Py_ssi
 
 PyObject *results_from_pairs(nearpair_pairs *pairs, bool succeeded) {
     void *arrays[] = {pairs->i, pairs->j, pairs->distance};
-    return lend((result){.pairs = *pairs}, succeeded, arrays, 3, pairs->count);
+    return lend((result){.pairs = *pairs}, succeeded, arrays, 3, pairs->count, 1);
 }
 
 PyObject *results_from_neighbors(nearpair_neighbors *neighbors, bool succeeded) {
     void *arrays[] = {neighbors->distance, neighbors->index};
     return lend((result){.neighbors = *neighbors}, succeeded, arrays, 2,
-                neighbors->count * neighbors->k);
+                neighbors->count * neighbors->k, 1);
+}
+
+PyObject *results_from_contacts(nearpair_contacts *contacts, bool succeeded) {
+    void *arrays[] = {contacts->i, contacts->j, contacts->distance, contacts->shift,
+                      contacts->vector};
+    return lend((result){.contacts = *contacts}, succeeded, arrays, 5, contacts->count,
+                contacts->dimension);
 }
 
 bool results_init(void) {

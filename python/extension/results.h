@@ -16,4 +16,7 @@ bool results_init(void);
 PyObject *results_from_pairs(nearpair_pairs *pairs, bool succeeded);
 PyObject *results_from_neighbors(nearpair_neighbors *neighbors, bool succeeded);
 
+/* The same, for (i, j, distance, shift, vector). */
+PyObject *results_from_contacts(nearpair_contacts *contacts, bool succeeded);
+
 #endif

@@ -11,6 +11,7 @@ from ._points import as_floats
 from ._queries import build_index, nearest_neighbors, pairs_within, pairs_within_radii
 from ._request import IndexedPoints, Options, PointSet, check_names_and_units
 from ._results import Neighbors, Pairs
+from ._second_image import warn_of_second_image
 from ._units import units_of
 
 
@@ -62,6 +63,8 @@ class Index(IndexedPoints):
         """
         found = None if options or sort is not None else self._handle.within(Pairs, points, radius)
         if found is not None:
+            if self._box is not None:
+                warn_of_second_image(as_doubles(radius, "radius"), self._box)
             return found
         rows, radii = self._as_rows(points), as_doubles(radius, "radius")
         if radii.ndim == 0:

@@ -27,6 +27,7 @@ from ._request import (
     set_sizes,
 )
 from ._results import Neighbors, Pair, Pairs, as_counts
+from ._second_image import warn_of_second_image
 
 _Result = TypeVar("_Result")
 _INDEX, _DISTANCE = np.dtype(np.int64), np.dtype(np.float64)
@@ -86,7 +87,9 @@ def pairs_within(
     """
     request = make_request(points, other, options)
     arguments = as_real(radius, "radius"), as_choice(sort, _SORTS, "sort")
-    return _pairs(request, _run(_core.pairs_within, request, *arguments))
+    pairs = _pairs(request, _run(_core.pairs_within, request, *arguments))
+    warn_of_second_image(arguments[0], request[2].box, points, other)
+    return pairs
 
 
 def pairs_within_radii(
@@ -105,7 +108,9 @@ def pairs_within_radii(
             f"not of shape {radii.shape}"
         )
     order = as_choice(sort, _SORTS, "sort")
-    return _pairs(request, _run(_core.pairs_within_radii, request, radii, order))
+    pairs = _pairs(request, _run(_core.pairs_within_radii, request, radii, order))
+    warn_of_second_image(radii, request[2].box, points, other)
+    return pairs
 
 
 def build_index(points: PointSet, options: Options) -> _core.Index:
@@ -120,8 +125,10 @@ def iter_pairs_within(
     The points are checked and copied by this call; the search advances as chunks are taken.
     `stats` is filled in when the generator ends or is closed.
     """
-    chunks = _chunks(make_request(points, other, options), as_real(radius, "radius"))
+    request, radius = make_request(points, other, options), as_real(radius, "radius")
+    chunks = _chunks(request, radius)
     next(chunks)
+    warn_of_second_image(radius, request[2].box, points, other)
     return cast(Generator[Pairs, None, None], chunks)
 
 
@@ -186,6 +193,7 @@ def count_pairs(
     if weights is None and other_weights is None:
         counts = np.zeros(radii.shape, np.uint64)
         _run(_core.count_pairs, request, radii, counts)
+        warn_of_second_image(radii, request[2].box, points, other)
         return as_counts(counts)
     if other is None and other_weights is not None:
         raise ValueError("other_weights needs a second set, in other=")
@@ -193,6 +201,7 @@ def count_pairs(
     first = as_weights(weights, sizes[0], "weights")
     second = as_weights(other_weights, sizes[-1], "other_weights")
     _run(_core.count_weighted_pairs, request, first, second, radii, sums)
+    warn_of_second_image(radii, request[2].box, points, other)
     return sums if sums.ndim else float(sums)
 
 
@@ -243,14 +252,10 @@ def groups(points: PointSet, radius: float, **options: Unpack[Options]) -> NDArr
     """For each point, the lowest index that it can reach in steps of at most radius."""
     request = make_request(points, None, options)
     labels = np.empty(set_sizes(request), np.int64)
-    _run(_core.groups, request, as_real(radius, "radius"), 1, np.empty(0), labels, np.empty(0, bool))
+    _run(
+        _core.groups, request, as_real(radius, "radius"), 1, np.empty(0), labels, np.empty(0, bool)
+    )
     return labels
-
-
-def minimum_spanning_tree(points: PointSet, **options: Unpack[Options]) -> Pairs:
-    """The edges, in order, of the one spanning tree that is minimal under (distance, i, j)."""
-    request = make_request(points, None, options)
-    return _pairs(request, _run(_core.minimum_spanning_tree, request, 1))
 
 
 def kth_distance(
@@ -301,7 +306,12 @@ def _chunks(request: Request, radius: float) -> Generator[Pairs | None, None, No
     with ExitStack() as cleanup:
         if isinstance(settings.on_progress, ProgressBar):
             cleanup.enter_context(settings.on_progress)
-        cursor = _core.open_cursor(request, radius)
+        try:
+            cursor = _core.open_cursor(request, radius)
+        except ValueError as error:
+            if settings.labels:
+                settings.labels.restore_name(error)
+            raise
         cleanup.callback(cursor.close)
         yield None
         while chunk := _pairs(request, cursor.next(handles_signals())):

@@ -71,12 +71,14 @@ nearpair_status np_call_end(np_call *call, nearpair_error *error) {
     return status;
 }
 
-static bool np_plan_tiny_call(const np_problem *problem) { //TEMP
-    return !problem->indexes[0] && !problem->indexes[1] && problem->sets[0].count + (problem->two_sets ? problem->sets[1].count : 0) <= (NP_IS_CHECKED ? 4 : 32); //TEMP
-} //TEMP
+static bool has_few_points(const np_problem *problem) {
+    return !problem->indexes[0] && !problem->indexes[1] &&
+           problem->sets[0].count + (problem->two_sets ? problem->sets[1].count : 0) <=
+               (NP_IS_CHECKED ? 4 : 32);
+}
 
 const np_methods *np_methods_of(const np_problem *problem) {
-    bool is_tiny = problem->call.options.algorithm == NEARPAIR_AUTO && np_plan_tiny_call(problem);
+    bool is_tiny = problem->call.options.algorithm == NEARPAIR_AUTO && has_few_points(problem);
     return is_tiny || np_has_labels(problem) ? &np_methods_by_set : np_chosen_methods(problem);
 }
 

@@ -59,4 +59,6 @@ typedef struct np_tiny_kernels {
     void (*span)(const np_tiny_set *set, double *core_distances, np_item *edges);
 } np_tiny_kernels;
 
+extern const np_tiny_kernels np_tiny_portable, np_tiny_avx2, np_tiny_avx512, np_tiny_neon;
+
 #endif

@@ -6,5 +6,5 @@
 
 #include "kernels/body/tiny.h"
 
-const np_tiny_kernels np_tiny_kernels_avx512 = TINY_KERNEL_TABLE;
+const np_tiny_kernels np_tiny_avx512 = TINY_KERNEL_TABLE;
 #endif

@@ -6,5 +6,5 @@
 
 #include "kernels/body/tiny.h"
 
-const np_tiny_kernels np_tiny_kernels_neon = TINY_KERNEL_TABLE;
+const np_tiny_kernels np_tiny_neon = TINY_KERNEL_TABLE;
 #endif

@@ -5,4 +5,4 @@
 
 #include "kernels/body/tiny.h"
 
-const np_tiny_kernels np_tiny_kernels_portable = TINY_KERNEL_TABLE;
+const np_tiny_kernels np_tiny_portable = TINY_KERNEL_TABLE;
