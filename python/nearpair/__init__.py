@@ -9,11 +9,13 @@ points. `KDTree` stands in for SciPy's class, `nearpair.sklearn` has transformer
 and `nearpair.dask` runs queries on Dask arrays.
 """
 
-from . import _core
+from . import _core, ase
+from ._contacts import Contact, Contacts
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
 from ._graphs import groups, match, minimum_spanning_tree, thin
 from ._index import Index
 from ._kdtree import KDTree
+from ._periodic import periodic_pairs
 from ._queries import (
     InexactWarning,
     closest_pair,
@@ -28,11 +30,14 @@ from ._queries import (
 )
 from ._request import Options, Stats
 from ._results import Neighbors, Pair, Pairs
+from ._second_image import SecondImageWarning
 
 __version__ = _core.VERSION
 
 __all__ = [
     "EARTH_RADIUS",
+    "Contact",
+    "Contacts",
     "Index",
     "InexactWarning",
     "KDTree",
@@ -40,7 +45,9 @@ __all__ = [
     "Options",
     "Pair",
     "Pairs",
+    "SecondImageWarning",
     "Stats",
+    "ase",
     "closest_pair",
     "closest_pairs",
     "count_pairs",
@@ -55,10 +62,22 @@ __all__ = [
     "minimum_spanning_tree",
     "nearest_neighbors",
     "pairs_within",
+    "periodic_pairs",
     "simd",
     "thin",
 ]
 
 # Pickles and tracebacks then name a class by its public name, which lasts.
-for _class in (Index, InexactWarning, KDTree, Neighbors, Pair, Pairs, Stats):
+for _class in (
+    Contact,
+    Contacts,
+    Index,
+    InexactWarning,
+    KDTree,
+    Neighbors,
+    Pair,
+    Pairs,
+    SecondImageWarning,
+    Stats,
+):
     _class.__module__ = __name__

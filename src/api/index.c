@@ -4,6 +4,7 @@
 #include "api/checks.h"
 #include "api/entry.h"
 #include "base/team.h"
+#include "search/dense_search.h"
 
 static bool check_buildable(np_problem *problem) {
     if (problem->indexes[0])
@@ -24,7 +25,7 @@ nearpair_status nearpair_index_create(const nearpair_points *points,
     nearpair_index *built = NULL;
     if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, index) &&
         check_buildable(&problem))
-        built = np_index_build(&problem);
+        built = np_index_build(&problem, np_dense_pack(&problem));
     np_team_end(call);
     if (built && np_ok(call)) { /* all that the call still holds is the index */
         built->arena = call->arena;

@@ -5,14 +5,16 @@
 #include "base/results.h"
 #include "index/index.h"
 #include "knn/one_point.h"
+#include "knn/packed_point.h"
 
-enum { MOST_STACK_AXES = 256 };
+enum { MOST_STACK_AXES = 2048, STACK_ROOM = 3 * MOST_STACK_AXES };
 
 typedef struct {
     np_space space; /* if the point needs other keys than the index's */
     double *allocated;
-    double room[3 * MOST_STACK_AXES]; /* the point as the tree would hold it, and its box */
     np_point_walk walk;
+    np_packed_query packed;
+    double room[STACK_ROOM]; /* the point as the index would hold it, and its box or a row */
 } point_query;
 
 /* Returns the point's embedded form. Wrapping or embedding puts that in `room`. */
@@ -34,9 +36,13 @@ static nearpair_status start(point_query *query, const nearpair_index *index, co
         return NEARPAIR_INVALID_ARGUMENT;
     const np_space *space = &index->space;
     double *room = space->axes <= MOST_STACK_AXES ? query->room : NULL;
-    if (!room && space->geometry != NP_OPEN &&
+    if (!room && (space->geometry != NP_OPEN || index->packing) &&
         !(room = query->allocated = malloc(3 * space->axes * sizeof *room)))
         return NEARPAIR_OUT_OF_MEMORY;
+    if (index->packing)
+        return np_packed_query_start(&query->packed, index->packing, &index->rows, point, room)
+                   ? NEARPAIR_OK
+                   : NEARPAIR_INVALID_POINTS;
     point = embed(index, point, room);
     for (size_t column = 0; column < space->columns; column++) {
         double size = fabs(point[column]);
@@ -66,7 +72,8 @@ nearpair_status nearpair_index_nearest(const nearpair_index *index, const double
     nearpair_status status = start(&query, index, point, max_distance, k);
     size_t count = 0;
     if (status == NEARPAIR_OK && index->tree.count > 0)
-        count = np_nearest_to_point(&query.walk, k, max_distance, found, distance);
+        count = index->packing ? np_packed_nearest(&query.packed, k, max_distance, found, distance)
+                               : np_nearest_to_point(&query.walk, k, max_distance, found, distance);
     np_clear_neighbors(found + count, distance + count, k - count);
     free(query.allocated);
     return status;
@@ -81,7 +88,9 @@ nearpair_status nearpair_index_within(const nearpair_index *index, const double 
     nearpair_status status = start(&query, index, point, radius, 0);
     *count = 0;
     if (status == NEARPAIR_OK && index->tree.count > 0)
-        *count = np_point_walk_list(&query.walk, radius, capacity, found, distance);
+        *count = index->packing
+                     ? np_packed_within(&query.packed, radius, capacity, found, distance)
+                     : np_point_walk_list(&query.walk, radius, capacity, found, distance);
     free(query.allocated);
     return status;
 }

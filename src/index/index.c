@@ -3,54 +3,31 @@
 
 #include "base/memory.h"
 #include "base/threads.h"
+#include "input/rows.h"
 
 enum { VALUES_PER_WORKER = 1 << 17 };
 
-typedef struct {
-    const nearpair_points *from;
-    char *to;
-} rows_job;
-
-static void copy_rows(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker;
-    const rows_job *job = context;
-    const nearpair_points *from = job->from;
-    size_t size = np_type_size(from->type), row_bytes = from->dimension * size;
-    size_t run = from->axis_stride == (ptrdiff_t)size ? row_bytes : size;
-    for (size_t row = begin; row < end; row++) {
-        const char *value = np_address_of(from, row);
-        for (size_t at = 0; at < row_bytes; at += run, value += from->axis_stride)
-            memcpy(job->to + row * row_bytes + at, value, run);
-    }
-}
-
-static bool keep_rows(np_problem *problem, nearpair_points *rows) {
-    np_call *call = &problem->call;
-    const nearpair_points *from = problem->sets;
-    size_t size = np_type_size(from->type), row_bytes = from->dimension * size;
-    rows_job job = {from, np_allocate(call, from->count, row_bytes)};
-    *rows = (nearpair_points){job.to,          from->count, from->dimension, (ptrdiff_t)row_bytes,
-                              (ptrdiff_t)size, from->type};
-    size_t grain = np_divide_up(VALUES_PER_WORKER, from->dimension);
-    return job.to && np_parallel_ranges(call, np_workers(call, (double)from->count, (double)grain),
-                                        from->count, grain, copy_rows, &job);
-}
-
-nearpair_index *np_index_build(np_problem *problem) {
+nearpair_index *np_index_build(np_problem *problem, const struct np_packing *packing) {
     np_call *call = &problem->call;
     const np_kernels *kernels = np_choose_kernels(call);
     nearpair_index *index = np_allocate(call, 1, sizeof *index);
     if (!index)
         return NULL;
-    *index = (nearpair_index){
-        .metric = call->options.metric, .space = problem->space, .kernels = kernels};
+    *index = (nearpair_index){.metric = call->options.metric,
+                              .space = problem->space,
+                              .kernels = kernels,
+                              .tree.count = problem->sets[0].count,
+                              .packing = packing};
     np_phase(call, "build");
-    if (problem->sets[0].count > 0 &&
+    if (!packing && index->tree.count > 0 &&
         !(np_tree_build(problem, np_whole_set(problem, 0), kernels, false, &index->tree) &&
           np_add_branches(call, &index->tree)))
         return NULL;
     np_choose_keys(&index->space, index->tree.scale);
-    return index->space.geometry != NP_COSINE || keep_rows(problem, &index->rows) ? index : NULL;
+    if (!packing && index->space.geometry != NP_COSINE) /* whose tree holds rows that were scaled */
+        return index;
+    index->rows = problem->sets[0];
+    return np_copy_rows(call, &index->rows) ? index : NULL;
 }
 
 typedef struct {

@@ -1,4 +1,4 @@
-/* An index that the caller keeps: a tree, its space, and the memory of both. */
+/* An index that the caller keeps: a tree or a packing, its space, and the memory of both. */
 #ifndef NP_INDEX_H
 #define NP_INDEX_H
 
@@ -9,13 +9,15 @@ struct nearpair_index {
     nearpair_metric metric;
     np_space space; /* with the keys that suit the tree */
     const np_kernels *kernels;
-    np_tree tree; /* all zeros if there are no points */
+    np_tree tree; /* only its count, if there are no points or there is a packing */
+    const struct np_packing *packing;
     /* A packed copy of the caller's points, in their type, if the tree cannot give them back. */
     nearpair_points rows;
 };
 
-/* Builds an index of the problem's one set in the call's arena. */
-nearpair_index *np_index_build(np_problem *problem);
+/* Builds an index of the problem's one set in the call's arena. It has a tree unless it is given a
+ * packing. */
+nearpair_index *np_index_build(np_problem *problem, const struct np_packing *packing);
 
 /* Gives the problem's sets that are indexes their points in the caller's order, for a method that
  * reads them by index. */

@@ -1,6 +1,7 @@
 /* How many pairs lie within each of several radii, or how much they weigh, in one walk that sorts
  * them into shells. */
 #include "base/memory.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "queries/shells.h"
 #include "queries/weights.h"
@@ -187,6 +188,8 @@ static bool begin(np_problem *problem, const double *radii, size_t radius_count,
 }
 
 bool np_count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts) {
+    if (np_dense_count(problem, NULL, radii, radius_count, counts, NULL))
+        return np_ok(&problem->call);
     count_job job;
     if (!begin(problem, radii, radius_count, &job))
         return false;
@@ -206,6 +209,8 @@ bool np_count(np_problem *problem, const double *radii, size_t radius_count, uin
 
 bool np_count_weighted(np_problem *problem, const double *const weights[2], const double *radii,
                        size_t radius_count, double *sums) {
+    if (np_dense_count(problem, weights, radii, radius_count, NULL, sums))
+        return np_ok(&problem->call);
     count_job job;
     if (!begin(problem, radii, radius_count, &job) ||
         !np_make_shell_table(problem, job.limits, radius_count, &job.table) ||

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/results.h"
 #include "index/index.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/pair_walk.h"
 #include "search/plan.h"
@@ -192,6 +193,8 @@ static bool find_extremes(np_problem *problem, uint64_t k, bool farthest, nearpa
 }
 
 bool np_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort, nearpair_pairs *result) {
+    if (np_dense_closest_pairs(problem, k, sort, result))
+        return np_ok(&problem->call);
     return find_extremes(problem, k, false, sort, result);
 }
 

@@ -3,6 +3,7 @@
 #include "base/results.h"
 #include "knn/nearest.h"
 #include "knn/one_point.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/each_point.h"
 #include "search/plan.h"
@@ -96,6 +97,8 @@ static bool scan_for_few(np_problem *problem, np_subset subsets[2], neighbors_jo
 }
 
 bool np_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result) {
+    if (np_dense_neighbors(problem, max_distance, result))
+        return np_ok(&problem->call);
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     neighbors_job job = {.max_distance = max_distance, .result = *result};
     bool narrowed =

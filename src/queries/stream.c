@@ -4,6 +4,7 @@
  * in each, and then write as many of them as make a chunk. */
 #include "base/memory.h"
 #include "base/results.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "queries/within.h"
 #include "search/pair_walk.h"
@@ -16,6 +17,7 @@ typedef struct {
 } leaf_pair;
 
 typedef struct {
+    struct np_dense_stream *dense; /* if set, it serves in place of the rest */
     np_search search;
     np_limit limit;
     np_pair_walk walk;
@@ -70,6 +72,8 @@ static bool next_batch(pair_stream *stream) {
 
 bool np_next_chunk(void *opened, nearpair_pairs *chunk) {
     pair_stream *stream = opened;
+    if (stream->dense)
+        return np_next_dense_chunk(stream->dense, chunk);
     size_t count = 0, most = CHUNK_PAIRS;
     while (most > (size_t)NP_LEAF_SIZE * NP_LEAF_SIZE &&
            !np_fits(stream->search.call, 2.0 * NP_PAIR_BYTES * (double)most))
@@ -94,7 +98,9 @@ bool np_next_chunk(void *opened, nearpair_pairs *chunk) {
 
 void *np_open_stream(np_problem *problem, double radius) {
     pair_stream *stream = np_allocate_zeroed(&problem->call, 1, sizeof *stream);
-    if (!stream || !np_search_within(problem, radius, 256, &stream->search))
+    if (!stream || (stream->dense = np_open_dense_stream(problem, radius)))
+        return stream;
+    if (!np_search_within(problem, radius, 256, &stream->search))
         return NULL;
     stream->limit = np_limit_at(&problem->space, radius);
     stream->capacity = np_min_size(BATCH, problem->sets[0].count + problem->sets[1].count);

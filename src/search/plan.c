@@ -1,6 +1,7 @@
 /* The thresholds, all of them measured, at which one way overtakes another. */
 #include "search/plan.h"
 
+#include "index/index.h"
 #include "kernels/halo.h"
 #include "kernels/shortlist.h"
 #include "sieve/scan.h"
@@ -36,9 +37,7 @@ np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]) 
     if (problem->two_sets && !np_is_periodic(&problem->space) &&
         np_min_size(subsets[0].count, subsets[1].count) <= MOST_TO_SCAN_FOR)
         return NP_SCAN;
-    return np_has_sieve_coordinates(&problem->space) && problem->space.geometry != NP_COSINE
-               ? NP_SIEVE
-               : NP_NO_FILTER;
+    return np_has_sieve_coordinates(&problem->space) ? NP_SIEVE : NP_NO_FILTER;
 }
 
 bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]) {
@@ -89,4 +88,95 @@ bool np_plan_halos(const np_space *space, const np_tree *searched, size_t k) {
 /* Only the exact lists use the floats. */
 bool np_plan_shortlists(size_t k, bool has_float_copies) {
     return k < NP_MAX_SLOTS && !has_float_copies;
+}
+
+/* ---- Codes in place of a tree. Times are in cycles, on AVX-512; their ratios hold on AVX2. ----
+ */
+
+/* A fuzzer's inputs are small, and must be ordered and projected too. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define SETUP_SHARE INFINITY
+#define MOST_FEW_COLUMNS NP_PANEL
+#else
+#define SETUP_SHARE 0.1 /* of a search's time, for what may or may not shorten it */
+#define MOST_FEW_COLUMNS 1056
+#endif
+
+#define MOST_UNSURE 0.03 /* a tree's kernels measure a pair 30 times as fast as a dense search */
+#define HIT_COST 60.0
+
+enum {
+    FEWEST_DENSE_AXES = 8,
+    WIDE = 32, /* from this many axes, building a tree costs far more than coding its points */
+    FEWEST_PAIRS_IF_WIDE = 1 << 8,
+    FEWEST_PAIRS_IF_NARROW = 1 << 21,
+    MOST_WITHOUT_SURVEY = 16
+};
+
+bool np_plan_few_columns(const np_problem *problem, size_t columns) {
+    return problem->two_sets && columns <= MOST_FEW_COLUMNS;
+}
+
+bool np_plan_survey(size_t columns) {
+    return columns > MOST_WITHOUT_SURVEY;
+}
+
+/* A tree that is already built serves a few points sooner than its own points could be restored. */
+bool np_plan_may_be_dense(const np_problem *problem) {
+    size_t axes = problem->space.axes, larger = problem->sets[1].count >= problem->sets[0].count;
+    if (axes < FEWEST_DENSE_AXES || !np_can_code(&problem->space))
+        return false;
+    size_t fewer = problem->sets[!larger].count;
+    if (problem->indexes[larger] && !problem->indexes[larger]->packing &&
+        np_plan_few_columns(problem, fewer))
+        return false;
+    return axes >= WIDE ? problem->pair_count >= FEWEST_PAIRS_IF_WIDE
+                        : problem->pair_count >= FEWEST_PAIRS_IF_NARROW && np_plan_survey(fewer);
+}
+
+double np_plan_pair_cost(size_t axes, size_t size, double passing) {
+    return (double)(size + 8) / 32 + np_max(passing, 0) * (HIT_COST + (double)axes / 8);
+}
+
+bool np_plan_dense(const np_problem *problem, const np_need *need, const np_survey *survey) {
+    double axes = (double)problem->space.axes, pairs = (double)problem->pair_count;
+    double points = (double)(problem->sets[0].count + problem->two_sets * problem->sets[1].count);
+    bool is_l2 = problem->space.norm == NP_L2;
+    double tree = points * axes * 25 + pairs * survey->near * (2 + axes / (is_l2 ? 10 : 4));
+    /* Where a tree prunes much, a projection does too. */
+    size_t size =
+        is_l2 && survey->near < 0.25 ? np_min_size(problem->space.axes, 64) : problem->space.axes;
+    double hits = pairs * survey->passing;
+    if (isfinite(need->partners)) /* limits start infinite, and take a while to fall */
+        hits = (double)problem->sets[0].count * (need->own_limits * NP_PANEL + 5 * need->partners);
+    double dense =
+        points * (100 + 2 * axes) + pairs * np_plan_pair_cost(size, size, 0) + hits * HIT_COST;
+    return survey->unsure <= MOST_UNSURE && dense < tree && survey->passing < 0.5;
+}
+
+bool np_plan_may_pack(const np_problem *problem) {
+    return problem->space.axes >= WIDE && np_can_code(&problem->space) &&
+           np_plan_survey(problem->sets[0].count);
+}
+
+bool np_plan_packing(const np_survey *survey) {
+    return survey->unsure <= MOST_UNSURE && survey->near > 0.02;
+}
+
+bool np_plan_try_projection(const np_space *space, size_t size, double points, double pairs,
+                            double cost) {
+    double finding = (double)size * (double)space->axes * np_min(points, NP_AXES_SAMPLE) / 2;
+    double projecting = points * (double)size * (16 + (double)space->axes / 24);
+    double least_cost = np_plan_pair_cost(space->axes, size, 0) + projecting / pairs;
+    return space->norm == NP_L2 && size <= NP_MAX_PROJECTION && 2 * size <= space->axes &&
+           (isinf(SETUP_SHARE) ||
+            (least_cost < 0.9 * cost && finding < SETUP_SHARE * cost * pairs));
+}
+
+bool np_plan_order(const np_problem *problem) {
+    size_t axes = problem->space.axes;
+    return !problem->two_sets &&
+           np_plan_try_projection(&problem->space, NP_LEAST_PROJECTION,
+                                  (double)problem->sets[0].count, (double)problem->pair_count,
+                                  np_plan_pair_cost(axes, axes, 0));
 }

@@ -2,6 +2,7 @@
 #ifndef NP_PLAN_H
 #define NP_PLAN_H
 
+#include "dense/survey.h"
 #include "index/tree.h"
 
 /* What drops the points that have no partner within a distance, before a tree is built. */
@@ -39,5 +40,33 @@ bool np_plan_cube_prefilter(const np_space *space);
  * keep shortlists before it keeps exact lists. */
 bool np_plan_halos(const np_space *space, const np_tree *searched, size_t k);
 bool np_plan_shortlists(size_t k, bool has_float_copies);
+
+/* ---- Codes in place of a tree ---- */
+
+/* Whether a query is worth a survey, if there are columns enough to pay for one, and whether it
+ * shows the dense search to be quicker. Without one, it is. */
+bool np_plan_may_be_dense(const np_problem *problem);
+bool np_plan_survey(size_t columns);
+bool np_plan_dense(const np_problem *problem, const np_need *need, const np_survey *survey);
+
+/* The same for a new index, which is surveyed for so many neighbours. */
+enum { NP_USUAL_PARTNERS = 10 };
+bool np_plan_may_pack(const np_problem *problem);
+bool np_plan_packing(const np_survey *survey);
+
+/* Whether the columns are so few that all fit one block, and the rows are coded as they pass. */
+bool np_plan_few_columns(const np_problem *problem, size_t columns);
+
+/* Whether to put the points in an order that keeps near ones together. */
+bool np_plan_order(const np_problem *problem);
+
+/* The time for each pair, in cycles, if it is screened by `size` codes of `axes`, and this share of
+ * the pairs then passes in vain. */
+double np_plan_pair_cost(size_t axes, size_t size, double passing);
+
+/* Whether a projection of this size could beat that cost, and finding out would take little time.
+ */
+bool np_plan_try_projection(const np_space *space, size_t size, double points, double pairs,
+                            double cost);
 
 #endif

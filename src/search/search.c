@@ -43,10 +43,12 @@ static bool prepare_workers(np_search *search) {
 /* An index's tree serves wherever all of its points are wanted. */
 static bool take_tree(np_search *search, np_subset subset, bool apart, np_tree *tree) {
     const nearpair_index *index = search->problem->indexes[subset.set];
-    if (index && !subset.members) {
+    if (index && !index->packing && !subset.members) {
         *tree = index->tree;
         return true;
     }
+    if (index && index->packing)
+        search->problem->sets[subset.set] = index->rows;
     np_phase(search->call, "build");
     return np_tree_build(search->problem, subset, search->kernels, apart, tree);
 }
