@@ -1,6 +1,7 @@
 """nearpair.dask gives exactly the single-machine results, from parts of bounded size."""
 
 import contextlib
+import functools
 import gc
 import logging
 import os
@@ -15,10 +16,13 @@ import numpy as np
 import pytest
 from dask.callbacks import Callback
 from distributed import Client, LocalCluster
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 import nearpair
 import nearpair.dask
-from nearpair.dask import _shuffle
+from nearpair.dask import _components, _layout, _shuffle
+from nearpair.dask._graph import Graph
 from nearpair.dask._table import Table
 
 
@@ -40,6 +44,21 @@ def globe(count):
     return np.floor(random(count, 2) * [13, 72]) * 15 - [90, 540]
 
 
+def near_duplicates(count, dimension):
+    """Wide vectors of many lengths, in threes that point nearly the same way."""
+    generator = np.random.default_rng(5)
+    vectors = np.tile(generator.standard_normal((count // 3, dimension)), (3, 1))
+    vectors += 0.3 * generator.standard_normal(vectors.shape)
+    return (vectors * 2.0 ** generator.uniform(-9, 9, (count, 1))).astype(np.float32)
+
+
+def snake(side):
+    """One path that winds through a square, with its points in random order."""
+    x, y = np.indices((side, side)).reshape(2, -1)
+    on_path = (y % 2 == 0) | (x == np.where(y % 4 == 1, 0, side - 1))
+    return np.random.default_rng(6).permutation(np.c_[x, y][on_path])
+
+
 RADIANS = random(5, 2) * astropy.units.rad
 # name: (points, metric, radius)
 CASES = {
@@ -55,6 +74,18 @@ CASES = {
     "radius past the parts": (random(300, 2), "euclidean", np.inf),
     "earth": (globe(600), "earth", 1.7e6),
     "sky": (random(600, 2) * [360, 180] - [0, 90], "sky", 9),
+    "cosine": ((random(400, 3) - 0.5) * 2.0 ** (random(400, 1, 1) * 2000 - 1000), "cosine", 0.01),
+    "cosine, ties": (np.floor(random(400, 2) * 6) * 2 - 5, "cosine", 0.2),
+    "cosine, wide": (near_duplicates(330, 96), "cosine", 0.085),
+}
+# name: (points, options, radius)
+PERIODIC_CASES = {
+    "far outside": (random(400, 3) * 2e6 - 1e6, {"box": 0.7}, 0.07),
+    "lattice": (np.indices((20, 20)).reshape(2, -1).T, {"box": 20, "metric": "manhattan"}, 1),
+    "tenths": (np.floor(random(400, 2) * 60) * 0.1, {"box": [3, 2.1]}, 0.1),
+    "an open axis": (random(400, 3) * [9, 1, 1], {"box": [3, 0, 0.2], "metric": 3}, 0.08),
+    "at the wall": (random(400, 1) * 1e-15 + 0.5 - 5e-16, {"box": 1}, 0),
+    "wide": (random(300, 20) * ([1] * 18 + [40, 40]), {"box": [0.1] * 18 + [9, 30]}, 0.7),
 }
 
 
@@ -72,18 +103,34 @@ def assert_same_results(points, other, chunked, radius, k, **options):
             getattr(nearpair, query)(points, argument, other=other, **options, **single_only),
         )
 
+    if other is None:
+        assert_same_groups(points, chunked, radius, **options)
+
     found, expected = both("closest_pairs", 40 * k)
     assert (found, found.to_sparse().shape) == (expected, expected.to_sparse().shape)
     np.testing.assert_array_equal(*both("count_pairs", [radius, 0, radius / 2]), strict=True)
     frame, expected = both("pairs_within", radius, sort="index")
     assert frame.compute().sort_values(["i", "j"], ignore_index=True).equals(expected.to_pandas())
-    lazy, expected = both("nearest_neighbors", k)
-    for found, array in zip(dask.compute(*lazy), expected, strict=True):
-        np.testing.assert_array_equal(found, array, strict=True)
+    assert_same_neighbors(points, other, chunked, k, **options)
+
+
+def assert_same_groups(points, chunked, radius, **options):
+    labels = nearpair.dask.groups(chunked(points), radius, **options).compute()
+    np.testing.assert_array_equal(labels, nearpair.groups(points, radius, **options), strict=True)
+
+
+def assert_same_neighbors(points, other, chunked, k, **options):
+    lazy = [None if each is None else chunked(each) for each in (points, other)]
+    found = nearpair.dask.nearest_neighbors(lazy[0], k, other=lazy[1], **options)
+    expected = nearpair.nearest_neighbors(points, k, other=other, **options)
+    for ours, array in zip(dask.compute(*found), expected, strict=True):
+        np.testing.assert_array_equal(ours, array, strict=True)
 
 
 def in_chunks(rows):
-    return lambda points: da.from_array(points, chunks=(rows, 1)[: points.ndim])
+    return lambda points: da.from_array(
+        points, chunks=(rows, 1 + points[:1].size // 10 * 9)[: points.ndim]
+    )
 
 
 @pytest.mark.parametrize("two_sets", [False, True])
@@ -91,6 +138,55 @@ def in_chunks(rows):
 def test_results_equal_one_machines(local, points, metric, radius, two_sets):
     points, other = (points[::2], points[::3]) if two_sets else (points, None)
     assert_same_results(points, other, in_chunks(110), radius, 3, metric=metric)
+
+
+@pytest.mark.parametrize("two_sets", [False, True])
+@pytest.mark.parametrize(("points", "space", "radius"), PERIODIC_CASES.values(), ids=PERIODIC_CASES)
+def test_periodic_results_equal_one_machines(local, points, space, radius, two_sets):
+    points, other = (points[::2], points[::3]) if two_sets else (points, None)
+    assert_same_results(points, other, in_chunks(90), radius, 3, **space)
+
+
+@pytest.mark.parametrize(
+    ("points", "other", "k", "options"),
+    [
+        (random(400, 2), None, 3, {"max_distance": 0.04}),
+        (random(300, 2), random(200, 2, 1), 2, {"max_distance": 0.05, "box": 1}),
+        (np.floor(random(400, 2) * 20), None, 4, {"max_distance": 1}),
+        (duplicates(400), None, 2, {"max_distance": 0}),
+        (globe(300), None, 5, {"max_distance": 1.7e6, "metric": "earth"}),
+        (near_duplicates(300, 40), None, 3, {"max_distance": 0.085, "metric": "cosine"}),
+        (random(100, 2), None, 120, {"max_distance": np.inf}),
+        (random(200, 2), random(0, 2), 2, {"max_distance": 1}),
+    ],
+    ids=["plain", "two sets", "ties", "zero", "earth", "cosine", "k past all", "no others"],
+)
+def test_max_distance(local, points, other, k, options):
+    assert_same_neighbors(points, other, in_chunks(90), k, **options)
+
+
+@pytest.mark.parametrize("radius", [1, 0.5])
+def test_a_group_that_crosses_the_cuts_many_times(local, radius):
+    assert_same_groups(snake(40), in_chunks(100), radius)
+
+
+@pytest.mark.parametrize("count", [0, 1])
+def test_groups_of_next_to_no_points(local, count):
+    assert_same_groups(random(count, 2), in_chunks(5), 1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_components_are_found_a_range_at_a_time(local, seed):
+    edges = np.random.default_rng(seed).integers(200, size=(3, 2, 35 + 10 * seed))
+    graph = Graph([da.ones(1)])
+    tables = [graph.add(_components.stars, graph.share(Table(*each))) for each in edges]
+    ranges = _components.lowest_of_components(graph, tables, np.array([10, 70, 71, 150, 200]))
+    found = np.arange(200)
+    for rows, lowest in graph.compute(ranges):
+        found[rows] = lowest
+    matrix = coo_array((np.ones(edges[:, 0].size), np.hstack(edges)), shape=(200, 200))
+    numbers = connected_components(matrix, directed=False)[1]
+    np.testing.assert_array_equal(found, np.unique(numbers, return_index=True)[1][numbers])
 
 
 @pytest.mark.parametrize(
@@ -128,6 +224,7 @@ def test_results_are_lazy_and_chunked_like_the_input(local):
     assert isinstance(nearpair.dask.pairs_within(points, 0.1), dd.DataFrame)
     distance, index = nearpair.dask.nearest_neighbors(points, 4)
     assert distance.chunks == index.chunks == ((100, 50, 150), (4,))
+    assert nearpair.dask.groups(points, 0.1).chunks == ((100, 50, 150),)
     assert type(nearpair.dask.count_pairs(points, 0.1)) is int
 
 
@@ -223,8 +320,9 @@ class CountingFile:
         (lambda x: nearpair.dask.count_pairs(x[:100], 0.1, other=x[100:] + 1), 2),
         (lambda x: nearpair.dask.pairs_within(x, 0.1).compute(), 2),
         (lambda x: dask.compute(nearpair.dask.nearest_neighbors(x)), 3),
+        (lambda x: nearpair.dask.groups(x, 0.1).compute(), 2),
     ],
-    ids=["closest", "count", "two sets of one file", "within", "neighbors"],
+    ids=["closest", "count", "two sets of one file", "within", "neighbors", "groups"],
 )
 def test_each_pass_reads_only_the_wanted_part_of_a_file(local, query, passes):
     file = CountingFile(random(300, 34))
@@ -269,7 +367,24 @@ def test_no_task_holds_much_more_than_a_chunk(local, points):
         nearpair.dask.closest_pairs(chunked, 5)
         nearpair.dask.count_pairs(chunked, 1e9)
         nearpair.dask.nearest_neighbors(chunked, 2).index.compute()
+        nearpair.dask.groups(chunked, 1e9).compute()
     assert 4000 <= max(map(max, sizes.values())) < 5000
+
+
+def test_no_task_holds_all_the_groups_that_cross_a_cut(local):
+    signs = np.tile(np.sign(random(1200, 400) - 0.5), (2, 1))
+    points = signs + 1.5 * np.random.default_rng(1).standard_normal(signs.shape)
+    with table_sizes() as sizes:
+        assert_same_groups(points, in_chunks(300), 0.77, metric="cosine")
+    assert sum(sizes["join_across"]) > 800
+    assert max(map(max, sizes.values())) < 450
+
+
+def test_the_sample_of_wide_vectors_is_small(local, monkeypatch):
+    monkeypatch.setattr(_layout, "_MOST_SAMPLED_COORDINATES", 10_000)
+    with table_sizes() as sizes:
+        nearpair.dask.groups(in_chunks(2000)(random(4000, 50)), 0.1, metric="cosine")
+    assert sizes["join_samples"] == [200]
 
 
 def test_only_points_near_the_cuts_are_exchanged(local):
@@ -281,6 +396,15 @@ def test_only_points_near_the_cuts_are_exchanged(local):
     assert 0 < sum(sizes["offer"]) < 24_000 / 5
 
 
+def test_a_box_and_a_max_distance_still_prune(local):
+    chunked = in_chunks(2000)(random(12_000, 2))
+    with table_sizes() as sizes:
+        nearpair.dask.pairs_within(chunked, 0.005, box=1).compute()
+        nearpair.dask.nearest_neighbors(chunked, 50, max_distance=0.005, box=1).index.compute()
+    assert 0 < sum(sizes["rim"]) < 12_000 / 10
+    assert 0 < sum(sizes["offer"]) < 12_000 / 10
+
+
 def test_the_first_bad_row_is_named_in_the_whole_array(local):
     points = random(300, 2)
     points[[170, 290], 0] = np.nan, np.inf
@@ -289,6 +413,9 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
     points[120, 0] = 91
     with pytest.raises(ValueError, match="row 120 of points .* swapped"):
         nearpair.dask.count_pairs(in_chunks(50)(points), 1, metric="earth")
+    points[110] = 0
+    with pytest.raises(ValueError, match="row 110 of points has only zeros"):
+        nearpair.dask.groups(in_chunks(50)(points), 1, metric="cosine")
 
 
 @pytest.mark.parametrize(
@@ -297,7 +424,13 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
         (lambda x: nearpair.dask.pairs_within(x, -1), ValueError, "radius"),
         (lambda x: nearpair.dask.count_pairs(x, [1, np.nan]), ValueError, "radius"),
         (lambda x: nearpair.dask.closest_pairs(x, 0), ValueError, "k must"),
-        (lambda x: nearpair.dask.closest_pairs(x, 1, metric="cosine"), ValueError, "metric"),
+        (lambda x: nearpair.dask.closest_pairs(x, 1, metric="hamming"), ValueError, "metric"),
+        (lambda x: nearpair.dask.groups(x, -1), ValueError, "radius"),
+        (lambda x: nearpair.dask.groups(x, 1, box=np.eye(2)), ValueError, "not serve a cell"),
+        (lambda x: nearpair.dask.groups(x, 1, box=[1, 1, 1]), ValueError, "3 lengths"),
+        (lambda x: nearpair.dask.count_pairs(x, 1, box=-1), ValueError, "box length"),
+        (lambda x: nearpair.dask.pairs_within(x, 1, box=1, metric="sky"), ValueError, "box"),
+        (lambda x: nearpair.dask.nearest_neighbors(x, max_distance=-1), ValueError, "distance"),
         (lambda x: nearpair.dask.closest_pairs(x, 1, other=x[:, 0]), ValueError, "differ in dim"),
         (lambda x: nearpair.dask.closest_pairs(x[:, 0], 1, metric="sky"), ValueError, "have 1"),
         (lambda x: nearpair.dask.count_pairs(x, 1, other=RADIANS, metric="sky"), ValueError, "deg"),
@@ -359,21 +492,22 @@ def test_a_lazy_result_keeps_its_persisted_input_alive(client):
 
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
     points = np.floor(random(6000, 3) * 40)
-    marker = tmp_path / "killed"
 
     def die_once_in_mid_run(dask_worker):
-        """The first task to search across a cut kills its worker, and the parts held there."""
-        from nearpair.dask import _closest
+        """In each of two queries, the first search across a cut kills its worker and its parts."""
+        from nearpair.dask import _closest, _groups
 
-        facing = _closest.facing
-
-        def fatal(*arguments):
+        def fatal(facing, marker, *arguments):
             with contextlib.suppress(FileExistsError):
-                marker.touch(exist_ok=False)
+                (tmp_path / marker).touch(exist_ok=False)
                 os.kill(os.getpid(), signal.SIGKILL)
             return facing(*arguments)
 
-        _closest.facing = fatal
+        for module, marker in (_closest, "killed in closest"), (_groups, "killed in groups"):
+            module.facing = functools.partial(fatal, module.facing, marker)
+
+    def persisted(points):
+        return in_chunks(1500)(points).persist()
 
     with (
         LocalCluster(
@@ -385,6 +519,7 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
         ) as cluster,
         Client(cluster) as client,
     ):
-        client.run(die_once_in_mid_run)
-        assert_same_results(points, None, lambda x: in_chunks(1500)(x).persist(), 1.5, 3)
-    assert marker.exists()
+        client.register_worker_callbacks(die_once_in_mid_run)  # Also for those that restart.
+        assert_same_results(points, None, persisted, 1.5, 3, box=[40, 0, 35])
+        assert_same_neighbors(points + 1, None, persisted, 3, max_distance=1e-4, metric="cosine")
+    assert len(list(tmp_path.glob("killed in *"))) == 2

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _queries
 from .._arguments import as_count
@@ -25,12 +26,13 @@ def closest_pairs(
     *,
     other: Any = None,
     metric: str | float = "euclidean",
+    box: ArrayLike | None = None,
     threads: int | None = 1,
 ) -> Pairs:
     """The first k pairs by (distance, i, j), or all pairs if there are fewer. Computes at once."""
-    k, space = as_count(k, "k"), Space(metric, threads)
-    layout = Layout(points, other, space)
-    graph = layout.graph
+    k = as_count(k, "k")
+    layout = Layout(points, other, Space.of(metric, box, threads))
+    graph, space = layout.graph, layout.space
     # The k-th distance in any subset bounds the whole set's. The sample's is known in time to
     # choose the links, and each part's own then narrows its rim.
     radius = _bound(k, _closest_inside(space, k, *layout.samples))
@@ -63,8 +65,11 @@ def _closest_across(space: Space, k: int, two_sets: bool, a: _Rim, b: _Rim) -> F
     first, second = facing(space, min(a.radius, b.radius), a.points, b.points)
     if two_sets:
         return _closest_inside(space, k, first, second)
-    # As two sets they would be ranked by the first rim's row, not the lower row. So search them as
-    # one, and leave out the pairs that a part has found by itself.
+    found = _closest_inside(space, k + 1, first, second)
+    if len(found.distance) <= k or found.distance[k - 1] < found.distance[k]:
+        return found.lower_first()
+    # As two sets, the ties for the last place are ranked by the first rim's row, not the lower row.
+    # So search them as one, and leave out the pairs that a part has found by itself.
     found = _closest_inside(space, k, gather(first, second))
     return found.take(np.isin(found.i, first.rows) != np.isin(found.j, first.rows))
 

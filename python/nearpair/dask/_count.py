@@ -26,15 +26,16 @@ def count_pairs(
     *,
     other: Any = None,
     metric: str | float = "euclidean",
+    box: ArrayLike | None = None,
     threads: int | None = 1,
 ) -> int | NDArray[np.int64]:
     """How many pairs are at distance <= radius, for one radius or several. Computes at once."""
-    given, space = as_radii(radius), Space(metric, threads)
+    given = as_radii(radius)
     radii = given.ravel()
     _queries.count_pairs([], radii)  # The library checks the radii.
     largest = float(radii.max(initial=0))
-    layout = Layout(points, other, space)
-    graph = layout.graph
+    layout = Layout(points, other, Space.of(metric, box, threads))
+    graph, space = layout.graph, layout.space
     inside = solve_parts(layout, _count_inside, radii)
     links = linked_rims(
         layout, largest, lambda _, table, cell: graph.add(_weigh_rim, space, largest, table, cell)

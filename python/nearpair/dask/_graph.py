@@ -66,11 +66,13 @@ class Graph:
         lengths: Sequence[int],
         empty: Any,
     ) -> Any:
-        """A lazy 2-D array of each block_of(result), with the columns and the type of `empty`."""
+        """A lazy array of each block_of(result), with the type and any columns of `empty`."""
         name = f"nearpair-{uuid.uuid4().hex}"
-        blocks = [FixedTask((name, b, 0), block_of, result) for b, result in enumerate(results)]
+        keys = ((name, b, 0)[: empty.ndim + 1] for b in range(len(results)))
+        blocks = [FixedTask(key, block_of, each) for key, each in zip(keys, results, strict=True)]
         graph = self._finish(name, {block.key: block for block in blocks})
-        return dask.array.Array(graph, name, (tuple(lengths), empty.shape[1:]), meta=empty)
+        chunks = (tuple(lengths), empty.shape[1:])[: empty.ndim]
+        return dask.array.Array(graph, name, chunks, meta=empty)
 
     def _next_key(self, label: str) -> tuple[str, int]:
         return f"{label.strip('_').lower()}-{self._token}", len(self._tasks)

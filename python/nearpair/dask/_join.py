@@ -36,6 +36,9 @@ class Found(NamedTuple):
     def take(self, which: Any) -> "Found":
         return Found(self.i[which], self.j[which], self.distance[which])
 
+    def lower_first(self) -> "Found":
+        return Found(np.minimum(self.i, self.j), np.maximum(self.i, self.j), self.distance)
+
 
 def solve_parts(layout: Layout, solve: Callable[..., object], *arguments: object) -> list[Ref]:
     """solve(space, *arguments, points, other or None) for each part."""
@@ -74,8 +77,8 @@ def facing(space: Space, radius: float, first: Table, second: Table) -> tuple[Ta
     reach = space.reach(radius)
     firsts, seconds = (Box.at(space.positions(table.values)) for table in (first, second))
     return (
-        first.where(firsts.meets(seconds.hull().grown(reach))),
-        second.where(seconds.meets(firsts.hull().grown(reach))),
+        first.where(space.meeting(firsts, seconds.hull().grown(reach))),
+        second.where(space.meeting(seconds, firsts.hull().grown(reach))),
     )
 
 

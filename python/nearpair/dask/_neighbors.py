@@ -4,20 +4,18 @@ A part first answers its own points. A point whose ball, out to its k-th neighbo
 wall then asks the parts beyond. The answers are merged, and shuffled back into the input's order.
 """
 
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _queries
-from .._arguments import as_count
+from .._arguments import as_count, as_real
 from .._results import Neighbors
 from ._graph import Ref
 from ._layout import Layout
 from ._lazy_neighbors import lazy_neighbors
 from ._partition import Partition
-from ._shuffle import shuffle
 from ._space import Box, Doubles, Space
 from ._table import Indices, Table, first_copies, limit_copies
 
@@ -30,6 +28,17 @@ class _Search(NamedTuple):
     space: Space
     k: int
     two_sets: bool
+    max_distance: float | None
+
+    def run(self, points: NDArray[Any], k: int, other: NDArray[Any] | None) -> Neighbors:
+        return _queries.nearest_neighbors(
+            points, k, other=other, max_distance=self.max_distance, **self.space.options
+        )
+
+    def radii(self, last_distances: Doubles) -> Doubles:
+        """How far points must look, whose lists end at these distances so far."""
+        limit = np.inf if self.max_distance is None else self.max_distance
+        return np.minimum(last_distances, limit)
 
 
 class _Balls(NamedTuple):
@@ -53,26 +62,30 @@ def nearest_neighbors(
     k: int = 1,
     *,
     other: Any = None,
+    max_distance: float | None = None,
     metric: str | float = "euclidean",
+    box: ArrayLike | None = None,
     threads: int | None = 1,
 ) -> Neighbors:
     """`Neighbors` of two lazy (n, k) Dask arrays, chunked by rows as `points` is.
 
+    With `max_distance`, places left over hold index -1 and distance infinity.
+
     The call itself reads the points twice: to check and sample them, and to plan the exchanges.
     """
-    search = _Search(Space(metric, threads), as_count(k, "k"), other is not None)
-    layout = Layout(points, other, search.space, fewest_samples=search.k + 1)
+    k = as_count(k, "k")
+    if max_distance is not None:
+        max_distance = as_real(max_distance, "max_distance")
+        _queries.nearest_neighbors([], max_distance=max_distance)  # The library checks it.
+    layout = Layout(points, other, Space.of(metric, box, threads), fewest_samples=k + 1)
+    search = _Search(layout.space, k, layout.two_sets, max_distance)
     choices = max(layout.set_sizes[-1] - (not search.two_sets), 0)
-    if search.k > choices:
+    if k > choices and max_distance is None:
         raise ValueError(f"k is {k}, but each point has only {choices} to choose from")
     graph, lengths = layout.graph, layout.chunk_lengths[0]
-    route = graph.share(functools.partial(_chunk_of_rows, np.cumsum(lengths)))
-    chunks = shuffle(graph, _answer_parts(layout, search), route, range(len(lengths)))
-    empty = _no_answers(0, search.k)
-    distance, index = (
-        graph.array(functools.partial(_field, name), chunks, lengths, empty[name])
-        for name in Neighbors._fields
-    )
+    chunks = layout.in_input_order(_answer_parts(layout, search))
+    distance = graph.array(_distances, chunks, lengths, np.empty((0, k)))
+    index = graph.array(_indices, chunks, lengths, np.empty((0, k), np.int64))
     return lazy_neighbors(layout.set_sizes, distance, index)
 
 
@@ -105,9 +118,8 @@ def _answer_parts(layout: Layout, search: _Search) -> list[Ref]:
 
 def _sample_balls(search: _Search, centres: NDArray[Any], sample: Table) -> _Balls:
     """Balls that hold k of the sample besides the centre itself, and so all its neighbours."""
-    k = search.k + (not search.two_sets)
-    nearest = _queries.nearest_neighbors(centres, k, other=sample.values, **search.space.options)
-    return _Balls(centres, nearest.distance[:, -1])
+    nearest = search.run(centres, search.k + (not search.two_sets), sample.values)
+    return _Balls(centres, search.radii(nearest.distance[:, -1]))
 
 
 def _reach(search: _Search, partition: Partition, chunk: Table, sample: Table) -> Box:
@@ -134,9 +146,9 @@ def _nearest(search: _Search, points: NDArray[Any], candidates: Table, same: boo
     lists = _no_answers(len(points), search.k)
     k = min(search.k, len(candidates.rows) - same)
     if k > 0:
-        other = None if same else candidates.values
-        distance, index = _queries.nearest_neighbors(points, k, other=other, **search.space.options)
-        lists["distance"][:, :k], lists["index"][:, :k] = distance, candidates.rows.take(index)
+        distance, index = search.run(points, k, None if same else candidates.values)
+        rows = np.append(candidates.rows, _NOBODY["index"])  # Where an index of -1 leads.
+        lists["distance"][:, :k], lists["index"][:, :k] = distance, rows.take(index)
     return lists
 
 
@@ -147,7 +159,7 @@ def _answer_inside(search: _Search, points: Table, candidates: Table) -> Table:
 def _find_askers(
     search: _Search, points: Table, inside: Table, cell: Box, sample: Table
 ) -> _Askers:
-    radii = inside.values["distance"][:, -1]
+    radii = search.radii(inside.values["distance"][:, -1])
     positions = np.flatnonzero(search.space.near_walls(points.values, cell, radii))
     # Duplicates would get the same answers from elsewhere, so only the first asks.
     firsts, ball_of_each = np.unique(first_copies(points.values[positions]), return_inverse=True)
@@ -165,15 +177,15 @@ def _offer(search: _Search, candidates: Table, *hulls: Box) -> Table:
     positions = Box.at(search.space.positions(candidates.values))
     wanted = np.zeros(len(candidates.rows), bool)
     for hull in hulls:
-        wanted |= positions.meets(hull)
+        wanted |= search.space.meeting(positions, hull)
     return limit_copies(candidates.where(wanted), search.k)
 
 
 def _answer_across(search: _Search, balls: _Balls, offer: Table) -> Table:
     """Lists for the balls that reach the offer, numbered by ball."""
     boxes, positions = balls.boxes(search.space), Box.at(search.space.positions(offer.values))
-    asking = np.flatnonzero(boxes.meets(positions.hull()))
-    near = offer.where(positions.meets(boxes.select(asking).hull()))
+    asking = np.flatnonzero(search.space.meeting(boxes, positions.hull()))
+    near = offer.where(search.space.meeting(positions, boxes.select(asking).hull()))
     return Table(asking, _nearest(search, balls.centres[asking], near, same=False))
 
 
@@ -200,9 +212,9 @@ def _finish(inside: Table, askers: _Askers, across: Table) -> Table:
     return Table(inside.rows, lists)
 
 
-def _chunk_of_rows(ends: Indices, table: Table) -> Indices:
-    return np.searchsorted(ends, table.rows, side="right")
+def _distances(lists: Table) -> Doubles:
+    return lists.values["distance"]
 
 
-def _field(name: str, lists: Table) -> NDArray[Any]:
-    return lists.values[name]
+def _indices(lists: Table) -> NDArray[np.int64]:
+    return np.where(lists.values["index"] == _NOBODY["index"], -1, lists.values["index"])

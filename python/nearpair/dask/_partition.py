@@ -26,8 +26,8 @@ class Partition:
         self._coordinate = np.full(nodes, np.inf)
         self._row = np.zeros(nodes, np.int64)
         self._part: Indices = np.zeros(nodes, np.min_scalar_type(parts))
-        endless = np.full((parts, positions.shape[1]), np.inf)
-        self.cells = Box(-endless, endless)
+        walls = np.tile(space.periods(positions.shape[1]) / 2, (parts, 1))
+        self.cells = Box(-walls, walls)
         self._grow(1, range(parts), positions, sample.rows)
 
     def _grow(self, node: int, parts: range, positions: Doubles, rows: Indices) -> None:

@@ -21,10 +21,10 @@ def shuffle(graph: Graph, sources: list[Ref], route: Ref, destinations: range) -
     stages = math.ceil(math.log2(count) / math.log2(MOST_PIECES))
     width = math.ceil(count ** (1 / stages))
     edges = [destinations.start + count * piece // width for piece in range(width + 1)]
-    splits = [graph.add(_split, source, route, np.array(edges)) for source in sources]
+    wholes = [graph.add(split, source, route, np.array(edges)) for source in sources]
     tables = []
     for piece, (first, end) in enumerate(itertools.pairwise(edges)):
-        pieces = [graph.pick(split, piece) for split in splits]
+        pieces = [graph.pick(whole, piece) for whole in wholes]
         # Sorted input sends consecutive sources to the same place, so gather far-apart ones.
         step = min(end - first, len(pieces))
         if end - first > 1:
@@ -33,7 +33,13 @@ def shuffle(graph: Graph, sources: list[Ref], route: Ref, destinations: range) -
     return tables
 
 
-def _split(table: Table, route: Callable[[Table], Indices], edges: Indices) -> list[Table]:
+def range_of_rows(ends: Indices, table: Table) -> Indices:
+    """A route to consecutive ranges of rows, which stop before each of `ends`."""
+    return np.searchsorted(ends, table.rows, side="right")
+
+
+def split(table: Table, route: Callable[[Table], Indices], edges: Indices) -> list[Table]:
+    """A table for the destinations from each edge up to the next."""
     destination = route(table)
     order = np.argsort(destination, kind="stable")
     ends = np.bincount(destination, minlength=edges[-1]).cumsum()[edges[1:-1] - 1]

@@ -3,16 +3,21 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from .._arguments import as_doubles
 from .._column_order import latitude_axis_of
 from .._core import EARTH_RADIUS
 from .._request import Options
 
 Doubles = NDArray[np.float64]
 
-# Far more than the rounding of any distance: relative in Lp, and absolute on the unit sphere.
+# Far more than the rounding of any distance: relative in Lp and through a periodic wall, and
+# absolute on the unit sphere.
 _SLACK = 1e-12
+_COSINE_SLACK = 1e-9  # Scaling a row to length 1 rounds once for each of up to 2^20 axes.
+_MOST_AXES = 16  # More would prune little, and make the boxes of wide vectors outweigh them.
+_BLOCK_VALUES = 1 << 16  # Wide rows become doubles this many numbers at a time.
 
 
 class Box(NamedTuple):
@@ -39,56 +44,126 @@ class Box(NamedTuple):
         """The one box around many."""
         return Box(self.low.min(axis=0, initial=np.inf), self.high.max(axis=0, initial=-np.inf))
 
-    def meets(self, box: "Box") -> NDArray[np.bool_]:
-        """Which of many boxes share a position with one box."""
-        meeting = np.ones(len(self.low), bool)
-        for axis, (low, high) in enumerate(zip(*box, strict=True)):
-            meeting &= (self.low[:, axis] <= high) & (self.high[:, axis] >= low)
-        return meeting
-
 
 class Space(NamedTuple):
     metric: str | float
+    lengths: Doubles | None  # Of a periodic box, as the library takes them.
     threads: int | None
+    axes: slice | NDArray[np.intp] = slice(None)  # Those that positions keep.
+
+    @staticmethod
+    def of(metric: str | float, box: ArrayLike | None, threads: int | None) -> "Space":
+        lengths = None if box is None else np.array(as_doubles(box, "box"), ndmin=1)
+        if lengths is not None and lengths.ndim != 1:
+            raise ValueError(
+                "box must be one length or a length for each axis: nearpair.dask does not serve "
+                f"a cell, and this has shape {lengths.shape}"
+            )
+        return Space(metric, lengths, threads)
 
     @property
     def options(self) -> Options:
-        return {"metric": self.metric, "threads": self.threads}
+        return {"metric": self.metric, "box": self.lengths, "threads": self.threads}
 
     @property
     def latitude_axis(self) -> int | None:
         return latitude_axis_of(self.metric)
 
+    @property
+    def is_cosine(self) -> bool:
+        return isinstance(self.metric, str) and self.metric == "cosine"
+
+    def narrowed(self, sample: NDArray[Any]) -> "Space":
+        """For wide vectors, the space whose positions keep only the sample's widest axes."""
+        if sample.shape[1] <= _MOST_AXES:
+            return self
+        low, high = Box.at(self.positions(sample) / 2).hull()  # Halved, lest a width overflow.
+        return self._replace(axes=np.sort(np.argsort(low - high, kind="stable")[:_MOST_AXES]))
+
+    def periods(self, axis_count: int) -> Doubles:
+        """For each axis of the positions, its period, or infinity if it is open."""
+        lengths = np.zeros(1) if self.lengths is None else self.lengths
+        kept = np.repeat(lengths, axis_count) if len(lengths) == 1 else lengths[self.axes]
+        return np.where(kept > 0, kept, np.inf)
+
     def positions(self, points: NDArray[Any]) -> Doubles:
-        """Where the points lie in the space that is cut up: on the sphere, unit vectors."""
-        doubles = np.ascontiguousarray(points, np.float64)
-        if self.latitude_axis is None:
-            return doubles
-        latitude = np.radians(doubles[:, self.latitude_axis])
-        longitude = np.radians(np.fmod(doubles[:, 1 - self.latitude_axis], 360))
-        ring = np.cos(latitude)
-        return np.column_stack(
-            [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
-        )
+        """Where the points lie in the space that is cut up.
+
+        On the sphere and under cosine they are unit vectors, and in a box they are wrapped.
+        """
+        if self.is_cosine:
+            blocks = np.array_split(points, points.size // _BLOCK_VALUES + 1)
+            return np.concatenate([_directions(block, self.axes) for block in blocks])
+        doubles = np.ascontiguousarray(points[:, self.axes], np.float64)
+        if self.latitude_axis is not None:
+            return _on_sphere(doubles[:, self.latitude_axis], doubles[:, 1 - self.latitude_axis])
+        if self.lengths is not None:
+            return _wrapped(doubles, self.periods(doubles.shape[1]))
+        return doubles
 
     def reach(self, distance: float | Doubles) -> Doubles:
         """The most that positions can differ along any axis when their points are this close."""
+        if self.is_cosine:
+            chord: Doubles = np.sqrt(2 * np.minimum(distance, 2))
+            return chord + _COSINE_SLACK
         if self.latitude_axis is None:
             with np.errstate(over="ignore"):
                 return np.asarray(distance, np.float64) * (1 + _SLACK)
         angle = np.divide(distance, EARTH_RADIUS if self.metric == "earth" else 180 / np.pi)
-        chord: Doubles = 2 * np.sin(np.minimum(angle, np.pi) / 2)
+        chord = 2 * np.sin(np.minimum(angle, np.pi) / 2)
         return chord + _SLACK
+
+    def meeting(self, boxes: Box, box: Box) -> NDArray[np.bool_]:
+        """Which of many boxes share a position with one box, or with an image of it."""
+        meeting = np.ones(len(boxes.low), bool)
+        shifts = self.periods(len(box.low)) * (1 - _SLACK)
+        for lows, highs, low, high, shift in zip(
+            boxes.low.T, boxes.high.T, *box, shifts, strict=True
+        ):
+            overlap = (lows <= high) & (highs >= low)
+            if shift < np.inf:
+                with np.errstate(over="ignore"):
+                    overlap |= (lows + shift <= high) | (low + shift <= highs)
+            meeting &= overlap
+        return meeting
 
     def near_walls(
         self, points: NDArray[Any], cell: Box, distance: float | Doubles
     ) -> NDArray[np.bool_]:
-        """Which points of a cell might be within the distance of a point of another cell."""
+        """Which points might be within the distance of a point of another cell than their own.
+
+        `cell` is that of all the points, or one for each.
+        """
         positions, reach = self.positions(points), self.reach(distance)
         near = np.zeros(len(points), bool)
-        with np.errstate(over="ignore"):
-            for axis in np.flatnonzero(np.isfinite(cell.low)):
-                near |= positions[:, axis] <= cell.low[axis] + reach
-            for axis in np.flatnonzero(np.isfinite(cell.high)):
-                near |= positions[:, axis] >= cell.high[axis] - reach
+        with np.errstate(over="ignore", invalid="ignore"):
+            for axis, period in enumerate(self.periods(positions.shape[1])):
+                low, high = cell.low[..., axis], cell.high[..., axis]
+                if period < np.inf:
+                    wall = (period - period / 2) * (1 - _SLACK)
+                    low, high = np.maximum(low, -wall), np.minimum(high, wall)
+                if np.isfinite(low).any():
+                    near |= positions[:, axis] <= low + reach
+                if np.isfinite(high).any():
+                    near |= positions[:, axis] >= high - reach
         return near
+
+
+def _directions(points: NDArray[Any], axes: slice | NDArray[np.intp]) -> Doubles:
+    doubles = np.array(points, np.float64, order="C")
+    doubles /= np.abs(doubles).max(axis=1, keepdims=True)  # Lest the squares overflow or vanish.
+    directions: Doubles = doubles[:, axes] / np.linalg.norm(doubles, axis=1, keepdims=True)
+    return directions
+
+
+def _on_sphere(latitude: Doubles, longitude: Doubles) -> Doubles:
+    latitude, longitude = np.radians(latitude), np.radians(np.fmod(longitude, 360))
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+def _wrapped(points: Doubles, periods: Doubles) -> Doubles:
+    """Into [-period / 2, period / 2], which unlike [0, period) never rounds."""
+    wrapped = np.fmod(points, periods)
+    wrapped -= np.where(np.abs(wrapped) > periods / 2, np.copysign(periods, wrapped), 0)
+    return wrapped

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._queries import groups
+from .._graphs import groups
 
 Indices = NDArray[np.integer[Any]]
 
@@ -18,6 +18,10 @@ class Table(NamedTuple):
 
     def take(self, positions: Indices) -> "Table":
         return Table(self.rows.take(positions), self.values.take(positions, axis=0))
+
+    def at(self, rows: Indices) -> "Table":
+        """Those rows, which must all be here."""
+        return self.take(np.searchsorted(self.rows, rows))
 
     def where(self, wanted: NDArray[np.bool_]) -> "Table":
         return self if wanted.all() else self.take(np.flatnonzero(wanted))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _queries
 from .._arguments import as_real
@@ -24,6 +24,7 @@ def pairs_within(
     *,
     other: Any = None,
     metric: str | float = "euclidean",
+    box: ArrayLike | None = None,
     threads: int | None = 1,
 ) -> Any:
     """A lazy Dask frame of i, j and distance, with every pair at distance <= radius, unsorted.
@@ -32,10 +33,10 @@ def pairs_within(
     once, to check and sample them.
     """
     frames = require("dask.dataframe", "nearpair.dask.pairs_within")
-    radius, space = as_real(radius, "radius"), Space(metric, threads)
+    radius = as_real(radius, "radius")
     no_pairs = _queries.pairs_within([], radius).to_pandas()
-    layout = Layout(points, other, space)
-    graph = layout.graph
+    layout = Layout(points, other, Space.of(metric, box, threads))
+    graph, space = layout.graph, layout.space
     owned = [[inside] for inside in solve_parts(layout, _within_inside, radius)]
     links = linked_rims(
         layout, radius, lambda _, table, cell: graph.add(rim, space, radius, table, cell)
@@ -52,8 +53,8 @@ def _within_inside(space: Space, radius: float, points: Table, other: Table | No
 
 
 def _within_across(space: Space, radius: float, two_sets: bool, a: Table, b: Table) -> Found:
-    i, j, distance = found = _within_inside(space, radius, *facing(space, radius, a, b))
-    return found if two_sets else Found(np.minimum(i, j), np.maximum(i, j), distance)
+    found = _within_inside(space, radius, *facing(space, radius, a, b))
+    return found if two_sets else found.lower_first()
 
 
 def _to_frame(part: int, *lists: Found) -> Any:
