@@ -30,7 +30,7 @@ def test_estimator_checks(estimator, check):
 
 
 @pytest.mark.parametrize("queries", [FITTED, FRESH, FRESH + 9], ids=["fitted", "fresh", "far"])
-@pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "cosine"])
 @pytest.mark.parametrize("mode", ["distance", "connectivity"])
 @pytest.mark.parametrize(
     ("ours", "size"),
@@ -47,8 +47,8 @@ def test_graphs_equal_scikit_learns(ours, size, mode, metric, queries):
     )
     assert (type(graph), graph.shape) == (type(expected), expected.shape)
     np.testing.assert_array_equal(graph.indptr, expected.indptr)
-    np.testing.assert_allclose(graph.data, expected.data)
-    np.testing.assert_allclose(graph.toarray(), expected.toarray())
+    np.testing.assert_allclose(graph.data, expected.data, atol=1e-15)
+    np.testing.assert_allclose(graph.toarray(), expected.toarray(), atol=1e-15)
 
 
 SPELLINGS = [
@@ -58,12 +58,13 @@ SPELLINGS = [
     {"metric": "l2", "n_jobs": -99},
     {"metric": "cityblock", "p": 3},
     {"metric": "infinity"},
+    {"metric": "cosine"},
 ]
 
 
 def assert_same_graph(graph, expected):
     assert type(graph) is type(expected)
-    np.testing.assert_allclose(graph.toarray(), expected.toarray())
+    np.testing.assert_allclose(graph.toarray(), expected.toarray(), atol=1e-15)
 
 
 @pytest.mark.parametrize("queries", [None, FITTED, FRESH], ids=["none", "fitted", "fresh"])
@@ -73,7 +74,8 @@ def test_the_searches_equal_scikit_learns(options, queries):
     theirs.fit(FITTED)
     ours = KNeighborsTransformer(4, **options).fit(FITTED)
     for k in None, 7:
-        np.testing.assert_allclose(ours.kneighbors(queries, k), theirs.kneighbors(queries, k))
+        found, expected = ours.kneighbors(queries, k), theirs.kneighbors(queries, k)
+        np.testing.assert_allclose(found, expected, atol=1e-15)
     assert np.array_equal(ours.kneighbors(queries, 2, False), theirs.kneighbors(queries, 2, False))
     for arguments in (), (2, "distance"):
         assert_same_graph(*(each.kneighbors_graph(queries, *arguments) for each in (ours, theirs)))
@@ -87,7 +89,9 @@ def test_the_searches_equal_scikit_learns(options, queries):
         for rows, expected_rows in zip((*found, indices), (*expected, expected[1]), strict=True):
             assert (rows.shape, rows.dtype) == (expected_rows.shape, object)
             assert list(map(len, rows)) == list(map(len, expected_rows))
-            np.testing.assert_allclose(np.concatenate(rows), np.concatenate(expected_rows))
+            np.testing.assert_allclose(
+                np.concatenate(rows), np.concatenate(expected_rows), atol=1e-15
+            )
     for arguments in (), (0.2, "distance"):
         graphs = (each.radius_neighbors_graph(queries, *arguments) for each in (ours, theirs))
         assert_same_graph(*graphs)
@@ -103,7 +107,7 @@ def test_fit_keeps_an_index_of_its_own(monkeypatch):
         searched.append(type(other))
         return nearpair.nearest_neighbors(*arguments, other=other, **options)
 
-    monkeypatch.setattr(nearpair.sklearn, "nearest_neighbors", spy)
+    monkeypatch.setattr(nearpair.sklearn._transformers, "nearest_neighbors", spy)
     for each in transformer, pickle.loads(pickle.dumps(transformer)):
         assert_same_graph(each.transform(samples), expected)
     assert searched == [nearpair.Index] * 2
@@ -131,7 +135,7 @@ def test_a_periodic_box():
     [
         (KNeighborsTransformer(0), "n_neighbors"),
         (KNeighborsTransformer(mode="weights"), "mode"),
-        (KNeighborsTransformer(metric="cosine"), "metric"),
+        (KNeighborsTransformer(metric="hamming"), "metric"),
         (RadiusNeighborsTransformer(-1), "radius"),
         (KNeighborsTransformer(p=1), "needs metric='minkowski'"),
         (KNeighborsTransformer(metric="minkowski", p=0.5), "at least 1"),
