@@ -180,3 +180,15 @@ bool np_plan_order(const np_problem *problem) {
                                   (double)problem->sets[0].count, (double)problem->pair_count,
                                   np_plan_pair_cost(axes, axes, 0));
 }
+
+/* ---- Plain loops in place of a tree ---- */
+
+uint64_t np_plan_tiny_pairs(bool by_vectors, bool in_one_kernel) {
+    return !by_vectors ? 256 : in_one_kernel ? 1 << 16 : 1 << 13;
+}
+
+/* Small tests must still reach the tree, so checked builds take fewer. */
+bool np_plan_tiny_call(const np_problem *problem) {
+    size_t points = problem->sets[0].count + (problem->two_sets ? problem->sets[1].count : 0);
+    return !has_index(problem) && points <= (NP_IS_CHECKED ? 4 : 32);
+}

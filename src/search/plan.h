@@ -69,4 +69,13 @@ double np_plan_pair_cost(size_t axes, size_t size, double passing);
 bool np_plan_try_projection(const np_space *space, size_t size, double points, double pairs,
                             double cost);
 
+/* ---- Plain loops in place of a tree ---- */
+
+/* One of many sets takes them if it has fewer pairs than this. `by_vectors` is whether they can
+ * measure a vector of pairs at once, and `in_one_kernel` whether a kernel does all of the query. */
+uint64_t np_plan_tiny_pairs(bool by_vectors, bool in_one_kernel);
+
+/* Whether a call without labels takes them. */
+bool np_plan_tiny_call(const np_problem *problem);
+
 #endif
