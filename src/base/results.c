@@ -44,41 +44,40 @@ bool np_neighbors_allocate(np_call *call, size_t count, size_t k, nearpair_neigh
     return neighbors->distance && neighbors->index;
 }
 
+/* Pairs, seen as items. */
 typedef struct {
-    np_item *items;
     const nearpair_pairs *pairs;
     bool by_index; /* the indices are the key, and the distance only rides along */
     uint64_t flip;
+    const np_item *items; /* for copy_to_pairs */
 } conversion;
 
-static void items_to_pairs(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker;
+static void write_pairs(void *context, size_t begin, size_t count, const np_item *items) {
     const conversion job = *(const conversion *)context;
     const nearpair_pairs pairs = *job.pairs;
-    for (size_t at = begin; at < end; at++) {
-        np_item item = job.items[at];
-        uint64_t indices = job.by_index ? item.key : item.tie;
-        pairs.i[at] = np_packed_i(indices);
-        pairs.j[at] = np_packed_j(indices);
-        pairs.distance[at] = np_from_bits((job.by_index ? item.tie : item.key) ^ job.flip);
+    for (size_t at = 0; at < count; at++) {
+        uint64_t indices = job.by_index ? items[at].key : items[at].tie;
+        pairs.i[begin + at] = np_packed_i(indices);
+        pairs.j[begin + at] = np_packed_j(indices);
+        pairs.distance[begin + at] =
+            np_from_bits((job.by_index ? items[at].tie : items[at].key) ^ job.flip);
     }
 }
 
-static void pairs_to_items(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker;
+static const np_item *read_pairs(void *context, size_t begin, size_t count, np_item *buffer) {
     const conversion job = *(const conversion *)context;
     const nearpair_pairs pairs = *job.pairs;
-    for (size_t at = begin; at < end; at++) {
-        uint64_t indices = np_pack((uint32_t)pairs.i[at], (uint32_t)pairs.j[at]);
-        uint64_t bits = np_bits(pairs.distance[at]);
-        job.items[at] = job.by_index ? (np_item){indices, bits} : (np_item){bits, indices};
+    for (size_t at = 0; at < count; at++) {
+        uint64_t indices = (uint64_t)pairs.i[begin + at] << 32 | (uint64_t)pairs.j[begin + at];
+        uint64_t bits = np_bits(pairs.distance[begin + at]);
+        buffer[at] = job.by_index ? (np_item){indices, bits} : (np_item){bits, indices};
     }
+    return buffer;
 }
 
-static bool convert(np_call *call, np_range_fn direction, conversion *job) {
-    size_t count = job->pairs->count;
-    return np_parallel_ranges(call, np_workers(call, (double)count, GRAIN), count, GRAIN, direction,
-                              job);
+static void copy_to_pairs(void *context, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    write_pairs(context, begin, end - begin, ((const conversion *)context)->items + begin);
 }
 
 bool np_pairs_from_items(np_call *call, np_item *items, size_t count, bool farthest,
@@ -86,22 +85,20 @@ bool np_pairs_from_items(np_call *call, np_item *items, size_t count, bool farth
     bool by_distance = sort == NEARPAIR_BY_DISTANCE;
     if (by_distance)
         np_phase(call, "sort");
-    conversion job = {items, pairs, false, np_rank_flip(farthest)};
+    conversion job = {pairs, false, np_rank_flip(farthest), items};
     return (!by_distance || np_sort(call, items, count)) && np_pairs_allocate(call, count, pairs) &&
-           convert(call, items_to_pairs, &job) && (by_distance || np_pairs_sort(call, pairs, sort));
+           np_parallel_ranges(call, np_workers(call, (double)count, GRAIN), count, GRAIN,
+                              copy_to_pairs, &job) &&
+           (by_distance || np_pairs_sort(call, pairs, sort));
 }
 
 bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, nearpair_sort sort) {
     if (sort == NEARPAIR_UNSORTED)
         return true;
     np_phase(call, "sort");
-    if (!np_afford_pairs(call, pairs->count, 2 * sizeof(np_item)))
-        return false;
-    np_item *items = np_allocate(call, pairs->count, sizeof *items);
-    conversion job = {items, pairs, sort == NEARPAIR_BY_INDEX, 0};
-    np_step(call, 0, 0);
-    return items && convert(call, pairs_to_items, &job) && np_sort(call, items, pairs->count) &&
-           convert(call, items_to_pairs, &job);
+    conversion job = {pairs, sort == NEARPAIR_BY_INDEX, 0, NULL};
+    return np_afford_pairs(call, pairs->count, 2 * sizeof(np_item)) &&
+           np_sort_store(call, (np_item_store){read_pairs, write_pairs, &job}, pairs->count);
 }
 
 void np_pairs_hand_over(np_call *call, const nearpair_pairs *pairs, nearpair_pairs *result) {
