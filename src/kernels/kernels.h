@@ -14,6 +14,7 @@ typedef struct np_kernels {
     const struct np_sieve_kernels *sieve;
     const struct np_build_kernels *build;
     const struct np_leaf_kernels *leaves; /* one for each np_shape */
+    const struct np_link_kernels *links;  /* likewise */
     const struct np_halo_kernels *halo;
     const struct np_point_kernels *point; /* one for each np_shape */
     const struct np_image_kernels *images;

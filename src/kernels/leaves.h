@@ -89,6 +89,9 @@ typedef struct np_leaf_kernels {
      * its own. */
     void (*shortlist)(np_leaf_scratch *, const np_leaf_pair *, uint64_t rows, uint32_t first_tag,
                       struct np_shortlists *);
+
+    /* For a large k: puts some rows' slots in order, unless they stay guessed or too tied. */
+    void (*sort_shortlists)(struct np_shortlists *, uint64_t rows);
 } np_leaf_kernels;
 
 #endif

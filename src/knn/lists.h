@@ -57,39 +57,46 @@ static inline size_t np_plain_axes(const np_space *space, bool wrapped) {
     return space->keys_are_exact && space->key_norm == NP_L2 && !wrapped ? space->axes : 0;
 }
 
+/* Makes a row's list of its candidates' distances, which are nearly always in order. */
+static inline void np_finish_list(np_call *call, np_lists lists, size_t row, const double *found) {
+    np_item *list = np_list(&lists, row);
+    bool ascending = true;
+    list[0].key = np_bits(found[0]);
+    for (size_t slot = 1; slot < lists.k; slot++) {
+        list[slot].key = np_bits(found[slot]);
+        ascending &= found[slot - 1] < found[slot];
+    }
+    if (!ascending)
+        np_sort_serial(call, list, lists.spare, lists.k);
+}
+
 /* Measures the k candidates of each of some rows, which an engine ranked by rounded keys, and makes
  * them the rows' lists. Inline, so that `plain_axes` and `candidate` can be constants. */
 NP_INLINE void np_read_back(np_lists lists, np_worker *worker, const np_node *leaf, uint64_t rows,
                             size_t plain_axes, np_candidate_fn candidate, const void *engine) {
+    enum { BATCH = 1024 }; /* distances that wait for their roots */
     const np_search *search = worker->search;
     const np_leaf points = np_leaf_of(&search->trees[0], leaf);
-    double *found = worker->scratch.hit_keys;
-    size_t count = 0;
-    NP_ASSERT(lists.k <= NP_LEAF_SIZE);
-    for (uint64_t left = rows; left;) {
-        size_t row = np_take_row(&left);
-        np_item *list = np_list(&lists, row);
-        for (size_t slot = 0; slot < lists.k; slot++) {
-            np_candidate other = candidate(engine, row, slot);
-            found[count++] = other.values
-                                 ? np_measure_candidate(search, plain_axes, points, row, other)
-                                 : INFINITY;
-            list[slot].tie = other.values ? np_neighbor_at(search, other.position) : UINT64_MAX;
+    NP_ASSERT(BATCH + lists.k <= NP_LEAF_SIZE * NP_LEAF_SIZE);
+    for (uint64_t left = rows; left && !np_scan_stopped(&worker->scratch);) {
+        double *found = worker->scratch.hit_keys;
+        size_t count = 0;
+        while (left && count < BATCH) {
+            size_t row = np_take_row(&left);
+            np_item *list = np_list(&lists, row);
+            for (size_t slot = 0; slot < lists.k; slot++) {
+                np_candidate other = candidate(engine, row, slot);
+                found[count++] = other.values
+                                     ? np_measure_candidate(search, plain_axes, points, row, other)
+                                     : INFINITY;
+                list[slot].tie = other.values ? np_neighbor_at(search, other.position) : UINT64_MAX;
+            }
         }
-    }
-    memset(found + count, 0, NP_MAX_LANES * sizeof *found);
-    if (plain_axes)
-        search->kernels->take_roots(found, count);
-    for (; rows; found += lists.k) {
-        np_item *list = np_list(&lists, np_take_row(&rows));
-        bool ascending = true;
-        list[0].key = np_bits(found[0]);
-        for (size_t slot = 1; slot < lists.k; slot++) {
-            list[slot].key = np_bits(found[slot]);
-            ascending &= found[slot - 1] < found[slot];
-        }
-        if (!ascending)
-            np_sort_serial(search->call, list, lists.spare, lists.k);
+        memset(found + count, 0, NP_MAX_LANES * sizeof *found);
+        if (plain_axes)
+            search->kernels->take_roots(found, count);
+        for (; rows != left; found += lists.k)
+            np_finish_list(search->call, lists, np_take_row(&rows), found);
     }
 }
 

@@ -1,5 +1,5 @@
-/* The engine that walks with shortlists of rounded keys, a row in each vector lane. It settles a
- * row unless the next candidate comes too close to the k-th to tell apart. */
+/* The engine that walks with shortlists of rounded keys. It settles a row unless more candidates
+ * than it keeps come too close to the k-th to tell apart. */
 #ifndef NP_SHORTLISTS_H
 #define NP_SHORTLISTS_H
 

@@ -98,6 +98,14 @@ static bool is_passed_over(const np_row_walk *walk, const np_node *node) {
            (walk->labels && walk->labels[node->number] == walk->own_label);
 }
 
+NP_INLINE void prefetch_floats(const np_search *search, const np_node *leaf) {
+    const float *floats = search->floats.leaves[1][leaf->number];
+    size_t count =
+        (np_min_size(search->space->axes, MOST_PACKED_AXES) + 1) * np_float_stride(leaf->count);
+    for (size_t at = 0; at < count; at += NP_CACHE_LINE / sizeof *floats)
+        __builtin_prefetch(floats + at, 0, 2);
+}
+
 NP_INLINE entry test(np_row_walk *walk, active_rows *view, const np_node *node, entry from,
                      double *gaps) {
     if (is_passed_over(walk, node))
@@ -121,6 +129,9 @@ NP_INLINE entry test(np_row_walk *walk, active_rows *view, const np_node *node, 
                     how->wrapping.lengths || how->wrapping.shift_count};
     if (walk->cutoffs && tested.places)
         tested.places = drop_lost_ties(walk, view, tested, gaps);
+
+    if (np_is_leaf(node) && search->floats.leaves[1] && tested.places)
+        prefetch_floats(search, node);
 
     /* In so many dimensions that even a leaf's box turns no row away, tests are mostly wasted. */
     if (np_is_leaf(node) && search->floats.leaves[1] && !view->rows) {

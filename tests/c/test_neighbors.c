@@ -1,5 +1,5 @@
-/* Neighbours in 2-D and 3-D, where they are first ranked by floats: distances that differ by about
- * as much as those can tell, in every space. Against `brute`, which test_small.c vouches for. */
+/* Each engine for neighbours, on distances that differ by about as much as its rounded keys can
+ * tell. Against `brute`, which test_small.c vouches for. */
 #include <math.h>
 
 #include "support/trial.h"
@@ -62,20 +62,76 @@ static recipe roll_plan(dice *rng) {
     return plan;
 }
 
-int main(void) {
+static scene *make_near_ties(dice *rng, recipe plan) {
+    scene *input = make_scene(rng, plan);
+    if (input->recipe.space == BOX && one_in(rng, 3))
+        huddle(rng, input);
+    else if (input->recipe.space == OPEN && one_in(rng, 2))
+        plant_rings(rng, input);
+    else if (!one_in(rng, 4))
+        blur(rng, input, input->recipe.shape != LATTICE);
+    return input;
+}
+
+static void check_neighbors(scene *input, uint64_t k) {
+    check_matches(input, &(query){.kind = NEIGHBORS, .k = k}, NEARPAIR_BRUTE);
+    free_scene(input);
+}
+
+static void try_halos(dice *rng) {
     static const uint64_t ks[] = {1, 1, 1, 2, 4, 5, 6, 11, 20, 24, 25};
-    for (size_t seed = first_seed(), end = seed + effort(160); seed < end; seed++) {
-        note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
-        dice rng = {.state = seed};
-        scene *input = make_scene(&rng, roll_plan(&rng));
-        if (input->recipe.space == BOX && one_in(&rng, 3))
-            huddle(&rng, input);
-        else if (input->recipe.space == OPEN && one_in(&rng, 2))
-            plant_rings(&rng, input);
-        else if (!one_in(&rng, 4))
-            blur(&rng, input, input->recipe.shape != LATTICE);
-        check_matches(input, &(query){.kind = NEIGHBORS, .k = PICK(&rng, ks)}, NEARPAIR_BRUTE);
-        free_scene(input);
-    }
+    scene *input = make_near_ties(rng, roll_plan(rng));
+    check_neighbors(input, PICK(rng, ks));
+}
+
+/* Rows that are trimmed, whose guessed limits fail where the density changes, or that tie. */
+static void try_long_lists(dice *rng) {
+    static const double ps[] = {2, 2, 2, 1, INFINITY, 3};
+    recipe plan = roll_plan(rng);
+    plan.shape = (shape_kind)roll_below(rng, SHAPES);
+    plan.p = plan.space <= BOX ? PICK(rng, ps) : 0;
+    plan.count = 300 + roll_below(rng, 300);
+    plan.other_count = plan.two_sets ? 300 + roll_below(rng, 600) : 0;
+    scene *input = make_near_ties(rng, plan);
+    check_neighbors(input, 23 + roll_below(rng, one_in(rng, 2) ? 20 : 270));
+}
+
+/* Short lists behind the filter of floats. */
+static void try_more_axes(dice *rng) {
+    recipe plan = {.shape = (shape_kind)roll_below(rng, SHAPES)};
+    plan.dimension = 4 + roll_below(rng, 9);
+    plan.count = 260 + roll_below(rng, 700);
+    plan.two_sets = one_in(rng, 3);
+    plan.other_count = plan.two_sets ? 260 + roll_below(rng, 700) : 0;
+    scene *input = make_near_ties(rng, plan);
+    check_neighbors(input, 1 + roll_below(rng, one_in(rng, 2) ? 8 : 26));
+}
+
+static void try_few_centres(dice *rng) {
+    static const int exponents[] = {0, 0, 0, 0, -440, -530, 500, 520};
+    recipe plan = {.shape = (shape_kind)roll_below(rng, SHAPES), .two_sets = true};
+    plan.dimension = 1 + roll_below(rng, 3);
+    plan.exponent = PICK(rng, exponents);
+    plan.layout = (layout_kind)roll_below(rng, LAYOUTS);
+    plan.count = 17000;
+    plan.other_count = 1 + roll_below(rng, 130);
+    scene *input = make_scene(rng, plan);
+    if (plan.exponent == 0 && one_in(rng, 2))
+        blur(rng, input, false);
+    check_neighbors(input, 1);
+}
+
+int main(void) {
+    static const struct {
+        void (*run)(dice *);
+        size_t cases;
+    } trials[] = {
+        {try_halos, 160}, {try_long_lists, 16}, {try_more_axes, 30}, {try_few_centres, 12}};
+    for (size_t trial = 0; trial < sizeof trials / sizeof *trials; trial++)
+        for (size_t seed = first_seed(), end = seed + effort(trials[trial].cases); seed < end;
+             seed++) {
+            note(NOTE_CASE, "trial %zu, NEARPAIR_TEST_SEED=%zu", trial, seed);
+            trials[trial].run(&(dice){.state = seed});
+        }
     return 0;
 }

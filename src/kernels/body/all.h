@@ -13,7 +13,10 @@
 #include "kernels/body/float_filter.h"
 #include "kernels/body/crowded.h"
 #include "kernels/body/scan.h"
+#include "kernels/body/ball_filter.h"
 #include "kernels/body/weigh.h"
+#include "kernels/body/link.h"
+#include "kernels/body/slots.h"
 #include "kernels/body/shortlist.h"
 #include "kernels/body/halo.h"
 #include "kernels/body/point.h"
@@ -29,6 +32,8 @@
     apply(ANY, .any_norm = true, .wrapped = true)
 /* clang-format on */
 
+static scan_fn *scan_for_squares(const np_measuring *how);
+
 /* Thin wrappers that call the inline bodies with a constant shape. */
 #define SPECIALISE(name, ...)                                                                      \
     static const kernel_shape shape_##name = {__VA_ARGS__};                                        \
@@ -38,11 +43,20 @@
     }                                                                                              \
     KERNEL size_t scan_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,                \
                               const np_scan_goal *goal) {                                          \
+        const np_space *space = scratch->measuring.space;                                          \
+        double square = shape_##name.any_norm ? square_of_ball(space, goal) : 0;                   \
+        if (square > 0)                                                                            \
+            return scan_through_ball(shape_##name, scratch, leaves, *goal, square,                 \
+                                     scan_for_squares(&scratch->measuring));                       \
         return scan(shape_##name, scratch, leaves, *goal);                                         \
     }                                                                                              \
     KERNEL double weigh_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,               \
                                const double *a_weights, const double *b_weights, double high) {    \
         return weigh(shape_##name, scratch, leaves, a_weights, b_weights, high);                   \
+    }                                                                                              \
+    KERNEL uint64_t link_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,              \
+                                uint64_t rows, uint64_t columns, double high, uint64_t *links) {   \
+        return link_leaves(shape_##name, scratch, leaves, rows, columns, high, links);             \
     }                                                                                              \
     KERNEL void shortlist_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,             \
                                  uint64_t rows, uint32_t first_tag, np_shortlists *lists) {        \
@@ -59,17 +73,30 @@
 EACH_SHAPE(SPECIALISE)
 
 #define LEAF_KERNELS(name, ...)                                                                    \
-    [NP_SHAPE_##name] = {near_rows_##name, scan_##name, weigh_##name, shortlist_##name},
+    [NP_SHAPE_##                                                                                   \
+        name] = {near_rows_##name, scan_##name, weigh_##name, shortlist_##name, sort_shortlists},
 
 static const np_leaf_kernels leaf_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(LEAF_KERNELS)};
+
+static scan_fn *scan_for_squares(const np_measuring *how) {
+    np_space squared = {.key_norm = NP_L2, .axes = how->space->axes};
+    bool wrapped = how->wrapping.lengths || how->wrapping.shift_count;
+    return leaf_kernels[np_shape_of(&squared, wrapped)].scan;
+}
+
+#define LINK_KERNELS(name, ...) [NP_SHAPE_##name] = {link_##name},
+
+static const np_link_kernels link_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(LINK_KERNELS)};
 
 #define POINT_KERNELS(name, ...)                                                                   \
     [NP_SHAPE_##name] = {descend_##name, scan_point_##name, keys_up_to, order_keys},
 
 static const np_point_kernels point_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(POINT_KERNELS)};
 
-#define KERNEL_TABLE(name)                                                                         \
+#define KERNEL_TABLE(set)                                                                          \
     {                                                                                              \
-#name, &np_dense_##name, &sieve_kernels, &build_kernels, leaf_kernels, &halo_kernels,      \
-            point_kernels, &image_kernels, normalize, extent, take_roots, count_up_to              \
+        .name = #set, .dense = &np_dense_##set, .sieve = &sieve_kernels, .build = &build_kernels,  \
+        .leaves = leaf_kernels, .links = link_kernels, .halo = &halo_kernels,                      \
+        .point = point_kernels, .images = &image_kernels, .normalize = normalize,                  \
+        .extent = extent, .take_roots = take_roots, .count_up_to = count_up_to                     \
     }

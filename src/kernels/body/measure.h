@@ -48,10 +48,16 @@ typedef struct {
     const double *shift; /* in a cell */
 } measurement;
 
-/* The size of the difference along one axis, though a key's may come with either sign. */
+/* The size of the difference along one axis, though one to be squared, or a key's, may have either
+ * sign. */
 INLINE vec component(measurement of, size_t axis, size_t point) {
     vec a_low = low_of(of.a, axis, point), a_high = high_of(of.a, axis, point);
     vec b_low = low_of(of.b, axis, 0), b_high = high_of(of.b, axis, 0);
+    /* One step fewer than the general way, and its square is the same. */
+    if (of.wanted == GAP && !of.shape.wrapped && of.shape.norm == NP_L2 && of.a.kind == POINTS)
+        return a_low - v_min(v_max(a_low, b_low), b_high);
+    if (of.wanted == GAP && !of.shape.wrapped && of.shape.norm == NP_L2 && of.b.kind == POINTS)
+        return b_low - v_min(v_max(b_low, a_low), a_high);
     vec from = a_low - b_high, back = b_low - a_high; /* differences span `from` to -`back` */
     if (of.shape.wrapped && of.shift) {
         from -= of.shift[axis];
