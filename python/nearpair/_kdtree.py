@@ -106,7 +106,8 @@ class KDTree:
     @cached_property
     def indices(self) -> _Indices:
         """The rows of `data`, in an order that keeps each of the tree's leaves together."""
-        return self.__index.within(np.zeros((1, self.m)), math.inf, threads=1).j
+        request = self.__request(np.zeros((1, self.m)), 2.0, 1)
+        return np.frombuffer(_core.pairs_within(request, math.inf, _core.UNSORTED)[1], np.int64)
 
     def query(
         self,
