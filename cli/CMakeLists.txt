@@ -42,7 +42,7 @@ else()
   message(STATUS "Without C++17's <charconv>, the command reads and writes numbers more slowly.")
 endif()
 
-file(GLOB command_sources CONFIGURE_DEPENDS *.c write/*.c)
+file(GLOB command_sources CONFIGURE_DEPENDS *.c query/*.c write/*.c)
 add_executable(nearpair_cli ${command_sources})
 set_target_properties(nearpair_cli PROPERTIES OUTPUT_NAME nearpair)
 target_link_libraries(nearpair_cli PRIVATE nearpair_reading)

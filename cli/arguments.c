@@ -61,8 +61,11 @@ static bool take_flag(parser *self, const char *word) {
                           flag == FLAG_COLUMNS   ? ": the second file's flag is --other-columns"
                           : flag == FLAG_ID      ? ": the second file's flag is --other-id"
                           : flag == FLAG_WEIGHTS ? ": the second file's flag is --other-weights"
-                          : flag == FLAG_RADIUS  ? ": count takes several as -r 1,2,3"
-                                                 : "");
+                          : flag == FLAG_WITH    ? ": it takes several as --with a,b,c"
+                          : flag == FLAG_BY
+                              ? ": it takes one column, and the second file's flag is --other-by"
+                          : flag == FLAG_RADIUS ? ": count takes several as -r 1,2,3"
+                                                : "");
     self->is_given[flag] = true;
     return apply_flag(flag, value, self->wish);
 }
@@ -80,7 +83,8 @@ static bool take_query(request *wish, const char *word) {
         offer(&search, queries[query].name);
     }
     report_unknown(&search, "query",
-                   "start with closest, within, count, neighbors, groups, mst, farthest or select");
+                   "start with closest, within, count, neighbors, thin, match, groups, mst, "
+                   "farthest or select");
     return false;
 }
 
@@ -123,8 +127,15 @@ static bool check_query_flags(const parser *self) {
 static bool check_inputs(const request *wish) {
     if (wish->file_count == 0)
         return fail_usage("%s needs a file, or - for standard input", queries[wish->query].name);
-    if (wish->file_count < 2 && wish->other_weights)
-        return fail_usage("--other-weights needs a second file");
+    if (wish->file_count < 2 && wish->query == QUERY_MATCH)
+        return fail_usage("match needs two files; thin drops the near-duplicates within one");
+    if (wish->file_count < 2 && (wish->other_weights || wish->other_with || wish->other_by))
+        return fail_usage("%s needs a second file",
+                          flag_name(wish->other_weights ? FLAG_OTHER_WEIGHTS
+                                    : wish->other_with  ? FLAG_OTHER_WITH
+                                                        : FLAG_OTHER_BY));
+    if (wish->other_by && !wish->reading.by)
+        return fail_usage("--other-by needs --by, for the first file's labels");
     if (wish->file_count < 2)
         return (!wish->other_columns && !wish->other_id && !wish->other_layer) ||
                fail_usage("--other-columns, --other-id and --other-layer need a second file");

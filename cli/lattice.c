@@ -14,10 +14,10 @@ static void cross(const double a[3], const double b[3], double product[3]) {
             a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3];
 }
 
-static void set_length(double vector[3], double length) {
-    double factor = length / sqrt(dot(vector, vector));
-    for (size_t axis = 0; axis < 3; axis++)
-        vector[axis] *= factor;
+void append_vectors(const lattice *cell, buffer *numbers) {
+    for (size_t row = 0; row < 3; row++)
+        buffer_append(numbers, cell->is_periodic[row] ? cell->vectors[row] : (double[3]){0},
+                      sizeof cell->vectors[row]);
 }
 
 bool find_upright_lengths(const lattice *cell, double lengths[3]) {
@@ -34,20 +34,8 @@ bool find_upright_lengths(const lattice *cell, double lengths[3]) {
     return true;
 }
 
-static double extent_along(const double direction[3], const point_set *const sets[2]) {
-    double low = INFINITY, high = -INFINITY;
-    for (size_t set = 0; set < 2 && sets[set]; set++)
-        for (size_t at = 0; at < sets[set]->count; at++) {
-            double height = dot(direction, point_at(sets[set], at));
-            low = fmin(low, height);
-            high = fmax(high, height);
-        }
-    return low < high ? high - low : 0;
-}
-
-/* A vector at right angles to the others, and over twice as long as the points reach along it,
- * never gives a nearer image. */
-void replace_open_vectors(lattice *cell, const point_set *const sets[2]) {
+/* Puts vectors at right angles to the periodic ones in place of the open ones. */
+static void fill_open_vectors(lattice *cell) {
     size_t periodic = cell->is_periodic[0] ? 0 : cell->is_periodic[1] ? 1 : 2;
     const double *known = cell->vectors[periodic];
     size_t second = (periodic + 1) % 3, third = (periodic + 2) % 3;
@@ -59,14 +47,8 @@ void replace_open_vectors(lattice *cell, const point_set *const sets[2]) {
     }
     for (size_t step = 1; step < 3; step++) {
         size_t row = (periodic + step) % 3;
-        if (cell->is_periodic[row])
-            continue;
-        double *vector = cell->vectors[row];
-        cross(cell->vectors[(row + 1) % 3], cell->vectors[(row + 2) % 3], vector);
-        if (dot(vector, vector) == 0)
-            return; /* the library names a singular cell */
-        set_length(vector, 1);
-        set_length(vector, 3 * extent_along(vector, sets) + sqrt(dot(known, known)));
+        if (!cell->is_periodic[row])
+            cross(cell->vectors[(row + 1) % 3], cell->vectors[(row + 2) % 3], cell->vectors[row]);
     }
 }
 
@@ -80,9 +62,13 @@ bool is_same_lattice(const lattice *a, const lattice *b) {
 }
 
 void subtract_whole_cells(const lattice *cell, const double apart[3], double shift[3]) {
+    lattice whole = *cell;
+    fill_open_vectors(&whole);
     for (size_t row = 0; row < 3; row++) {
+        if (!cell->is_periodic[row])
+            continue;
         double normal[3];
-        cross(cell->vectors[(row + 1) % 3], cell->vectors[(row + 2) % 3], normal);
+        cross(whole.vectors[(row + 1) % 3], whole.vectors[(row + 2) % 3], normal);
         double cells = round(dot(apart, normal) / dot(cell->vectors[row], normal));
         for (size_t axis = 0; axis < 3; axis++)
             shift[axis] -= cells * cell->vectors[row][axis];

@@ -4,17 +4,16 @@
 
 #include "read/point_set.h"
 
+/* The vectors as the library takes them, with zeros for an open one. */
+void append_vectors(const lattice *cell, buffer *numbers);
+
 bool is_same_lattice(const lattice *a, const lattice *b);
 
 /* Whether each periodic vector lies along an axis of its own. If so, `lengths`, which start as
  * zeros, describe the box. */
 bool find_upright_lengths(const lattice *cell, double lengths[3]);
 
-/* The library's cells have no open vectors, so this makes up ones that act as open for these
- * points. The second set may be NULL. */
-void replace_open_vectors(lattice *cell, const point_set *const sets[2]);
-
-/* Subtracts from `shift` the whole number of each vector that is nearest to `apart`. */
+/* Subtracts from `shift` the whole number of each periodic vector that is nearest to `apart`. */
 void subtract_whole_cells(const lattice *cell, const double apart[3], double shift[3]);
 
 #endif

@@ -2,6 +2,7 @@
 #include "base/interrupt.h"
 #include "base/progress.h"
 #include "base/report.h"
+#include "labels.h"
 #include "quantity.h"
 #include "summary.h"
 
@@ -25,18 +26,37 @@ static bool read_file(const char *path, const read_options *options, point_set *
     return ok;
 }
 
+static bool check_shared_with(const point_set sets[2]) {
+    const name_list *first = &sets[0].absent_names, *second = &sets[1].absent_names;
+    for (size_t at = 0; at < name_list_count(first); at++)
+        for (size_t other = 0; other < name_list_count(second); other++)
+            if (same_bytes(name_list_get(first, at), name_list_get(second, other)))
+                return fail("--with names \"%.*s\", but neither %s nor %s has such a column",
+                            SHOWN(name_list_get(first, at)), sets[0].file, sets[1].file);
+    return true;
+}
+
+/* The second file's flag if it is given, which may be "none", and otherwise the first's. */
+static const char *own_or_none(const char *own, const char *first) {
+    return !own ? first : strcmp(own, "none") != 0 ? own : NULL;
+}
+
 static bool read_files(const request *wish, point_set sets[2]) {
     read_options options = wish->reading;
+    options.shares_with = wish->file_count > 1 && !wish->other_with;
     if (!read_file(wish->files[0], &options, &sets[0]))
         return false;
     options.is_other = true;
     options.columns = wish->other_columns ? wish->other_columns : options.columns;
     options.id = wish->other_id ? wish->other_id : options.id;
-    if (wish->other_weights)
-        options.weights = strcmp(wish->other_weights, "none") != 0 ? wish->other_weights : NULL;
+    options.by = wish->other_by ? wish->other_by : options.by;
     options.layer = wish->other_layer ? wish->other_layer : options.layer;
-    options.memory_budget -= point_set_bytes(&sets[0]);
-    return wish->file_count < 2 || read_file(wish->files[1], &options, &sets[1]);
+    options.weights = own_or_none(wish->other_weights, options.weights);
+    options.with = own_or_none(wish->other_with, options.with);
+    size_t held = point_set_bytes(&sets[0]);
+    options.memory_budget -= held < options.memory_budget ? held : options.memory_budget;
+    return wish->file_count < 2 ||
+           (read_file(wish->files[1], &options, &sets[1]) && check_shared_with(sets));
 }
 
 /* Files are opened before the work, so that a bad path costs no time. */
@@ -65,6 +85,7 @@ static const char *plot_subject(query_kind query) {
     static const char *const subjects[QUERY_NONE] = {
         [QUERY_CLOSEST] = "closest pair",   [QUERY_WITHIN] = "pair",
         [QUERY_GROUPS] = "group",           [QUERY_NEIGHBORS] = "nearest neighbour",
+        [QUERY_THIN] = "dropped row",       [QUERY_MATCH] = "matched pair",
         [QUERY_MST] = "spanning tree edge", [QUERY_FARTHEST] = "farthest pair"};
     return subjects[query];
 }
@@ -74,8 +95,11 @@ static void answer(invocation *self) {
     job *work = &self->work;
     point_set *points = &self->sets[0], *other = wish->file_count > 1 ? &self->sets[1] : NULL;
     double start = clock_seconds();
-    if (!open_outputs(self) || !read_files(wish, self->sets) ||
-        !settle_space(wish, points, other, &self->geometry))
+    if (!open_outputs(self) || !read_files(wish, self->sets))
+        return;
+    if (wish->reading.by)
+        number_labels(points, other, &work->labels);
+    if (!settle_space(wish, points, other, name_list_count(&work->labels), &self->geometry))
         return;
     double read_seconds = clock_seconds() - start;
     work->wish = wish;
@@ -110,6 +134,8 @@ static void run(invocation *self) {
     output_close(&self->results_file);
     output_close(&self->plot_file);
     plot_free(self->work.picture);
+    writer_free(&self->work.results);
+    name_list_free(&self->work.labels);
     buffer_free(&self->work.radii);
     buffer_free(&self->geometry.box);
     point_set_free(&self->sets[0]);

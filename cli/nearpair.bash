@@ -3,7 +3,7 @@
 
 _nearpair() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-    local queries="closest within count neighbors groups mst farthest select"
+    local queries="closest within count neighbors thin match groups mst farthest select"
     local query='' word words
     COMPREPLY=()
 
@@ -18,13 +18,16 @@ _nearpair() {
     done
 
     case $previous in
-    --metric) words="euclidean manhattan chebyshev earth sky" ;;
+    --metric) words="euclidean manhattan chebyshev cosine earth sky" ;;
     --algorithm) words="auto brute sweep sweep-adjacent bentley-shamos divide-and-conquer
         lenhof-smid signature" ;;
     --format) words="csv tsv json npy table" ;;
     --sort) words="distance index none" ;;
     --delimiter) words="comma tab semicolon pipe blank" ;;
     --decimal) words="point comma" ;;
+    --with) words="all" ;;
+    --other-with) words="all none" ;;
+    --by | --other-by) words="frame" ;;
     --box) words="none" ;;
     *)
         if [[ $current == -* ]]; then

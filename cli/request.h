@@ -10,6 +10,8 @@ typedef enum query_kind {
     QUERY_WITHIN,
     QUERY_COUNT,
     QUERY_NEIGHBORS,
+    QUERY_THIN,
+    QUERY_MATCH,
     QUERY_GROUPS,
     QUERY_MST,
     QUERY_FARTHEST,
@@ -23,18 +25,18 @@ typedef struct request {
     size_t file_count;
     bool wants_help, wants_version;
 
-    uint64_t k, rank; /* 0 when not given */
+    uint64_t k, rank, min_points; /* 0 when not given */
     double quantile;
     const char *radii; /* as typed, since their units depend on the metric */
     nearpair_sort sort;
-    bool has_sort;
+    bool has_sort, wants_images;
 
     double p;
     const char *box; /* as typed, since its meaning depends on the dimension */
     nearpair_algorithm algorithm;
 
     read_options reading;
-    const char *other_columns, *other_id, *other_weights, *other_layer;
+    const char *other_columns, *other_id, *other_weights, *other_by, *other_with, *other_layer;
 
     const char *output_path, *plot_path;
     const output_format *format;

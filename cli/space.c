@@ -8,7 +8,7 @@
 #include "vocabulary.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
 /* For files with no columns at all: one that suits the metric and the box. */
 static size_t fitting_dimension(const space *geometry) {
@@ -83,25 +83,70 @@ static bool settle_metric(const request *wish, const point_set *points, const po
                 metric_names[points->metric], other->file, metric_names[other->metric]);
 }
 
-static bool take_lattice(const point_set *points, const point_set *other, space *geometry) {
-    bool other_has_one = other && is_periodic(&other->cell);
-    if (other_has_one && is_periodic(&points->cell) &&
-        !is_same_lattice(&points->cell, &other->cell))
+static void set_lattice(const request *wish, const lattice *cell, space *geometry) {
+    double lengths[3] = {0};
+    if (!is_periodic(cell))
+        return;
+    /* Shifts count the file's own vectors, which lengths would reorder or turn round. */
+    geometry->is_cell = wish->wants_images || !find_upright_lengths(cell, lengths);
+    if (geometry->is_cell)
+        append_vectors(cell, &geometry->box);
+    else
+        buffer_append(&geometry->box, lengths, sizeof lengths);
+}
+
+/* Takes on a file's lattice, unless the other file gave a different one. */
+static bool merge_lattice(const lattice *own, lattice *cell) {
+    if (is_periodic(own) && !is_periodic(cell))
+        *cell = *own;
+    return !is_periodic(own) || is_same_lattice(own, cell);
+}
+
+/* Returns a point whose lattice is in conflict, or else the number of points. */
+static size_t merge_frames(const point_set *points, lattice *cells) {
+    const lattice *frames = (const lattice *)points->frame_cells.data;
+    for (size_t at = 0; at < points->count; at++) {
+        if (at > 0 && points->labels[at] == points->labels[at - 1])
+            continue;
+        uint64_t frame;
+        bool is_frame = read_count(text_of(points, at, points->label.place), &frame) &&
+                        frame < points->frame_cells.size / sizeof *frames;
+        if (!merge_lattice(is_frame ? &frames[frame] : &points->cell, &cells[points->labels[at]]))
+            return at;
+    }
+    return points->count;
+}
+
+static bool take_frame_lattices(const request *wish, const point_set *points,
+                                const point_set *other, size_t count, space *geometry) {
+    lattice *cells = allocate(count, sizeof *cells);
+    merge_frames(points, cells);
+    size_t conflict = other ? merge_frames(other, cells) : 0, alike = 1;
+    while (alike < count && is_same_lattice(&cells[0], &cells[alike]))
+        alike++;
+    if (alike >= count) {
+        set_lattice(wish, &cells[0], geometry);
+    } else {
+        geometry->is_cell = true;
+        geometry->cell_count = count;
+        for (size_t at = 0; at < count; at++)
+            append_vectors(&cells[at], &geometry->box);
+    }
+    free(cells);
+    return !other || conflict == other->count ||
+           fail("%s and %s have different lattices in frame %.*s: give --box, or --box none",
+                points->file, other->file, SHOWN(text_of(other, conflict, other->label.place)));
+}
+
+static bool take_lattice(const request *wish, const point_set *points, const point_set *other,
+                         size_t label_count, space *geometry) {
+    if (points->frame_cells.size > 0 || (other && other->frame_cells.size > 0))
+        return take_frame_lattices(wish, points, other, label_count, geometry);
+    lattice cell = points->cell;
+    if (other && !merge_lattice(&other->cell, &cell))
         return fail("%s and %s have different lattices: give --box, or --box none", points->file,
                     other->file);
-    lattice cell = other_has_one ? other->cell : points->cell;
-    double lengths[3] = {0};
-    if (!is_periodic(&cell))
-        return true;
-    geometry->is_cell = !find_upright_lengths(&cell, lengths);
-    if (!geometry->is_cell) {
-        buffer_append(&geometry->box, lengths, sizeof lengths);
-        return true;
-    }
-    replace_open_vectors(&cell, (const point_set *const[]){points, other});
-    buffer_append(&geometry->box, cell.vectors, sizeof cell.vectors);
-    for (size_t row = 0; row < 3; row++)
-        geometry->open_vectors[row] = !cell.is_periodic[row];
+    set_lattice(wish, &cell, geometry);
     return true;
 }
 
@@ -114,14 +159,16 @@ static bool interpret_box(space *geometry) {
                       count, dimension, dimension);
 }
 
-bool settle_space(const request *wish, point_set *points, point_set *other, space *geometry) {
+bool settle_space(const request *wish, point_set *points, point_set *other, size_t label_count,
+                  space *geometry) {
     if ((wish->box && !read_box_numbers(wish->box, &geometry->box)) ||
         !settle_metric(wish, points, other, geometry) ||
         !settle_dimension(points, other, geometry) || !check_axis_order(wish, points, other))
         return false;
     if (other)
         compare_units(points, other);
-    return wish->box ? interpret_box(geometry) : take_lattice(points, other, geometry);
+    return wish->box ? interpret_box(geometry)
+                     : take_lattice(wish, points, other, label_count, geometry);
 }
 
 void apply_space(const space *geometry, nearpair_options *options) {
@@ -129,25 +176,29 @@ void apply_space(const space *geometry, nearpair_options *options) {
     options->p = geometry->p;
     if (geometry->is_cell) {
         options->cell = box_numbers(geometry);
+        options->cell_count = geometry->cell_count;
     } else if (box_count(geometry) > 0) {
         options->box = box_numbers(geometry);
         options->box_count = box_count(geometry);
     }
 }
 
-void shift_to_near_image(const space *geometry, const double *from, const double *to,
+void shift_to_near_image(const space *geometry, size_t label, const double *from, const double *to,
                          double shift[3]) {
     size_t size = geometry->dimension < 3 ? geometry->dimension : 3, count = box_count(geometry);
     double apart[3] = {0};
-    lattice cell = {.vectors[2][2] = 1};
+    const double *numbers = box_numbers(geometry);
+    size_t start = geometry->cell_count > 0 ? label * size * size : 0;
+    lattice cell = {0};
     for (size_t axis = 0; count > 0 && axis < size; axis++) {
         apart[axis] = to[axis] - from[axis];
-        double length = box_numbers(geometry)[count > 1 ? axis : 0];
+        double length = numbers[count > 1 ? axis : 0];
         if (geometry->is_cell)
-            memcpy(cell.vectors[axis], box_numbers(geometry) + axis * size, size * sizeof(double));
+            memcpy(cell.vectors[axis], numbers + start + axis * size, size * sizeof(double));
         else if (length > 0)
             shift[axis] = -length * round(apart[axis] / length);
     }
-    if (geometry->is_cell)
+    find_periodic_vectors(&cell);
+    if (is_periodic(&cell))
         subtract_whole_cells(&cell, apart, shift);
 }

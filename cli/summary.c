@@ -17,6 +17,8 @@ static void describe_points(const point_set *points, buffer *text) {
     if (points->has_weights)
         buffer_print(text, ", weights in column %.*s", (int)points->weights_name.size,
                      points->weights_name.data);
+    if (points->has_labels)
+        buffer_print(text, ", labels in column %.*s", SHOWN(buffer_span(&points->label_name)));
     buffer_print(text, "; ");
 }
 
@@ -31,21 +33,26 @@ static void describe_space(const space *geometry, buffer *text) {
         buffer_print(text, "metric p = %.10g", geometry->p);
     else
         buffer_print(text, "metric %s", metric_names[metric]);
-    buffer_print(text, ", in %s",
-                 metric == NEARPAIR_EARTH ? "metres"
-                 : metric == NEARPAIR_SKY ? "degrees"
-                                          : "the coordinates' unit");
+    buffer_print(text, ", %s",
+                 metric == NEARPAIR_EARTH    ? "in metres"
+                 : metric == NEARPAIR_SKY    ? "in degrees"
+                 : metric == NEARPAIR_COSINE ? "which is 1 - cos"
+                                             : "in the coordinates' unit");
     if (box_count(geometry) == 0) {
-        buffer_print(text, "%s", is_spherical(metric) ? "" : "; no box");
+        buffer_print(text, "%s",
+                     is_spherical(metric) || metric == NEARPAIR_COSINE ? "" : "; no box");
+    } else if (geometry->cell_count > 0) {
+        buffer_print(text, "; each frame has its own periodic box");
     } else if (!geometry->is_cell) {
         buffer_print(text, "; periodic box ");
         describe_numbers(box_numbers(geometry), box_count(geometry), " x ", text);
     } else {
         buffer_print(text, "; periodic box with vectors");
         for (size_t row = 0, size = geometry->dimension; row < size; row++) {
-            buffer_print(text, " (%s", geometry->open_vectors[row] ? "open" : "");
-            describe_numbers(box_numbers(geometry) + row * size,
-                             geometry->open_vectors[row] ? 0 : size, " ", text);
+            const double *vector = box_numbers(geometry) + row * size;
+            bool is_open = vector[0] == 0 && vector[1] == 0 && vector[size - 1] == 0;
+            buffer_print(text, " (%s", is_open ? "open" : "");
+            describe_numbers(vector, is_open ? 0 : size, " ", text);
             buffer_print(text, ")");
         }
     }
@@ -56,6 +63,9 @@ void say_what_is_used(const job *work) {
     describe_points(work->points, &text);
     if (work->other)
         describe_points(work->other, &text);
+    size_t sets = name_list_count(&work->labels);
+    if (work->wish->reading.by)
+        buffer_print(&text, "%zu set%s; ", sets, plural(sets));
     describe_space(work->geometry, &text);
     note("%s", buffer_string(&text));
     buffer_free(&text);

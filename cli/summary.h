@@ -2,7 +2,7 @@
 #ifndef CLI_SUMMARY_H
 #define CLI_SUMMARY_H
 
-#include "query.h"
+#include "query/query.h"
 
 /* The one line that says which points, columns, metric and box are used. */
 void say_what_is_used(const job *work);

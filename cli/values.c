@@ -34,8 +34,9 @@ static bool read_metric(const char *text, request *wish) {
     wish->reading.metric = NEARPAIR_MINKOWSKI;
     if (read_real(search.typed, &wish->p))
         return wish->p >= 1 || fail_usage("a metric's p must be at least 1, not %s", text);
-    report_unknown(&search, "metric",
-                   "use euclidean, manhattan, chebyshev, a number p >= 1, inf, earth or sky");
+    report_unknown(
+        &search, "metric",
+        "use euclidean, manhattan, chebyshev, a number p >= 1, inf, cosine, earth or sky");
     return false;
 }
 
@@ -100,6 +101,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
                                                  : NEARPAIR_UNSORTED;
         return wish->sort != NEARPAIR_UNSORTED || is_word(text, "none") ||
                fail_usage("--sort takes none, distance or index, not \"%s\"", value);
+    case FLAG_IMAGES:
+        return wish->wants_images = true;
+    case FLAG_MIN_POINTS:
+        return read_whole(flag, value, 1, &wish->min_points);
     case FLAG_RANK:
         return read_whole(flag, value, 1, &wish->rank);
     case FLAG_QUANTILE:
@@ -119,6 +124,14 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
         return keep_text(flag, value, &wish->other_columns);
     case FLAG_OTHER_ID:
         return keep_text(flag, value, &wish->other_id);
+    case FLAG_WITH:
+        return keep_text(flag, value, &reading->with);
+    case FLAG_OTHER_WITH:
+        return keep_text(flag, value, &wish->other_with);
+    case FLAG_BY:
+        return keep_text(flag, value, &reading->by);
+    case FLAG_OTHER_BY:
+        return keep_text(flag, value, &wish->other_by);
     case FLAG_WEIGHTS:
         return keep_text(flag, value, &reading->weights);
     case FLAG_OTHER_WEIGHTS:

@@ -7,14 +7,17 @@ const query_info queries[QUERY_NONE] = {
      "second.",
      "  nearpair closest points.csv\n"
      "  nearpair closest -k 10 --id name cities.csv\n"
-     "  nearpair closest -k 5 homes.csv schools.csv\n",
+     "  nearpair closest -k 5 homes.csv schools.csv\n"
+     "  nearpair closest --by frame trajectory.xyz\n",
      2},
-    {"within", "-r R [--sort ORDER]", "every pair within a radius",
+    {"within", "-r R [--sort ORDER] [--images]", "every pair within a radius",
      "Writes i,j,distance for each pair at distance R or less. Unsorted pairs are written as they\n"
-     "are found, in little memory however many there are.",
+     "are found, in little memory however many there are. With --images, every periodic image\n"
+     "counts, and each row also has its shift in cell vectors and the vector from i to j.",
      "  nearpair within -r 0.01 scan.ply -o pairs.npy\n"
      "  nearpair within -r 2km --sort distance --id name places.csv\n"
-     "  nearpair within -r 1arcsec survey.csv catalogue.csv\n",
+     "  nearpair within -r 1arcsec survey.csv catalogue.csv\n"
+     "  nearpair within -r 6 --images --with species POSCAR\n",
      2},
     {"count", "-r R[,R...]", "how many pairs lie within each radius",
      "Writes radius,count. Each count includes the pairs of the smaller radii.",
@@ -29,12 +32,31 @@ const query_info queries[QUERY_NONE] = {
      "  nearpair neighbors -r 1arcsec survey.csv catalogue.csv\n"
      "  nearpair neighbors --id address --other-id name homes.csv schools.csv\n",
      2},
-    {"groups", "-r R", "the groups that are linked within a radius",
-     "Writes i,group for each point. A group is named by its lowest index.",
-     "  nearpair groups -r 0 points.csv\n"
-     "  nearpair groups -r 50m --plot groups.svg stops.csv\n",
+    {"thin", "-r R", "the rows left once near-duplicates are dropped",
+     "Takes the rows in order, and keeps each unless a kept one is within R. Writes i for each "
+     "kept\n"
+     "row, and with --with all the rest of it.",
+     "  nearpair thin -r 50m --with all places.csv\n"
+     "  nearpair thin -r 0.02 --metric cosine --with id,title vectors.parquet\n",
      1},
-    {"mst", "", "the minimum spanning tree", "Writes i,j,distance for each edge, shortest first.",
+    {"match", "-r R", "a one-to-one match between two files",
+     "Takes the pairs within R, closest first, and keeps each unless one of its rows is already\n"
+     "matched. Writes i,j,distance, and with --with all the rest of both rows.",
+     "  nearpair match -r 1arcsec --with all survey.csv catalogue.fits\n"
+     "  nearpair match -r 25m --by city --id name ours.csv theirs.csv\n",
+     2},
+    {"groups", "-r R [--min-points M]", "the groups that are linked within a radius",
+     "Writes i,group for each point. A group is named by its lowest index. With --min-points it\n"
+     "is DBSCAN: a group is named by its lowest core point, and noise is -1.",
+     "  nearpair groups -r 0 points.csv\n"
+     "  nearpair groups -r 50m --plot groups.svg stops.csv\n"
+     "  nearpair groups -r 0.3 --min-points 10 --with all points.csv\n",
+     1},
+    {"mst", "[--min-points M]", "the minimum spanning tree",
+     "Writes i,j,distance for each edge, shortest first. With --min-points it is HDBSCAN's tree: "
+     "an\n"
+     "edge weighs at least the distance from either end to its M-th nearest point, counting "
+     "itself.",
      "  nearpair mst points.csv\n"
      "  nearpair mst --plot tree.svg -o edges.csv berlin52.tsp\n",
      1},
@@ -53,26 +75,37 @@ const query_info queries[QUERY_NONE] = {
 #define FOR(query) (1u << QUERY_##query)
 #define ALL (~0u)
 #define WITH_POINTS (~(FOR(COUNT) | FOR(SELECT)))
-#define TWO_FILES (~(FOR(GROUPS) | FOR(MST)))
+#define TWO_FILES (~(FOR(THIN) | FOR(GROUPS) | FOR(MST)))
 
 const flag_info flags[FLAG_NONE] = {
     [FLAG_K] = {"-k", NULL, "K", FOR(CLOSEST) | FOR(NEIGHBORS) | FOR(FARTHEST),
                 "how many pairs or neighbours (default 1)", "Query"},
-    [FLAG_RADIUS] = {"-r", "--radius", "R", FOR(WITHIN) | FOR(COUNT) | FOR(NEIGHBORS) | FOR(GROUPS),
+    [FLAG_RADIUS] = {"-r", "--radius", "R",
+                     FOR(WITHIN) | FOR(COUNT) | FOR(NEIGHBORS) | FOR(THIN) | FOR(MATCH) |
+                         FOR(GROUPS),
                      "inclusive; on a sphere also 50m, 2km, 1mi, 2arcsec, 0.5deg", NULL},
     [FLAG_SORT] = {NULL, "--sort", "ORDER", FOR(CLOSEST) | FOR(WITHIN),
                    "distance (closest's default), index, or none (within's)", NULL},
+    [FLAG_IMAGES] = {NULL, "--images", NULL, FOR(WITHIN),
+                     "list every periodic image, with its shift and vector", NULL},
+    [FLAG_MIN_POINTS] = {NULL, "--min-points", "M", FOR(GROUPS) | FOR(MST),
+                         "how many points make a place dense, its own included", NULL},
     [FLAG_RANK] = {NULL, "--rank", "M", FOR(SELECT), "the M-th smallest distance", NULL},
     [FLAG_QUANTILE] = {NULL, "--quantile", "Q", FOR(SELECT), "from 0 to 1; 0.5 is the median",
                        NULL},
     [FLAG_METRIC] = {NULL, "--metric", "NAME", ALL,
-                     "euclidean, manhattan, chebyshev, a number p >= 1, earth or sky", "Space"},
+                     "euclidean, manhattan, chebyshev, a number p >= 1, cosine,\nearth or sky",
+                     "Space"},
     [FLAG_BOX] = {NULL, "--box", "BOX", ALL,
                   "periodic: L, Lx,Ly,Lz (0 is open), a cell's rows, or none", NULL},
     [FLAG_COLUMNS] = {NULL, "--columns", "LIST", ALL,
                       "the coordinates, by name or number from 1: x,y or 2-4", "Input"},
     [FLAG_ID] = {NULL, "--id", "COLUMN", WITH_POINTS, "show this column's text beside the indices",
                  NULL},
+    [FLAG_WITH] = {NULL, "--with", "LIST", WITH_POINTS,
+                   "carry these columns, or all, into the results", NULL},
+    [FLAG_BY] = {NULL, "--by", "COLUMN", ~FOR(SELECT),
+                 "solve each label's rows alone; frame reads a trajectory", NULL},
     [FLAG_WEIGHTS] = {NULL, "--weights", "COLUMN", FOR(COUNT),
                       "count a pair as the product of its points' weights", NULL},
     [FLAG_LAYER] = {NULL, "--layer", "NAME", ALL,
@@ -81,6 +114,10 @@ const flag_info flags[FLAG_NONE] = {
                             "the second file's coordinates, if they differ", NULL},
     [FLAG_OTHER_ID] = {NULL, "--other-id", "COLUMN", (TWO_FILES & WITH_POINTS),
                        "the second file's names, if they differ", NULL},
+    [FLAG_OTHER_WITH] = {NULL, "--other-with", "LIST", (TWO_FILES & WITH_POINTS),
+                         "the second file's own columns to carry, or all, or none", NULL},
+    [FLAG_OTHER_BY] = {NULL, "--other-by", "COLUMN", (TWO_FILES & ~FOR(SELECT)),
+                       "the second file's labels, if they differ", NULL},
     [FLAG_OTHER_WEIGHTS] = {NULL, "--other-weights", "COLUMN", FOR(COUNT),
                             "the second file's weights, if they differ, or none", NULL},
     [FLAG_OTHER_LAYER] = {NULL, "--other-layer", "NAME", TWO_FILES,
@@ -114,5 +151,5 @@ const flag_info flags[FLAG_NONE] = {
                       NULL},
 };
 
-const char *const metric_names[NEARPAIR_SKY + 1] = {"euclidean", "manhattan", "chebyshev",
-                                                    NULL,        "earth",     "sky"};
+const char *const metric_names[NEARPAIR_COSINE + 1] = {"euclidean", "manhattan", "chebyshev", NULL,
+                                                       "earth",     "sky",       "cosine"};

@@ -15,16 +15,22 @@ typedef enum flag_id {
     FLAG_K,
     FLAG_RADIUS,
     FLAG_SORT,
+    FLAG_IMAGES,
+    FLAG_MIN_POINTS,
     FLAG_RANK,
     FLAG_QUANTILE,
     FLAG_METRIC,
     FLAG_BOX,
     FLAG_COLUMNS,
     FLAG_ID,
+    FLAG_WITH,
+    FLAG_BY,
     FLAG_WEIGHTS,
     FLAG_LAYER,
     FLAG_OTHER_COLUMNS,
     FLAG_OTHER_ID,
+    FLAG_OTHER_WITH,
+    FLAG_OTHER_BY,
     FLAG_OTHER_WEIGHTS,
     FLAG_OTHER_LAYER,
     FLAG_DELIMITER,
@@ -65,6 +71,6 @@ static inline const char *flag_name(flag_id flag) {
 }
 
 /* The metrics, in the order of nearpair_metric. Minkowski's has a number instead. */
-extern const char *const metric_names[NEARPAIR_SKY + 1];
+extern const char *const metric_names[NEARPAIR_COSINE + 1];
 
 #endif

@@ -55,6 +55,11 @@ void buffer_print(buffer *bytes, const char *format, ...) {
     va_end(arguments);
 }
 
+void buffer_append_utf8(buffer *bytes, span text) {
+    while (text.size > 0)
+        buffer_extend_to(bytes, put_utf8(buffer_room(bytes, 4), take_character(&text)));
+}
+
 void buffer_append_visible(buffer *bytes, span text) {
     while (text.size > 0) {
         uint32_t character = take_character(&text);

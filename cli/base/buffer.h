@@ -37,6 +37,8 @@ void buffer_append(buffer *bytes, const void *data, size_t size);
 void buffer_print(buffer *bytes, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void buffer_print_list(buffer *bytes, const char *format, va_list arguments);
 
+void buffer_append_utf8(buffer *bytes, span text);
+
 /* Appends text as UTF-8, with a visible stand-in for each control character. */
 void buffer_append_visible(buffer *bytes, span text);
 

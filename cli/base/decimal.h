@@ -18,6 +18,9 @@ const char *parse_double(const char *start, const char *end, double *value);
  * only for very large and very small numbers. */
 char *print_double(char *out, double value);
 
+/* Likewise, but with the digits that read back to the same float. */
+char *print_float(char *out, float value);
+
 char *print_integer(char *out, uint64_t value);
 
 /* Those have quick paths for everyday numbers, and leave the rest to these: C++17's <charconv>

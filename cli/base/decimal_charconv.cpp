@@ -11,9 +11,16 @@ const char *parse_any_double(const char *start, const char *end, double *value) 
     return error == std::errc() && std::isfinite(*value) ? stop : nullptr;
 }
 
-char *print_any_double(char *out, double value) {
+static std::chars_format format_for(double value) {
     double size = std::fabs(value);
     bool is_moderate = size == 0 || (size >= 1e-4 && size < 1e15);
-    auto format = is_moderate ? std::chars_format::fixed : std::chars_format::scientific;
-    return std::to_chars(out, out + MAX_NUMBER_TEXT, value, format).ptr;
+    return is_moderate ? std::chars_format::fixed : std::chars_format::scientific;
+}
+
+char *print_any_double(char *out, double value) {
+    return std::to_chars(out, out + MAX_NUMBER_TEXT, value, format_for(value)).ptr;
+}
+
+char *print_float(char *out, float value) {
+    return std::to_chars(out, out + MAX_NUMBER_TEXT, value, format_for(value)).ptr;
 }

@@ -34,4 +34,12 @@ char *print_any_double(char *out, double value) {
             return out + size;
     }
 }
+
+char *print_float(char *out, float value) {
+    for (int digits = 6;; digits++) {
+        int size = snprintf(out, MAX_NUMBER_TEXT, "%.*g", digits, value);
+        if (digits == 9 || strtof(out, NULL) == value)
+            return out + size;
+    }
+}
 #endif

@@ -6,6 +6,14 @@ void name_list_add(name_list *names, span name) {
     buffer_append(&names->ends, &names->text.size, sizeof(size_t));
 }
 
+void name_list_add_all(name_list *names, const name_list *more) {
+    size_t *ends = (size_t *)buffer_room(&names->ends, more->ends.size);
+    for (size_t at = 0; at < name_list_count(more); at++)
+        ends[at] = names->text.size + ((const size_t *)more->ends.data)[at];
+    names->ends.size += more->ends.size;
+    buffer_append(&names->text, more->text.data, more->text.size);
+}
+
 size_t name_list_count(const name_list *names) {
     return names->ends.size / sizeof(size_t);
 }

@@ -12,6 +12,8 @@ typedef struct name_list {
 /* The name is whatever was appended to `text` since the last one, and then `name`. */
 void name_list_add(name_list *names, span name);
 
+void name_list_add_all(name_list *names, const name_list *more);
+
 size_t name_list_count(const name_list *names);
 span name_list_get(const name_list *names, size_t index);
 void name_list_free(name_list *names);

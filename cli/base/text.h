@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef struct span {
     const char *start;
@@ -47,6 +48,10 @@ static inline const char *span_end(span text) {
 
 static inline span span_after(span text, size_t skipped) {
     return (span){text.start + skipped, text.size - skipped};
+}
+
+static inline bool same_bytes(span a, span b) {
+    return a.size == b.size && (a.size == 0 || memcmp(a.start, b.start, a.size) == 0);
 }
 
 /* Passes over the LF, CRLF or CR at `at`. */

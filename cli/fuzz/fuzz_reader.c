@@ -12,6 +12,8 @@ static read_options options_from(unsigned bits) {
     static const char *const columns[] = {NULL, NULL, "2,1", "x,y"};
     return (read_options){.skip_invalid = bits & 1,
                           .id = bits & 2 ? "1" : NULL,
+                          .by = (bits & 3) == 3 ? (bits & 4 ? "frame" : "3") : NULL,
+                          .with = (bits & 6) == 6 ? "all" : NULL,
                           .columns = columns[bits >> 2 & 3],
                           .header = (header_choice)((bits >> 4 & 3) % 3),
                           .has_metric = (bits >> 4 & 3) == 3,
@@ -44,14 +46,15 @@ static bool read_bytes(span bytes, const read_options *options, bool is_piped, p
 
 static bool is_sound(const point_set *points) {
     for (size_t at = 0; at < points->count * points->dimension; at++)
-        if (!isfinite(points->coordinates[at]))
+        if (!isfinite(float_at(points->coordinates, points->type, at)))
             return false;
-    return !points->has_names || name_list_count(&points->names) >= points->count;
+    return name_list_count(&points->texts) >= points->count * points->texts_per_point;
 }
 
 static bool are_equal(const point_set *a, const point_set *b) {
-    size_t bytes = a->count * a->dimension * sizeof(double);
-    return a->count == b->count && a->dimension == b->dimension &&
+    size_t bytes = a->count * point_bytes(a);
+    return a->count == b->count && point_bytes(a) == point_bytes(b) &&
+           same_bytes(buffer_span(&a->texts.text), buffer_span(&b->texts.text)) &&
            (bytes == 0 || memcmp(a->coordinates, b->coordinates, bytes) == 0);
 }
 

@@ -11,13 +11,11 @@
 
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
-static size_t point_bytes(const point_set *points) {
-    return points->dimension * sizeof(double);
-}
-
 static size_t other_bytes(const point_set *points) {
     size_t weights = points->weights ? points->count * sizeof *points->weights : 0;
-    return points->names.text.size + points->names.ends.size + points->skips.size + weights;
+    size_t labels = points->has_labels ? points->count * sizeof *points->labels : 0;
+    return points->texts.text.size + points->texts.ends.size + points->skips.size + weights +
+           labels + points->frame_cells.size;
 }
 
 static size_t points_in_budget(const point_set *points) {
@@ -54,10 +52,10 @@ static void prefer_huge_pages(char *memory, size_t bytes) {
 }
 
 static bool resize(point_set *points, size_t capacity) {
-    double *coordinates = realloc(points->coordinates, capacity * point_bytes(points) + 1);
+    char *coordinates = realloc(points->coordinates, capacity * point_bytes(points) + 1);
     if (!coordinates)
         return false;
-    prefer_huge_pages((char *)coordinates, capacity * point_bytes(points) + 1);
+    prefer_huge_pages(coordinates, capacity * point_bytes(points) + 1);
     points->coordinates = coordinates;
     points->capacity = capacity;
     return true;
@@ -82,10 +80,10 @@ void point_set_expect(point_set *points, uint64_t total) {
         resize(points, (size_t)ample);
 }
 
-double *point_set_room(point_set *points, size_t more) {
+void *point_set_room(point_set *points, size_t more) {
     if (!point_set_reserve(points, (uint64_t)points->count + more))
         return NULL;
-    return points->coordinates + points->count * points->dimension;
+    return (char *)points->coordinates + points->count * point_bytes(points);
 }
 
 void point_set_skip(point_set *points, size_t before) {
@@ -114,12 +112,13 @@ uint64_t point_set_row(const point_set *points, size_t point) {
 }
 
 void point_set_take_weights(point_set *points) {
-    size_t dimension = --points->dimension;
+    char *rows = points->coordinates;
+    size_t stride = point_bytes(points);
+    points->dimension--;
     points->weights = allocate(points->count, sizeof *points->weights);
     for (size_t at = 0; at < points->count; at++) {
-        const double *row = points->coordinates + at * (dimension + 1);
-        points->weights[at] = row[dimension];
-        memmove(points->coordinates + at * dimension, row, point_bytes(points));
+        points->weights[at] = float_at(rows + at * stride, points->type, points->dimension);
+        memmove(rows + at * point_bytes(points), rows + at * stride, point_bytes(points));
     }
 }
 
@@ -136,7 +135,14 @@ void point_set_free(point_set *points) {
     free(points->weights);
     buffer_free(&points->weights_name);
     buffer_free(&points->skips);
-    name_list_free(&points->names);
+    name_list_free(&points->texts);
+    buffer_free(&points->label_name);
+    free(points->labels);
+    buffer_free(&points->carried);
+    name_list_free(&points->carried_names);
+    name_list_free(&points->carried_vectors);
+    name_list_free(&points->absent_names);
+    buffer_free(&points->frame_cells);
     name_list_free(&points->coordinate_names);
     buffer_free(&points->columns);
     buffer_free(&points->unit);

@@ -3,7 +3,7 @@
 #define CLI_POINT_SET_H
 
 #include "base/name_list.h"
-#include "nearpair.h"
+#include "read/floats.h"
 
 /* A 3-D lattice, with its vectors as rows. No periodic vector means open space. */
 typedef struct lattice {
@@ -15,19 +15,65 @@ static inline bool is_periodic(const lattice *cell) {
     return cell->is_periodic[0] || cell->is_periodic[1] || cell->is_periodic[2];
 }
 
+/* A vector of zeros is open. */
+static inline void find_periodic_vectors(lattice *cell) {
+    for (size_t row = 0; row < 3; row++) {
+        const double *vector = cell->vectors[row];
+        cell->is_periodic[row] = vector[0] != 0 || vector[1] != 0 || vector[2] != 0;
+    }
+}
+
 static inline bool is_spherical(nearpair_metric metric) {
     return metric == NEARPAIR_EARTH || metric == NEARPAIR_SKY;
 }
 
+/* What a file declares a column to hold. A table of text declares nothing. */
+typedef enum stored_type {
+    STORED_UNKNOWN,
+    STORED_TEXT,
+    STORED_NUMBER,
+    STORED_HALF,
+    STORED_FLOAT,
+    STORED_DOUBLE
+} stored_type;
+
+typedef enum kept_kind {
+    KEPT_TEXT,
+    KEPT_INTEGERS,      /* texts that are all whole numbers which a double holds */
+    KEPT_LONG_INTEGERS, /* or which only an int64_t does */
+    KEPT_REALS,         /* texts that are all numbers, or missing */
+    KEPT_COORDINATE,    /* no text is kept, as the points hold the very same values */
+    KEPT_NOTHING        /* it has no name and no values */
+} kept_kind;
+
+/* A column whose values appear in the results. */
+typedef struct kept_column {
+    size_t number; /* in the file, from 1 */
+    size_t place;  /* among each point's texts, or its coordinates */
+    stored_type type;
+    kept_kind kind;
+} kept_column;
+
 typedef struct point_set {
     const char *file;
-    double *coordinates;
+    void *coordinates;
+    nearpair_type type; /* doubles, unless the file has all of them in one narrower type */
     size_t count, capacity, dimension;
     size_t memory_budget;
 
     buffer skips; /* for each row left out, a size_t: the number of points before it */
-    bool has_names;
-    name_list names;
+
+    name_list texts; /* point by point: its name, its label, and what --with carries */
+    size_t texts_per_point;
+    bool has_names, has_labels;
+    kept_column label;
+    buffer label_name;
+    bool has_numeric_labels; /* so NA stands for none */
+    int64_t *labels;         /* their places in order, among those of both files */
+    buffer carried;          /* a kept_column for each column of --with */
+    name_list carried_names, carried_vectors;
+    name_list absent_names; /* those of --with that only the other file may have */
+
     /* While a file is read, a point's weight is one more coordinate, after the others. */
     bool has_weights;
     double *weights;
@@ -45,6 +91,7 @@ typedef struct point_set {
     bool implies_metric;
     nearpair_metric metric;
     lattice cell;
+    buffer frame_cells; /* with --by frame, a lattice for each frame instead */
 } point_set;
 
 /* Makes room for `total` points in all, or says which limit they would pass. */
@@ -57,7 +104,7 @@ void point_set_expect(point_set *points, uint64_t total);
 bool point_set_admits(const point_set *points, uint64_t total);
 
 /* Room for `more` points after the last, or NULL. The caller fills it and raises `count`. */
-double *point_set_room(point_set *points, size_t more);
+void *point_set_room(point_set *points, size_t more);
 
 /* Records that a row was left out after the first `before` points. */
 void point_set_skip(point_set *points, size_t before);
@@ -78,8 +125,24 @@ void point_set_trim(point_set *points);
 size_t point_set_bytes(const point_set *points);
 void point_set_free(point_set *points);
 
-static inline const double *point_at(const point_set *points, size_t point) {
-    return points->coordinates + point * points->dimension;
+static inline size_t point_bytes(const point_set *points) {
+    return points->dimension * size_of_type(points->type);
+}
+
+static inline double coordinate_of(const point_set *points, size_t point, size_t axis) {
+    return float_at(points->coordinates, points->type, point * points->dimension + axis);
+}
+
+static inline span text_of(const point_set *points, size_t point, size_t place) {
+    return name_list_get(&points->texts, point * points->texts_per_point + place);
+}
+
+static inline size_t carried_count(const point_set *points) {
+    return points->carried.size / sizeof(kept_column);
+}
+
+static inline kept_column *carried_column(const point_set *points, size_t index) {
+    return (kept_column *)points->carried.data + index;
 }
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/report.h"
 #include "read/bytes/decoders.h"
 #include "read/converter/converter.h"
+#include "read/kept_texts.h"
 #include "read/warnings.h"
 
 #include <math.h>
@@ -93,7 +94,7 @@ static bool convert_to_degrees(point_set *points) {
             continue;
         note("%s: converted %s to degrees", points->file, buffer_string(&points->axis_names[axis]));
         for (size_t at = 0; at < points->count; at++) {
-            double *angle = &points->coordinates[2 * at + axis];
+            double *angle = (double *)points->coordinates + 2 * at + axis;
             if (!isfinite(*angle * factor))
                 return fail_in(points->file, 0, "the angle %g is too large to convert", *angle);
             *angle = *angle * factor / divisor;
@@ -110,11 +111,13 @@ bool read_points(stream *input, const read_options *options, point_set *points) 
                    : !read || !read(input, options, points))
         return false;
     /* Gzip's checksum comes last. Only a trajectory's later frames are too much to wait for. */
-    if (input->below && read != read_xyz)
+    if (input->below && (read != read_xyz || points->frame_cells.size > 0))
         stream_skip(input, UINT64_MAX);
+    if (exit_status() != STATUS_DONE || !settle_kept_texts(options, points))
+        return false;
     if (points->has_weights)
         point_set_take_weights(points);
-    if (exit_status() != STATUS_DONE || !convert_to_degrees(points))
+    if (!convert_to_degrees(points))
         return false;
     point_set_trim(points);
     warn_of_likely_mistakes(options, points);

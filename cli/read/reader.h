@@ -13,8 +13,9 @@ typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } head
 #define BLANKS ' ' /* as a delimiter: any run of spaces and tabs */
 
 typedef struct read_options {
-    const char *columns, *id, *weights, *layer; /* as typed, or NULL */
-    bool is_other;                              /* the second file, whose flags have other names */
+    const char *columns, *id, *weights, *by, *with, *layer; /* as typed, or NULL */
+    bool shares_with; /* a column of --with need be in only one of two files */
+    bool is_other;    /* the second file, whose flags have other names */
     bool has_metric;
     nearpair_metric metric;
     bool ignores_cell;
@@ -27,6 +28,11 @@ typedef struct read_options {
 
     size_t threads, memory_budget;
 } read_options;
+
+/* Whether every frame of a trajectory is wanted, with a column of their numbers. */
+static inline bool wants_frames(const read_options *options) {
+    return options->by && is_word(span_of(options->by), "frame");
+}
 
 /* Reads any format. Free `points` whatever the outcome. */
 bool read_points(stream *input, const read_options *options, point_set *points);

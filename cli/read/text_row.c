@@ -50,7 +50,7 @@ bool add_text_row(const stream *input, const read_options *options, const select
         return options->skip_invalid;
     }
     points->count++;
-    if (points->has_names)
-        name_list_add(&points->names, fields[chosen->id]);
+    for (size_t place = 0; place < points->texts_per_point; place++)
+        name_list_add(&points->texts, fields[kept_as_text(chosen, place)]);
     return true;
 }

@@ -9,15 +9,15 @@
 enum { MANY_COLUMNS = 20, MANY_STARS = 10, MOST_SCAN_COLUMNS = 13, ROWS_JUDGED = 1000 };
 
 static bool has_legacy_names(const point_set *points) {
-    for (size_t at = 0; at < name_list_count(&points->names); at++)
-        if (!is_utf8(name_list_get(&points->names, at)))
+    for (size_t at = 0; at < name_list_count(&points->texts); at++)
+        if (!is_utf8(name_list_get(&points->texts, at)))
             return true;
     return false;
 }
 
 static bool looks_like_hours(const point_set *points) {
     for (size_t at = 0; at < points->count; at++)
-        if (point_at(points, at)[0] < 0 || point_at(points, at)[0] > 24)
+        if (coordinate_of(points, at, 0) < 0 || coordinate_of(points, at, 0) > 24)
             return false;
     return points->count >= MANY_STARS;
 }
@@ -32,7 +32,7 @@ static traits traits_of(const point_set *points, size_t first, size_t count) {
     for (size_t row = 0; row < points->count && row < ROWS_JUDGED; row++) {
         double squares = 0;
         for (size_t axis = first; axis < first + count; axis++) {
-            double value = point_at(points, row)[axis];
+            double value = coordinate_of(points, row, axis);
             found.are_whole &= value == floor(value);
             found.are_bytes &= found.are_whole && value >= 0 && value <= 255;
             found.are_in_unit_range &= value >= 0 && value <= 1;
@@ -78,9 +78,9 @@ void warn_of_likely_mistakes(const read_options *options, const point_set *point
                 "offset to keep them exact",
                 points->file);
     if (has_legacy_names(points))
-        warning("%s: the names are not UTF-8, so they are read as Windows-1252; iconv converts "
+        warning("%s: the %s are not UTF-8, so they are read as Windows-1252; iconv converts "
                 "other code pages",
-                points->file);
+                points->file, points->texts_per_point > points->has_names ? "texts" : "names");
     if (points->may_be_hours && looks_like_hours(points))
         warning("%s: the right ascensions are read as degrees, but none is over 24; if they are "
                 "hours, name the column \"RA (h)\", and if not, \"RA (deg)\"",

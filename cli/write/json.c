@@ -17,6 +17,14 @@ static void begin(writer *self, const results *first, buffer *text) {
 static void put_string(span name, buffer *text) {
     put_text(text, "\"");
     while (name.size > 0) {
+        size_t plain = 0;
+        while (plain < name.size && name.start[plain] > '"' && name.start[plain] <= '~' &&
+               name.start[plain] != '\\')
+            plain++;
+        buffer_append(text, name.start, plain);
+        name = span_after(name, plain);
+        if (name.size == 0)
+            break;
         uint32_t character = take_character(&name);
         if (character == '"' || character == '\\')
             put_text(text, "\\");
@@ -28,19 +36,26 @@ static void put_string(span name, buffer *text) {
     put_text(text, "\"");
 }
 
+/* Most readers of JSON would round a long integer, so it is a string. */
+static void put_value(const result_column *source, size_t row, buffer *text) {
+    double real = is_real(source) ? real_in(source, row) : 0;
+    if (is_text(source) || source->kept.kind == KEPT_LONG_INTEGERS)
+        put_string(text_in(source, row), text);
+    else if (isinf(real)) /* JSON has no infinity, but this reads back as one */
+        put_text(text, real > 0 ? "1e999" : "-1e999");
+    else if (isnan(real))
+        put_text(text, "null");
+    else
+        buffer_extend_to(text, put_number(buffer_room(text, MAX_NUMBER_TEXT), source, row));
+}
+
 static void put_row(const writer *self, const results *batch, size_t row, buffer *text) {
-    put_text(text, self->written + row > 0 ? ",\n{" : "\n{");
+    put_text(text, self->written + row > 0 ? ",\n" : "\n");
     for (size_t at = 0; at < batch->column_count; at++) {
-        const result_column *source = &batch->columns[at];
-        put_text(text, at > 0 ? ",\"" : "\"");
-        put_text(text, source->title);
-        put_text(text, "\":");
-        if (source->kind == VALUE_NAME)
-            put_string(name_in(source, row), text);
-        else if (source->kind == VALUE_REAL && isinf(real_in(source, row)))
-            put_text(text, "1e999"); /* JSON has no infinity, but this reads back as one */
-        else
-            buffer_extend_to(text, put_number(buffer_room(text, MAX_NUMBER_TEXT), source, row));
+        put_text(text, at > 0 ? "," : "{");
+        put_string(batch->columns[at].title, text);
+        put_text(text, ":");
+        put_value(&batch->columns[at], row, text);
     }
     put_text(text, "}");
 }

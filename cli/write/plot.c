@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_DOTS = 20000, MAX_LINES = 20000, MAX_MARKED = 1000 };
+enum { MAX_DOTS = 20000, MAX_LINES = 20000, MAX_MARKED = 1000, KEY_ROW = 16 };
 
 #define PAIR_COLOUR "#d55e00"
 static const char *const set_colours[] = {"#5b6b7a", "#0072b2"};
@@ -18,7 +18,11 @@ static const char *const group_colours[] = {"#d55e00", "#0072b2", "#009e73", "#c
 
 typedef struct point_pair {
     size_t i, j;
+    pixel shift; /* of j, to the image that i is joined to */
 } point_pair;
+
+typedef enum colouring { BY_SET, BY_GROUP, BY_DROPPING, BY_MATCHING } colouring;
+enum { DROPPED_COLOUR = 1, UNMATCHED_COLOUR = 3 }; /* the second set's is the next */
 
 struct plot {
     plot_frame frame;
@@ -26,8 +30,9 @@ struct plot {
     uint64_t pair_count;
     point_pair pairs[MAX_LINES]; /* the first ones */
     plot_grid pair_grid;         /* all of them */
-    unsigned char *colour_of;    /* each point's: 0 when alone, else 1 + its place in the list */
-    size_t group_count;
+    colouring scheme;
+    unsigned char *colour_of[2]; /* each point's: 0 for its set's, else 1 + a place in the list */
+    size_t group_count, noise_count, dropped_count;
     label_list labels;
     buffer svg;
 };
@@ -45,7 +50,8 @@ void plot_free(plot *self) {
     if (!self)
         return;
     grid_free(&self->pair_grid);
-    free(self->colour_of);
+    free(self->colour_of[0]);
+    free(self->colour_of[1]);
     buffer_free(&self->svg);
     free(self);
 }
@@ -59,24 +65,25 @@ static size_t point_count(const plot *self) {
 }
 
 static pixel spot(const plot *self, size_t set, size_t point) {
-    return place(&self->frame, point_at(self->sets[set], point));
+    return place(&self->frame, self->sets[set], point);
 }
 
 /* One line, or two when the pair wraps round: one leaves by an edge and the other comes back. */
 static size_t lines_of(const plot *self, point_pair pair, pixel lines[2][2]) {
     pixel from = spot(self, 0, pair.i), to = spot(self, 1, pair.j);
-    pixel shift =
-        wrap_shift(&self->frame, point_at(self->sets[0], pair.i), point_at(self->sets[1], pair.j));
+    pixel shift = pair.shift;
     lines[0][0] = from;
     lines[0][1] = (pixel){to.x + shift.x, to.y + shift.y};
     lines[1][0] = to;
     lines[1][1] = (pixel){from.x - shift.x, from.y - shift.y};
-    return !isfinite(shift.x + shift.y) ? 0 : shift.x == 0 && shift.y == 0 ? 1 : 2;
+    return !isfinite(shift.x + shift.y) ? 0 : fabs(shift.x) + fabs(shift.y) < 1e-6 ? 1 : 2;
 }
 
-void plot_add_pairs(plot *self, const results *batch) {
+void plot_add_pairs(plot *self, const results *batch, const double *vectors) {
     for (size_t row = 0; row < batch->rows; row++, self->pair_count++) {
-        point_pair pair = {point_in(&batch->columns[0], row), point_in(&batch->columns[1], row)};
+        size_t i = point_in(&batch->columns[0], row), j = point_in(&batch->columns[1], row);
+        const double *vector = vectors ? vectors + row * self->sets[0]->dimension : NULL;
+        point_pair pair = {i, j, wrap_shift(&self->frame, self->sets, i, j, vector)};
         if (self->pair_count < MAX_LINES)
             self->pairs[self->pair_count] = pair;
         pixel lines[2][2];
@@ -86,12 +93,36 @@ void plot_add_pairs(plot *self, const results *batch) {
 }
 
 void plot_add_groups(plot *self, const int64_t *labels) {
-    self->colour_of = allocate(self->sets[0]->count, 1);
+    unsigned char *colour_of = self->colour_of[0] = allocate(self->sets[0]->count, 1);
+    self->scheme = BY_GROUP;
     for (size_t at = 0; at < self->sets[0]->count; at++) {
-        unsigned char *colour = &self->colour_of[labels[at]];
+        self->noise_count += labels[at] < 0;
+        if (labels[at] < 0)
+            continue;
+        unsigned char *colour = &colour_of[labels[at]];
         if ((size_t)labels[at] != at && *colour == 0)
             *colour = (unsigned char)(1 + self->group_count++ % COUNT_OF(group_colours));
-        self->colour_of[at] = *colour;
+        colour_of[at] = *colour;
+    }
+}
+
+void plot_mark_dropped(plot *self, const int64_t *labels) {
+    self->colour_of[0] = allocate(self->sets[0]->count, 1);
+    self->scheme = BY_DROPPING;
+    for (size_t at = 0; at < self->sets[0]->count; at++)
+        if ((size_t)labels[at] != at) {
+            self->colour_of[0][at] = DROPPED_COLOUR;
+            self->dropped_count++;
+        }
+}
+
+void plot_mark_unmatched(plot *self, const nearpair_pairs *matched) {
+    self->scheme = BY_MATCHING;
+    for (int set = 0; set < 2; set++) {
+        self->colour_of[set] = allocate(self->sets[set]->count, 1);
+        memset(self->colour_of[set], UNMATCHED_COLOUR + set, self->sets[set]->count);
+        for (size_t at = 0; at < matched->count; at++)
+            self->colour_of[set][(set == 0 ? matched->i : matched->j)[at]] = 0;
     }
 }
 
@@ -123,7 +154,7 @@ static void draw_points(plot *self, size_t set, size_t colour) {
     if (!is_crowded)
         begin_strokes(self, paint, dot_size(self) * (colour > 0 ? 1.4 : 1));
     for (size_t at = 0; at < self->sets[set]->count; at++) {
-        if (self->colour_of && self->colour_of[at] != colour)
+        if (self->colour_of[set] && self->colour_of[set][at] != colour)
             continue;
         if (is_crowded)
             grid_add_point(&grid, spot(self, set, at));
@@ -142,8 +173,8 @@ static void draw_crowded_groups(plot *self) {
     plot_grid grid = grid_for(&self->frame);
     for (size_t at = 0; at < self->sets[0]->count; at++) {
         uint32_t *cell = grid_cell(&grid, spot(self, 0, at));
-        if (cell && self->colour_of[at] > 0)
-            *cell = self->colour_of[at];
+        if (cell && self->colour_of[0][at] > 0)
+            *cell = self->colour_of[0][at];
     }
     for (uint32_t colour = 1; colour <= COUNT_OF(group_colours); colour++)
         draw_cells(&grid, colour, colour, group_colours[colour - 1], 1, &self->svg);
@@ -193,7 +224,7 @@ static void draw_pairs(plot *self) {
 static void draw_label(plot *self, size_t set, size_t point) {
     if (self->sets[set]->has_names)
         add_label(&self->labels, &self->frame, spot(self, set, point),
-                  name_list_get(&self->sets[set]->names, point), &self->svg);
+                  text_of(self->sets[set], point, 0), &self->svg);
 }
 
 static bool is_in_earlier_pair(const plot *self, size_t end, size_t set, size_t point) {
@@ -221,19 +252,49 @@ static void draw_labels(plot *self) {
 
 static void describe(const plot *self, const char *subject, buffer *title) {
     const char *slash = strrchr(self->sets[0]->file, '/');
-    uint64_t count = self->colour_of ? self->group_count : self->pair_count;
+    uint64_t count = self->scheme == BY_GROUP      ? self->group_count
+                     : self->scheme == BY_DROPPING ? self->dropped_count
+                                                   : self->pair_count;
     buffer_print(title, "%s: %" PRIu64 " %s%s%s among %zu point%s",
                  slash ? slash + 1 : self->sets[0]->file, count, subject, plural(count),
-                 self->colour_of ? " of two or more" : "", point_count(self),
+                 self->scheme == BY_GROUP ? " of two or more" : "", point_count(self),
                  plural(point_count(self)));
+    if (self->noise_count > 0)
+        buffer_print(title, ", with %zu as noise", self->noise_count);
     if (self->sets[0]->dimension > 2)
         buffer_print(title, ", on 2 of %zu axes", self->sets[0]->dimension);
+}
+
+/* A row of the key to the colours, below the plot. */
+static void draw_key(plot *self, int row, const char *paint, const char *meaning, size_t count,
+                     const point_set *points) {
+    int y = self->frame.height + FRAME_BOTTOM + KEY_ROW * row;
+    const char *slash = strrchr(points->file, '/');
+    buffer_print(
+        &self->svg,
+        "<circle cx=\"4\" cy=\"%d\" r=\"4\" fill=\"%s\"/><text x=\"14\" y=\"%d\">%zu %s in ", y,
+        paint, y + 4, count, meaning);
+    append_xml_text(&self->svg, span_of(slash ? slash + 1 : points->file));
+    buffer_print(&self->svg, "</text>\n");
+}
+
+static void draw_keys(plot *self) {
+    const point_set *const *sets = self->sets;
+    if (self->scheme == BY_DROPPING) {
+        draw_key(self, 0, set_colours[0], "kept", sets[0]->count - self->dropped_count, sets[0]);
+        draw_key(self, 1, group_colours[DROPPED_COLOUR - 1], "dropped", self->dropped_count,
+                 sets[0]);
+    }
+    for (int set = 0; self->scheme == BY_MATCHING && set < 2; set++)
+        draw_key(self, set, group_colours[UNMATCHED_COLOUR - 1 + set], "unmatched",
+                 sets[set]->count - (size_t)self->pair_count, sets[set]);
 }
 
 static void begin_page(plot *self, const char *subject) {
     const plot_frame *frame = &self->frame;
     int width = FRAME_LEFT + frame->width + FRAME_RIGHT;
-    int height = FRAME_TOP + frame->height + FRAME_BOTTOM;
+    int height =
+        FRAME_TOP + frame->height + FRAME_BOTTOM + (self->scheme > BY_GROUP ? 2 * KEY_ROW : 0);
     buffer title = {0};
     describe(self, subject, &title);
     buffer_print(&self->svg,
@@ -249,6 +310,7 @@ static void begin_page(plot *self, const char *subject) {
     buffer_print(&self->svg, "</text>\n");
     buffer_free(&title);
     draw_axes(frame, &self->svg);
+    draw_keys(self);
     buffer_print(&self->svg,
                  "<clipPath id=\"area\"><rect width=\"%d\" height=\"%d\"/></clipPath>\n"
                  "<g clip-path=\"url(#area)\">\n",
@@ -263,7 +325,11 @@ void plot_write(plot *self, const char *subject, output *out) {
         draw_pairs(self);
     for (size_t set = 0; set < set_count(self); set++)
         draw_points(self, set, 0);
-    if (self->colour_of)
+    for (size_t set = 0; self->scheme == BY_MATCHING && set < 2; set++)
+        draw_points(self, set, UNMATCHED_COLOUR + set);
+    if (self->scheme == BY_DROPPING)
+        draw_points(self, 0, DROPPED_COLOUR);
+    else if (self->scheme == BY_GROUP)
         draw_groups(self);
     else if (!are_points_on_top)
         draw_pairs(self);

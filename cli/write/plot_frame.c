@@ -11,13 +11,14 @@ static size_t axis_for(const plot_frame *frame, size_t side) {
     return frame->geometry->metric == NEARPAIR_EARTH ? 1 - side : side;
 }
 
-static double coordinate(const plot_frame *frame, const double *point, size_t side) {
+static double coordinate(const plot_frame *frame, const point_set *points, size_t point,
+                         size_t side) {
     size_t axis = axis_for(frame, side);
     if (axis >= frame->first->dimension)
         return 0;
     if (side == 1 || !is_spherical(frame->geometry->metric))
-        return point[axis];
-    double turned = remainder(point[axis], 360);
+        return coordinate_of(points, point, axis);
+    double turned = remainder(coordinate_of(points, point, axis), 360);
     return frame->geometry->metric == NEARPAIR_SKY && turned < 0 ? turned + 360 : turned;
 }
 
@@ -46,7 +47,7 @@ plot_frame fit_frame(const space *geometry, const point_set *points, const point
         double low = INFINITY, high = -INFINITY;
         for (size_t set = 0; set < 2 && sets[set]; set++)
             for (size_t at = 0; at < sets[set]->count; at++) {
-                double value = coordinate(&frame, point_at(sets[set], at), side);
+                double value = coordinate(&frame, sets[set], at, side);
                 low = value < low ? value : low;
                 high = value > high ? value : high;
             }
@@ -60,17 +61,26 @@ plot_frame fit_frame(const space *geometry, const point_set *points, const point
     return frame;
 }
 
-pixel place(const plot_frame *frame, const double *point) {
-    return (pixel){position(frame, coordinate(frame, point, 0), 0),
-                   position(frame, coordinate(frame, point, 1), 1)};
+pixel place(const plot_frame *frame, const point_set *points, size_t point) {
+    return (pixel){position(frame, coordinate(frame, points, point, 0), 0),
+                   position(frame, coordinate(frame, points, point, 1), 1)};
 }
 
-pixel wrap_shift(const plot_frame *frame, const double *from, const double *to) {
-    double shift[3] = {0};
+pixel wrap_shift(const plot_frame *frame, const point_set *const sets[2], size_t i, size_t j,
+                 const double *vector) {
+    double shift[3] = {0}, from[3] = {0}, to[3] = {0};
+    for (size_t axis = 0; axis < 3 && axis < sets[0]->dimension; axis++) {
+        from[axis] = coordinate_of(sets[0], i, axis);
+        to[axis] = coordinate_of(sets[1], j, axis);
+        shift[axis] = vector ? vector[axis] - (to[axis] - from[axis]) : 0;
+    }
+    size_t label = sets[0]->labels ? (size_t)sets[0]->labels[i] : 0;
     if (is_spherical(frame->geometry->metric))
-        shift[0] = -360 * round((coordinate(frame, to, 0) - coordinate(frame, from, 0)) / 360);
-    else
-        shift_to_near_image(frame->geometry, from, to, shift);
+        shift[0] =
+            -360 *
+            round((coordinate(frame, sets[1], j, 0) - coordinate(frame, sets[0], i, 0)) / 360);
+    else if (!vector)
+        shift_to_near_image(frame->geometry, label, from, to, shift);
     return (pixel){to_pixels(frame, shift[0], 0), to_pixels(frame, shift[1], 1)};
 }
 

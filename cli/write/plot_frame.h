@@ -22,10 +22,12 @@ enum { FRAME_LEFT = 76, FRAME_TOP = 40, FRAME_RIGHT = 24, FRAME_BOTTOM = 48 };
 plot_frame fit_frame(const space *geometry, const point_set *points, const point_set *other);
 
 /* Measured from the top left of the area inside the axes. */
-pixel place(const plot_frame *frame, const double *point);
+pixel place(const plot_frame *frame, const point_set *points, size_t point);
 
-/* How far to move `to` so that the line from `from` takes the short way round a periodic space. */
-pixel wrap_shift(const plot_frame *frame, const double *from, const double *to);
+/* How far to move point j so that the line from point i takes the short way round a periodic space,
+ * or else follows `vector` if that is not NULL. */
+pixel wrap_shift(const plot_frame *frame, const point_set *const sets[2], size_t i, size_t j,
+                 const double *vector);
 
 void draw_axes(const plot_frame *frame, buffer *svg);
 

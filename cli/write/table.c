@@ -21,7 +21,7 @@ static size_t display_width(span text) {
 }
 
 static size_t whole_digits(span number) {
-    size_t count = 0;
+    size_t count = starts_with(number, "-");
     while (count < number.size && is_digit(number.start[count]))
         count++;
     return count;
@@ -46,10 +46,10 @@ static void end_cell(buffer *text, size_t used, size_t width, bool is_last) {
 static void measure(writer *self, const results *first, size_t at) {
     const result_column *source = &first->columns[at];
     char digits[MAX_NUMBER_TEXT];
-    size_t whole = 0, rest = 0, title = strlen(source->title);
+    size_t whole = 0, rest = 0, title = display_width(source->title);
     for (size_t row = 0; row < first->rows && row < MEASURED_ROWS; row++) {
-        if (source->kind == VALUE_NAME) {
-            rest = larger(rest, display_width(name_in(source, row)));
+        if (has_text(source)) {
+            rest = larger(rest, display_width(text_in(source, row)));
             continue;
         }
         span number = span_between(digits, put_number(digits, source, row));
@@ -63,20 +63,21 @@ static void measure(writer *self, const results *first, size_t at) {
             widest++;
         whole = larger(whole, widest);
     }
-    bool is_integer = source->kind == VALUE_INDEX || source->kind == VALUE_COUNT;
+    bool is_integer = !has_text(source) && !is_real(source);
     self->whole_widths[at] = is_integer ? larger(whole, title) : whole;
     self->widths[at] = larger(whole + rest, title);
 }
 
 static void begin(writer *self, const results *first, buffer *text) {
     for (size_t at = 0; at < first->column_count; at++) {
-        const char *title = first->columns[at].title;
+        span title = first->columns[at].title;
         measure(self, first, at);
         size_t start = text->size;
-        if (first->columns[at].kind != VALUE_REAL)
-            pad(text, strlen(title), self->whole_widths[at]);
-        buffer_append(text, title, strlen(title));
-        end_cell(text, text->size - start, self->widths[at], at + 1 == first->column_count);
+        if (!is_real(&first->columns[at]))
+            pad(text, display_width(title), self->whole_widths[at]);
+        buffer_append_visible(text, title);
+        end_cell(text, display_width(span_after(buffer_span(text), start)), self->widths[at],
+                 at + 1 == first->column_count);
     }
 }
 
@@ -84,8 +85,8 @@ static void put_row(const writer *self, const results *batch, size_t row, buffer
     for (size_t at = 0; at < batch->column_count; at++) {
         const result_column *source = &batch->columns[at];
         size_t start = text->size;
-        if (source->kind == VALUE_NAME) {
-            buffer_append_visible(text, name_in(source, row));
+        if (has_text(source)) {
+            buffer_append_visible(text, text_in(source, row));
         } else {
             char digits[MAX_NUMBER_TEXT];
             span number = span_between(digits, put_number(digits, source, row));

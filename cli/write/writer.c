@@ -5,9 +5,9 @@
 #include "base/progress.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
-enum { BLOCK_ROWS = 8192 };
+enum { BLOCK_CELLS = 3 * 8192 };
 
 static const output_format *const formats[] = {&csv_format, &tsv_format, &json_format, &npy_format,
                                                &table_format};
@@ -27,9 +27,10 @@ const output_format *format_for_path(const char *path) {
 }
 
 /* A whole number gets ".0", so that readers who guess a column's type take it for floats. */
-static char *put_real(char *out, double value) {
-    char *end = print_double(out, value);
-    if (fabs(value) < 1e15 && value == (double)(int64_t)value) {
+static char *put_real(char *out, double value, bool is_narrow) {
+    char *end = is_narrow ? print_float(out, (float)value) : print_double(out, value);
+    if (fabs(value) < 1e15 && value == (double)(int64_t)value &&
+        !(is_narrow && memchr(out, 'e', (size_t)(end - out)))) {
         *end++ = '.';
         *end++ = '0';
     }
@@ -37,14 +38,20 @@ static char *put_real(char *out, double value) {
 }
 
 char *put_number(char *out, const result_column *source, size_t row) {
-    return source->kind == VALUE_REAL ? put_real(out, real_in(source, row))
-                                      : print_integer(out, integer_in(source, row));
+    if (is_real(source))
+        return put_real(out, real_in(source, row),
+                        source->kept.kind == KEPT_COORDINATE && source->kept.type != STORED_DOUBLE);
+    int64_t value = integer_in(source, row);
+    if (value >= 0 || source->kind == VALUE_COUNT)
+        return print_integer(out, (uint64_t)value);
+    *out = '-';
+    return print_integer(out + 1, -(uint64_t)value);
 }
 
 typedef struct batch_job {
     writer *self;
     const results *batch;
-    size_t next_row;
+    size_t next_row, block_rows;
 } batch_job;
 
 typedef struct text_block {
@@ -57,7 +64,7 @@ static bool fetch_rows(void *context, void *memory) {
     text_block *block = memory;
     size_t left = job->batch->rows - job->next_row;
     block->first = job->next_row;
-    block->end = job->next_row += left < BLOCK_ROWS ? left : BLOCK_ROWS;
+    block->end = job->next_row += left < job->block_rows ? left : job->block_rows;
     return left > 0;
 }
 
@@ -84,6 +91,8 @@ static void release_text(void *block) {
 static bool begin(writer *self, const results *first) {
     buffer text = {0};
     self->has_begun = true;
+    self->widths = allocate(first->column_count, sizeof *self->widths);
+    self->whole_widths = allocate(first->column_count, sizeof *self->whole_widths);
     self->format->begin(self, first, &text);
     bool ok = output_write(self->out, buffer_span(&text));
     buffer_free(&text);
@@ -93,9 +102,9 @@ static bool begin(writer *self, const results *first) {
 bool write_results(writer *self, const results *batch) {
     if (!self->has_begun && !begin(self, batch))
         return false;
-    batch_job job = {self, batch, 0};
+    batch_job job = {self, batch, 0, BLOCK_CELLS / batch->column_count + 1};
     pipeline steps = {&job, sizeof(text_block), fetch_rows, format_rows, write_rows, release_text};
-    size_t blocks = (batch->rows + BLOCK_ROWS - 1) / BLOCK_ROWS;
+    size_t blocks = (batch->rows + job.block_rows - 1) / job.block_rows;
     bool ok = pipeline_run(&steps, blocks < self->threads ? blocks : self->threads);
     self->written += batch->rows;
     return ok;
@@ -105,4 +114,9 @@ void finish_results(writer *self) {
     const char *text = self->written > 0 ? self->format->closing : self->format->closing_if_empty;
     if (text)
         output_write(self->out, span_of(text));
+}
+
+void writer_free(writer *self) {
+    free(self->widths);
+    free(self->whole_widths);
 }

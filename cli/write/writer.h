@@ -31,14 +31,15 @@ struct writer {
     size_t threads;
     uint64_t total, written; /* rows: in all, or UNKNOWN_TOTAL; and before this batch */
     bool has_begun;
-    size_t widths[MAX_RESULT_COLUMNS], whole_widths[MAX_RESULT_COLUMNS]; /* for the format's use */
+    size_t *widths, *whole_widths; /* of each column, for the format's use */
 };
 
 /* Call it at least once, if only with no rows. False when nothing more should be written. */
 bool write_results(writer *self, const results *batch);
 void finish_results(writer *self);
+void writer_free(writer *self);
 
-/* Writes the cell of a column that is not of names, given MAX_NUMBER_TEXT bytes of room. */
+/* Writes the cell of a column that is not of text, given MAX_NUMBER_TEXT bytes of room. */
 char *put_number(char *out, const result_column *source, size_t row);
 
 #endif

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from . import geometry
 from .source import Source
-from .table import LISTS, NUMBERS, TEXT, Column, Values, send_table
+from .table import FLOATS, LISTS, NUMBERS, TEXT, Column, Values, send_table
 
 # Given the places of some fields and a number of rows, it yields batches of just those fields.
 BatchReader = Callable[[list[int], int], Iterable[Any]]
@@ -40,6 +40,10 @@ def _plain_type(kind: Any) -> Any:
 
 def _is_number(kind: Any) -> bool:
     return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
+
+
+def _number_type(kind: Any) -> str:
+    return FLOATS[kind.bit_width // 8] if pa.types.is_floating(kind) else NUMBERS
 
 
 def _is_list(kind: Any) -> bool:
@@ -118,13 +122,15 @@ def _leaves(
                 f"{name}.{inner.name}", inner.type, field, partial(member, place), read
             )
     elif _is_number(kind):
-        yield leaf(Column(name), _numbers)
+        yield leaf(Column(name, _number_type(kind)), _numbers)
     elif _is_list(kind) and _is_number(kind.value_type):
         width = getattr(kind, "list_size", 0) or _usual_length(
             reach(batch.column(0)) for batch in read([field], ROWS_JUDGED)
         )
         if width:
-            yield leaf(Column(name, width=width), partial(_vectors, width))
+            yield leaf(
+                Column(name, _number_type(kind.value_type), width=width), partial(_vectors, width)
+            )
         else:
             yield leaf(Column(name, LISTS), _objects)
     else:

@@ -1,5 +1,6 @@
 """The pipes to and from the command. cli/read/converter/answer.h describes the records."""
 
+import functools
 import os
 import struct
 import sys
@@ -26,6 +27,12 @@ def encode(text: str) -> bytes:
 
 def say(tag: bytes, text: str) -> None:
     send(tag, encode(text))
+
+
+@functools.cache
+def say_once(tag: bytes, text: str) -> None:
+    """For what each frame of a trajectory would repeat."""
+    say(tag, text)
 
 
 def send_texts(tag: bytes, texts: list[str]) -> None:

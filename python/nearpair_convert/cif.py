@@ -9,9 +9,9 @@ from ase.io.cif import CIFBlock, parse_cif
 from ase.spacegroup.spacegroup import spacegroup_from_data
 
 from . import channel
-from .atoms import ANGSTROM, note_more_frames, protein_cell
+from .atoms import ANGSTROM, protein_cell
 from .source import FormatError, Source
-from .table import send_positions
+from .trajectory import Frame, send_frames
 
 LABELS = {
     "species": "type_symbol",
@@ -81,18 +81,28 @@ def read_cif(source: Source) -> None:
         if cell is None:
             raise FormatError("it has fractional positions, but not a whole cell")
         sites, rows = _expand(block, _sites(block, "fract"))
-        positions, vectors = sites @ cell.array, cell.array
+        models, vectors = [(sites @ cell.array, rows)], cell.array
     else:
         positions = _sites(block, "cartn")
-        models = _listed(block, "_atom_site_pdbx_pdb_model_num") or [1] * len(positions)
-        rows = [row for row, model in enumerate(models) if model == models[0]]
-        note_more_frames(len(rows) < len(positions))
-        positions = positions[rows]
+        numbers = _listed(block, "_atom_site_pdbx_pdb_model_num") or [1] * len(positions)
+        rows_of: dict[Any, list[int]] = {}
+        for row, number in enumerate(numbers):
+            rows_of.setdefault(number, []).append(row)
+        models = [(positions[rows], rows) for rows in rows_of.values()] or [(positions, [])]
         group = "".join(map(str, _listed(block, "_symmetry_space_group_name_h-m")))
         vectors = None if cell is None else protein_cell(cell, group)
     labels = {
-        name: [values[row] for row in rows]
+        name: values
         for name, tag in LABELS.items()
         if (values := _listed(block, f"_atom_site_{tag}"))
     }
-    send_positions(source, positions, labels, vectors, ANGSTROM)
+    frames = (
+        Frame(
+            places,
+            {name: [values[row] for row in rows] for name, values in labels.items()},
+            vectors,
+            has_more=len(models) > 1,
+        )
+        for places, rows in models
+    )
+    send_frames(source, frames, ANGSTROM)

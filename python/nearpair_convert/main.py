@@ -10,7 +10,7 @@ import warnings
 from . import channel, limits
 from .source import FormatError, Source
 
-PROTOCOL = "1"
+PROTOCOL = "2"
 
 # The module whose read_NAME reads each format, and what that module needs installed.
 FORMATS = {
@@ -51,10 +51,10 @@ def describe(error: BaseException, source: Source, libraries: str) -> str:
 
 
 def main() -> None:
-    if len(sys.argv) != 10 or sys.argv[1] != PROTOCOL:
+    if len(sys.argv) != 11 or sys.argv[1] != PROTOCOL:
         sys.exit("nearpair-convert is run by the nearpair command of the same version")
-    name, title, path, layer, layer_flag, decimal_mark, budget, threads = sys.argv[2:]
-    source = Source(title, path, layer, layer_flag, decimal_mark, int(budget))
+    name, title, path, layer, layer_flag, decimal_mark, frames, budget, threads = sys.argv[2:]
+    source = Source(title, path, layer, layer_flag, decimal_mark, frames == "all", int(budget))
     module, libraries = FORMATS[name]
     warnings.simplefilter("ignore")
     limits.configure_libraries(int(threads))

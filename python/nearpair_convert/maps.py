@@ -20,6 +20,7 @@ os.environ.update(
     NO_PROXY="",
     PROJ_NETWORK="OFF",
     OGR_GEOJSON_MAX_OBJ_SIZE="0",
+    OGR_GEOJSON_DATE_AS_STRING="YES",
 )
 
 import pyarrow as pa

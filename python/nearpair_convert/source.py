@@ -22,6 +22,7 @@ class Source(NamedTuple):
     layer: str
     layer_flag: str
     decimal_mark: str
+    wants_frames: bool
     memory_budget: int
 
     def open(self) -> BinaryIO:

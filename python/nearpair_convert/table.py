@@ -14,6 +14,7 @@ from . import channel, limits
 from .source import FormatError, Source
 
 NUMBERS, TEXT, LISTS = "n", "t", "l"
+FLOATS = {2: "h", 4: "f", 8: "d"}  # The types of floating-point numbers, by their size.
 MAX_COLUMNS = 1 << 20
 SAMPLE_ROWS, SAMPLE_CELLS = 1000, 10_000
 BATCH_ROWS, BATCH_VALUES = 1 << 16, 1 << 19
@@ -41,7 +42,8 @@ def column_for(name: str, values: NDArray[Any], unit: str = "", ucd: str = "") -
     if values.dtype.kind not in "fiu":
         return Column(name, TEXT, unit, ucd)
     width = int(np.prod(values.shape[1:]))
-    return Column(name, NUMBERS if width else TEXT, unit, ucd, width if width > 1 else 0)
+    kind = FLOATS.get(values.itemsize, NUMBERS) if values.dtype.kind == "f" else NUMBERS
+    return Column(name, kind if width else TEXT, unit, ucd, width if width > 1 else 0)
 
 
 def _text_of(value: object) -> str:
@@ -70,7 +72,7 @@ def _is_rounded(values: NDArray[Any]) -> bool:
     return any(int(float(value)) != value for value in large)
 
 
-def _copy_numbers(values: Values, into: NDArray[np.float64]) -> None:
+def _copy_numbers(values: Values, into: NDArray[Any]) -> None:
     if isinstance(values, list):
         values = np.array([np.nan if value is None else float(value) for value in values])
     plain = np.asarray(values).reshape(into.shape)
@@ -125,22 +127,33 @@ def _runs(axes: list[tuple[int, int] | None]) -> Iterator[tuple[int, slice, slic
         first = stop
 
 
-def send_table(
-    source: Source, columns: Sequence[Column], read: Reader, rows: int, cell: Any = None
-) -> None:
-    """`cell` has three vectors as rows, with zeros for an open one."""
-    parts = _describe(columns)
-    channel.send(channel.ROWS, struct.pack("=Q", rows))
-    if cell is not None:
-        channel.send(channel.CELL, np.asarray(cell, np.float64).tobytes())
-    _send_sample(columns, read, parts)
+def send_cell(cell: Any) -> None:
+    """It has three vectors as rows, with zeros for an open one."""
+    channel.send(channel.CELL, np.asarray(cell, np.float64).tobytes())
 
-    dimension, text_count = channel.receive_numbers(2)
+
+def send_table(
+    source: Source,
+    columns: Sequence[Column],
+    read: Reader,
+    rows: int | None,
+    cell: Any = None,
+    sample: Reader | None = None,
+) -> None:
+    """`rows` is None if it is not known. `sample` gives the first rows, if `read` works only once."""
+    parts = _describe(columns)
+    channel.send(channel.ROWS, struct.pack("=Q", rows or 0))
+    if cell is not None:
+        send_cell(cell)
+    _send_sample(columns, sample or read, parts)
+
+    dimension, size, text_count = channel.receive_numbers(3)
     axes = [parts[at] if at >= 0 else None for at in channel.receive_numbers(dimension)]
     as_text = [parts[at] for at in channel.receive_numbers(text_count)]
     runs = list(_runs(axes))
     wanted = sorted({place for place, _, _ in runs} | {place for place, _ in as_text})
-    limits.limit_memory(source.memory_budget - 8 * dimension * rows)  # The command holds those.
+    held = size * dimension * (rows or 0)  # By the command.
+    limits.limit_memory(source.memory_budget - held)
 
     values_in_row = sum(columns[place].width or 1 for place in wanted)
     sent = 0
@@ -151,7 +164,7 @@ def send_table(
         for place in wanted:
             if columns[place].width:
                 found[place] = found[place].reshape(count, -1)
-        points = np.zeros((count, dimension))
+        points = np.zeros((count, dimension), f"f{size}")
         for place, own, into in runs:
             _copy_numbers(
                 found[place][:, own] if columns[place].width else found[place], points[:, into]
@@ -159,9 +172,9 @@ def send_table(
         for place, part in as_text:
             values = found[place][:, part] if columns[place].width else found[place]
             channel.send_texts(channel.TEXTS, _texts(values))
-        channel.send(channel.POINTS, points.data)
+        channel.send(channel.POINTS, points.view(np.uint8).data)
         sent += count
-    if sent != rows:
+    if rows is not None and sent != rows:
         raise FormatError(f"it is damaged: it promises {rows} rows, but has {sent}")
 
 
@@ -177,14 +190,5 @@ def send_arrays(
     send_table(source, columns, read, rows, cell)
 
 
-def send_positions(
-    source: Source,
-    positions: NDArray[Any],
-    labels: dict[str, list[Any]] | None = None,
-    cell: Any = None,
-    unit: str = "",
-) -> None:
-    """Sends x, y and z, and then each list of labels as a column of text."""
-    labels = labels or {}
-    columns = position_columns(unit) + [Column(name, TEXT) for name in labels]
-    send_arrays(source, columns, [*np.reshape(positions, (-1, 3)).T, *labels.values()], cell)
+def send_positions(source: Source, positions: NDArray[Any]) -> None:
+    send_arrays(source, position_columns(), [*np.reshape(positions, (-1, 3)).T])

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,14 +13,15 @@ from . import channel
 from .source import Source
 
 BATCH_ROWS = 1000
+COMMA_NUMBER = re.compile(r"[\W\d]*,\d[\W\deEdD]*")
 
 
-def _text_of(cell: object, decimal_mark: str) -> str:
+def _text_of(cell: object, decimal_mark: str, has_commas: bool) -> str:
     if not isinstance(cell, float):
         return str(cell)
     text = repr(cell).removesuffix(".0")
     # Beside cells of text with decimal commas, 1.234 could pass for thousands.
-    if text[-4:-3] == "." and text[-3:].isdigit():
+    if has_commas and text[-4:-3] == "." and text[-3:].isdigit():
         text += "0"
     return text.replace(".", decimal_mark)
 
@@ -44,9 +46,12 @@ def read_workbook(source: Source) -> None:
     place = source.choose_layer("sheet", [sheet.name for sheet in sheets], has_numbers)
     rows = _rows(book.get_sheet_by_name(sheets[place].name))
     channel.send(channel.SHEET)
+    has_commas = False
     while batch := list(itertools.islice(rows, BATCH_ROWS)):
+        texts = (cell for row in batch for cell in row if isinstance(cell, str))
+        has_commas = has_commas or any(map(COMMA_NUMBER.fullmatch, texts))
         text = io.StringIO()
         csv.writer(text).writerows(
-            [_text_of(cell, source.decimal_mark) for cell in row] for row in batch
+            [_text_of(cell, source.decimal_mark, has_commas) for cell in row] for row in batch
         )
         channel.say(channel.BYTES, text.getvalue())

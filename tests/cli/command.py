@@ -38,6 +38,14 @@ class Outcome(NamedTuple):
         return list(csv.reader(io.StringIO(self.text, newline="")))[1:]
 
     @property
+    def header(self):
+        return next(csv.reader(io.StringIO(self.text, newline="")))
+
+    def column(self, title):
+        place = self.header.index(title)
+        return [row[place] for row in self.rows]
+
+    @property
     def numbers(self):
         return np.array(self.rows, float).reshape(-1, self.text.split("\n", 1)[0].count(",") + 1)
 
@@ -62,6 +70,12 @@ def run(*arguments, data=b"", status=0, memory=None, **options):
 def table(points, delimiter=",", header=None):
     rows = [delimiter.join(map(repr, row)) for row in np.asarray(points).tolist()]
     return "".join(f"{line}\n" for line in ([header] if header else []) + rows)
+
+
+def csv_text(rows, **style):
+    text = io.StringIO()
+    csv.writer(text, **style).writerows(rows)
+    return text.getvalue()
 
 
 def euclidean(a, b):

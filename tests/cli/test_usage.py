@@ -15,15 +15,20 @@ EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-hea
     --layer -h --help --version"""
 
 # Released names stay for ever: add to this table, but never remove or rename.
+POINTS = "--id --with --by --plot"
+OTHER = "--other-columns --other-layer"
+OTHER_POINTS = f"{OTHER} --other-id --other-with --other-by"
 FLAGS = {
-    "closest": "-k --sort --id --plot --other-columns --other-id --other-layer",
-    "within": "-r --radius --sort --id --plot --other-columns --other-id --other-layer",
-    "count": "-r --radius --weights --other-columns --other-weights --other-layer",
-    "neighbors": "-k -r --radius --id --plot --other-columns --other-id --other-layer",
-    "groups": "-r --radius --id --plot",
-    "mst": "--id --plot",
-    "farthest": "-k --id --plot --other-columns --other-id --other-layer",
-    "select": "--rank --quantile --other-columns --other-layer",
+    "closest": f"-k --sort {POINTS} {OTHER_POINTS}",
+    "within": f"-r --radius --sort --images {POINTS} {OTHER_POINTS}",
+    "count": f"-r --radius --weights --by {OTHER} --other-weights --other-by",
+    "neighbors": f"-k -r --radius {POINTS} {OTHER_POINTS}",
+    "thin": f"-r --radius {POINTS}",
+    "match": f"-r --radius {POINTS} {OTHER_POINTS}",
+    "groups": f"-r --radius --min-points {POINTS}",
+    "mst": f"--min-points {POINTS}",
+    "farthest": f"-k {POINTS} {OTHER_POINTS}",
+    "select": f"--rank --quantile {OTHER}",
 }
 
 
@@ -117,6 +122,14 @@ def test_version():
         ("count -r 25,000 -", "thousands"),
         ("groups -r 1 a b", "one file"),
         ("mst a b", "one file"),
+        ("mst --min-points 0 -", "at least 1"),
+        ("thin -", "needs a radius"),
+        ("match -r 1 -", "two files"),
+        ("closest --with a --with b -", "a,b,c"),
+        ("closest --other-with all -", "second file"),
+        ("closest --other-by 1 a b", "needs --by"),
+        ("count -r 1 --with all -", "does not take --with"),
+        ("select --rank 1 --by 1 -", "does not take --by"),
         ("select -", "--rank"),
         ("select --rank 1 --quantile 0 -", "one of"),
         ("select --quantile 50 -", "0 to 1"),

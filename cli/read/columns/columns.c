@@ -1,12 +1,11 @@
-/* Applies --columns, --id and --weights to a file's columns, and describes the outcome. */
+/* Applies --columns, --id, --weights and --by to a file's columns, and describes the outcome. */
 #include "read/columns/columns.h"
 
 #include "base/report.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-enum { MAX_LISTED = 40, MAX_DESCRIBED = 6 };
+enum { MAX_DESCRIBED = 6 };
 
 column_list columns_named(const name_list *names) {
     size_t count = name_list_count(names);
@@ -18,90 +17,6 @@ column_list columns_named(const name_list *names) {
 
 const char *columns_flag(const read_options *options) {
     return options->is_other ? "--other-columns" : "--columns";
-}
-
-void report_columns(const char *file, const column_list *columns, const char *problem,
-                    const char *flag) {
-    buffer list = {0};
-    size_t at = 0;
-    for (size_t listed = 0; at < columns->count && listed < MAX_LISTED; at++, listed++) {
-        const column *item = &columns->items[at];
-        buffer_print(&list, "%s%zu", at > 0 ? ", " : "", at + 1);
-        while (item->vector.size > 0 && at + 1 < columns->count &&
-               same_text(columns->items[at + 1].vector, item->vector))
-            at++;
-        if (item->vector.size > 0)
-            buffer_print(&list, "-%zu %.*s", at + 1, SHOWN(item->vector));
-        else if (item->name.size > 0)
-            buffer_print(&list, " %.*s", SHOWN(item->name));
-        else if (item->example.size > 0)
-            buffer_print(&list, " (%.*s)", SHOWN(item->example));
-    }
-    if (at < columns->count)
-        buffer_print(&list, " and so on up to %zu", columns->count);
-    report_failure(STATUS_FAILED, file, 0, "%s: choose with %s, by name or number: %s", problem,
-                   flag, buffer_string(&list));
-    buffer_free(&list);
-}
-
-static size_t count_named(const column_list *columns, span name, bool is_exact, size_t *found) {
-    size_t matches = 0;
-    for (size_t at = 0; at < columns->count; at++) {
-        span other = columns->items[at].name;
-        if (other.size == 0 || !same_text(other, name))
-            continue;
-        bool is_same_case =
-            other.size == name.size && memcmp(other.start, name.start, name.size) == 0;
-        if (is_same_case || !is_exact) {
-            *found = at;
-            matches++;
-        }
-    }
-    return matches;
-}
-
-static bool read_position(const column_list *columns, span text, size_t *index) {
-    uint64_t number;
-    if (!read_count(text, &number) || number < 1 || number > columns->count)
-        return false;
-    *index = (size_t)number - 1;
-    return true;
-}
-
-static bool find_vector(const column_list *columns, span name, size_t *first, size_t *last) {
-    size_t parts = 0;
-    for (size_t at = 0; name.size > 0 && at < columns->count; at++)
-        if (same_text(columns->items[at].vector, name) && (parts == 0 || *last + 1 == at)) {
-            *first = at - parts++;
-            *last = at;
-        }
-    return parts > 0;
-}
-
-/* Finds a column by number or name, a column of vectors, or a range such as 2-5. */
-static bool find_columns(const char *file, const column_list *columns, span wanted,
-                         const char *flag, size_t *first, size_t *last) {
-    size_t matches = read_position(columns, wanted, first);
-    if (matches == 0)
-        matches = count_named(columns, wanted, true, first);
-    if (matches == 0)
-        matches = count_named(columns, wanted, false, first);
-    if (matches == 1) {
-        *last = *first;
-        return true;
-    }
-    if (matches == 0 && find_vector(columns, wanted, first, last))
-        return true;
-    span high = wanted, low = take_until(&high, '-');
-    if (matches == 0 && read_position(columns, low, first) && read_position(columns, high, last) &&
-        *first <= *last)
-        return true;
-    buffer problem = {0};
-    buffer_print(&problem, "there is %s column \"%.*s\"", matches > 0 ? "more than one" : "no",
-                 SHOWN(wanted));
-    report_columns(file, columns, buffer_string(&problem), flag);
-    buffer_free(&problem);
-    return false;
 }
 
 static bool select_one(const char *file, const column_list *columns, const char *wanted,
@@ -194,12 +109,24 @@ static void describe(const selection *chosen, point_set *points) {
     }
 }
 
+/* Angles are converted or put together, which takes doubles. */
+static nearpair_type type_of_coordinates(const selection *chosen) {
+    stored_type type = column_of_axis(chosen, 0)->type;
+    for (size_t axis = 0; axis < chosen->dimension; axis++)
+        if (column_of_axis(chosen, axis)->type != type || chosen->angles[0].role != ROLE_NONE)
+            return NEARPAIR_DOUBLE;
+    return type == STORED_HALF    ? NEARPAIR_HALF
+           : type == STORED_FLOAT ? NEARPAIR_FLOAT
+                                  : NEARPAIR_DOUBLE;
+}
+
 bool select_columns(column_list *columns, const read_options *options, point_set *points,
                     selection *chosen) {
     *chosen = (selection){.from = columns,
                           .axes = allocate(columns->count, sizeof(size_t)),
                           .id = NO_COLUMN,
-                          .weights = NO_COLUMN};
+                          .weights = NO_COLUMN,
+                          .by = NO_COLUMN};
     for (column *item = columns->items; item < columns->items + columns->count; item++)
         item->meaning = meaning_with(item->name, item->unit, item->ucd);
     if (options->id && !select_one(points->file, columns, options->id,
@@ -207,6 +134,9 @@ bool select_columns(column_list *columns, const read_options *options, point_set
         return false;
     if (options->weights && !select_one(points->file, columns, options->weights,
                                         weights_flag(options), &chosen->weights))
+        return false;
+    if (options->by && !select_one(points->file, columns, options->by,
+                                   options->is_other ? "--other-by" : "--by", &chosen->by))
         return false;
     if (!(options->columns ? select_listed : guess_columns)(options, points->file, chosen))
         return false;
@@ -219,13 +149,16 @@ bool select_columns(column_list *columns, const read_options *options, point_set
     if (options->weights && !add_weights_as_axis(options, points, chosen))
         return false;
     points->dimension = chosen->dimension;
-    points->has_names = chosen->id != NO_COLUMN;
-    return true;
+    points->type = type_of_coordinates(chosen);
+    return select_texts(options, chosen, points);
 }
 
 bool check_cell_columns(const selection *chosen, const point_set *points) {
     const size_t *axes = chosen->axes;
-    return !is_periodic(&points->cell) ||
+    bool has_cell = is_periodic(&points->cell);
+    for (size_t at = 0; at < points->frame_cells.size / sizeof(lattice); at++)
+        has_cell |= is_periodic((const lattice *)points->frame_cells.data + at);
+    return !has_cell ||
            (chosen->dimension - points->has_weights == 3 && axes[0] == 0 && axes[1] == 1 &&
             axes[2] == 2) ||
            fail_in(points->file, 0,
@@ -234,4 +167,5 @@ bool check_cell_columns(const selection *chosen, const point_set *points) {
 
 void selection_free(selection *chosen) {
     free(chosen->axes);
+    buffer_free(&chosen->texts);
 }

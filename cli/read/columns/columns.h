@@ -1,4 +1,4 @@
-/* Choosing which of a file's columns are the coordinates, and which hold names and weights. */
+/* Choosing which of a file's columns are the coordinates, and which have other jobs. */
 #ifndef CLI_COLUMNS_H
 #define CLI_COLUMNS_H
 
@@ -22,12 +22,14 @@ typedef struct column {
     span name, unit, ucd, example; /* any may be empty */
     span vector;                   /* the name of the column of vectors that it is part of */
     column_kind kind;
+    stored_type type;
     size_t parts_after;     /* fields that go on with the same angle */
     size_t sign_number;     /* from 1, of the column with its sign or hemisphere, or 0 */
     column_meaning meaning; /* set by select_columns */
 } column;
 
-#define COLUMN_NAMED(literal) ((column){.name = {literal, sizeof(literal) - 1}})
+#define COLUMN_NAMED(literal)                                                                      \
+    ((column){.name = {literal, sizeof(literal) - 1}, .type = STORED_NUMBER})
 
 typedef struct column_list {
     column *items;
@@ -44,13 +46,18 @@ typedef struct selection {
     size_t *axes; /* the column of each coordinate, and last that of any weights */
     size_t dimension;
     size_t id;            /* or NO_COLUMN */
-    size_t weights;       /* likewise */
+    size_t weights, by;   /* likewise */
+    buffer texts;         /* a size_t for each of a point's texts: the column that it comes from */
     angle_rule angles[2]; /* where the points are on a sphere */
 } selection;
 
 /* Whether a flag has given the column another job than that of a coordinate. */
 static inline bool is_spoken_for(const selection *chosen, size_t index) {
-    return index == chosen->id || index == chosen->weights;
+    return index == chosen->id || index == chosen->weights || index == chosen->by;
+}
+
+static inline size_t kept_as_text(const selection *chosen, size_t place) {
+    return ((const size_t *)chosen->texts.data)[place];
 }
 
 static inline const column *column_of_axis(const selection *chosen, size_t axis) {
@@ -81,6 +88,15 @@ bool check_cell_columns(const selection *chosen, const point_set *points);
 
 /* The choice when --columns is not given. */
 bool guess_columns(const read_options *options, const char *file, selection *chosen);
+
+/* Lists the texts to keep for each point, once the coordinates are settled. */
+bool select_texts(const read_options *options, selection *chosen, point_set *points);
+
+/* Finds a column by number or name, a column of vectors, or a range such as 2-5. Returns how many
+ * of those fit. The second reports it if that is not one. */
+size_t match_columns(const column_list *columns, span wanted, size_t *first, size_t *last);
+bool find_columns(const char *file, const column_list *columns, span wanted, const char *flag,
+                  size_t *first, size_t *last);
 
 /* Settles the order, the units and the rules of two columns that are angles. */
 bool settle_sphere(const read_options *options, selection *chosen, point_set *points);

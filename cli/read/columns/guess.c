@@ -39,7 +39,7 @@ static void match_roles(guess *state) {
         column_meaning meaning = columns->items[at].meaning;
         role_match *match = &state->roles[meaning.role];
         column_kind kind = columns->items[at].kind;
-        if (at == state->chosen->weights || kind == COLUMN_ANGLE_PART ||
+        if (at == state->chosen->weights || at == state->chosen->by || kind == COLUMN_ANGLE_PART ||
             (is_loose(meaning) && kind >= COLUMN_TEXT))
             continue;
         if (match->count == 0 || match->rank < meaning.rank)
@@ -83,7 +83,10 @@ static bool take_cartesian(guess *state) {
 static bool is_index(const column_list *columns, size_t at) {
     const column *item = &columns->items[at];
     bool is_frame_index = at == 0 && columns->has_header && item->name.size == 0;
-    return item->meaning.role == ROLE_ID || (is_frame_index && columns->count > 1);
+    /* The command's own results start so. */
+    bool is_own_index = at == 0 && item->kind == COLUMN_COUNTER && is_word(item->name, "i") &&
+                        columns->count > 1 && !is_word(item[1].name, "j");
+    return item->meaning.role == ROLE_ID || is_own_index || (is_frame_index && columns->count > 1);
 }
 
 /* Why a numeric column might not be a coordinate, or NULL. */

@@ -3,9 +3,9 @@
  *
  * It is either a file in one of the command's own formats (a SHEET or LAS record, then BYTES), or
  * columns: a COLUMN for each, perhaps a CELL, then a SAMPLE. The command replies with its choice,
- * as 64-bit numbers: the dimension, the number of columns that it wants as text, the column of each
- * axis (or -1 if it is among those), and those columns. Each batch is a TEXTS for each of them, and
- * then POINTS. */
+ * as 64-bit numbers: the dimension, the bytes of a coordinate, the number of columns that it wants
+ * as text, the column of each axis (or -1 if it is among those), and those columns. Each batch is a
+ * TEXTS for each of them, and then POINTS. Each frame of a trajectory starts with its own CELL. */
 #ifndef CLI_ANSWER_H
 #define CLI_ANSWER_H
 
@@ -30,13 +30,20 @@ typedef enum record_tag {
     TAG_GAPS = 'G',   /* the format itself marks rows as holding no point, so they are skipped */
     TAG_SAMPLE = 'S', /* the first rows, as CSV */
     TAG_TEXTS = 'T',  /* one for each row of the batch, with a NUL after each */
-    TAG_POINTS = 'P', /* doubles, row by row */
+    TAG_POINTS = 'P', /* floating-point numbers, row by row */
 
     TAG_END = 'Z'
 } record_tag;
 
 /* The type of a column. One of lists has several numbers in a row, but no usual count. */
-enum { TYPE_NUMBERS = 'n', TYPE_TEXT = 't', TYPE_LISTS = 'l' };
+enum {
+    TYPE_NUMBERS = 'n',
+    TYPE_HALVES = 'h',
+    TYPE_FLOATS = 'f',
+    TYPE_DOUBLES = 'd',
+    TYPE_TEXT = 't',
+    TYPE_LISTS = 'l'
+};
 
 typedef struct answer_reader {
     stream *input;

@@ -22,9 +22,10 @@ typedef struct converted_table {
 
     selection chosen;
     buffer text_columns; /* a uint64_t for each column that comes as text */
-    buffer texts;        /* of the batch */
-    span *unread;        /* of each of those columns' texts */
-    field *fields;       /* the current row's texts, by column */
+    bool has_text_axes;
+    buffer texts;  /* of the batch */
+    span *unread;  /* of each of those columns' texts */
+    field *fields; /* the current row's texts, by column */
     buffer angle_store;
 } converted_table;
 
@@ -39,9 +40,7 @@ static void take_column(converted_table *self, span body) {
 
 static void take_cell(span body, lattice *cell) {
     memcpy(cell->vectors, body.start, sizeof cell->vectors);
-    for (size_t row = 0; row < 3; row++)
-        for (size_t axis = 0; axis < 3; axis++)
-            cell->is_periodic[row] |= cell->vectors[row][axis] != 0;
+    find_periodic_vectors(cell);
 }
 
 /* Reads up to the end of the sample. */
@@ -69,16 +68,25 @@ static bool read_description(converted_table *self) {
     return false;
 }
 
+static stored_type type_for(char letter) {
+    return letter == TYPE_NUMBERS   ? STORED_NUMBER
+           : letter == TYPE_HALVES  ? STORED_HALF
+           : letter == TYPE_FLOATS  ? STORED_FLOAT
+           : letter == TYPE_DOUBLES ? STORED_DOUBLE
+                                    : STORED_TEXT;
+}
+
 /* A column's type outranks what its first values look like. */
 static void apply_types(converted_table *self) {
     for (size_t at = 0; at < self->types.size; at++) {
         column *item = &self->layout.columns.items[at];
         char type = self->types.data[at];
         item->vector = name_list_get(&self->vectors, at);
+        item->type = type_for(type);
         if (item->kind == COLUMN_ANGLE_PART)
             continue;
         bool is_named = is_coordinate_role(meaning_with(item->name, item->unit, item->ucd).role);
-        if (type == TYPE_NUMBERS)
+        if (item->type != STORED_TEXT)
             item->kind = item->kind == COLUMN_COUNTER ? COLUMN_COUNTER : COLUMN_NUMBERS;
         else if (type == TYPE_LISTS || (item->kind <= COLUMN_COUNTER && !is_named))
             item->kind = COLUMN_DOUBTFUL;
@@ -86,7 +94,7 @@ static void apply_types(converted_table *self) {
 }
 
 static bool comes_as_text(const converted_table *self, size_t axis) {
-    return self->types.data[self->chosen.axes[axis]] != TYPE_NUMBERS ||
+    return column_of_axis(&self->chosen, axis)->type == STORED_TEXT ||
            is_split_angle(&self->chosen, axis);
 }
 
@@ -107,8 +115,9 @@ static void list_text_columns(converted_table *self) {
         if (is_split_angle(chosen, axis) && item->sign_number > 0)
             append_number(&self->text_columns, item->sign_number - 1);
     }
-    if (chosen->id != NO_COLUMN)
-        append_number(&self->text_columns, chosen->id);
+    self->has_text_axes = self->text_columns.size > 0;
+    for (size_t place = 0; place < self->answer->points->texts_per_point; place++)
+        append_number(&self->text_columns, kept_as_text(chosen, place));
     self->unread = allocate(count_text_columns(self), sizeof *self->unread);
     self->fields = allocate(self->types.size, sizeof *self->fields);
 }
@@ -117,6 +126,7 @@ static void list_text_columns(converted_table *self) {
 static void send_choice(const converted_table *self, int requests) {
     buffer choice = {0};
     append_number(&choice, self->chosen.dimension);
+    append_number(&choice, size_of_type(self->answer->points->type));
     append_number(&choice, count_text_columns(self));
     for (size_t axis = 0; axis < self->chosen.dimension; axis++)
         append_number(&choice, comes_as_text(self, axis) ? UINT64_MAX : self->chosen.axes[axis]);
@@ -135,18 +145,19 @@ static span text_of_axis(converted_table *self, size_t axis) {
                : trim(self->fields[index].text);
 }
 
-/* Takes the next row's texts, and reads those that are coordinates. */
-static void take_texts(converted_table *self, double *point) {
+/* Takes the next row's texts, and reads those that are coordinates, which are then doubles. */
+static void take_texts(converted_table *self, void *point) {
     const uint64_t *columns = (const uint64_t *)self->text_columns.data;
     for (size_t at = 0; at < count_text_columns(self); at++)
         self->fields[columns[at]].text = take_until(&self->unread[at], '\0');
-    for (size_t axis = 0; axis < self->chosen.dimension; axis++) {
+    for (size_t axis = 0; self->has_text_axes && axis < self->chosen.dimension; axis++) {
         if (!comes_as_text(self, axis))
             continue;
         span text = text_of_axis(self, axis);
         self->answer->points->has_rounded_integers |= is_rounded_integer(text);
-        if (!read_coordinate(text, self->layout.decimal, &self->chosen, axis, &point[axis]))
-            point[axis] = NAN;
+        double *value = (double *)point + axis;
+        if (!read_coordinate(text, self->layout.decimal, &self->chosen, axis, value))
+            *value = NAN;
     }
 }
 
@@ -193,33 +204,42 @@ static bool read_texts(converted_table *self) {
 static bool read_batch(converted_table *self) {
     answer_reader *answer = self->answer;
     point_set *points = answer->points;
-    size_t dimension = points->dimension, row_bytes = dimension * sizeof(double);
+    size_t dimension = points->dimension, row_bytes = point_bytes(points);
     if (!read_texts(self) || answer->tag != TAG_POINTS || answer->left % row_bytes != 0)
         return fail_protocol(answer);
     size_t rows = (size_t)(answer->left / row_bytes);
-    double *point = point_set_room(points, rows), *kept = point;
-    if (!point || stream_read(answer->input, (char *)point, rows * row_bytes) < answer->left)
+    char *point = point_set_room(points, rows), *kept = point;
+    if (!point || stream_read(answer->input, point, rows * row_bytes) < answer->left)
         return fail_protocol(answer);
     answer->left = 0;
-    for (size_t row = 0; row < rows; row++, point += dimension) {
+    for (size_t row = 0; row < rows; row++, point += row_bytes) {
         if (self->text_columns.size > 0)
             take_texts(self, point);
-        size_t axis = 0;
-        while (axis < dimension && isfinite(point[axis]))
-            axis++;
+        size_t axis = first_not_finite(point, points->type, dimension);
         if (axis < dimension && !self->skips_invalid)
-            return fail_at_row(self, axis, point[axis]);
+            return fail_at_row(self, axis, float_at(point, points->type, axis));
         if (axis < dimension) {
             point_set_skip(points, points->count);
             continue;
         }
         if (kept != point)
             memcpy(kept, point, row_bytes);
-        kept += dimension;
+        kept += row_bytes;
         points->count++;
-        if (points->has_names)
-            name_list_add(&points->names, self->fields[self->chosen.id].text);
+        for (size_t place = 0; place < points->texts_per_point; place++)
+            name_list_add(&points->texts, self->fields[kept_as_text(&self->chosen, place)].text);
     }
+    return true;
+}
+
+static bool read_frame_cell(answer_reader *answer) {
+    lattice cell = {0};
+    span body;
+    if (!take_record(answer, &body) || body.size != sizeof cell.vectors)
+        return fail_protocol(answer);
+    if (!answer->options->ignores_cell)
+        take_cell(body, &cell);
+    buffer_append(&answer->points->frame_cells, &cell, sizeof cell);
     return true;
 }
 
@@ -231,12 +251,12 @@ static bool read_batches(converted_table *self, int requests) {
     list_text_columns(self);
     send_choice(self, requests);
     while (next_record(self->answer) != TAG_END) {
-        if (!read_batch(self))
+        if (!(self->answer->tag == TAG_CELL ? read_frame_cell(self->answer) : read_batch(self)))
             return false;
         progress_show("read",
                       self->rows > 0 ? (double)point_set_rows(points) / (double)self->rows : -1);
     }
-    return true;
+    return check_cell_columns(&self->chosen, points);
 }
 
 static bool choose_columns(converted_table *self) {
@@ -250,7 +270,7 @@ static bool choose_columns(converted_table *self) {
               check_cell_columns(&self->chosen, points);
     bool has_text = false;
     for (size_t axis = 0; ok && axis < self->chosen.dimension; axis++)
-        has_text |= self->types.data[self->chosen.axes[axis]] != TYPE_NUMBERS;
+        has_text |= column_of_axis(&self->chosen, axis)->type == STORED_TEXT;
     if (ok && has_text && !self->layout.decimal)
         ok = find_decimal_mark(&sample, &self->chosen, points->file, &self->layout);
     if (ok)

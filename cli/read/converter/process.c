@@ -19,7 +19,7 @@
 #endif
 
 #define PROGRAM "nearpair-convert"
-#define PROTOCOL "1"
+#define PROTOCOL "2"
 
 /* The converter's descriptors, by number. What its libraries print goes to a log. */
 enum { REQUESTS, OUTPUT_LOG, ERROR_LOG, INPUT_FILE, ANSWER, DESCRIPTORS };
@@ -127,6 +127,7 @@ static pid_t start(const stream *input, const converted_format *format, const re
                              options->layer ? options->layer : "",
                              options->is_other ? "--other-layer" : "--layer",
                              options->decimal == MARK_COMMA ? "," : ".",
+                             wants_frames(options) ? "all" : "first",
                              budget,
                              threads};
     memcpy((void *)next, (const void *)request, sizeof request);

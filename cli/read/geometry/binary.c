@@ -31,13 +31,10 @@ uint64_t load_unsigned(const char *bytes, size_t size, bool is_big_endian) {
     return wide;
 }
 
-static double from_half(uint64_t bits) {
-    int exponent = (int)(bits >> 10 & 0x1F);
-    double fraction = (double)(bits & 0x3FF);
-    double size = exponent == 0x1F ? (fraction == 0 ? INFINITY : NAN)
-                  : exponent == 0  ? ldexp(fraction, -24)
-                                   : ldexp(fraction + 1024, exponent - 25);
-    return bits & 0x8000 ? -size : size;
+stored_type stored_type_of(scalar_type type) {
+    if (type.kind != 'f')
+        return is_text_type(type) ? STORED_TEXT : STORED_NUMBER;
+    return type.size == 8 ? STORED_DOUBLE : type.size == 4 ? STORED_FLOAT : STORED_HALF;
 }
 
 double load_scalar(const char *bytes, scalar_type type) {
@@ -51,7 +48,9 @@ double load_scalar(const char *bytes, scalar_type type) {
             uint32_t bits;
             float value;
         } narrow = {(uint32_t)bits};
-        return type.size == 8 ? wide.value : type.size == 4 ? narrow.value : from_half(bits);
+        return type.size == 8   ? wide.value
+               : type.size == 4 ? narrow.value
+                                : from_half((uint16_t)bits);
     }
     uint64_t sign = type.kind == 'i' ? UINT64_C(0x80) << 8 * ((type.size + 7) % 8) : 0;
     return sign ? (double)(int64_t)((bits ^ sign) - sign) : (double)bits;
@@ -62,6 +61,8 @@ static inline double load_column(const char *record, const binary_column *source
     double value;
     if (type.kind == 'f' && type.size == sizeof value && type.is_big_endian == IS_HOST_BIG_ENDIAN)
         memcpy(&value, record + source->offset, sizeof value);
+    else if (source->mask)
+        value = (record[source->offset] & source->mask) >> __builtin_ctz(source->mask);
     else
         value = load_scalar(record + source->offset, type);
     return value * source->scale + source->shift;
@@ -94,50 +95,88 @@ static void append_text(const char *bytes, scalar_type type, buffer *text) {
     }
 }
 
-static void add_name(const char *record, const binary_column *source, point_set *points) {
-    buffer *text = &points->names.text;
+/* A name from --id has a double's digits, and any other value just those of its own type. */
+static void add_text(const char *record, const binary_column *source, bool is_name,
+                     name_list *texts) {
+    buffer *text = &texts->text;
     scalar_type type = source->type;
     if (is_text_type(type)) {
         append_text(record + source->offset, type, text);
-    } else if (type.kind == 'f' || type.size < 8) {
-        double value = load_column(record, source);
-        buffer_extend_to(text, print_double(buffer_room(text, MAX_NUMBER_TEXT), value));
-    } else { /* a double would round it */
+    } else if (type.kind != 'f' && type.size == 8) { /* a double would round it */
         bool is_negative;
         uint64_t size = load_size(record, source, &is_negative);
         buffer_print(text, "%s%" PRIu64, is_negative ? "-" : "", size);
+    } else if (source->scale != 1 && !is_name) { /* the last digits would be the product's error */
+        buffer_print(text, "%.15g", load_column(record, source));
+    } else {
+        double value = load_column(record, source);
+        char *out = buffer_room(text, MAX_NUMBER_TEXT);
+        bool is_narrow = type.kind == 'f' && type.size < 8 && !is_name;
+        buffer_extend_to(text,
+                         is_narrow ? print_float(out, (float)value) : print_double(out, value));
     }
-    name_list_add(&points->names, span_of(""));
+    name_list_add(texts, span_of(""));
+}
+
+/* Whether a record holds the point just as it is to be stored. */
+static bool is_point_in_one_piece(const binary_table *table, const selection *chosen,
+                                  nearpair_type type) {
+    size_t start = table->columns[chosen->axes[0]].offset, size = size_of_type(type);
+    for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        const binary_column *source = &table->columns[chosen->axes[axis]];
+        if (source->type.kind != 'f' || source->type.size != size ||
+            source->type.is_big_endian != IS_HOST_BIG_ENDIAN ||
+            source->offset != start + axis * size)
+            return false;
+    }
+    return true;
+}
+
+static void gather_point(const char *record, const binary_table *table, const selection *chosen,
+                         point_set *points, void *point) {
+    for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        const binary_column *source = &table->columns[chosen->axes[axis]];
+        points->has_rounded_integers |= is_rounded(record, source);
+        if (points->type == NEARPAIR_DOUBLE)
+            ((double *)point)[axis] = load_column(record, source);
+        else if (points->type == NEARPAIR_FLOAT)
+            ((float *)point)[axis] = (float)load_column(record, source);
+        else
+            ((uint16_t *)point)[axis] =
+                (uint16_t)load_unsigned(record + source->offset, 2, source->type.is_big_endian);
+    }
 }
 
 bool add_records(const char *bytes, size_t count, binary_table *table, const read_options *options,
                  const selection *chosen, point_set *points) {
-    double *point = point_set_room(points, count);
+    char *point = point_set_room(points, count);
     if (!point)
         return false;
+    bool is_one_piece = is_point_in_one_piece(table, chosen, points->type);
+    size_t start = table->columns[chosen->axes[0]].offset, size = point_bytes(points);
     for (size_t row = 0; row < count; row++) {
         const char *record = bytes + row * table->stride;
-        size_t axis = 0;
-        for (; axis < chosen->dimension; axis++) {
-            point[axis] = load_column(record, &table->columns[chosen->axes[axis]]);
-            points->has_rounded_integers |= is_rounded(record, &table->columns[chosen->axes[axis]]);
-            if (!isfinite(point[axis]))
-                break;
-        }
+        if (is_one_piece)
+            memcpy(point, record + start, size);
+        else
+            gather_point(record, table, chosen, points, point);
+        size_t axis = first_not_finite(point, points->type, chosen->dimension);
         bool is_withheld = record[table->flags_offset] & table->withheld_flag;
         table->withheld += is_withheld;
         if (axis == chosen->dimension && !(is_withheld && options->skip_invalid)) {
-            point += axis;
+            point += size;
             points->count++;
-            if (points->has_names)
-                add_name(record, &table->columns[chosen->id], points);
+            for (size_t place = 0; place < points->texts_per_point; place++)
+                add_text(record, &table->columns[kept_as_text(chosen, place)],
+                         place == 0 && points->has_names, &points->texts);
         } else if (options->skip_invalid) {
             point_set_skip(points, points->count);
         } else {
             return fail_in(points->file, 0,
                            "row %zu (counting from 0) has %s in column %zu; --skip-invalid leaves "
                            "such rows out",
-                           points->count, isnan(point[axis]) ? "NaN" : "infinity",
+                           points->count,
+                           isnan(float_at(point, points->type, axis)) ? "NaN" : "infinity",
                            chosen->axes[axis] + 1);
         }
     }

@@ -14,6 +14,8 @@ static inline bool is_text_type(scalar_type type) {
     return type.kind == 'S' || type.kind == 'U';
 }
 
+stored_type stored_type_of(scalar_type type);
+
 uint64_t load_unsigned(const char *bytes, size_t size, bool is_big_endian);
 double load_scalar(const char *bytes, scalar_type type);
 
@@ -22,6 +24,7 @@ typedef struct binary_column {
     size_t offset;
     scalar_type type;
     double scale, shift;
+    unsigned char mask; /* the bits of a byte that hold it, or 0 if it is not packed */
 } binary_column;
 
 typedef struct binary_table {

@@ -1,5 +1,5 @@
 /* Reads the points of ASPRS LAS 1.0 to 1.5. Every record format starts with X, Y and Z. */
-#include "read/geometry/binary.h"
+#include "read/geometry/las_fields.h"
 
 #include "base/report.h"
 
@@ -40,9 +40,9 @@ enum { VLR_WKT = 2112, VLR_GEO_KEYS = 34735 };
 enum { GEO_KEY_SIZE = 8, AT_KEY_VALUE = 6, KEY_MODEL_TYPE = 1024, MODEL_GEOGRAPHIC = 2 };
 
 typedef struct las {
-    binary_column axes[3];
+    binary_column layout[MAX_LAS_COLUMNS];
     binary_table table;
-    uint64_t header_size, data_start, vlr_count, first_evlr, evlr_count;
+    uint64_t format, header_size, data_start, vlr_count, first_evlr, evlr_count;
     bool is_geographic;
 } las;
 
@@ -59,7 +59,7 @@ static bool read_axes(const char *file, span header, binary_column axes[3]) {
     for (size_t axis = 0; axis < 3; axis++) {
         axes[axis] = (binary_column){4 * axis, integer,
                                      load_scalar(header.start + AT_SCALES + 8 * axis, real),
-                                     load_scalar(header.start + AT_OFFSETS + 8 * axis, real)};
+                                     load_scalar(header.start + AT_OFFSETS + 8 * axis, real), 0};
         if (axes[axis].scale == 0 || !isfinite(axes[axis].scale) || !isfinite(axes[axis].shift))
             return fail_in(file, 0, "the LAS header has an unusable scale or offset");
     }
@@ -90,21 +90,22 @@ static bool read_header(stream *input, las *self) {
     int major = (int)load(header, AT_VERSION, 1), minor = (int)load(header, AT_VERSION + 1, 1);
     if (major != 1 || minor > 5)
         return fail_in(input->name, 0, "it is LAS %d.%d; 1.0 to 1.5 are read", major, minor);
-    uint64_t format = load(header, AT_RECORD_FORMAT, 1);
+    self->format = load(header, AT_RECORD_FORMAT, 1);
     self->header_size = load(header, AT_HEADER_SIZE, 2);
     self->data_start = load(header, AT_POINT_DATA, 4);
     self->vlr_count = load(header, AT_VLR_COUNT, 4);
-    self->table = (binary_table){.columns = self->axes,
+    self->table = (binary_table){.columns = self->layout,
                                  .stride = (size_t)load(header, AT_RECORD_SIZE, 2),
                                  .count = load(header, AT_LEGACY_COUNT, 4),
                                  .flags_offset = AT_FLAGS};
     if (minor > 0)
-        self->table.withheld_flag = format < FIRST_NEW_FORMAT ? OLD_WITHHELD_BIT : WITHHELD_BIT;
+        self->table.withheld_flag =
+            self->format < FIRST_NEW_FORMAT ? OLD_WITHHELD_BIT : WITHHELD_BIT;
     size_t least = minor >= 4 ? HEADER_SIZE : OLD_HEADER_SIZE;
     if (header.size < least || self->header_size < least || self->data_start < self->header_size ||
         self->table.stride < SMALLEST_RECORD)
         return fail_in(input->name, 0, "the LAS header is damaged: its sizes do not fit together");
-    return read_axes(input->name, header, self->axes) &&
+    return read_axes(input->name, header, self->layout) &&
            (minor < 4 || settle_count(input->name, header, self));
 }
 
@@ -172,8 +173,9 @@ bool read_las(stream *input, const read_options *options, point_set *points) {
     las self = {0};
     if (!read_header(input, &self) || !skip_to_points(input, &self))
         return false;
-    column items[] = {COLUMN_NAMED("x"), COLUMN_NAMED("y"), COLUMN_NAMED("z")};
-    column_list columns = {items, COUNT_OF(items), true, false};
+    column items[MAX_LAS_COLUMNS] = {COLUMN_NAMED("x"), COLUMN_NAMED("y"), COLUMN_NAMED("z")};
+    size_t others = list_las_fields(self.format, self.table.stride, items + 3, self.layout + 3);
+    column_list columns = {items, 3 + others, true, false};
     selection chosen;
     bool ok = select_columns(&columns, options, points, &chosen) &&
               read_records(input, &self.table, options, &chosen, points);

@@ -20,21 +20,29 @@ static column_list list_columns(const npy_array *array) {
     for (size_t at = 0; at < columns.count; at++) {
         scalar_type type = layout_of(array)[at].type;
         columns.items[at].kind = type.kind && !is_text_type(type) ? COLUMN_NUMBERS : COLUMN_TEXT;
+        columns.items[at].type = stored_type_of(type);
     }
+    if (columns.count > 1 && is_word(columns.items[0].name, "i") &&
+        layout_of(array)[0].type.kind == 'i' && !is_word(columns.items[1].name, "j"))
+        columns.items[0].kind = COLUMN_COUNTER; /* as in the command's own results */
     return columns;
 }
 
 static bool check_types(const npy_array *array, const selection *chosen) {
     for (size_t axis = 0; axis < chosen->dimension; axis++) {
         const column *item = &chosen->from->items[chosen->axes[axis]];
-        if (item->kind != COLUMN_NUMBERS)
+        if (item->kind > COLUMN_COUNTER)
             return fail_in(array->file, 0,
                            "the field %.*s is not an integer or a float of up to 64 bits",
                            SHOWN(item->name));
     }
-    return chosen->id == NO_COLUMN || layout_of(array)[chosen->id].type.kind ||
-           fail_in(array->file, 0, "the field %.*s is neither a number nor text",
-                   SHOWN(chosen->from->items[chosen->id].name));
+    for (size_t place = 0; place < chosen->texts.size / sizeof(size_t); place++) {
+        size_t index = kept_as_text(chosen, place);
+        if (!layout_of(array)[index].type.kind)
+            return fail_in(array->file, 0, "the field %.*s is neither a number nor text",
+                           SHOWN(chosen->from->items[index].name));
+    }
+    return true;
 }
 
 /* The last column ends the file, so the whole array must be in memory before any point is. */

@@ -76,7 +76,7 @@ static bool read_type(span text, scalar_type *type) {
 
 static void add_column(npy_array *array, span name, scalar_type type) {
     name_list_add(&array->names, name);
-    buffer_append(&array->layout, &(binary_column){array->record_size, type, 1, 0},
+    buffer_append(&array->layout, &(binary_column){array->record_size, type, 1, 0, 0},
                   sizeof(binary_column));
     array->record_size += type.size;
 }

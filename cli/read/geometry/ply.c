@@ -202,7 +202,7 @@ static bool read_binary_vertices(ply *self, const read_options *options, const s
         const property *item = property_at(self, at);
         if (item->length_type.kind)
             continue;
-        *next++ = (binary_column){table.stride, item->type, 1, 0};
+        *next++ = (binary_column){table.stride, item->type, 1, 0, 0};
         table.stride += item->type.size;
     }
     bool ok = vertices->has_lists || read_records(self->input, &table, options, chosen, points);
@@ -228,12 +228,24 @@ static void warn_of_surplus(const ply *self) {
                 self->input->name);
 }
 
+/* ASCII numbers keep every digit of their text, whatever type the header gives them. */
+static void set_types(const ply *self, column *next) {
+    const element *vertices = last_element(self);
+    for (size_t at = vertices->first; at < vertices->end; at++) {
+        const property *item = property_at(self, at);
+        if (!item->length_type.kind)
+            next++->type = self->is_ascii ? STORED_NUMBER : stored_type_of(item->type);
+    }
+}
+
 bool read_ply(stream *input, const read_options *options, point_set *points) {
     ply self = {.input = input};
     selection chosen = {0};
     bool ok = read_header(&self);
     column_list columns = columns_named(&self.names);
     columns.may_have_attributes = true;
+    if (ok)
+        set_types(&self, columns.items);
     ok = ok && select_columns(&columns, options, points, &chosen) &&
          skip_elements_before_vertices(&self) &&
          (self.is_ascii ? read_ascii_vertices : read_binary_vertices)(&self, options, &chosen,

@@ -119,9 +119,10 @@ static bool read_nodes(stream *input, const read_options *options, instance *sel
 
 /* GEO writes 12 degrees 30 minutes as 12.30. */
 static void convert_minutes(point_set *points) {
+    double *angles = points->coordinates;
     for (size_t at = 0; at < points->count * points->dimension; at++) {
-        double degrees = trunc(points->coordinates[at]);
-        points->coordinates[at] = degrees + (points->coordinates[at] - degrees) * 100 / 60;
+        double degrees = trunc(angles[at]);
+        angles[at] = degrees + (angles[at] - degrees) * 100 / 60;
     }
 }
 

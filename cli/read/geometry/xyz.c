@@ -1,64 +1,36 @@
-/* Reads the first frame of chemistry's XYZ and extended XYZ. Plain columns are read as a table. */
-#include "read/text_row.h"
+/* Reads chemistry's XYZ and extended XYZ: the first frame, or with --by frame all of them. Plain
+ * columns are read as a table. */
+#include "read/geometry/xyz_comment.h"
 
 #include "base/report.h"
+#include "base/text_set.h"
 #include "read/geometry/stated_count.h"
+#include "read/text_row.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
 
-enum { LAST_ELEMENT = 118, MAX_PROPERTY_COLUMNS = 1 << 16 };
+enum { LAST_ELEMENT = 118, SPECIES_COLUMN = 3, FIXED_COLUMNS = 4, PEEKED_BYTES = 1 << 12 };
 
-/* Where an atom's line holds its values. */
-typedef struct atom_layout {
-    size_t species, position; /* the first may be NO_COLUMN */
-} atom_layout;
+/* The columns are x, y, z, species, the first frame's other properties, and perhaps frame. */
+typedef struct xyz {
+    stream *input;
+    const read_options *options;
+    point_set *points;
+    atom_layout first_layout;
+    column_list columns;
+    text_set other_names; /* of the columns after the species */
+    size_t frame_column;  /* or NO_COLUMN */
+    selection chosen;
+    span *fields;
 
-/* Takes a bare word, or the inside of quotes, braces or nested brackets. */
-static span take_token(span *rest) {
-    const char *at = rest->start, *end = span_end(*rest), *start = at;
-    if (at == end || !is_one_of(*at, "\"'{[")) {
-        while (at < end && !is_blank(*at) && *at != '=')
-            at++;
-        *rest = span_between(at, end);
-        return span_between(start, at);
-    }
-    char open = *at++, close = (char)(open == '{' ? '}' : open == '[' ? ']' : open);
-    for (size_t depth = 1; at < end; at++) {
-        if (*at == '\\' && at + 1 < end)
-            at++;
-        else if (*at == close && --depth == 0)
-            break;
-        else if (*at == open)
-            depth++;
-    }
-    *rest = span_between(at + (at < end), end);
-    return span_between(start + 1, at);
-}
-
-/* Finds a key=value pair of the comment line. */
-static bool find_value(span rest, const char *key, span *value) {
-    while ((rest = trim(rest)).size > 0) {
-        span name = take_token(&rest);
-        if (!starts_with(rest = trim(rest), "="))
-            continue;
-        rest = trim(span_after(rest, 1));
-        *value = take_token(&rest);
-        if (is_word(name, key))
-            return true;
-    }
-    return false;
-}
-
-static span take_array_item(span *rest) {
-    static const char separators[] = " \t,[]";
-    while (rest->size > 0 && is_one_of(rest->start[0], separators))
-        *rest = span_after(*rest, 1);
-    span item = {rest->start, 0};
-    while (item.size < rest->size && !is_one_of(item.start[item.size], separators))
-        item.size++;
-    *rest = span_after(*rest, item.size);
-    return item;
-}
+    uint64_t frame, count, count_line; /* these are of the frame being read */
+    buffer properties;
+    size_t species, position;
+    buffer column_of;     /* a size_t for each word of a line, which may be NO_COLUMN */
+    lattice cell, listed; /* from the comment, and from lines of vectors */
+} xyz;
 
 static bool has_position_after_first_word(span line) {
     double value;
@@ -101,62 +73,6 @@ bool is_xyz(span start) {
            !has_header_names(comment);
 }
 
-static bool read_properties(const stream *input, span rest, atom_layout *layout) {
-    *layout = (atom_layout){NO_COLUMN, NO_COLUMN};
-    for (size_t first = 0; rest.size > 0;) {
-        span name = take_until(&rest, ':');
-        uint64_t count;
-        take_until(&rest, ':');
-        if (!read_count(take_until(&rest, ':'), &count) || count > MAX_PROPERTY_COLUMNS)
-            return fail_in(input->name, input->line, "Properties is not a list of name:type:count");
-        if (is_word(name, "species") || (is_word(name, "Z") && layout->species == NO_COLUMN))
-            layout->species = first;
-        if (is_word(name, "pos|positions") && count == 3)
-            layout->position = first;
-        first += (size_t)count;
-    }
-    return layout->position != NO_COLUMN ||
-           fail_in(input->name, input->line, "Properties has no pos:R:3");
-}
-
-/* Nine numbers are three vectors, and three are the diagonal. */
-static bool read_lattice(const stream *input, span rest, lattice *cell) {
-    double numbers[10];
-    size_t count = 0;
-    bool ok = true;
-    for (span item; ok && count < COUNT_OF(numbers) && (item = take_array_item(&rest)).size > 0;)
-        ok = read_number(item, MARK_POINT, &numbers[count++]);
-    if (!ok || (count != 9 && count != 3))
-        return fail_in(input->name, input->line,
-                       "Lattice is not nine numbers; --box none ignores it");
-    for (size_t at = 0; at < count; at++)
-        cell->vectors[count == 3 ? at : at / 3][at % 3] = numbers[at];
-    for (size_t axis = 0; axis < 3; axis++) {
-        const double *vector = cell->vectors[axis];
-        cell->is_periodic[axis] = vector[0] != 0 || vector[1] != 0 || vector[2] != 0;
-    }
-    return true;
-}
-
-static bool read_cell(const stream *input, span comment, lattice *cell) {
-    span value;
-    if (!find_value(comment, "Lattice", &value))
-        return true;
-    if (!read_lattice(input, value, cell))
-        return false;
-    if (!find_value(comment, "pbc", &value))
-        return true;
-    span flag = take_array_item(&value);
-    bool is_for_all = value.size == 0;
-    for (size_t axis = 0; axis < 3; axis++) {
-        if (!is_word(flag, "T|True|1|F|False|0"))
-            return fail_in(input->name, input->line, "pbc is not three of T and F");
-        cell->is_periodic[axis] &= is_word(flag, "T|True|1");
-        flag = is_for_all ? flag : take_array_item(&value);
-    }
-    return true;
-}
-
 /* ASE and ADF give the cell as lines VEC1 to VEC3 after the atoms, and Gaussian and MOPAC as Tv. */
 static bool is_cell_vector(span line) {
     return is_word(take_word(&line), "VEC1|VEC2|VEC3|Tv");
@@ -179,78 +95,193 @@ static bool read_cell_vector(const stream *input, span line, lattice *cell) {
     return true;
 }
 
+/* Plain XYZ names nothing after the position, so the first atom shows how many words there are. */
+static void imply_properties(stream *input, buffer *properties) {
+    span ahead = stream_peek(input, PEEKED_BYTES);
+    ahead.size = ahead.size < PEEKED_BYTES ? ahead.size : PEEKED_BYTES;
+    span atom = take_line(&ahead);
+    buffer_print(properties, "species:S:1:pos:R:3");
+    for (size_t at = FIXED_COLUMNS, words = count_words(take_until(&atom, '#')); at < words; at++)
+        buffer_print(properties, ":column_%zu:?:1", at + 1);
+}
+
+static stored_type type_for(char letter) {
+    return is_one_of(letter, "RI") ? STORED_NUMBER : letter == '?' ? STORED_UNKNOWN : STORED_TEXT;
+}
+
+static bool choose_columns(xyz *self) {
+    static const char *const ucds[] = {"pos.cartesian.x;meta.main", "pos.cartesian.y;meta.main",
+                                       "pos.cartesian.z;meta.main"};
+    const atom_layout *layout = &self->first_layout;
+    column fixed[] = {COLUMN_NAMED("x"), COLUMN_NAMED("y"), COLUMN_NAMED("z"),
+                      COLUMN_NAMED("species")};
+    column *items = allocate(FIXED_COLUMNS + layout->types.size + 1, sizeof *items);
+    memcpy(items, fixed, sizeof fixed);
+    for (size_t axis = 0; axis < 3; axis++)
+        items[axis].ucd = span_of(ucds[axis]);
+    items[SPECIES_COLUMN].type = STORED_TEXT;
+    size_t count = FIXED_COLUMNS;
+    bool adds_frame = wants_frames(self->options);
+    for (size_t word = 0; word < layout->types.size; word++) {
+        span name = name_list_get(&layout->names, word);
+        if (name.size == 0 || text_set_has(&self->other_names, name))
+            continue;
+        text_set_add(&self->other_names, name);
+        adds_frame &= !is_word(name, "frame");
+        items[count++] = (column){.name = name,
+                                  .vector = name_list_get(&layout->vectors, word),
+                                  .type = type_for(layout->types.data[word])};
+    }
+    self->frame_column = adds_frame ? count : NO_COLUMN;
+    if (adds_frame)
+        items[count++] = COLUMN_NAMED("frame");
+    self->columns = (column_list){items, count, true, false};
+    self->fields = allocate(count, sizeof *self->fields);
+    return select_columns(&self->columns, self->options, self->points, &self->chosen);
+}
+
+/* Frames may differ in their properties, which are matched by name. */
+static void place_words(xyz *self, const atom_layout *layout) {
+    self->species = layout->species;
+    self->position = layout->position;
+    self->column_of.size = 0;
+    for (size_t word = 0; word < layout->types.size; word++) {
+        span name = name_list_get(&layout->names, word);
+        size_t index = text_set_has(&self->other_names, name)
+                           ? FIXED_COLUMNS + text_set_add(&self->other_names, name)
+                           : NO_COLUMN;
+        buffer_append(&self->column_of, &index, sizeof index);
+    }
+}
+
+static bool read_comment(xyz *self) {
+    stream *input = self->input;
+    span line, value;
+    self->count_line = input->line;
+    if (!stream_line(input, &line))
+        return fail_in(input->name, input->line,
+                       "it is truncated: a comment must follow the number of atoms");
+    self->cell = self->listed = (lattice){0};
+    if (!self->options->ignores_cell && !read_cell(input, line, &self->cell))
+        return false;
+    bool is_declared = find_value(line, "Properties", &value);
+    if (is_declared && self->frame > 0 && same_bytes(value, buffer_span(&self->properties)))
+        return true;
+    self->properties.size = 0;
+    if (is_declared)
+        buffer_append(&self->properties, value.start, value.size);
+    else
+        imply_properties(input, &self->properties);
+    atom_layout later = {0}, *layout = self->frame == 0 ? &self->first_layout : &later;
+    bool ok = read_properties(input, buffer_span(&self->properties), layout) &&
+              (self->frame > 0 || choose_columns(self));
+    if (ok)
+        place_words(self, layout);
+    atom_layout_free(&later);
+    return ok;
+}
+
+static void split_atom(xyz *self, span line) {
+    const size_t *column_of = (const size_t *)self->column_of.data;
+    for (size_t at = 0; at < self->columns.count; at++)
+        if (at != self->frame_column)
+            self->fields[at] = (span){"", 0};
+    span word;
+    for (size_t at = 0;
+         at < self->column_of.size / sizeof(size_t) && (word = take_word(&line)).size > 0; at++) {
+        if (at >= self->position && at < self->position + 3)
+            self->fields[at - self->position] = word;
+        else if (at == self->species)
+            self->fields[SPECIES_COLUMN] = word;
+        if (column_of[at] != NO_COLUMN)
+            self->fields[column_of[at]] = word;
+    }
+}
+
 /* Some writers count the cell's vectors among the atoms. */
-static bool read_atoms(stream *input, uint64_t count, atom_layout layout,
-                       const read_options *options, const selection *chosen, point_set *points,
-                       lattice *listed) {
-    for (uint64_t done = 0; done < count; done++) {
-        span line, fields[4] = {span_of(""), span_of(""), span_of(""), span_of("")};
+static bool read_atoms(xyz *self) {
+    stream *input = self->input;
+    char frame[24];
+    snprintf(frame, sizeof frame, "%" PRIu64, self->frame);
+    if (self->frame_column != NO_COLUMN)
+        self->fields[self->frame_column] = span_of(frame);
+    if (self->frame == 0 && !check_stated_count(input, self->count, 1, self->points))
+        return false;
+    for (uint64_t done = 0; done < self->count; done++) {
+        span line;
         if (!stream_line(input, &line)) {
-            report_early_end(input, count, done);
-            return false;
+            if (self->frame == 0)
+                report_early_end(input, self->count, done);
+            return fail_in(input->name, self->count_line,
+                           "it is truncated: frame %s promises %" PRIu64
+                           " atoms, but ends after %" PRIu64,
+                           frame, self->count, done);
         }
-        if (done + 3 >= count && is_cell_vector(line)) {
-            if (!read_cell_vector(input, line, listed))
+        if (done + 3 >= self->count && is_cell_vector(line)) {
+            if (!read_cell_vector(input, line, &self->listed))
                 return false;
             continue;
         }
-        span word;
-        for (size_t at = 0; (word = take_word(&line)).size > 0; at++) {
-            if (at >= layout.position && at < layout.position + 3)
-                fields[at - layout.position] = word;
-            else if (at == layout.species)
-                fields[3] = word;
-        }
-        if (!add_text_row(input, options, chosen, fields, points))
+        split_atom(self, line);
+        if (!add_text_row(input, self->options, &self->chosen, self->fields, self->points))
             return false;
     }
     return true;
 }
 
-/* More atoms here would mean that the count was wrong, and that some were about to be lost. */
-static bool read_what_follows(stream *input, uint64_t count, lattice *listed) {
-    uint64_t next_count;
+/* Reads up to the next frame's count, if there is one. More atoms here would mean that the last
+ * count was wrong, and that some were about to be lost. */
+static bool read_what_follows(xyz *self, bool *has_more) {
+    stream *input = self->input;
     span line;
-    for (;;) {
+    for (*has_more = false;;) {
         if (!stream_filled_line(input, &line))
             return true;
         if (!is_cell_vector(line))
             break;
-        if (!read_cell_vector(input, line, listed))
+        if (!read_cell_vector(input, line, &self->listed))
             return false;
     }
-    if (read_count(line, &next_count))
-        note("%s: there are more frames; only the first is used", input->name);
-    else if (!has_position_after_first_word(line))
-        warning("%s: the text from line %" PRIu64 " on is ignored", input->name, input->line);
-    else
+    if (has_position_after_first_word(line))
         return fail_in(input->name, input->line,
-                       "there are more atoms than the %" PRIu64 " that line 1 promises", count);
+                       "there are more atoms than the %" PRIu64 " that line %" PRIu64 " promises",
+                       self->count, self->count_line);
+    *has_more = read_count(line, &self->count);
+    if (!*has_more)
+        warning("%s: the text from line %" PRIu64 " on is ignored", input->name, input->line);
     return true;
 }
 
-bool read_xyz(stream *input, const read_options *options, point_set *points) {
-    span line, value;
-    uint64_t count;
-    if (!stream_line(input, &line) || !read_count(trim(line), &count) || !stream_line(input, &line))
-        return fail_in(input->name, 1, "an XYZ file starts with the number of atoms and a comment");
-    atom_layout layout = {0, 1};
-    if ((find_value(line, "Properties", &value) && !read_properties(input, value, &layout)) ||
-        (!options->ignores_cell && !read_cell(input, line, &points->cell)))
-        return false;
+static bool read_frames(xyz *self) {
+    for (bool has_more = true; has_more; self->frame++) {
+        if (!read_comment(self) || !read_atoms(self) || !read_what_follows(self, &has_more))
+            return false;
+        if (is_periodic(&self->listed) && !self->options->ignores_cell)
+            self->cell = self->listed;
+        if (self->frame_column == NO_COLUMN) {
+            self->points->cell = self->cell;
+            if (has_more)
+                note("%s: there are more frames; only the first is used, and --by frame reads all",
+                     self->input->name);
+            break;
+        }
+        buffer_append(&self->points->frame_cells, &self->cell, sizeof self->cell);
+    }
+    return check_cell_columns(&self->chosen, self->points);
+}
 
-    column items[] = {COLUMN_NAMED("x"), COLUMN_NAMED("y"), COLUMN_NAMED("z"),
-                      COLUMN_NAMED("species")};
-    column_list columns = {items, COUNT_OF(items), true, false};
-    selection chosen;
-    lattice listed = {0};
-    bool ok = select_columns(&columns, options, points, &chosen) &&
-              check_stated_count(input, count, 1, points) &&
-              read_atoms(input, count, layout, options, &chosen, points, &listed) &&
-              read_what_follows(input, count, &listed);
-    if (is_periodic(&listed) && !options->ignores_cell)
-        points->cell = listed;
-    ok = ok && check_cell_columns(&chosen, points);
-    selection_free(&chosen);
+bool read_xyz(stream *input, const read_options *options, point_set *points) {
+    xyz self = {.input = input, .options = options, .points = points};
+    span line;
+    if (!stream_line(input, &line) || !read_count(trim(line), &self.count))
+        return fail_in(input->name, 1, "an XYZ file starts with the number of atoms and a comment");
+    bool ok = read_frames(&self);
+    selection_free(&self.chosen);
+    atom_layout_free(&self.first_layout);
+    text_set_free(&self.other_names);
+    free(self.columns.items);
+    free(self.fields);
+    buffer_free(&self.properties);
+    buffer_free(&self.column_of);
     return ok;
 }

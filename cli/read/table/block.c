@@ -37,23 +37,24 @@ ALWAYS_INLINE const char *skip_plain_field(const char *at, char delimiter, bool 
 }
 
 /* Reads a row of exactly the expected fields whose coordinates need no rewriting. Returns its line
- * end, or NULL for any other row. */
+ * end, or NULL for any other row. `fields` is NULL if no text is kept. */
 ALWAYS_INLINE const char *parse_plain_row(const row_rules *rules, const char *at, const char *end,
-                                          bool by_blanks, double *point, field *name) {
+                                          bool by_blanks, double *point, field *fields) {
     const char delimiter = rules->delimiter;
     for (size_t index = 0;; at += !by_blanks) {
         size_t axis = rules->axis_of[index];
         at = skip_spaces(at, by_blanks);
+        field found = {{at, 0}, false};
         if (axis != NO_COLUMN) {
             at = parse_double(at, end, &point[axis]);
+            found.text.size = at ? (size_t)(at - found.text.start) : 0;
             if (at && fabs(point[axis]) >= 0x1p53 && fabs(point[axis]) <= 0x1p64)
                 return NULL; /* perhaps a rounded integer */
         } else {
-            field other;
-            at = skip_plain_field(at, delimiter, by_blanks, &other);
-            if (at && index == rules->chosen->id)
-                *name = other;
+            at = skip_plain_field(at, delimiter, by_blanks, &found);
         }
+        if (fields)
+            fields[index] = found;
         if (!at || (by_blanks && !ends_field(*at, delimiter, true)))
             return NULL;
         at = skip_spaces(at, by_blanks);
@@ -64,19 +65,38 @@ ALWAYS_INLINE const char *parse_plain_row(const row_rules *rules, const char *at
     }
 }
 
-static void keep_point(const row_rules *rules, table_block *block, field name, span row) {
-    block->coordinates.size += rules->chosen->dimension * sizeof(double);
-    block->count++;
-    block->last_row = row;
-    if (rules->chosen->id == NO_COLUMN)
-        return;
-    if (!name.is_quoted)
-        name.text = trim(name.text);
-    add_field_as_name(&block->names, name);
-}
-
 static field field_at(const record *row, size_t index) {
     return index < row->count ? row->fields[index] : (field){span_of(""), false};
+}
+
+/* Free text at the end of a line, such as New York, spreads over several fields. */
+static field rest_of_row(const record *row, size_t index) {
+    field first = row->fields[index], last = row->fields[row->used - 1];
+    return (field){
+        span_between(first.text.start - first.is_quoted, span_end(last.text) + last.is_quoted),
+        false};
+}
+
+static void keep_texts(const row_rules *rules, table_block *block, const record *row) {
+    bool is_joined = rules->carries_last && row->used > rules->width;
+    block->joined_rows += is_joined;
+    for (size_t place = 0; place < rules->text_count; place++) {
+        size_t index = kept_as_text(rules->chosen, place);
+        field kept =
+            is_joined && index + 1 == rules->width ? rest_of_row(row, index) : field_at(row, index);
+        if (!kept.is_quoted)
+            kept.text = trim(kept.text);
+        add_field_as_name(&block->texts, kept);
+    }
+}
+
+ALWAYS_INLINE void keep_point(const row_rules *rules, table_block *block, const record *row,
+                              span text) {
+    block->coordinates.size += rules->chosen->dimension * sizeof(double);
+    block->count++;
+    block->last_row = text;
+    if (rules->text_count > 0)
+        keep_texts(rules, block, row);
 }
 
 static span without_comment(span text) {
@@ -138,8 +158,7 @@ static const char *parse_any_row(const row_rules *rules, span text, double *poin
     if (is_row) {
         row_fault fault = convert_fields(rules, &row, point, block);
         if (fault == FAULT_NONE) {
-            keep_point(rules, block, field_at(&row, rules->chosen->id),
-                       span_between(text.start, row.next));
+            keep_point(rules, block, &row, span_between(text.start, row.next));
             block->marked_rows += is_marked;
         } else if (!is_marked && rules->skip_invalid && fault != FAULT_DECIMAL_MARK) {
             buffer_append(&block->skips, &block->count, sizeof block->count);
@@ -158,22 +177,24 @@ static const char *parse_any_row(const row_rules *rules, span text, double *poin
 }
 
 ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool by_blanks) {
-    size_t id = rules->chosen->id, point_bytes = rules->chosen->dimension * sizeof(double);
-    bool may_be_plain =
-        rules->decimal != MARK_COMMA && (id == NO_COLUMN || rules->axis_of[id] == NO_COLUMN);
+    size_t row_bytes = rules->chosen->dimension * sizeof(double);
+    bool may_be_plain = rules->decimal != MARK_COMMA;
+    field *fields = rules->text_count == 0
+                        ? NULL
+                        : (field *)buffer_room(&block->plain_store, rules->width * sizeof(field));
+    const record plain = {.fields = fields, .count = rules->width, .used = rules->width};
     for (size_t axis = 0; axis < rules->chosen->dimension && axis < 2; axis++)
         may_be_plain &= !is_split_angle(rules->chosen, axis);
     const char *at = block->text.data, *end = at + block->text.size;
     while (at && at < end) {
-        double *point = (double *)buffer_room(&block->coordinates, point_bytes);
+        double *point = (double *)buffer_room(&block->coordinates, row_bytes);
         span rest = span_between(at, end);
-        field name = {0};
         const char *stop = NULL;
         if (may_be_plain && (rules->axis_of[0] != NO_COLUMN || !is_comment(rest)))
-            stop = parse_plain_row(rules, at, end, by_blanks, point, &name);
+            stop = parse_plain_row(rules, at, end, by_blanks, point, fields);
         if (stop) {
             at = after_line_end(stop, end);
-            keep_point(rules, block, name, span_between(rest.start, at));
+            keep_point(rules, block, &plain, span_between(rest.start, at));
             block->lines++;
         } else {
             at = parse_any_row(rules, rest, point, block);
@@ -183,8 +204,8 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
 
 void parse_block(const row_rules *rules, table_block *block) {
     block->coordinates.size = block->skips.size = 0;
-    block->names.text.size = block->names.ends.size = 0;
-    block->count = block->lines = block->marked_rows = 0;
+    block->texts.text.size = block->texts.ends.size = 0;
+    block->count = block->lines = block->marked_rows = block->joined_rows = 0;
     block->has_rounded_integers = block->has_hollow_row = false;
     if (rules->delimiter == BLANKS)
         parse_rows(rules, block, true);
@@ -196,7 +217,8 @@ void table_block_free(table_block *block) {
     buffer_free(&block->text);
     buffer_free(&block->coordinates);
     buffer_free(&block->skips);
-    name_list_free(&block->names);
+    name_list_free(&block->texts);
+    buffer_free(&block->plain_store);
     buffer_free(&block->field_store);
     buffer_free(&block->angle_store);
 }

@@ -27,7 +27,7 @@ typedef struct row_reader {
     bool has_long_line;
 
     point_set *points; /* and these for delivering */
-    uint64_t line, input_bytes, delivered_bytes, marked_rows;
+    uint64_t line, input_bytes, delivered_bytes, marked_rows, joined_rows;
     uint64_t hollow_line; /* of the first row of empty fields, or 0 */
     size_t hollow_count;  /* the points before it */
     buffer last_row;
@@ -132,8 +132,7 @@ static bool deliver_block(void *context, void *memory) {
     }
     for (size_t at = 0; at < block->skips.size / sizeof(size_t); at++)
         point_set_skip(points, points->count + ((const size_t *)block->skips.data)[at]);
-    for (size_t at = 0; at < name_list_count(&block->names); at++)
-        name_list_add(&points->names, name_list_get(&block->names, at));
+    name_list_add_all(&points->texts, &block->texts);
     double *room = point_set_room(points, block->count);
     if (!room)
         return false;
@@ -144,6 +143,7 @@ static bool deliver_block(void *context, void *memory) {
         buffer_append(&self->last_row, block->last_row.start, block->last_row.size);
     }
     self->marked_rows += block->marked_rows;
+    self->joined_rows += block->joined_rows;
     self->delivered_bytes += block->text.size;
     bool is_sized = self->input_bytes != UNKNOWN_SIZE;
     progress_show("read",
@@ -158,9 +158,9 @@ static void release_block(void *block) {
 /* Whether the last point is the sum of the others on some axis, to a spreadsheet's rounding. */
 static bool ends_with_sum(const point_set *points) {
     for (size_t axis = 0; axis < points->dimension; axis++) {
-        double sum = 0, last = point_at(points, points->count - 1)[axis];
+        double sum = 0, last = coordinate_of(points, points->count - 1, axis);
         for (size_t at = 0; at + 1 < points->count; at++)
-            sum += point_at(points, at)[axis];
+            sum += coordinate_of(points, at, axis);
         if (last != 0 && fabs(sum - last) <= 1e-3 * fabs(last))
             return true;
     }
@@ -204,6 +204,7 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
     row_reader self = {.rules = {.chosen = chosen,
                                  .axis_of = allocate(width, sizeof(size_t)),
                                  .width = width,
+                                 .text_count = points->texts_per_point,
                                  .delimiter = layout->delimiter,
                                  .decimal = layout->decimal,
                                  .is_decimal_given = options->decimal != MARK_UNKNOWN,
@@ -218,6 +219,8 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
         self.rules.axis_of[at] = NO_COLUMN;
     for (size_t axis = 0; axis < chosen->dimension; axis++)
         self.rules.axis_of[chosen->axes[axis]] = axis;
+    for (size_t place = points->has_names; place < points->texts_per_point; place++)
+        self.rules.carries_last |= kept_as_text(chosen, place) == width - 1;
     if (!layout->is_fixed_width)
         allow_ragged_rows(&self.rules, options);
 
@@ -230,6 +233,11 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
         warning("%s: %" PRIu64
                 " line%s that start like comments fit the table and are read as rows",
                 input->name, self.marked_rows, plural(self.marked_rows));
+    if (ok && self.joined_rows > 0)
+        warning("%s: in %" PRIu64
+                " row%s with more than %zu fields, the last column takes the rest "
+                "of the line",
+                input->name, self.joined_rows, plural(self.joined_rows), width);
     if (ok)
         drop_totals_row(&self);
     if (ok && self.hollow_line > 0 && self.hollow_count < points->count)

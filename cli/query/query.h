@@ -9,7 +9,8 @@ typedef struct job {
     const request *wish;
     const point_set *points, *other; /* the second may be NULL */
     const space *geometry;
-    buffer radii; /* doubles */
+    buffer radii;     /* doubles */
+    name_list labels; /* of --by, in ascending order */
     writer results;
     plot *picture; /* or NULL */
     nearpair_stats stats;

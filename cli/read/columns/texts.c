@@ -1,0 +1,93 @@
+/* Lists the columns whose values go into the results: those of --id, --by and --with. */
+#include "read/columns/columns.h"
+
+#include <stdlib.h>
+
+typedef struct carrier {
+    selection *chosen;
+    point_set *points;
+    size_t *axis_of; /* for each column: 0, or 1 + the axis that holds its very values */
+    bool *is_carried;
+} carrier;
+
+static kept_column keep_text(selection *chosen, size_t index, point_set *points) {
+    buffer_append(&chosen->texts, &index, sizeof index);
+    return (kept_column){index + 1, points->texts_per_point++, chosen->from->items[index].type,
+                         KEPT_TEXT};
+}
+
+static void append_name(const column_list *columns, size_t index, buffer *name) {
+    if (columns->items[index].name.size > 0)
+        buffer_append_utf8(name, columns->items[index].name);
+    else
+        buffer_print(name, "column_%zu", index + 1);
+}
+
+static void carry(carrier *self, size_t index) {
+    if (self->is_carried[index])
+        return;
+    self->is_carried[index] = true;
+    point_set *points = self->points;
+    const column_list *columns = self->chosen->from;
+    const column *item = &columns->items[index];
+    size_t axis = self->axis_of[index];
+    kept_column kept = axis > 0 ? (kept_column){index + 1, axis - 1, item->type, KEPT_COORDINATE}
+                                : keep_text(self->chosen, index, points);
+    if (item->kind == COLUMN_EMPTY && item->name.size == 0)
+        kept.kind = KEPT_NOTHING;
+    buffer_append(&points->carried, &kept, sizeof kept);
+    append_name(columns, index, &points->carried_names.text);
+    name_list_add(&points->carried_names, span_of(""));
+    buffer_append_utf8(&points->carried_vectors.text,
+                       columns->has_header ? item->vector : span_of("point"));
+    name_list_add(&points->carried_vectors, span_of(""));
+}
+
+static bool carry_listed(carrier *self, const read_options *options) {
+    const column_list *columns = self->chosen->from;
+    const char *flag = options->is_other && !options->shares_with ? "--other-with" : "--with";
+    for (span rest = span_of(options->with); rest.size > 0;) {
+        span wanted = trim(take_until(&rest, ','));
+        size_t first = 0, last = columns->count - 1;
+        bool is_all = is_word(wanted, "all");
+        if (!is_all && options->shares_with && match_columns(columns, wanted, &first, &last) == 0) {
+            name_list_add(&self->points->absent_names, wanted);
+            continue;
+        }
+        if (!is_all && !find_columns(self->points->file, columns, wanted, flag, &first, &last))
+            return false;
+        for (size_t at = first; at <= last; at++)
+            carry(self, at);
+    }
+    return true;
+}
+
+/* Wide vectors would take many times their own memory as text. */
+static void find_exact_axes(carrier *self) {
+    const selection *chosen = self->chosen;
+    for (size_t axis = 0; axis < chosen->dimension && chosen->angles[0].role == ROLE_NONE; axis++)
+        if (column_of_axis(chosen, axis)->type > STORED_NUMBER)
+            self->axis_of[chosen->axes[axis]] = axis + 1;
+}
+
+bool select_texts(const read_options *options, selection *chosen, point_set *points) {
+    points->has_names = chosen->id != NO_COLUMN;
+    if (points->has_names)
+        keep_text(chosen, chosen->id, points);
+    points->has_labels = chosen->by != NO_COLUMN;
+    if (points->has_labels) {
+        points->label = keep_text(chosen, chosen->by, points);
+        points->has_numeric_labels = chosen->from->items[chosen->by].kind <= COLUMN_COUNTER &&
+                                     points->label.type != STORED_TEXT;
+        append_name(chosen->from, chosen->by, &points->label_name);
+    }
+    if (!options->with)
+        return true;
+    size_t count = chosen->from->count;
+    carrier self = {chosen, points, allocate(count, sizeof(size_t)), allocate(count, sizeof(bool))};
+    find_exact_axes(&self);
+    bool ok = carry_listed(&self, options);
+    free(self.axis_of);
+    free(self.is_carried);
+    return ok;
+}
