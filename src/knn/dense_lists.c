@@ -1,5 +1,5 @@
-/* Each point collects candidates with bounds on their distances, and trims them when it has too
- * many. Few are measured before the end, and most of those are then neighbours. */
+/* Each point keeps its candidates in order of their upper bounds, while they may still be among its
+ * k nearest. Few are measured before the end, and most of those are then neighbours. */
 #include "knn/dense_lists.h"
 
 #include "base/lock.h"
@@ -8,7 +8,7 @@
 #include "base/results.h"
 #include "base/threads.h"
 
-enum { LEAST_SPARE = 8, PLACES_PER_TASK = 256 };
+enum { LEAST_SPARE = 6, PLACES_PER_TASK = 256 };
 
 typedef struct {
     uint32_t count;
@@ -21,7 +21,7 @@ typedef struct {
     np_dense_walk walk;
     size_t k, capacity;
     list_head *heads;
-    np_item *items, *spare; /* `capacity` for each point, and for each worker */
+    np_item *items; /* `capacity` for each point */
     const nearpair_neighbors *result;
 } lists_job;
 
@@ -41,40 +41,42 @@ static np_bounds bounds_of(np_item item) {
     return (np_bounds){ratio == 1 ? high : ratio == 0 || high < DBL_MIN ? 0 : high * ratio, high};
 }
 
-/* Drops the candidates that k others surely beat, and lowers the point's limit. */
-static void trim(const lists_job *job, uint32_t point) {
-    np_item *items = job->items + point * job->capacity;
-    size_t count = job->heads[point].count, kept = job->k;
-    if (count < job->k)
-        return;
-    np_select(job->walk.search->call, items, count, job->k - 1);
-    uint64_t kth = items[job->k - 1].key;
-    for (size_t at = job->k; at < count; at++) {
-        items[kept] = items[at];
-        kept += bounds_of(items[at]).low <= np_from_bits(kth);
+static void insert(np_item *items, size_t count, np_item item) {
+    for (; count > 0 && np_item_less(item, items[count - 1]); count--)
+        items[count] = items[count - 1];
+    items[count] = item;
+}
+
+/* Drops the last candidates while k others surely beat them, and lowers the point's limit. */
+static void trim(const lists_job *job, uint32_t point, size_t count) {
+    const np_item *items = job->items + point * job->capacity;
+    if (count >= job->k) {
+        uint64_t kth = items[job->k - 1].key;
+        while (np_bits(bounds_of(items[count - 1]).low) > kth)
+            count--;
+        _Atomic uint64_t *limit = &job->walk.goal.limits[point];
+        if (kth < atomic_load_explicit(limit, memory_order_relaxed))
+            atomic_store_explicit(limit, kth, memory_order_relaxed);
     }
-    job->heads[point].count = (uint32_t)kept;
-    np_atomic_min(&job->walk.goal.limits[point], kth);
+    job->heads[point].count = (uint32_t)count;
 }
 
 /* Measures the candidates, and keeps the best k. */
 static void settle(const lists_job *job, uint32_t point, const np_dense_worker *worker) {
     np_item *items = job->items + point * job->capacity;
-    list_head *head = &job->heads[point];
-    for (size_t first = 0; first < head->count; first += NP_MAX_DENSE_HITS) {
-        if (first > 0 && !np_keep_going(job->walk.search->call))
-            break;
+    size_t all = job->heads[point].count;
+    for (size_t first = 0; first < all && (first == 0 || np_keep_going(job->walk.search->call));
+         first += NP_MAX_DENSE_HITS) {
         np_dense_hit hits[NP_MAX_DENSE_HITS];
-        size_t count = np_min_size(NP_MAX_DENSE_HITS, head->count - first);
+        size_t count = np_min_size(NP_MAX_DENSE_HITS, all - first);
         for (size_t at = 0; at < count; at++)
             hits[at] = (np_dense_hit){point, np_packed_i(items[first + at].tie),
                                       bounds_of(items[first + at])};
         np_dense_measure(worker, hits, count);
         for (size_t at = 0; at < count; at++)
-            items[first + at] = item_of(hits[at].j, hits[at].distance);
+            insert(items, first + at, item_of(hits[at].j, hits[at].distance));
     }
-    trim(job, point);
-    head->count = (uint32_t)np_min_size(head->count, job->k);
+    trim(job, point, np_min_size(all, job->k));
 }
 
 static void offer(const lists_job *job, uint32_t point, uint32_t partner, np_bounds distance,
@@ -83,18 +85,22 @@ static void offer(const lists_job *job, uint32_t point, uint32_t partner, np_bou
     if (distance.low > np_load_limit(&job->walk.goal.limits[point]) ||
         !np_lock_unless_stopped(job->walk.search->call, &head->lock))
         return;
-    job->items[point * job->capacity + head->count++] = item_of(partner, distance);
-    if (head->count == job->capacity) {
-        trim(job, point);
-        if (head->count > (job->k + job->capacity) / 2) /* the bounds cannot part them */
-            settle(job, point, worker);
-    }
+    insert(job->items + point * job->capacity, head->count, item_of(partner, distance));
+    trim(job, point, head->count + 1);
+    if (head->count == job->capacity) /* the bounds cannot part them */
+        settle(job, point, worker);
     np_unlock(&head->lock);
 }
 
 static void offer_hits(void *context, np_dense_hit *hits, size_t count,
                        const np_dense_worker *worker) {
     const lists_job *job = context;
+    for (const np_dense_hit *hit = hits; job->walk.triangle && hit < hits + count; hit++) {
+        const np_item *last = job->items + hit->j * job->capacity + job->k;
+        __builtin_prefetch(last, 1);
+        __builtin_prefetch(last - np_min_size(job->k, 4), 1);
+        __builtin_prefetch(last - np_min_size(job->k, 8), 1);
+    }
     for (const np_dense_hit *hit = hits; hit < hits + count; hit++) {
         offer(job, hit->i, hit->j, hit->distance, worker);
         if (job->walk.triangle)
@@ -109,11 +115,9 @@ static void write_rows(void *context, size_t begin, size_t end, size_t worker) {
     const uint32_t *order = walk->goal.members ? walk->goal.members : walk->search->order.points;
     for (size_t at = begin; at < end; at++) {
         uint32_t point = order ? order[at] : (uint32_t)at;
-        trim(job, point);
         settle(job, point, np_dense_worker_of(walk, worker));
         np_item *items = job->items + point * job->capacity;
         size_t count = job->heads[point].count;
-        np_sort_serial(walk->search->call, items, job->spare + worker * job->capacity, count);
         int64_t *index = job->result->index + point * job->result->k;
         double *distance = job->result->distance + point * job->result->k;
         for (size_t rank = 0; rank < count; rank++) {
@@ -128,7 +132,7 @@ bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distan
                       np_dense_goal goal, const nearpair_neighbors *result) {
     np_call *call = search->call;
     size_t count = search->counts[0];
-    lists_job job = {.k = k, .capacity = k + np_max_size(k / 2, LEAST_SPARE), .result = result};
+    lists_job job = {.k = k, .capacity = k + np_max_size(k / 4, LEAST_SPARE), .result = result};
     goal.limits = np_allocate(call, count, sizeof *goal.limits);
     goal.limit_step = 1;
     goal.visit = offer_hits;
@@ -138,7 +142,6 @@ bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distan
     np_dense_walk *walk = &job.walk;
     if (!np_ok(call) || !np_dense_walk_init(walk, search, goal))
         return false;
-    job.spare = np_allocate(call, walk->worker_count, job.capacity * sizeof *job.spare);
     for (NP_EACH(point, count, call))
         atomic_init(&goal.limits[point], np_bits(max_distance));
     size_t first = walk->triangle ? walk->first_tasks : 0;

@@ -77,7 +77,7 @@ static bool try_begin(np_dense_search *search, const np_need *need) {
 
 bool np_dense_begin(np_problem *problem, const np_need *need, np_dense_search *search) {
     np_call *call = &problem->call;
-    if (!np_plan_may_be_dense(problem) || !np_restore_points(problem))
+    if (!np_plan_may_be_dense(problem, need) || !np_restore_points(problem))
         return false;
     void *mark = np_allocate(call, 1, 1);
     choose_sides(problem, need->own_limits, search);
@@ -148,6 +148,7 @@ static np_packing *try_packing(np_problem *problem) {
         !np_take_survey(problem, &search.coder, search.sets, &usual, &search.survey) ||
         !np_plan_packing(&search.survey) || !encode_sides(&search, NULL))
         return NULL;
+    search.call->stats.path = "dense";
     size_t size = choose_projection(&search, (double)problem->pair_count);
     if (!project_sides(&search, size))
         return NULL;

@@ -4,11 +4,12 @@
 #include "search/dense_walk.h"
 
 #include "base/memory.h"
+#include "base/polling.h"
 #include "base/threads.h"
 
 #define PRODUCTS_PER_WORKER 4e6
 
-enum { BLOCK_PANELS = 8, CHUNKS = 32, ROWS_AHEAD = 4 };
+enum { BLOCK_PANELS = 8, CHUNKS = 32, ROWS_AHEAD = 4, MOST_COLUMNS_SINGLY = 3 };
 
 /* One side of a tile. */
 typedef struct {
@@ -28,7 +29,7 @@ typedef struct np_tile_worker {
     uint32_t *packed;
     np_codes streamed; /* a panel of rows, if they are coded as they come */
     uint64_t compared;
-    size_t hit_count;
+    size_t since_poll, hit_count;
     np_dense_hit hits[NP_MAX_DENSE_HITS];
 } tile_worker;
 
@@ -116,9 +117,15 @@ static bool take_rows(tile_worker *mine) {
     return true;
 }
 
+/* Polls the call after every so many rows' worth of work. */
+static bool pace(tile_worker *mine, size_t rows) {
+    const np_dense_search *search = mine->walk->search;
+    return np_pace(search->call, &mine->since_poll, rows * search->coder.padded / 4);
+}
+
 static void hand_on_hits(tile_worker *mine) {
     const np_dense_goal *goal = &mine->walk->goal;
-    if (mine->hit_count > 0 && np_keep_going(mine->walk->search->call))
+    if (mine->hit_count > 0 && pace(mine, mine->hit_count))
         goal->visit(goal->context, mine->hits, mine->hit_count, &mine->shown);
     mine->hit_count = 0;
 }
@@ -145,6 +152,16 @@ static void consider_pair(tile_worker *mine, size_t row, size_t column, uint32_t
                        (is_mutual(walk) && distance.low <= limit_of(walk, point));
 }
 
+/* A vector of columns would be mostly empty. */
+static void multiply_singly(const np_dense_search *search, const panel *columns, np_tile *tile) {
+    const np_codes *codes = &search->screened[0];
+    for (size_t row = 0; row < tile->row_count; row++)
+        for (size_t column = 0; column < columns->count; column++)
+            tile->products[row][column] =
+                np_product(&search->coder, np_codes_at(codes, columns->points[column]),
+                           tile->rows[row], codes->padded);
+}
+
 /* If the rows are the `same` points as the columns, each meets the later ones. */
 static void compare_panels(tile_worker *mine, size_t number, bool same) {
     const np_dense_walk *walk = mine->walk;
@@ -155,7 +172,10 @@ static void compare_panels(tile_worker *mine, size_t number, bool same) {
     tile->column_count = columns->count;
     mine->compared +=
         same ? columns->count * (columns->count - 1) / 2 : columns->count * tile->row_count;
-    coder->kernels->norms[coder->space.norm].multiply(tile);
+    if (columns->count > MOST_COLUMNS_SINGLY)
+        coder->kernels->norms[coder->space.norm].multiply(tile);
+    else
+        multiply_singly(walk->search, columns, tile);
     if (!coder->kernels->screen(tile, &mine->rows.terms, &columns->terms, is_mutual(walk)))
         return;
     uint64_t rows_met = 0, columns_met = 0;
@@ -217,11 +237,8 @@ static void compare_row_block(tile_worker *mine, size_t row_block) {
     size_t end =
         np_min_size((row_block + 1) * BLOCK_PANELS, np_divide_up(search->counts[1], NP_PANEL));
     for (size_t row_panel = row_block * BLOCK_PANELS;
-         row_panel < end && !mine->walk->found_invalid && np_ok(search->call); row_panel++) {
-        if (row_panel % BLOCK_PANELS == 0 || mine->tile.words > 1024)
-            np_keep_going(search->call);
+         row_panel < end && !mine->walk->found_invalid && pace(mine, NP_PANEL); row_panel++)
         compare_rows(mine, row_panel);
-    }
 }
 
 /* How many blocks of rows a block of columns meets, beside its own in a triangle. */
@@ -241,7 +258,10 @@ static void run_task(void *context, size_t offset, size_t worker) {
     const np_dense_walk *walk = range->walk;
     tile_worker *mine = &walk->workers[worker];
     size_t task = mine->shown.task = range->first + offset;
-    size_t block = task % walk->blocks, chunk = task / walk->blocks;
+    /* After each block's first chunk, its others follow one another, and so are packed once. */
+    size_t later = task - walk->blocks, chunks = walk->task_count / walk->blocks;
+    size_t block = task < walk->blocks ? task : later / (chunks - 1);
+    size_t chunk = task < walk->blocks ? 0 : 1 + later % (chunks - 1);
     if (mine->block != block)
         pack_block(mine, block);
     for (size_t at = 0; at < mine->panel_count; at++) {

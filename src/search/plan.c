@@ -103,14 +103,15 @@ bool np_plan_shortlists(size_t k, bool has_float_copies) {
 #endif
 
 #define MOST_UNSURE 0.03 /* a tree's kernels measure a pair 30 times as fast as a dense search */
-#define HIT_COST 60.0
+#define HIT_COST 100.0
 
 enum {
     FEWEST_DENSE_AXES = 8,
     WIDE = 32, /* from this many axes, building a tree costs far more than coding its points */
     FEWEST_PAIRS_IF_WIDE = 1 << 8,
     FEWEST_PAIRS_IF_NARROW = 1 << 21,
-    MOST_WITHOUT_SURVEY = 16
+    MOST_WITHOUT_SURVEY = 16,
+    LONGEST_DENSE_LIST = 2048 /* they are kept in order */
 };
 
 bool np_plan_few_columns(const np_problem *problem, size_t columns) {
@@ -122,9 +123,10 @@ bool np_plan_survey(size_t columns) {
 }
 
 /* A tree that is already built serves a few points sooner than its own points could be restored. */
-bool np_plan_may_be_dense(const np_problem *problem) {
+bool np_plan_may_be_dense(const np_problem *problem, const np_need *need) {
     size_t axes = problem->space.axes, larger = problem->sets[1].count >= problem->sets[0].count;
-    if (axes < FEWEST_DENSE_AXES || !np_can_code(&problem->space))
+    if (axes < FEWEST_DENSE_AXES || !np_can_code(&problem->space) ||
+        (isfinite(need->partners) && need->own_limits && need->partners > LONGEST_DENSE_LIST))
         return false;
     size_t fewer = problem->sets[!larger].count;
     if (problem->indexes[larger] && !problem->indexes[larger]->packing &&
@@ -142,16 +144,21 @@ bool np_plan_dense(const np_problem *problem, const np_need *need, const np_surv
     double axes = (double)problem->space.axes, pairs = (double)problem->pair_count;
     double points = (double)(problem->sets[0].count + problem->two_sets * problem->sets[1].count);
     bool is_l2 = problem->space.norm == NP_L2;
-    double tree = points * axes * 25 + pairs * survey->near * (2 + axes / (is_l2 ? 10 : 4));
-    /* Where a tree prunes much, a projection does too. */
+    /* Boxes fit a ball ever more loosely as the axes grow in number. */
+    double compared = np_min(survey->near * (2 + axes / 4), 1);
+    double tree = points * axes * 25 +
+                  pairs * compared * (2 + axes / (is_l2 ? 20 : 8)) * (need->own_limits ? 1.7 : 1);
+    /* Where a tree prunes, so does a small projection. */
     size_t size =
-        is_l2 && survey->near < 0.25 ? np_min_size(problem->space.axes, 64) : problem->space.axes;
+        is_l2 && axes >= WIDE && compared < 0.5 ? NP_LEAST_PROJECTION : problem->space.axes;
     double hits = pairs * survey->passing;
     if (isfinite(need->partners)) /* limits start infinite, and take a while to fall */
-        hits = (double)problem->sets[0].count * (need->own_limits * NP_PANEL + 5 * need->partners);
+        hits = (double)problem->sets[0].count *
+               (need->own_limits ? NP_PANEL + 20 * need->partners : 8 * need->partners);
     double dense =
         points * (100 + 2 * axes) + pairs * np_plan_pair_cost(size, size, 0) + hits * HIT_COST;
-    return survey->unsure <= MOST_UNSURE && dense < tree && survey->passing < 0.5;
+    return survey->unsure <= MOST_UNSURE && dense < (axes < WIDE ? 0.7 : 1) * tree &&
+           survey->passing < 0.5;
 }
 
 bool np_plan_may_pack(const np_problem *problem) {

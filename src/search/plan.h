@@ -45,7 +45,7 @@ bool np_plan_shortlists(size_t k, bool has_float_copies);
 
 /* Whether a query is worth a survey, if there are columns enough to pay for one, and whether it
  * shows the dense search to be quicker. Without one, it is. */
-bool np_plan_may_be_dense(const np_problem *problem);
+bool np_plan_may_be_dense(const np_problem *problem, const np_need *need);
 bool np_plan_survey(size_t columns);
 bool np_plan_dense(const np_problem *problem, const np_need *need, const np_survey *survey);
 
