@@ -11,6 +11,7 @@
 typedef struct np_kernels {
     const char *name;
     const struct np_dense_kernels *dense;
+    const struct np_tiny_kernels *tiny;
     const struct np_sieve_kernels *sieve;
     const struct np_build_kernels *build;
     const struct np_leaf_kernels *leaves; /* one for each np_shape */

@@ -1,80 +1,14 @@
-/* Keeps a short list in order, and a long one as a heap with its farthest entry first. */
+/* Offers the hits of each leaf that the point's walk meets to the caller's list. */
 #include "knn/one_point.h"
 
-enum { LONGEST_SORTED = 256, FEWEST_TO_ORDER = 12 };
+#include "knn/caller_list.h"
 
-typedef struct {
-    double distance;
-    int64_t index;
-} neighbor;
+enum { FEWEST_TO_ORDER = 12 };
 
-typedef struct {
-    size_t k, size;
-    int64_t *index;
-    double *distance;
-} neighbor_list;
-
-static inline bool is_nearer(neighbor a, neighbor b) {
-    return a.distance < b.distance || (a.distance == b.distance && a.index < b.index);
-}
-static inline neighbor get(const neighbor_list *list, size_t place) {
-    return (neighbor){list->distance[place], list->index[place]};
-}
-static inline void put(const neighbor_list *list, size_t place, neighbor entry) {
-    list->distance[place] = entry.distance;
-    list->index[place] = entry.index;
-}
-
-static inline void insert_in_order(neighbor_list *list, neighbor added) {
-    list->size += list->size < list->k;
-    size_t place = list->size - 1;
-    for (; place > 0 && is_nearer(added, get(list, place - 1)); place--)
-        put(list, place, get(list, place - 1));
-    put(list, place, added);
-}
-
-static void replace_top(const neighbor_list *list, size_t size, neighbor added) {
-    size_t place = 0;
-    for (size_t child = 1; child < size; place = child, child = 2 * child + 1) {
-        child += child + 1 < size && is_nearer(get(list, child), get(list, child + 1));
-        if (!is_nearer(added, get(list, child)))
-            break;
-        put(list, place, get(list, child));
-    }
-    put(list, place, added);
-}
-
-static void insert_in_heap(neighbor_list *list, neighbor added) {
-    if (list->size == list->k) {
-        replace_top(list, list->size, added);
-        return;
-    }
-    size_t place = list->size++;
-    for (; place > 0 && is_nearer(get(list, (place - 1) / 2), added); place = (place - 1) / 2)
-        put(list, place, get(list, (place - 1) / 2));
-    put(list, place, added);
-}
-
-static void sort_heap(const neighbor_list *list, np_call *call) {
-    for (size_t size = list->size; size-- > 1 && (size % 65536 || !call || np_keep_going(call));) {
-        neighbor farthest = get(list, 0);
-        replace_top(list, size, get(list, size));
-        put(list, size, farthest);
-    }
-}
-
-/* Adds one of the leaf's points if it is nearer than *kth, which it then keeps up to date. */
-NP_INLINE void offer(neighbor_list *list, const np_point_walk *walk, size_t row, neighbor *kth) {
-    neighbor added = {np_point_walk_distance(walk, row), np_point_walk_index(walk, row)};
-    if (!is_nearer(added, *kth))
-        return;
-    bool is_heap = list->k > LONGEST_SORTED;
-    if (is_heap)
-        insert_in_heap(list, added);
-    else
-        insert_in_order(list, added);
-    if (list->size == list->k)
-        *kth = get(list, is_heap ? 0 : list->k - 1);
+NP_INLINE void offer(np_caller_list *list, const np_point_walk *walk, size_t row,
+                     np_neighbor *kth) {
+    np_neighbor added = {np_point_walk_distance(walk, row), np_point_walk_index(walk, row)};
+    np_offer_neighbor(list, added, kth);
 }
 
 /* The hits whose keys may rank them before the one with this key, or level with it. */
@@ -85,11 +19,11 @@ static uint64_t hits_up_to(const np_point_walk *walk, uint64_t hits, double key)
 
 /* Where there are many hits, the nearest go first: each then lands at the end of the list, with no
  * mispredicted branch, and most of the rest need not be measured. */
-NP_INLINE void offer_hits(neighbor_list *list, const np_point_walk *walk, uint64_t hits,
-                          neighbor *kth) {
+NP_INLINE void offer_hits(np_caller_list *list, const np_point_walk *walk, uint64_t hits,
+                          np_neighbor *kth) {
     if (list->k == 1) {
         hits = hits_up_to(walk, hits, walk->keys[NP_LEAF_SIZE]);
-    } else if (list->k <= LONGEST_SORTED && np_count_bits(hits) >= FEWEST_TO_ORDER) {
+    } else if (list->k <= NP_LONGEST_SORTED && np_count_bits(hits) >= FEWEST_TO_ORDER) {
         uint8_t order[NP_LEAF_SIZE];
         size_t first = np_min_size(list->k, np_count_bits(hits));
         double greatest = 0;
@@ -109,8 +43,8 @@ NP_INLINE void offer_hits(neighbor_list *list, const np_point_walk *walk, uint64
 
 size_t np_nearest_to_point(np_point_walk *walk, size_t k, double max_distance, int64_t *found,
                            double *distance) {
-    neighbor_list list = {k, 0, found, distance};
-    neighbor kth = {max_distance, INT64_MAX};
+    np_caller_list list = {k, 0, found, distance};
+    np_neighbor kth = {max_distance, INT64_MAX};
     do {
         list.size = 0;
         /* Through the walls, the old k-th distance is still a bound, but any index may tie with it.
@@ -125,7 +59,6 @@ size_t np_nearest_to_point(np_point_walk *walk, size_t k, double max_distance, i
                 np_point_walk_limit(walk, kth.distance, (uint64_t)kth.index);
         }
     } while (np_point_walk_wrap(walk));
-    if (k > LONGEST_SORTED)
-        sort_heap(&list, walk->call);
+    np_finish_caller_list(&list, walk->call);
     return list.size;
 }

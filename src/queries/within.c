@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/results.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/pair_walk.h"
 #include "search/plan.h"
@@ -223,6 +224,8 @@ static void write_part(void *context, size_t part, np_worker *worker) {
 
 bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_pairs *result) {
     np_call *call = &problem->call;
+    if (np_dense_within(problem, &radius, 0, sort, result))
+        return np_ok(call);
     within_job job = {.bytes_per_pair = np_pair_bytes(sort), .pairs = result};
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     if (!np_drop_lone_points(problem, radius, subsets) ||

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/results.h"
 #include "base/threads.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "queries/within.h"
 #include "search/each_point.h"
@@ -132,6 +133,8 @@ bool np_within_each_point(const np_search *search, const double *radii, size_t r
 
 bool np_within_radii(np_problem *problem, const double *radii, nearpair_sort sort,
                      nearpair_pairs *result) {
+    if (np_dense_within(problem, radii, 1, sort, result))
+        return np_ok(&problem->call);
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     np_search search;
     return (!np_plan_scan_of_second(problem, subsets) ||

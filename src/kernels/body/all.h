@@ -2,6 +2,7 @@
  * KERNEL_TABLE. */
 
 #include "kernels/dense.h"
+#include "kernels/tiny.h"
 
 /* Each part builds on those before it. */
 /* clang-format off */
@@ -95,8 +96,9 @@ static const np_point_kernels point_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(POINT_
 
 #define KERNEL_TABLE(set)                                                                          \
     {                                                                                              \
-        .name = #set, .dense = &np_dense_##set, .sieve = &sieve_kernels, .build = &build_kernels,  \
-        .leaves = leaf_kernels, .links = link_kernels, .halo = &halo_kernels,                      \
-        .point = point_kernels, .images = &image_kernels, .normalize = normalize,                  \
-        .extent = extent, .take_roots = take_roots, .count_up_to = count_up_to                     \
+        .name = #set, .dense = &np_dense_##set, .tiny = &np_tiny_##set, .sieve = &sieve_kernels,   \
+        .build = &build_kernels, .leaves = leaf_kernels, .links = link_kernels,                    \
+        .halo = &halo_kernels, .point = point_kernels, .images = &image_kernels,                   \
+        .normalize = normalize, .extent = extent, .take_roots = take_roots,                        \
+        .count_up_to = count_up_to                                                                 \
     }
