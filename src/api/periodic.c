@@ -55,8 +55,8 @@ static bool check_size(np_problem *problem, const np_crystals *crystals, double 
     np_call *call = &problem->call;
     double contacts = 0, shift = 0;
     for (NP_EACH(set, crystals->sets.count, call)) {
-        size_t count = np_rows_of(&crystals->sets, set, 0).count;
-        if (count == 0 || np_rows_of(&crystals->sets, set, 1).count == 0)
+        size_t count = np_atom_count(crystals, set, 0);
+        if (count == 0 || np_atom_count(crystals, set, 1) == 0)
             continue;
         const np_lattice *lattice = np_lattice_of(crystals, set);
         double apart[3]; /* the first atom of each side */

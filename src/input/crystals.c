@@ -92,7 +92,7 @@ static void wrap_places(void *context, size_t begin, size_t end, size_t worker) 
             set++;
         size_t row = rows ? rows[place] : place;
         np_atom *atom = &job->atoms[place];
-        *atom = (np_atom){0};
+        *atom = (np_atom){.row = (int64_t)row};
         np_copy_points(job->points, row, 1, atom->point);
         if (!wrap(np_lattice_of(job->crystals, set), atom))
             np_atomic_min(&job->first_invalid, row);

@@ -6,11 +6,6 @@
 #include "input/labels.h"
 #include "space/images.h"
 
-typedef struct np_atom {
-    double point[3];  /* wrapped, with zeros past the dimension */
-    int64_t moved[3]; /* the caller's point less this one, in the rows of the caller's cell */
-} np_atom;
-
 typedef struct np_crystals {
     np_labelled_sets sets; /* without labels, there is one */
     const np_lattice *lattices;
@@ -30,6 +25,10 @@ static inline const np_lattice *np_lattice_of(const np_crystals *crystals, size_
 
 static inline const np_atom *np_atoms_of(const np_crystals *crystals, size_t set, size_t side) {
     return crystals->atoms[side] + crystals->sets.starts[side][set];
+}
+
+static inline size_t np_atom_count(const np_crystals *crystals, size_t set, size_t side) {
+    return crystals->sets.starts[side][set + 1] - crystals->sets.starts[side][set];
 }
 
 #endif

@@ -1,39 +1,59 @@
-/* The kernels that filter periodic images. src/queries/contacts.c has the method. */
+/* The kernels that list periodic images. src/queries/contacts.c has the method. */
 #ifndef NP_KERNELS_IMAGES_H
 #define NP_KERNELS_IMAGES_H
 
-#include "kernels/lanes.h"
+#include "kernels/leaves.h"
+#include "space/images.h"
 
-enum { NP_IMAGE_WORDS = 16, NP_MAX_IMAGES = 64 * NP_IMAGE_WORDS };
+enum { NP_IMAGE_WORDS = 16, NP_MAX_IMAGES = 64 * NP_IMAGE_WORDS, NP_MAX_OFFSETS = 128 };
 
 /* Coordinates round one leaf, in which floats are accurate enough to filter: a value's is
  * ((value - origin) + offset) * scale. The leaf's box runs from 0 to `extent`. */
 typedef struct np_frame {
-    double origin[3], scale;
-    float extent[3];
+    double origin[3], scale, extent[3];
     /* Squared Euclidean lengths: up to the first is surely within the radius, and from the second
      * on surely not. A length that is NaN is neither. */
     float inside, outside;
 } np_frame;
 
-/* Images of points, in a frame. */
+/* A batch of images of atoms. */
 typedef struct np_images {
-    size_t count;
-    _Alignas(NP_CACHE_LINE) float columns[3][NP_MAX_IMAGES];
-    uint32_t tags[NP_MAX_IMAGES];
+    const np_atom *atoms;
+    size_t count, offset_count;
+    _Alignas(NP_CACHE_LINE) float columns[3][NP_MAX_IMAGES]; /* in a frame */
+    uint32_t indices[NP_MAX_IMAGES];                         /* in `atoms` */
+    uint32_t tags[NP_MAX_IMAGES]; /* the index, plus 1 if the leading shift is positive */
+    uint8_t offset_numbers[NP_MAX_IMAGES];
+    np_image offsets[NP_MAX_OFFSETS];
 } np_images;
 
-typedef struct np_image_kernels {
-    /* Moves the points of a 3-D leaf by an offset and puts them in the frame. Returns those that
-     * may be within the radius of the frame's box. */
-    uint64_t (*place)(const np_frame *, const double *columns, size_t count, const double *offset,
-                      float placed[3][NP_LEAF_SIZE]);
+static inline const np_atom *np_atom_in(const np_images *images, size_t at) {
+    return &images->atoms[images->indices[at]];
+}
+static inline const np_image *np_offset_in(const np_images *images, size_t at) {
+    return &images->offsets[images->offset_numbers[at]];
+}
 
-    /* Of the images whose tag is at least `least_tag`, sets a bit in `near` for each that may be
-     * within the radius of a point, and in `unsure` too unless it surely is. Returns how many are
-     * near. */
-    size_t (*filter)(const np_frame *, const np_images *, const float point[3], uint32_t least_tag,
-                     uint64_t near[NP_IMAGE_WORDS], uint64_t unsure[NP_IMAGE_WORDS]);
+/* An atom, and which of a batch's images are its contacts. */
+typedef struct np_atom_contacts {
+    const np_atom *atom;
+    size_t count;
+    uint64_t images[NP_IMAGE_WORDS];
+} np_atom_contacts;
+
+typedef struct np_image_kernels {
+    /* Moves the atoms of a leaf by the batch's last offset, and adds those that may be within the
+     * radius of the frame's box. There must be room for a full leaf. */
+    void (*add)(const np_frame *, const double *columns, const uint32_t *indices, size_t count,
+                np_images *);
+
+    /* Of the images whose tag is at least `least_tag`, finds those that may be within the radius of
+     * the atom, and sets a bit in `unsure` for each that may also not be. Returns whether it set any. */
+    bool (*filter)(const np_frame *, const np_images *, uint32_t least_tag, np_atom_contacts *,
+                   uint64_t unsure[NP_IMAGE_WORDS]);
+
+    /* np_write_contact for each, from `place` on, in Euclidean 3-D. */
+    void (*write)(const np_images *, const np_atom_contacts *, const nearpair_contacts *, size_t place);
 } np_image_kernels;
 
 #endif

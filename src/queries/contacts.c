@@ -18,9 +18,8 @@ typedef struct {
     np_image_walk walk; /* first, so that a batch leads back to its worker */
     contact_job *job;
     np_lone_leaf lone_leaves[2];
-    const np_tree *tree; /* these three are of the first side */
+    const np_tree *tree; /* these two are of the first side */
     const np_atom *atoms;
-    np_rows rows;
     uint64_t unreported; /* contacts that are not yet in the job's total */
 } contact_worker;
 
@@ -33,44 +32,28 @@ struct contact_job {
     nearpair_contacts contacts;
 };
 
-/* An atom of the leaf, and its contacts in the batch. */
-typedef struct {
-    const np_atom *atom;
-    int64_t row, own_row; /* the second is -1 if no image can be the atom's own */
-    size_t count, words;
-    uint64_t images[NP_IMAGE_WORDS];
-} atom_contacts;
-
-static bool is_within(const np_image_walk *walk, const atom_contacts *of, size_t image) {
-    const np_candidate *candidate = &walk->candidates[image];
-    double vector[3];
-    np_image_vector(walk->lattice->upright, candidate->row == of->own_row, of->atom->point,
-                    candidate->point, candidate->offset, vector);
-    return np_vector_length(walk->crystals->norm, walk->crystals->p, vector) <= walk->radius;
+static void drop_those_beyond(const np_image_walk *walk, uint64_t *unsure, np_atom_contacts *found) {
+    const np_images *images = &walk->images;
+    for (size_t word = 0; 64 * word < images->count; word++)
+        while (unsure[word]) {
+            size_t bit = np_take_row(&unsure[word]), at = 64 * word + bit;
+            double vector[3];
+            np_image_vector(np_offset_in(images, at), found->atom, np_atom_in(images, at), vector);
+            bool within = np_vector_length(walk->crystals->norm, walk->crystals->p, vector) <= walk->radius;
+            found->images[word] ^= (uint64_t)!within << bit;
+            found->count -= !within;
+        }
 }
 
-NP_INLINE void find_contacts(const contact_worker *worker, size_t at, atom_contacts *found) {
+/* For the atom at a place in the leaf. */
+NP_INLINE void find_contacts(const contact_worker *worker, size_t at, np_atom_contacts *found) {
     const np_image_walk *walk = &worker->walk;
     const contact_job *job = worker->job;
     uint32_t index = worker->tree->indices[walk->leaf->begin + at];
     found->atom = &worker->atoms[index];
-    found->row = (int64_t)np_row(worker->rows, index);
-    found->own_row = job->two_sets ? -1 : found->row;
-    found->words = np_divide_up(walk->images.count, 64);
-    float point[3];
-    for (int axis = 0; axis < 3; axis++)
-        point[axis] =
-            (float)((found->atom->point[axis] - walk->frame.origin[axis]) * walk->frame.scale);
     uint64_t unsure[NP_IMAGE_WORDS];
-    found->count = walk->kernels->filter(&walk->frame, &walk->images, point,
-                                         job->half ? index + 1 : 0, found->images, unsure);
-    for (size_t word = 0; word < found->words; word++)
-        while (unsure[word]) {
-            size_t bit = np_take_row(&unsure[word]);
-            bool beyond = !is_within(walk, found, word * 64 + bit);
-            found->images[word] ^= (uint64_t)beyond << bit;
-            found->count -= beyond;
-        }
+    if (walk->kernels->filter(&walk->frame, &walk->images, job->half ? index + 1 : 0, found, unsure))
+        drop_those_beyond(walk, unsure, found);
     if (!job->half && walk->own_first != SIZE_MAX) { /* an atom is no contact of itself */
         size_t itself = walk->own_first + at;
         found->images[itself / 64] ^= (uint64_t)1 << itself % 64;
@@ -88,9 +71,9 @@ static void count_batch(np_image_walk *walk) {
     contact_worker *worker = (contact_worker *)walk;
     contact_job *job = worker->job;
     for (size_t at = 0; at < walk->leaf->count; at++) {
-        atom_contacts found;
+        np_atom_contacts found;
         find_contacts(worker, at, &found);
-        job->places[found.row] += found.count;
+        job->places[found.atom->row] += found.count;
         worker->unreported += found.count;
     }
     if (worker->unreported >= NP_STRETCH) {
@@ -101,24 +84,13 @@ static void count_batch(np_image_walk *walk) {
     finish_batch(walk);
 }
 
-NP_INLINE void write_contacts(const np_image_walk *walk, const atom_contacts *found,
-                              nearpair_contacts out, size_t place, bool upright, np_norm norm,
-                              size_t dimension) {
-    const np_atom atom = *found->atom;
-    const int64_t row = found->row, own_row = found->own_row;
-    for (size_t word = 0; word < found->words; word++)
-        for (uint64_t left = found->images[word]; left; place++) {
-            const np_candidate *image = &walk->candidates[word * 64 + np_take_row(&left)];
-            double vector[3];
-            np_image_vector(upright, image->row == own_row, atom.point, image->point, image->offset,
-                            vector);
-            out.i[place] = row;
-            out.j[place] = image->row;
-            out.distance[place] = np_vector_length(norm, walk->crystals->p, vector);
-            for (size_t axis = 0; axis < dimension; axis++) {
-                out.shift[place * dimension + axis] = image->shift[axis] + atom.moved[axis];
-                out.vector[place * dimension + axis] = vector[axis];
-            }
+static void write_in_any_space(const np_image_walk *walk, np_atom_contacts *found,
+                               const nearpair_contacts *out, size_t place) {
+    for (size_t word = 0, end = place + found->count; place < end; word++)
+        while (found->images[word]) {
+            size_t at = 64 * word + np_take_row(&found->images[word]);
+            np_write_contact(out, place++, np_offset_in(&walk->images, at), found->atom,
+                             np_atom_in(&walk->images, at), walk->crystals->norm, walk->crystals->p);
         }
 }
 
@@ -126,20 +98,16 @@ static void write_batch(np_image_walk *walk) {
     contact_worker *worker = (contact_worker *)walk;
     contact_job *job = worker->job;
     const np_crystals *crystals = walk->crystals;
-    bool upright = walk->lattice->upright;
     for (size_t at = 0; at < walk->leaf->count; at++) {
-        atom_contacts found;
+        np_atom_contacts found;
         find_contacts(worker, at, &found);
-        size_t place = (size_t)job->places[found.row];
-        job->places[found.row] += found.count;
+        size_t place = (size_t)job->places[found.atom->row];
+        job->places[found.atom->row] += found.count;
         NP_ASSERT(place + found.count <= job->contacts.count);
-        if (crystals->norm != NP_L2 || crystals->dimension != 3)
-            write_contacts(walk, &found, job->contacts, place, upright, crystals->norm,
-                           crystals->dimension);
-        else if (upright)
-            write_contacts(walk, &found, job->contacts, place, true, NP_L2, 3);
+        if (crystals->norm == NP_L2 && crystals->dimension == 3)
+            walk->kernels->write(&walk->images, &found, &job->contacts, place);
         else
-            write_contacts(walk, &found, job->contacts, place, false, NP_L2, 3);
+            write_in_any_space(walk, &found, &job->contacts, place);
     }
     finish_batch(walk);
 }
@@ -153,12 +121,10 @@ static void serve_part(void *context, size_t task, size_t number) {
     const np_tree *tree = np_crystal_tree(&job->trees, part.set, 0, &worker->lone_leaves[0]);
     worker->tree = tree;
     worker->atoms = np_atoms_of(crystals, part.set, 0);
-    worker->rows = np_rows_of(&crystals->sets, part.set, 0);
     walk->lattice = np_lattice_of(crystals, part.set);
     walk->tree =
         job->two_sets ? np_crystal_tree(&job->trees, part.set, 1, &worker->lone_leaves[1]) : tree;
-    walk->atoms = np_atoms_of(crystals, part.set, 1);
-    walk->rows = np_rows_of(&crystals->sets, part.set, 1);
+    walk->images.atoms = np_atoms_of(crystals, part.set, 1);
     const np_node *top = np_node_at(tree, part.node);
     for (const np_node *leaf = np_first_leaf(tree, top); leaf && np_ok(walk->call);
          leaf = np_next_leaf(tree, top, leaf))

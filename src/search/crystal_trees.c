@@ -4,14 +4,10 @@
 #include "base/memory.h"
 #include "base/polling.h"
 
-static size_t size_of(const np_crystals *crystals, size_t set, size_t side) {
-    return np_rows_of(&crystals->sets, set, side).count;
-}
-
 /* The builder reads a problem's set, so the atoms take its place for a while. */
 static bool build_tree(np_problem *problem, np_crystal_trees *trees, size_t set, size_t side) {
     const np_crystals *crystals = trees->crystals;
-    size_t count = size_of(crystals, set, side);
+    size_t count = np_atom_count(crystals, set, side);
     trees->kept[side][set] = NULL;
     if (count <= NP_LEAF_SIZE)
         return true;
@@ -42,7 +38,7 @@ bool np_build_crystal_trees(np_problem *problem, const np_crystals *crystals,
         return false;
     np_phase(call, "build");
     for (NP_EACH(set, set_count, call)) {
-        if (size_of(crystals, set, 0) == 0 || size_of(crystals, set, 1) == 0)
+        if (np_atom_count(crystals, set, 0) == 0 || np_atom_count(crystals, set, 1) == 0)
             continue;
         if (!build_tree(problem, trees, set, 0) ||
             (problem->two_sets && !build_tree(problem, trees, set, 1)))
@@ -65,7 +61,7 @@ const np_tree *np_crystal_tree(const np_crystal_trees *trees, size_t set, size_t
     if (trees->kept[side][set])
         return trees->kept[side][set];
     const np_atom *atoms = np_atoms_of(trees->crystals, set, side);
-    size_t count = size_of(trees->crystals, set, side);
+    size_t count = np_atom_count(trees->crystals, set, side);
     np_node *leaf = (np_node *)room->node;
     *leaf = (np_node){.count = (uint32_t)count, .earlier_duplicates = NP_NO_INDEX};
     for (size_t axis = 0; axis < 3; axis++) {

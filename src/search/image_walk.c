@@ -1,12 +1,14 @@
-/* Halves the range of images until it is one, and then descends the tree with it. */
+/* Halves the range of images until it holds few, and then descends the tree with each. */
 #include "search/image_walk.h"
 
 #include "base/polling.h"
 
+enum { FEW_IMAGES = 5 * 5 * 5 };
+
 /* What is known of the offsets of a range of images. */
 typedef struct {
-    double low[3], high[3]; /* widened by what their sums and a vector's may round */
-    double size;            /* the largest term in those sums */
+    double low[3], high[3];
+    double errors[3]; /* more than an offset and a vector with it can round by */
 } offset_bounds;
 
 static offset_bounds bound_offsets(const np_lattice *lattice, const np_step_range *range) {
@@ -15,10 +17,9 @@ static offset_bounds bound_offsets(const np_lattice *lattice, const np_step_rang
         for (int row = 0; row < 3; row++) {
             double first = range->first[row] * lattice->basis[row][axis];
             double last = range->last[row] * lattice->basis[row][axis];
-            double size = np_max(fabs(first), fabs(last));
-            bounds.low[axis] += np_min(first, last) - size * 0x1p-48;
-            bounds.high[axis] += np_max(first, last) + size * 0x1p-48;
-            bounds.size = np_max(bounds.size, size);
+            bounds.low[axis] += np_min(first, last);
+            bounds.high[axis] += np_max(first, last);
+            bounds.errors[axis] += np_max(fabs(first), fabs(last)) * 0x1p-49;
         }
     return bounds;
 }
@@ -31,31 +32,30 @@ NP_INLINE bool is_near(const np_image_walk *walk, const np_node *node,
     for (int axis = 0; axis < 3; axis++) {
         double gap = np_max((b[axis] - a[3 + axis]) + offsets->low[axis],
                             (a[axis] - b[3 + axis]) - offsets->high[axis]);
-        gaps[axis] = np_positive_part(gap);
+        gaps[axis] = np_positive_part(gap - offsets->errors[axis]);
     }
     if (walk->crystals->norm == NP_L2 && np_sum_is_safe(reach * reach))
         return !(np_dot(gaps, gaps) > reach * reach);
     return !(np_vector_length(walk->crystals->norm, walk->crystals->p, gaps) > reach);
 }
 
-/* In the frame, the leaf and the ball round it lie within 1 of the origin. Floats there round by
- * 2^-24 a few times, and doubles by 2^-53 of the offset a few times, which the width makes no more.
- */
-static void choose_frame(np_image_walk *walk, double offset_size) {
+/* The frame's unit is wider than the leaf and the ball together, so floats there round by 2^-24 a
+ * few times. It is also so wide that the offsets' errors add no more than 2^-21. */
+static void choose_frame(np_image_walk *walk, const double offset_errors[3]) {
     const np_crystals *crystals = walk->crystals;
     const double *box = walk->leaf->box, error = 0x1p-19;
     /* A ball in another norm lies between two Euclidean ones. */
     double ratio =
         crystals->norm == NP_L2 ? 1 : pow((double)crystals->dimension, 0.5 - 1 / crystals->p);
     double inner = walk->radius * np_min(ratio, 1), outer = walk->radius * np_max(ratio, 1);
-    double width = outer + offset_size * 0x1p-24 + DBL_MIN;
+    double width = outer + DBL_MIN;
     for (int axis = 0; axis < 3; axis++)
-        width += box[3 + axis] - box[axis];
+        width += (box[3 + axis] - box[axis]) + offset_errors[axis] * 0x1p21;
     np_frame *frame = &walk->frame;
     frame->scale = width < 0x1p1000 ? 1 / width : NAN; /* which leaves every image unsure */
     for (int axis = 0; axis < 3; axis++) {
         frame->origin[axis] = box[axis];
-        frame->extent[axis] = (float)((box[3 + axis] - box[axis]) * frame->scale);
+        frame->extent[axis] = (box[3 + axis] - box[axis]) * frame->scale;
     }
     inner = inner * frame->scale - error;
     outer = outer * frame->scale + error;
@@ -71,41 +71,26 @@ static void serve_batch(np_image_walk *walk) {
     memset(images->tags + count, 0, padding * sizeof *images->tags);
     if (count > 0)
         walk->serve(walk);
-    images->count = 0;
+    images->count = images->offset_count = 0;
     walk->own_first = SIZE_MAX;
 }
 
 static void add_leaf(np_image_walk *walk, const np_node *leaf, const np_image *image) {
-    float placed[3][NP_LEAF_SIZE];
-    uint64_t near = walk->kernels->place(&walk->frame, np_leaf_values(walk->tree, leaf),
-                                         leaf->count, image->offset, placed);
     np_images *images = &walk->images;
-    if (images->count + leaf->count > NP_MAX_IMAGES)
+    if (images->count > NP_MAX_IMAGES - NP_LEAF_SIZE || images->offset_count == NP_MAX_OFFSETS)
         serve_batch(walk);
-    int64_t leading = np_leading_shift(image->shift);
-    if (leaf == walk->leaf && leading == 0) {
-        NP_ASSERT(near == np_first_rows(leaf->count));
-        walk->own_first = images->count;
+    size_t first = images->count, known = images->offset_count;
+    if (known == 0 || memcmp(images->offsets[known - 1].shift, image->shift, sizeof image->shift) != 0)
+        images->offsets[images->offset_count++] = *image;
+    walk->kernels->add(&walk->frame, np_leaf_values(walk->tree, leaf),
+                       walk->tree->indices + leaf->begin, leaf->count, images);
+    if (leaf == walk->leaf && np_leading_shift(image->shift) == 0) {
+        NP_ASSERT(images->count == first + leaf->count);
+        walk->own_first = first;
     }
-    const uint32_t *indices = walk->tree->indices + leaf->begin;
-    size_t count = images->count;
-    for (; near; count++) {
-        size_t at = np_take_row(&near), index = indices[at];
-        const np_atom *atom = &walk->atoms[index];
-        np_candidate *candidate = &walk->candidates[count];
-        for (int axis = 0; axis < 3; axis++) {
-            images->columns[axis][count] = placed[axis][at];
-            candidate->point[axis] = atom->point[axis];
-            candidate->offset[axis] = image->offset[axis];
-            candidate->shift[axis] = image->shift[axis] - atom->moved[axis];
-        }
-        candidate->row = (int64_t)np_row(walk->rows, index);
-        images->tags[count] = (uint32_t)index + (leading > 0);
-    }
-    images->count = count;
 }
 
-/* These two take a node that is near, and return false once the call has stopped. */
+/* For a node that is near. This and the next two return false once the call has stopped. */
 static bool descend(np_image_walk *walk, const np_node *node, const offset_bounds *offsets,
                     const np_image *image) {
     if (np_is_leaf(node)) {
@@ -117,23 +102,37 @@ static bool descend(np_image_walk *walk, const np_node *node, const offset_bound
            (!is_near(walk, right, offsets) || descend(walk, right, offsets, image));
 }
 
+static bool descend_with_each(np_image_walk *walk, const np_node *node, const np_step_range *range,
+                              offset_bounds offsets) {
+    double steps[3] = {range->first[0], range->first[1], range->first[2]};
+    do {
+        np_combine_rows(walk->lattice->basis, steps, offsets.low);
+        memcpy(offsets.high, offsets.low, sizeof offsets.high);
+        if (!is_near(walk, node, &offsets))
+            continue;
+        np_image image = np_image_at(walk->lattice, steps);
+        if (!descend(walk, node, &offsets, &image))
+            return false;
+    } while (np_next_steps(range, steps));
+    return true;
+}
+
 static bool halve(np_image_walk *walk, const np_node *node, np_step_range range) {
     const np_lattice *lattice = walk->lattice;
     offset_bounds offsets = bound_offsets(lattice, &range);
-    if (!is_near(walk, node, &offsets))
-        return np_pace(walk->call, &walk->work, 16);
+    if (!np_pace(walk->call, &walk->work, FEW_IMAGES) || !is_near(walk, node, &offsets))
+        return np_ok(walk->call);
     int widest = 0;
-    double width = 0, node_width = 0;
+    double count = 1, width = 0, node_width = 0;
     for (int row = 0; row < 3; row++) {
         double steps = range.last[row] - range.first[row];
         if (steps > 0 && steps * lattice->heights[row] >= width)
             widest = row, width = steps * lattice->heights[row];
+        count *= steps + 1;
         node_width = np_max(node_width, node->box[3 + row] - node->box[row]);
     }
-    if (range.first[widest] == range.last[widest]) {
-        np_image image = np_image_at(lattice, range.first);
-        return descend(walk, node, &offsets, &image);
-    }
+    if (count <= FEW_IMAGES)
+        return descend_with_each(walk, node, &range, offsets);
     /* In a thin cell, this spares each of many images the same descent. */
     if (!np_is_leaf(node) && node_width > 4 * width)
         return halve(walk, np_left(walk->tree, node), range) &&
@@ -150,9 +149,9 @@ void np_walk_images(np_image_walk *walk, const np_node *leaf) {
     if (!np_find_steps(walk->lattice, leaf->box, root->box, walk->radius, &range))
         return;
     walk->leaf = leaf;
-    walk->images.count = 0;
+    walk->images.count = walk->images.offset_count = 0;
     walk->own_first = SIZE_MAX;
-    choose_frame(walk, bound_offsets(walk->lattice, &range).size);
+    choose_frame(walk, bound_offsets(walk->lattice, &range).errors);
     if (halve(walk, root, range))
         serve_batch(walk);
 }

@@ -7,13 +7,6 @@
 #include "input/crystals.h"
 #include "kernels/images.h"
 
-/* An image of an atom. */
-typedef struct np_candidate {
-    double point[3], offset[3];
-    int64_t shift[3]; /* the image's, less how far the atom was moved */
-    int64_t row;
-} np_candidate;
-
 typedef struct np_image_walk np_image_walk;
 
 struct np_image_walk {
@@ -25,16 +18,13 @@ struct np_image_walk {
     void (*serve)(np_image_walk *); /* takes each batch */
     size_t work;                    /* for np_pace */
     const np_lattice *lattice;
-    const np_tree *tree; /* whose indices count within `atoms` and `rows` */
-    const np_atom *atoms;
-    np_rows rows;
+    const np_tree *tree; /* of images.atoms, which the caller sets too */
 
-    /* The batch. An image's tag is its atom's index, plus 1 if its leading shift is positive. */
+    /* The batch. */
     const np_node *leaf;
     np_frame frame;
     size_t own_first; /* where the leaf's own atoms are, unshifted; SIZE_MAX if not in this batch */
     np_images images;
-    np_candidate candidates[NP_MAX_IMAGES];
 };
 
 void np_walk_images(np_image_walk *walk, const np_node *leaf);

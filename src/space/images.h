@@ -4,6 +4,14 @@
 #define NP_IMAGES_H
 
 #include "space/bounds.h"
+#include "space/lattice.h"
+
+/* A point of a crystal. Here and in np_image, a fourth entry of 0 lets a row move as one vector. */
+typedef struct np_atom {
+    double point[4];
+    int64_t moved[3]; /* the caller's point less this one, in the rows of the caller's cell */
+    int64_t row;
+} np_atom;
 
 /* The images from first[k] to last[k] whole steps along each row k of the reduced basis. */
 typedef struct np_step_range {
@@ -18,19 +26,36 @@ typedef struct np_step_range {
 bool np_find_steps(const np_lattice *lattice, const double *from, const double *to, double radius,
                    np_step_range *range);
 
-/* One lattice vector. */
+/* Moves on to the next steps in a range. False after the last. */
+static inline bool np_next_steps(const np_step_range *range, double steps[3]) {
+    for (int row = 2; row >= 0; row--) {
+        if (++steps[row] <= range->last[row])
+            return true;
+        steps[row] = range->first[row];
+    }
+    return false;
+}
+
+/* One lattice vector. The way from `a` to that image of `b` is ((b + ahead) - (a + back)) + after,
+ * which for the nearest image rounds as np_box_distance or np_cell_distance does, and for the way
+ * back is the exact opposite. The way to a point's own image is the offset itself. */
 typedef struct np_image {
-    double offset[3];
-    int64_t shift[3]; /* in the caller's rows */
+    double offset[4], ahead[4], back[4], after[4];
+    int64_t shift[4]; /* in the caller's rows */
 } np_image;
 
 static inline np_image np_image_at(const np_lattice *lattice, const double steps[3]) {
-    np_image image;
+    np_image image = {0};
     double shift[3];
     np_combine_rows(lattice->basis, steps, image.offset);
     np_combine_rows(lattice->steps, steps, shift);
-    for (int row = 0; row < 3; row++)
-        image.shift[row] = (int64_t)shift[row];
+    for (int axis = 0; axis < 3; axis++) {
+        double through_wall = lattice->upright ? image.offset[axis] : 0;
+        image.ahead[axis] = np_positive_part(through_wall);
+        image.back[axis] = np_positive_part(-through_wall);
+        image.after[axis] = lattice->upright ? 0 : image.offset[axis];
+        image.shift[axis] = (int64_t)shift[axis];
+    }
     return image;
 }
 
@@ -39,15 +64,11 @@ static inline int64_t np_leading_shift(const int64_t shift[3]) {
     return shift[0] ? shift[0] : shift[1] ? shift[1] : shift[2];
 }
 
-/* From `a` to an image of `b`. For the nearest image, this rounds as np_box_distance or
- * np_cell_distance does. The way back is its exact opposite, and the way to a point's `own` image
- * is the offset itself. */
-NP_INLINE void np_image_vector(bool upright, bool own, const double a[3], const double b[3],
-                               const double offset[3], double vector[3]) {
+NP_INLINE void np_image_vector(const np_image *image, const np_atom *a, const np_atom *b,
+                               double vector[3]) {
     for (int axis = 0; axis < 3; axis++) {
-        double ahead = np_positive_part(offset[axis]);
-        vector[axis] = upright && !own ? (b[axis] + ahead) - (a[axis] + (ahead - offset[axis]))
-                                       : (b[axis] - a[axis]) + offset[axis];
+        double to = b->point[axis] + image->ahead[axis], from = a->point[axis] + image->back[axis];
+        vector[axis] = a == b ? image->offset[axis] : (to - from) + image->after[axis];
     }
 }
 
@@ -57,6 +78,20 @@ NP_INLINE double np_vector_component(const void *vector, size_t axis) {
 
 NP_INLINE double np_vector_length(np_norm norm, double p, const double vector[3]) {
     return np_length(norm, p, 3, np_vector_component, vector);
+}
+
+/* Writes the contact from `a` to an image of `b`. */
+static inline void np_write_contact(const nearpair_contacts *out, size_t place, const np_image *image,
+                                    const np_atom *a, const np_atom *b, np_norm norm, double p) {
+    double vector[3];
+    np_image_vector(image, a, b, vector);
+    out->i[place] = a->row;
+    out->j[place] = b->row;
+    out->distance[place] = np_vector_length(norm, p, vector);
+    for (size_t axis = 0, at = place * out->dimension; axis < out->dimension; axis++, at++) {
+        out->shift[at] = image->shift[axis] + a->moved[axis] - b->moved[axis];
+        out->vector[at] = vector[axis];
+    }
 }
 
 #endif
