@@ -4,6 +4,19 @@
 #include "call.h"
 #include "results.h"
 
+static PyObject *periodic_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    double radius;
+    int full;
+    if (!PyArg_ParseTuple(arguments, "O&dp", call_convert, &c, &radius, &full))
+        return NULL;
+    nearpair_contacts contacts;
+    call_enter(&c);
+    nearpair_status status =
+        nearpair_periodic_pairs(&c.points, c.other, radius, full, &c.options, &contacts, &c.error);
+    return results_from_contacts(&contacts, call_finish(&c, status));
+}
+
 /* The array holds doubles: a box's lengths, or else one or more cells. */
 static PyObject *shortest_period(PyObject *Py_UNUSED(module), PyObject *array) {
     Py_buffer view;
@@ -26,6 +39,7 @@ static PyObject *shortest_period(PyObject *Py_UNUSED(module), PyObject *array) {
 
 bool periodic_init(PyObject *module) {
     static PyMethodDef functions[] = {
+        {"periodic_pairs", periodic_pairs, METH_VARARGS, NULL},
         {"shortest_period", shortest_period, METH_O, NULL},
         {NULL, NULL, 0, NULL},
     };

@@ -4,8 +4,14 @@
 #include "base/memory.h"
 #include "base/polling.h"
 
+enum { ENTRIES_PER_LINE = NP_CACHE_LINE / sizeof(int64_t) };
+
+static size_t contact_bytes(size_t dimension) {
+    return (3 + 2 * dimension) * sizeof(int64_t);
+}
+
 bool np_afford_contacts(np_call *call, double count, size_t dimension) {
-    double bytes = count * (double)((3 + 2 * dimension) * sizeof(double));
+    double bytes = count * (double)contact_bytes(dimension);
     if (np_fits(call, bytes))
         return true;
     return np_fail(
@@ -24,14 +30,20 @@ bool np_contacts_allocate(np_call *call, uint64_t *counts, size_t point_count, s
     }
     if (!np_ok(call) || !np_afford_contacts(call, (double)total, dimension))
         return false;
-    size_t count = contacts->count = (size_t)total;
-    contacts->dimension = dimension;
-    contacts->i = np_allocate(call, count, sizeof *contacts->i);
-    contacts->j = np_allocate(call, count, sizeof *contacts->j);
-    contacts->distance = np_allocate(call, count, sizeof *contacts->distance);
-    contacts->shift = np_allocate(call, count, dimension * sizeof *contacts->shift);
-    contacts->vector = np_allocate(call, count, dimension * sizeof *contacts->vector);
-    return np_ok(call);
+    /* One block, unlike five, is large enough that malloc keeps it for the next call. A loop over
+     * frames then touches no fresh pages. */
+    size_t room = np_divide_up((size_t)total, ENTRIES_PER_LINE) * ENTRIES_PER_LINE;
+    int64_t *block = np_allocate(call, room, contact_bytes(dimension));
+    if (!block)
+        return false;
+    *contacts = (nearpair_contacts){.count = (size_t)total,
+                                    .dimension = dimension,
+                                    .i = block,
+                                    .j = block + room,
+                                    .distance = (double *)(block + 2 * room),
+                                    .shift = block + 3 * room,
+                                    .vector = (double *)(block + (3 + dimension) * room)};
+    return true;
 }
 
 void np_contacts_hand_over(np_call *call, const nearpair_contacts *contacts,
@@ -39,18 +51,12 @@ void np_contacts_hand_over(np_call *call, const nearpair_contacts *contacts,
     if (!result)
         return;
     *result = np_ok(call) ? *contacts : (nearpair_contacts){0};
-    void *arrays[] = {result->i, result->j, result->distance, result->shift, result->vector};
-    for (size_t at = 0; at < sizeof arrays / sizeof *arrays; at++)
-        np_detach(call, arrays[at]);
+    np_detach(call, result->i);
 }
 
 void nearpair_contacts_free(nearpair_contacts *contacts) {
     if (!contacts)
         return;
     np_free_detached(contacts->i);
-    np_free_detached(contacts->j);
-    np_free_detached(contacts->distance);
-    np_free_detached(contacts->shift);
-    np_free_detached(contacts->vector);
     *contacts = (nearpair_contacts){0};
 }

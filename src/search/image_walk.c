@@ -107,7 +107,7 @@ static bool descend_with_each(np_image_walk *walk, const np_node *node, const np
     double steps[3] = {range->first[0], range->first[1], range->first[2]};
     do {
         np_combine_rows(walk->lattice->basis, steps, offsets.low);
-        memcpy(offsets.high, offsets.low, sizeof offsets.high);
+        np_combine_rows(walk->lattice->basis, steps, offsets.high);
         if (!is_near(walk, node, &offsets))
             continue;
         np_image image = np_image_at(walk->lattice, steps);
