@@ -75,15 +75,20 @@ static bool try_begin(np_dense_search *search, const np_need *need) {
     return encode_sides(search, kept) && (!np_plan_order(problem) || order_points(search));
 }
 
+void np_dense_abandon(const np_dense_search *search) {
+    if (search->mark)
+        np_free_after(search->call, search->mark);
+    search->call->stats.path = "tree";
+}
+
 bool np_dense_begin(np_problem *problem, const np_need *need, np_dense_search *search) {
     np_call *call = &problem->call;
     if (!np_plan_may_be_dense(problem, need) || !np_restore_points(problem))
         return false;
-    void *mark = np_allocate(call, 1, 1);
     choose_sides(problem, need->own_limits, search);
-    if (!mark || !try_begin(search, need)) {
-        if (mark)
-            np_free_after(call, mark);
+    search->mark = np_allocate(call, 1, 1);
+    if (!search->mark || !try_begin(search, need)) {
+        np_dense_abandon(search);
         return false;
     }
     call->stats.path = search->screened->axes < search->codes->axes ? "projection" : "dense";
@@ -137,6 +142,11 @@ bool np_dense_project(np_dense_search *search, double distance) {
         search->survey.limits[probe] = distance;
     np_phase(search->call, "build");
     return project_sides(search, choose_projection(search, (double)search->problem->pair_count));
+}
+
+bool np_dense_begin_within(np_problem *problem, double radius, np_dense_search *search) {
+    return np_dense_begin(problem, &(np_need){&radius, 0, INFINITY, false}, search) &&
+           np_dense_project(search, NAN);
 }
 
 static np_packing *try_packing(np_problem *problem) {

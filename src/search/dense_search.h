@@ -19,12 +19,19 @@ typedef struct np_dense_search {
     np_order order;
     np_axes axes;
     np_survey survey;
+    void *mark; /* its first allocation */
 } np_dense_search;
 
 /* Codes the points, if the planner prefers this way. Otherwise, or if the call fails, returns false
  * and leaves nothing behind. If the points of the first set have limits of their own, they are the
  * columns. */
 bool np_dense_begin(np_problem *problem, const np_need *need, np_dense_search *search);
+
+/* Frees the search, and all that was allocated since it began, to make way for a tree. */
+void np_dense_abandon(const np_dense_search *search);
+
+/* np_dense_begin and np_dense_project, for the pairs within a radius. */
+bool np_dense_begin_within(np_problem *problem, double radius, np_dense_search *search);
 
 /* Screens with whichever projection pays best, if any. `distance` is the limit of every pair, or
  * NaN if the survey's estimates for each point should stand. It may be called again. */

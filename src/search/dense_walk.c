@@ -336,6 +336,21 @@ bool np_dense_walk_run(np_dense_walk *walk, size_t first, size_t end) {
     return walk->found_invalid ? np_reject_points(walk->search->problem) : np_ok(call);
 }
 
+bool np_dense_visit_within(const np_dense_search *search, double radius, np_dense_goal goal) {
+    if (goal.members && goal.member_count == 0)
+        return np_ok(search->call);
+    goal.limits = np_allocate(search->call, 1, sizeof *goal.limits);
+    if (!goal.limits)
+        return false;
+    atomic_init(goal.limits, np_bits(fabs(radius)));
+    np_dense_walk walk;
+    if (!np_dense_walk_init(&walk, search, goal) || !np_dense_walk_run(&walk, 0, walk.task_count))
+        return false;
+    np_free_after(search->call, goal.limits);
+    np_free(search->call, goal.limits);
+    return true;
+}
+
 const np_dense_worker *np_dense_worker_of(const np_dense_walk *walk, size_t number) {
     return &walk->workers[number].shown;
 }

@@ -54,10 +54,22 @@ bool np_dense_walk_init(np_dense_walk *walk, const np_dense_search *search, np_d
 /* Runs tasks `first` to end - 1. */
 bool np_dense_walk_run(np_dense_walk *walk, size_t first, size_t end);
 
+/* The whole of a walk whose pairs share one limit, and which leaves nothing allocated. The goal's
+ * own limits are not used. */
+bool np_dense_visit_within(const np_dense_search *search, double radius, np_dense_goal goal);
+
 const np_dense_worker *np_dense_worker_of(const np_dense_walk *walk, size_t number);
 
 /* Gives the hits their one distance. */
 void np_dense_measure(const np_dense_worker *worker, np_dense_hit *hits, size_t count);
+
+/* Measures the hit only if its bounds cannot tell. */
+static inline bool np_hit_is_within(const np_dense_worker *worker, np_dense_hit *hit,
+                                    double radius) {
+    if (hit->distance.high > radius)
+        np_dense_measure(worker, hit, 1);
+    return hit->distance.high <= radius;
+}
 
 static inline double np_load_limit(const _Atomic uint64_t *limit) {
     return np_from_bits(atomic_load_explicit(limit, memory_order_relaxed));

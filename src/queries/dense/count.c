@@ -69,8 +69,7 @@ static void count_all(count_job *job, uint64_t *counts, double *sums) {
 bool np_dense_count(np_problem *problem, const double *const weights[2], const double *radii,
                     size_t radius_count, uint64_t *counts, double *sums) {
     count_job job;
-    if (!np_dense_begin(problem, &(np_need){&radii[radius_count - 1], 0, INFINITY, false},
-                        &job.search))
+    if (!np_dense_begin_within(problem, radii[radius_count - 1], &job.search))
         return false;
     job.weights = weights;
     job.radii = radii;
@@ -78,7 +77,7 @@ bool np_dense_count(np_problem *problem, const double *const weights[2], const d
     job.stride = radius_count + 1 + NP_CACHE_LINE / sizeof *job.shells;
     _Atomic uint64_t limit = np_bits(radii[radius_count - 1]);
     np_dense_goal goal = {.limits = &limit, .visit = count_hits, .context = &job};
-    if (np_dense_project(&job.search, NAN) && np_dense_walk_init(&job.walk, &job.search, goal))
+    if (np_dense_walk_init(&job.walk, &job.search, goal))
         count_all(&job, counts, sums);
     return true;
 }

@@ -1,7 +1,7 @@
 /* Each query's method for a dense search. queries/queries.h says what they do.
  *
  * Each returns whether it has taken the query, and then np_ok says how it went. Otherwise the
- * planner prefers a tree, or the call has failed already. */
+ * query is for a tree, or the call has failed already. */
 #ifndef NP_QUERIES_DENSE_H
 #define NP_QUERIES_DENSE_H
 
@@ -23,7 +23,13 @@ bool np_dense_count(np_problem *problem, const double *const weights[2], const d
                     size_t radius_count, uint64_t *counts, double *sums);
 
 bool np_dense_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result);
-bool np_dense_groups(np_problem *problem, double radius, int64_t *labels);
+
+/* Plain groups have a min_points of 1. `is_core` may be NULL. */
+bool np_dense_groups(np_problem *problem, double radius, size_t min_points, int64_t *labels,
+                     unsigned char *is_core);
+
+bool np_dense_thin(np_problem *problem, double radius, int64_t *labels);
+bool np_dense_match(np_problem *problem, double radius, nearpair_pairs *result);
 bool np_dense_spanning_tree(np_problem *problem, nearpair_pairs *result);
 
 #endif
