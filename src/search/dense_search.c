@@ -105,12 +105,11 @@ void np_dense_drop_projection(np_dense_search *search) {
 
 /* Tries ever larger projections, while one could still be quicker than the best so far. Returns its
  * size, or 0 for none. */
-static size_t choose_projection(np_dense_search *search, double pairs) {
+static size_t choose_projection(np_dense_search *search) {
     size_t axes = search->codes->axes, best = 0;
-    double points = (double)np_max_size(search->counts[0], search->counts[1]);
-    double best_cost = np_plan_pair_cost(axes, axes, 0);
+    double best_cost = np_plan_whole_cost(search->problem);
     for (size_t size = NP_LEAST_PROJECTION;
-         np_plan_try_projection(&search->coder.space, size, points, pairs, best_cost) &&
+         np_plan_try_projection(search->problem, size, best_cost) &&
          np_find_axes(search->call, &search->coder, &search->codes[1], search->counts[1], size,
                       &search->axes);
          size *= 2) {
@@ -141,7 +140,7 @@ bool np_dense_project(np_dense_search *search, double distance) {
     for (size_t probe = 0; probe < search->survey.counts[0] && !isnan(distance); probe++)
         search->survey.limits[probe] = distance;
     np_phase(search->call, "build");
-    return project_sides(search, choose_projection(search, (double)search->problem->pair_count));
+    return project_sides(search, choose_projection(search));
 }
 
 bool np_dense_begin_within(np_problem *problem, double radius, np_dense_search *search) {
@@ -156,10 +155,10 @@ static np_packing *try_packing(np_problem *problem) {
     np_packing *packing = np_allocate(search.call, 1, sizeof *packing);
     if (!packing || !np_coder_init(problem, 0, &search.coder) ||
         !np_take_survey(problem, &search.coder, search.sets, &usual, &search.survey) ||
-        !np_plan_packing(&search.survey) || !encode_sides(&search, NULL))
+        !np_plan_packing(problem, &search.survey) || !encode_sides(&search, NULL))
         return NULL;
     search.call->stats.path = "dense";
-    size_t size = choose_projection(&search, (double)problem->pair_count);
+    size_t size = choose_projection(&search);
     if (!project_sides(&search, size))
         return NULL;
     *packing = (np_packing){search.coder, search.codes[0], search.axes,

@@ -93,15 +93,7 @@ bool np_plan_shortlists(size_t k, bool has_float_copies) {
 /* ---- Codes in place of a tree. Times are in cycles, on AVX-512; their ratios hold on AVX2. ----
  */
 
-/* A fuzzer's inputs are small, and must be ordered and projected too. */
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-#define SETUP_SHARE INFINITY
-#define MOST_FEW_COLUMNS NP_PANEL
-#else
-#define SETUP_SHARE 0.1 /* of a search's time, for what may or may not shorten it */
-#define MOST_FEW_COLUMNS 1056
-#endif
-
+#define SETUP_SHARE 0.1  /* of a search's time, for what may or may not shorten it */
 #define MOST_UNSURE 0.03 /* a tree's kernels measure a pair 30 times as fast as a dense search */
 #define HIT_COST 100.0
 
@@ -111,8 +103,16 @@ enum {
     FEWEST_PAIRS_IF_WIDE = 1 << 8,
     FEWEST_PAIRS_IF_NARROW = 1 << 21,
     MOST_WITHOUT_SURVEY = 16,
+    MOST_FEW_COLUMNS = NP_IS_CHECKED ? 2 * NP_PANEL : 22 * NP_PANEL,
     LONGEST_DENSE_LIST = 2048 /* they are kept in order */
 };
+
+/* Tests and fuzzers have small inputs, and must reach every part of the dense search with those
+ * that it handles worst too. So in checked builds half of the small problems take it whatever it
+ * costs, and half of those a projection. */
+static bool is_forced(const np_problem *problem, size_t one_in) {
+    return NP_IS_CHECKED && problem->pair_count < 1 << 21 && problem->sets[1].count % one_in == 1;
+}
 
 bool np_plan_few_columns(const np_problem *problem, size_t columns) {
     return problem->two_sets && columns <= MOST_FEW_COLUMNS;
@@ -132,8 +132,9 @@ bool np_plan_may_be_dense(const np_problem *problem, const np_need *need) {
     if (problem->indexes[larger] && !problem->indexes[larger]->packing &&
         np_plan_few_columns(problem, fewer))
         return false;
-    return axes >= WIDE ? problem->pair_count >= FEWEST_PAIRS_IF_WIDE
-                        : problem->pair_count >= FEWEST_PAIRS_IF_NARROW && np_plan_survey(fewer);
+    return is_forced(problem, 2) ||
+           (axes >= WIDE ? problem->pair_count >= FEWEST_PAIRS_IF_WIDE
+                         : problem->pair_count >= FEWEST_PAIRS_IF_NARROW && np_plan_survey(fewer));
 }
 
 double np_plan_pair_cost(size_t axes, size_t size, double passing) {
@@ -157,8 +158,9 @@ bool np_plan_dense(const np_problem *problem, const np_need *need, const np_surv
                (need->own_limits ? NP_PANEL + 20 * need->partners : 8 * need->partners);
     double dense =
         points * (100 + 2 * axes) + pairs * np_plan_pair_cost(size, size, 0) + hits * HIT_COST;
-    return survey->unsure <= MOST_UNSURE && dense < (axes < WIDE ? 0.7 : 1) * tree &&
-           survey->passing < 0.5;
+    return is_forced(problem, 2) ||
+           (survey->unsure <= MOST_UNSURE && dense < (axes < WIDE ? 0.7 : 1) * tree &&
+            survey->passing < 0.5);
 }
 
 bool np_plan_may_pack(const np_problem *problem) {
@@ -166,26 +168,29 @@ bool np_plan_may_pack(const np_problem *problem) {
            np_plan_survey(problem->sets[0].count);
 }
 
-bool np_plan_packing(const np_survey *survey) {
-    return survey->unsure <= MOST_UNSURE && survey->near > 0.02;
+bool np_plan_packing(const np_problem *problem, const np_survey *survey) {
+    return is_forced(problem, 2) || (survey->unsure <= MOST_UNSURE && survey->near > 0.02);
 }
 
-bool np_plan_try_projection(const np_space *space, size_t size, double points, double pairs,
-                            double cost) {
+double np_plan_whole_cost(const np_problem *problem) {
+    size_t axes = problem->space.axes;
+    return is_forced(problem, 4) ? INFINITY : np_plan_pair_cost(axes, axes, 0);
+}
+
+bool np_plan_try_projection(const np_problem *problem, size_t size, double cost) {
+    const np_space *space = &problem->space;
+    double points = (double)np_max_size(problem->sets[0].count, problem->sets[1].count);
+    double pairs = (double)problem->pair_count;
     double finding = (double)size * (double)space->axes * np_min(points, NP_AXES_SAMPLE) / 2;
     double projecting = points * (double)size * (16 + (double)space->axes / 24);
-    double least_cost = np_plan_pair_cost(space->axes, size, 0) + projecting / pairs;
     return space->norm == NP_L2 && size <= NP_MAX_PROJECTION && 2 * size <= space->axes &&
-           (isinf(SETUP_SHARE) ||
-            (least_cost < 0.9 * cost && finding < SETUP_SHARE * cost * pairs));
+           np_plan_pair_cost(space->axes, size, 0) + projecting / pairs < 0.9 * cost &&
+           finding < SETUP_SHARE * cost * pairs;
 }
 
 bool np_plan_order(const np_problem *problem) {
-    size_t axes = problem->space.axes;
     return !problem->two_sets &&
-           np_plan_try_projection(&problem->space, NP_LEAST_PROJECTION,
-                                  (double)problem->sets[0].count, (double)problem->pair_count,
-                                  np_plan_pair_cost(axes, axes, 0));
+           np_plan_try_projection(problem, NP_LEAST_PROJECTION, np_plan_whole_cost(problem));
 }
 
 /* ---- Plain loops in place of a tree ---- */

@@ -52,7 +52,7 @@ bool np_plan_dense(const np_problem *problem, const np_need *need, const np_surv
 /* The same for a new index, which is surveyed for so many neighbours. */
 enum { NP_USUAL_PARTNERS = 10 };
 bool np_plan_may_pack(const np_problem *problem);
-bool np_plan_packing(const np_survey *survey);
+bool np_plan_packing(const np_problem *problem, const np_survey *survey);
 
 /* Whether the columns are so few that all fit one block, and the rows are coded as they pass. */
 bool np_plan_few_columns(const np_problem *problem, size_t columns);
@@ -64,10 +64,12 @@ bool np_plan_order(const np_problem *problem);
  * the pairs then passes in vain. */
 double np_plan_pair_cost(size_t axes, size_t size, double passing);
 
+/* The same with no projection. */
+double np_plan_whole_cost(const np_problem *problem);
+
 /* Whether a projection of this size could beat that cost, and finding out would take little time.
  */
-bool np_plan_try_projection(const np_space *space, size_t size, double points, double pairs,
-                            double cost);
+bool np_plan_try_projection(const np_problem *problem, size_t size, double cost);
 
 /* ---- Plain loops in place of a tree ---- */
 

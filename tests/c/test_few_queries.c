@@ -36,6 +36,7 @@ static void move_queries(dice *rng, scene *input) {
         else if (one_in(rng, 8) && plan->space <= BOX && plan->type == NEARPAIR_DOUBLE)
             set_coordinate(input, 0, point, roll_below(rng, plan->dimension), PICK(rng, far));
     }
+    avoid_zero_rows(input);
 }
 
 /* The scan first compares floats. Each query's radius is exactly the distance to one planted point,

@@ -1,6 +1,5 @@
 /* Compares every query, space and exact algorithm with the oracle, on scenes that libFuzzer steers.
  */
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -11,7 +10,7 @@ enum { MOST_POINTS = 260, EDIT_BYTES = 2 + sizeof(double) };
 /* Writes raw doubles over some coordinates, to reach values that no shape has. */
 static void edit_points(scene *input, const uint8_t *edits, size_t count) {
     const recipe *plan = &input->recipe;
-    double limit = plan->type == NEARPAIR_FLOAT ? FLT_MAX : DBL_MAX;
+    double limit = largest_value(plan->type);
     if (plan->space == CELL) /* the library may refuse a point too far out to wrap */
         limit = fmin(limit, ldexp(1e9, plan->exponent));
     for (const uint8_t *edit = edits; edit < edits + count * EDIT_BYTES; edit += EDIT_BYTES) {
@@ -22,6 +21,7 @@ static void edit_points(scene *input, const uint8_t *edits, size_t count) {
         if (input->views[set].count > 0 && fabs(value) <= (latitude ? 90 : limit))
             set_coordinate(input, set, edit[0] % input->views[set].count, axis, value);
     }
+    avoid_zero_rows(input);
 }
 
 static void check_published(const oracle *judge, query asked) {

@@ -44,8 +44,13 @@ static measurement in_box(const scene *input, const double *a, const double *b) 
 }
 
 /* Tries every multiple of this row that could beat `best`, and the rows above it likewise. */
-static double nearest_square(const double triangle[3][3], size_t row, const double *vector,
-                             double so_far, double best) {
+static double nearest_square(const double triangle[3][3], const bool *is_open, size_t row,
+                             const double *vector, double so_far, double best) {
+    if (is_open[row]) {
+        double square = so_far + vector[row] * vector[row];
+        return row ? nearest_square(triangle, is_open, row - 1, vector, square, best)
+                   : fmin(square, best);
+    }
     double centre = round(vector[row] / triangle[row][row]);
     for (int direction = -1; direction <= 1; direction += 2)
         for (int step = direction > 0; step < 1000000; step++) {
@@ -55,7 +60,7 @@ static double nearest_square(const double triangle[3][3], size_t row, const doub
             double square = so_far + rest[row] * rest[row];
             if (square >= best)
                 break;
-            best = row ? nearest_square(triangle, row - 1, rest, square, best) : square;
+            best = row ? nearest_square(triangle, is_open, row - 1, rest, square, best) : square;
         }
     return best;
 }
@@ -75,8 +80,8 @@ static measurement in_cell(const scene *input, const double *a, const double *b)
     double tolerance = 16 * DBL_EPSILON * magnitude;
     if (tolerance > 1) /* so far out that rounding has lost its place in the cell */
         return (measurement){0, tolerance / unit + 2 / unit};
-    double square =
-        nearest_square((const double(*)[3])triangle, dimension - 1, vector, 0, INFINITY);
+    double square = nearest_square((const double(*)[3])triangle, cell->is_open, dimension - 1,
+                                   vector, 0, INFINITY);
     return (measurement){sqrt(square) / unit, tolerance / unit};
 }
 
@@ -95,7 +100,35 @@ static measurement on_sphere(const scene *input, const double *a, const double *
                          unit * DBL_EPSILON * (16 + written)};
 }
 
+/* Scales a row to length 1. Returns whether plain squares were in range, so that the bits are sure.
+ */
+static bool to_direction(const double *row, size_t dimension, double *direction) {
+    double largest = 0, sum = 0;
+    for (size_t axis = 0; axis < dimension; axis++)
+        largest = fmax(largest, fabs(row[axis]));
+    bool is_plain = largest > 1e-120 && largest < 1e120;
+    for (size_t axis = 0; axis < dimension; axis++) {
+        direction[axis] = is_plain ? row[axis] : row[axis] / largest;
+        sum += direction[axis] * direction[axis];
+    }
+    for (size_t axis = 0; axis < dimension; axis++)
+        direction[axis] /= sqrt(sum);
+    return is_plain;
+}
+
+static measurement by_cosine(const double *a, const double *b, size_t dimension) {
+    double from[MOST_AXES], to[MOST_AXES], sum = 0;
+    bool is_plain = to_direction(a, dimension, from);
+    is_plain &= to_direction(b, dimension, to);
+    for (size_t axis = 0; axis < dimension; axis++)
+        sum += (from[axis] - to[axis]) * (from[axis] - to[axis]);
+    double error = is_plain ? 0 : DBL_EPSILON * (double)(8 + dimension);
+    return (measurement){fmin(sum / 2, 2), error * (2 * sqrt(sum) + error)};
+}
+
 measurement measure(const scene *input, const double *a, const double *b) {
+    if (input->recipe.space == COSINE)
+        return by_cosine(a, b, input->recipe.dimension);
     if (input->recipe.space == CELL)
         return in_cell(input, a, b);
     return input->recipe.space >= EARTH ? on_sphere(input, a, b) : in_box(input, a, b);

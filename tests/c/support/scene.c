@@ -1,13 +1,13 @@
 /* Makes random scenes: any space, metric, scale, type and layout in memory. */
 #include "scene.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 recipe roll_recipe(dice *rng, size_t most_points) {
-    static const space_kind spaces[] = {OPEN, OPEN, OPEN, OPEN, BOX, BOX, CELL, CELL, EARTH, SKY};
+    static const space_kind spaces[] = {OPEN, OPEN, OPEN, OPEN,  COSINE, BOX,
+                                        BOX,  CELL, CELL, EARTH, SKY};
     static const size_t dimensions[] = {1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 5, 7, 8, 9, 16, 17, 33, 130};
     static const double powers[] = {2, 2, 2, 2, 1, INFINITY, 1.5, 3, 200};
     /* Around where squares, in float and in double, and then the coordinates, leave the range. */
@@ -15,15 +15,18 @@ recipe roll_recipe(dice *rng, size_t most_points) {
                                     66,    128,   511,  665,  900,  1023};
     recipe plan = {.space = PICK(rng, spaces)};
     plan.shape = (shape_kind)roll_below(rng, SHAPES);
-    plan.dimension = one_in(rng, 12) ? 1 + roll_below(rng, MOST_AXES) : PICK(rng, dimensions);
+    plan.dimension = one_in(rng, 12) ? 1 + roll_below(rng, one_in(rng, 4) ? MOST_AXES : 130)
+                                     : PICK(rng, dimensions);
     plan.p = PICK(rng, powers);
-    plan.type = one_in(rng, 4) ? NEARPAIR_FLOAT : NEARPAIR_DOUBLE;
+    plan.type = !one_in(rng, 4) ? NEARPAIR_DOUBLE : one_in(rng, 4) ? NEARPAIR_HALF : NEARPAIR_FLOAT;
     plan.layout = one_in(rng, 2) ? PACKED : (layout_kind)roll_below(rng, LAYOUTS);
     plan.exponent = one_in(rng, 3) ? PICK(rng, exponents) : 0;
-    if (plan.space != OPEN && abs(plan.exponent) > 900)
+    if (plan.space >= BOX && abs(plan.exponent) > 900)
         plan.exponent /= 2;
-    if (plan.type == NEARPAIR_FLOAT)
-        plan.exponent /= 8;
+    if (plan.type != NEARPAIR_DOUBLE)
+        plan.exponent /= plan.type == NEARPAIR_FLOAT ? 8 : 64;
+    if (plan.space == COSINE)
+        plan.p = 2;
     if (plan.space >= CELL) {
         plan.dimension = plan.space == CELL ? 2 + roll_below(rng, 2) : 2;
         plan.p = 2;
@@ -42,11 +45,14 @@ recipe roll_recipe(dice *rng, size_t most_points) {
 static void choose_metric(dice *rng, scene *input) {
     const recipe *plan = &input->recipe;
     nearpair_options *options = &input->options;
-    if (plan->space >= EARTH)
+    if (plan->space == COSINE)
+        options->metric = NEARPAIR_COSINE;
+    else if (plan->space >= EARTH)
         options->metric = plan->space == EARTH ? NEARPAIR_EARTH : NEARPAIR_SKY;
     else if (plan->p == 1 || isinf(plan->p))
         options->metric = plan->p == 1 ? NEARPAIR_MANHATTAN : NEARPAIR_CHEBYSHEV;
-    if (plan->space < CELL && (one_in(rng, 4) || (plan->p != 2 && !options->metric))) {
+    if ((plan->space == OPEN || plan->space == BOX) &&
+        (one_in(rng, 4) || (plan->p != 2 && !options->metric))) {
         options->metric = NEARPAIR_MINKOWSKI;
         options->p = plan->p;
     }
@@ -81,10 +87,13 @@ static void choose_cell(dice *rng, scene *input) {
             cell->triangle[below][row] = height * ((double)roll_below(rng, 17) - 8) / 16;
     }
     memcpy(basis, cell->triangle, sizeof basis);
+    for (size_t row = 0; row < dimension; row++)
+        if ((cell->is_open[row] = one_in(rng, 10)))
+            memset(basis[row], 0, sizeof basis[row]);
     for (size_t shears = roll_below(rng, 4); shears > 0; shears--) {
         size_t row = roll_below(rng, dimension);
         size_t other = (row + 1 + roll_below(rng, dimension - 1)) % dimension;
-        double multiple = (double)roll_below(rng, 15) - 7;
+        double multiple = cell->is_open[row] ? 0 : (double)roll_below(rng, 15) - 7;
         for (size_t axis = 0; axis < dimension; axis++)
             basis[row][axis] += multiple * basis[other][axis];
     }
@@ -115,7 +124,7 @@ static void place_on_sphere(dice *rng, const recipe *plan, size_t count, double 
 }
 
 static void scale_points(dice *rng, const recipe *plan, size_t count, double *points) {
-    double limit = plan->type == NEARPAIR_FLOAT ? FLT_MAX : DBL_MAX;
+    double limit = largest_value(plan->type);
     bool both_signs = one_in(rng, 3);
     for (double *value = points; value < points + count * plan->dimension; value++) {
         double scaled = ldexp(both_signs ? 2 * *value - 1 : *value, plan->exponent);
@@ -125,7 +134,7 @@ static void scale_points(dice *rng, const recipe *plan, size_t count, double *po
 
 static void lay_out(scene *input, size_t set, size_t count) {
     const recipe *plan = &input->recipe;
-    ptrdiff_t size = plan->type == NEARPAIR_FLOAT ? sizeof(float) : sizeof(double);
+    ptrdiff_t size = plan->type == NEARPAIR_DOUBLE ? 8 : plan->type == NEARPAIR_FLOAT ? 4 : 2;
     ptrdiff_t axes = (ptrdiff_t)plan->dimension, rows = (ptrdiff_t)(count ? count : 1);
     ptrdiff_t axis_stride = size, point_stride = axes * size, lead = 0;
     if (plan->layout == COLUMNS) {
@@ -149,6 +158,19 @@ static void lay_out(scene *input, size_t set, size_t count) {
                                           plan->type};
 }
 
+/* Rounds the value towards zero to a half, and returns its bits. */
+static uint16_t round_to_half(double *value) {
+    unsigned sign = signbit(*value) ? 0x8000 : 0;
+    if (!(fabs(*value) <= largest_value(NEARPAIR_HALF))) {
+        *value *= INFINITY;
+        return (uint16_t)(sign | (isnan(*value) ? 0x7e00 : 0x7c00));
+    }
+    int exponent = fabs(*value) < 0x1p-14 ? -14 : ilogb(*value);
+    double units = trunc(ldexp(*value, 10 - exponent));
+    *value = ldexp(units, exponent - 10);
+    return (uint16_t)(sign | (((unsigned)(exponent + 14) << 10) + (unsigned)fabs(units)));
+}
+
 void set_coordinate(scene *input, size_t set, size_t point, size_t axis, double value) {
     const nearpair_points *view = &input->views[set];
     char *address = (char *)view->data + (ptrdiff_t)point * view->point_stride +
@@ -157,14 +179,29 @@ void set_coordinate(scene *input, size_t set, size_t point, size_t axis, double 
         float narrow = (float)value;
         memcpy(address, &narrow, sizeof narrow);
         value = narrow;
+    } else if (view->type == NEARPAIR_HALF) {
+        uint16_t half = round_to_half(&value);
+        memcpy(address, &half, sizeof half);
     } else {
         memcpy(address, &value, sizeof value);
     }
     input->values[set][point * view->dimension + axis] = value;
 }
 
+void avoid_zero_rows(scene *input) {
+    size_t dimension = input->recipe.dimension;
+    for (size_t set = 0; input->recipe.space == COSINE && set <= input->recipe.two_sets; set++)
+        for (size_t point = 0; point < input->views[set].count; point++) {
+            size_t axis = 0;
+            while (axis < dimension && input->values[set][point * dimension + axis] == 0)
+                axis++;
+            if (axis == dimension)
+                set_coordinate(input, set, point, point % dimension, 1);
+        }
+}
+
 scene *make_scene(dice *rng, recipe plan) {
-    static const char *const spaces[] = {"open", "box", "cell", "earth", "sky"};
+    static const char *const spaces[] = {"open", "cosine", "box", "cell", "earth", "sky"};
     plan.p = plan.p == 0 ? 2 : plan.p;
     note(NOTE_SCENE,
          "%s, p %g, %zu-D, %zu points in %d set(s), the other %zu; shape %d, scale 2^%d, type %d, "
@@ -193,6 +230,7 @@ scene *make_scene(dice *rng, recipe plan) {
         for (size_t at = 0; at < count * dimension; at++)
             set_coordinate(input, set, at / dimension, at % dimension, input->values[set][at]);
     }
+    avoid_zero_rows(input);
     return input;
 }
 

@@ -2,13 +2,14 @@
 #ifndef TESTS_SCENE_H
 #define TESTS_SCENE_H
 
+#include <float.h>
 #include <nearpair.h>
 
 #include "dice.h"
 
-enum { MOST_AXES = 130 };
+enum { MOST_AXES = 1536 };
 
-typedef enum { OPEN, BOX, CELL, EARTH, SKY, SPACES } space_kind;
+typedef enum { OPEN, COSINE, BOX, CELL, EARTH, SKY, SPACES } space_kind;
 
 typedef enum {
     UNIFORM,
@@ -23,6 +24,9 @@ typedef enum {
     POWERS_OF_TWO,
     OUTLIER,
     OFFSET,
+    NEAR_DUPLICATES,
+    LOW_RANK,
+    MIXED_LENGTHS,
     SHAPES
 } shape_kind;
 
@@ -46,6 +50,7 @@ typedef struct {
 typedef struct {
     double vectors[9];
     double triangle[3][3], turn[3][3], stretch;
+    bool is_open[3]; /* a row of the triangle that the cell leaves out */
 } skewed_cell;
 
 typedef struct {
@@ -71,6 +76,13 @@ void free_indexes(const scene *indexed);
 
 /* Puts a value in both the packed copy and the view. */
 void set_coordinate(scene *input, size_t set, size_t point, size_t axis, double value);
+
+/* Gives such rows a direction, if the metric needs one. */
+void avoid_zero_rows(scene *input);
+
+static inline double largest_value(nearpair_type type) {
+    return type == NEARPAIR_HALF ? 65504 : type == NEARPAIR_FLOAT ? FLT_MAX : DBL_MAX;
+}
 
 /* Fills `count` packed points with a shape, most of which lies in the unit cube. */
 void draw_shape(dice *rng, shape_kind shape, size_t count, size_t dimension, double *points);

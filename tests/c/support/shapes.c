@@ -19,18 +19,34 @@ static void draw_round(dice *rng, size_t dimension, double *point) {
         point[axis] = 0.5 + 0.5 * point[axis] / length;
 }
 
+/* A point of the flat through the first rank + 1 points. */
+static void draw_mixture(dice *rng, const double *points, size_t rank, size_t dimension,
+                         double *point) {
+    memcpy(point, points, dimension * sizeof *point);
+    for (size_t corner = 1; corner <= rank; corner++) {
+        double share = roll_fraction(rng) / (double)rank;
+        for (size_t axis = 0; axis < dimension; axis++)
+            point[axis] += share * (points[corner * dimension + axis] - points[axis]);
+    }
+}
+
 void draw_shape(dice *rng, shape_kind shape, size_t count, size_t dimension, double *points) {
     size_t side = (size_t)fmax(2, ceil(pow((double)count, 1 / (double)dimension)));
     size_t sites = 1 + count / (2 + roll_below(rng, 40));
     double spacing = exp2(-ceil(log2((double)side))), width = exp2(-4 - 40 * roll_fraction(rng));
     size_t exponents = one_in(rng, 2) ? 1070 : 40;
     bool upright = one_in(rng, 2);
+    size_t rank = shape == LOW_RANK ? 1 + roll_below(rng, 12) : 0;
 
     for (size_t row = 0; row < count; row++) {
         double *point = points + row * dimension, along = roll_fraction(rng);
         const double *site = points + (size_t)(along * (double)sites) * dimension;
         if (shape == ROUND) {
             draw_round(rng, dimension, point);
+            continue;
+        }
+        if (shape == LOW_RANK && row > rank) {
+            draw_mixture(rng, points, rank, dimension, point);
             continue;
         }
         for (size_t axis = 0, digits = row; axis < dimension; axis++, digits /= side) {
@@ -55,6 +71,12 @@ void draw_shape(dice *rng, shape_kind shape, size_t count, size_t dimension, dou
                 value *= 0x1p70;
             else if (shape == OFFSET)
                 value += 0x1p22;
+            else if (shape == NEAR_DUPLICATES &&
+                     row % 8 == 7) /* of any earlier row, at any scale */
+                value = points[(size_t)(along * (double)row) * dimension + axis] +
+                        ldexp(value, -(int)(row / 8 % 28) * 2 - 4);
+            else if (shape == MIXED_LENGTHS)
+                value = ldexp(value, -(int)(along * (upright ? 30 : 120)));
             point[axis] = value;
         }
     }
