@@ -49,6 +49,8 @@ def as_doubles(values: ArrayLike, name: str) -> NDArray[np.float64]:
     """An aligned C array of the nearest doubles, in the shape given."""
     if isinstance(values, float):
         return np.array(values)
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values.copy()
     if units_of(values):
         raise TypeError(f"{name} has a unit: give a plain number, in the unit of the distances")
     array = as_numbers(values, name)

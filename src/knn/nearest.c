@@ -61,7 +61,7 @@ static bool prepare(const np_search *search, size_t k, double max_distance, near
     *mine = (nearest_worker){.lists = {k, stride, items, items + rows * stride}};
     if (np_plan_halos(search->space, &search->trees[1], k))
         mine->halo = np_new_halo_engine(search, k, max_distance);
-    if (np_plan_shortlists(k, search->floats.leaves[0] != NULL))
+    if (np_plan_shortlists(k, search->space->axes, search->floats.leaves[0] != NULL))
         mine->shortlists = np_new_shortlist_engine(search, k, max_distance);
     return np_ok(search->call);
 }

@@ -1,6 +1,8 @@
 /* Takes the rows in turn, and measures those that their codes do not rule out. */
 #include "knn/packed_point.h"
 
+#include "knn/caller_list.h"
+
 bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
                            const nearpair_points *rows, const double *point, double *room) {
     const np_coder *coder = &packing->coder;
@@ -39,21 +41,13 @@ static double distance_to(const np_packed_query *query, size_t row, double limit
 
 size_t np_packed_nearest(const np_packed_query *query, size_t k, double max_distance,
                          int64_t *found, double *distance) {
-    size_t count = 0;
-    for (size_t row = 0; row < query->rows->count; row++) {
-        double length = distance_to(query, row, count < k ? max_distance : distance[k - 1]);
-        if (!(count < k ? length <= max_distance : length < distance[k - 1]))
-            continue;
-        count += count < k;
-        size_t place = count - 1;
-        for (; place > 0 && distance[place - 1] > length; place--) {
-            distance[place] = distance[place - 1];
-            found[place] = found[place - 1];
-        }
-        distance[place] = length;
-        found[place] = (int64_t)row;
-    }
-    return count;
+    np_caller_list list = {k, 0, found, distance};
+    np_neighbor kth = {max_distance, INT64_MAX};
+    for (size_t row = 0; row < query->rows->count; row++)
+        np_offer_neighbor(&list, (np_neighbor){distance_to(query, row, kth.distance), (int64_t)row},
+                          &kth);
+    np_finish_caller_list(&list, NULL);
+    return list.size;
 }
 
 size_t np_packed_within(const np_packed_query *query, double radius, size_t capacity,

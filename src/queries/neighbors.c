@@ -1,6 +1,7 @@
 /* Each point's k nearest neighbours. */
 #include "base/memory.h"
 #include "base/results.h"
+#include "knn/few_centres.h"
 #include "knn/nearest.h"
 #include "knn/one_point.h"
 #include "queries/dense/dense.h"
@@ -33,6 +34,12 @@ static void write_rows(void *context, const np_node *leaf, np_lists lists) {
     }
     for (size_t row = 0, count = leaf->count; row < count; row++) {
         const np_item *list = np_list(&lists, row);
+        /* A long row's middle is fetched two rows ahead. */
+        for (size_t rank = 8; rank < result.k && row + 2 < count; rank += 8) {
+            size_t place = indices[leaf->begin + row + 2] * result.k + rank;
+            __builtin_prefetch(result.distance + place, 1, 2);
+            __builtin_prefetch(result.index + place, 1, 2);
+        }
         for (size_t rank = 0, place = indices[leaf->begin + row] * result.k; rank < lists.k;
              rank++, place++) {
             result.distance[place] = np_from_bits(list[rank].key);
@@ -100,6 +107,8 @@ bool np_neighbors(np_problem *problem, double max_distance, const nearpair_neigh
     if (np_dense_neighbors(problem, max_distance, result))
         return np_ok(&problem->call);
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
+    if (np_plan_few_centres(problem, result->k) && np_find_nearest_centres(problem, result))
+        return true;
     neighbors_job job = {.max_distance = max_distance, .result = *result};
     bool narrowed =
         np_plan_scan_of_second(problem, subsets)

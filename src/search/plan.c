@@ -22,8 +22,12 @@ enum {
     MOST_AXES_FOR_POINTS = 8,
     LEAST_K_TO_GUESS = 1 << 9,
     FEWEST_TO_GUESS = 1 << 14,
-    FEWEST_FLOAT_AXES = 6,
+    FEWEST_FLOAT_AXES = 4,
     MOST_FLOAT_AXES = 100000, /* past this, the error bound rules nothing out */
+    MOST_AXES_FOR_SHORT_LISTS = 64,
+    MOST_AXES_FOR_LONG_LISTS = 8,
+    MOST_CENTRES = 4095, /* what knn/few_centres.h allows */
+    POINTS_PER_CENTRE = 128,
     FEWEST_FOR_FLOATS = 256
 };
 
@@ -75,9 +79,12 @@ bool np_plan_float_copies(const np_space *space, const np_tree *trees) {
            np_min_size(trees[0].count, trees[1].count) >= FEWEST_FOR_FLOATS;
 }
 
-/* Powers are slow, and such a ball fills over half of its cube. */
-bool np_plan_cube_prefilter(const np_space *space) {
-    return space->key_norm == NP_LP && space->p >= 2 && space->axes <= 3 && !np_is_periodic(space);
+bool np_plan_few_centres(const np_problem *problem, size_t k) {
+    const np_space *space = &problem->space;
+    size_t points = problem->sets[0].count, centres = problem->sets[1].count;
+    return problem->two_sets && k == 1 && space->geometry == NP_OPEN && space->norm == NP_L2 &&
+           space->axes <= 3 && !problem->indexes[0] && points >= FEWEST_TO_FILTER &&
+           centres <= np_min_size(MOST_CENTRES, points / POINTS_PER_CENTRE);
 }
 
 bool np_plan_halos(const np_space *space, const np_tree *searched, size_t k) {
@@ -85,9 +92,10 @@ bool np_plan_halos(const np_space *space, const np_tree *searched, size_t k) {
            k < NP_MAX_HALO_SLOTS && !np_is_leaf(searched->root);
 }
 
-/* Only the exact lists use the floats. */
-bool np_plan_shortlists(size_t k, bool has_float_copies) {
-    return k < NP_MAX_SLOTS && !has_float_copies;
+/* The exact lists multiply floats in larger tiles, and long shortlists use none. */
+bool np_plan_shortlists(size_t k, size_t axes, bool has_float_copies) {
+    size_t most_axes = np_keeps_order(k) ? MOST_AXES_FOR_SHORT_LISTS : MOST_AXES_FOR_LONG_LISTS;
+    return k < NP_MAX_SLOTS && (!has_float_copies || axes <= most_axes);
 }
 
 /* ---- Codes in place of a tree. Times are in cycles, on AVX-512; their ratios hold on AVX2. ----

@@ -33,13 +33,13 @@ bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t
 /* Whether to rule pairs out by dot products of floats, before their keys are computed. */
 bool np_plan_float_copies(const np_space *space, const np_tree *trees);
 
-/* Whether to list the pairs within a cube, and then measure them, rather than compute keys. */
-bool np_plan_cube_prefilter(const np_space *space);
+/* Whether to try a grid of the second set, and no tree, for each point's k nearest. */
+bool np_plan_few_centres(const np_problem *problem, size_t k);
 
 /* Whether a leaf should seek its k nearest neighbours in a halo first, and whether a walk should
  * keep shortlists before it keeps exact lists. */
 bool np_plan_halos(const np_space *space, const np_tree *searched, size_t k);
-bool np_plan_shortlists(size_t k, bool has_float_copies);
+bool np_plan_shortlists(size_t k, size_t axes, bool has_float_copies);
 
 /* ---- Codes in place of a tree ---- */
 

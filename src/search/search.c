@@ -87,8 +87,6 @@ static bool take_trees(np_problem *problem, const np_subset subsets[2], bool apa
         search->unwrapped.geometry = NP_OPEN;
     search->open = &search->kernels->leaves[np_shape_of(space, false)];
     search->wrapped = &search->kernels->leaves[np_shape_of(space, true)];
-    if (np_plan_cube_prefilter(space))
-        search->prefilter = &search->kernels->leaves[NP_SHAPE_LINF];
     return separate_trees(search);
 }
 

@@ -20,7 +20,6 @@ typedef struct np_search {
     np_space unwrapped; /* the same with no walls, whose bounds are quicker */
     const np_kernels *kernels;
     const np_leaf_kernels *open, *wrapped;
-    const np_leaf_kernels *prefilter; /* optional: quicker, but lists pairs out of range too */
     bool two_sets, periodic;
     bool by_points;   /* it is ready for np_search_each_point, rather than for walks of leaves */
     np_tree trees[2]; /* one set is both; `a` nodes are from the first and `b` from the second */
@@ -88,15 +87,12 @@ static inline np_leaf_pair np_leaves_of(const np_search *search, const np_node *
     return leaves;
 }
 
-/* Compares two leaves. The pairs that it lists, its hits, are left in the worker's scratch. Where
- * keys are inexact, those of NP_WITHIN mean nothing until they are measured. */
+/* Compares two leaves. The pairs that it lists, its hits, are left in the worker's scratch. */
 static inline size_t np_scan(np_worker *worker, const np_node *a, const np_node *b,
                              np_scan_goal goal) {
     const np_search *search = worker->search;
     np_leaf_pair leaves = np_leaves_of(search, a, b);
     const np_leaf_kernels *kernels = np_kernels_between(worker, a, b, goal.high);
-    if (goal.mode == NP_WITHIN && search->prefilter)
-        kernels = search->prefilter;
     return kernels->scan(&worker->scratch, &leaves, &goal);
 }
 
