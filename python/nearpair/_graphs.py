@@ -10,6 +10,7 @@ from ._arguments import as_count, as_real
 from ._queries import _pairs, _run, as_weights
 from ._request import Options, PointSet, make_request, set_sizes
 from ._results import Pairs
+from ._second_image import warn_of_second_image
 
 _NOT_WANTED = np.empty(0, np.bool_)
 _NO_WEIGHTS = np.empty(0)
@@ -28,6 +29,8 @@ def groups(
     labels = np.empty(set_sizes(request), np.int64)
     arguments = as_real(radius, "radius"), as_count(min_points, "min_points")
     _run(_core.groups, request, *arguments, _NO_WEIGHTS, labels, _NOT_WANTED)
+    if min_points > 1:
+        warn_of_second_image(arguments[0], request[2].box, points)
     return labels
 
 
@@ -48,6 +51,7 @@ def groups_and_cores(
     labels, is_core = np.empty(count, np.int64), np.empty(count, np.bool_)
     arguments = as_real(radius, "radius"), as_count(min_points, "min_points")
     _run(_core.groups, request, *arguments, as_weights(weights, count, "weights"), labels, is_core)
+    warn_of_second_image(arguments[0], request[2].box, points)
     return labels, is_core
 
 

@@ -3,6 +3,7 @@
 #include "api/checks.h"
 #include "api/entry.h"
 #include "base/results.h"
+#include "input/labels.h"
 
 static bool check_min_points(np_problem *problem, size_t min_points) {
     return min_points >= 1 ||
@@ -53,7 +54,7 @@ nearpair_status nearpair_groups(const nearpair_points *points, double radius,
 
 static void find_tree(np_problem *problem, size_t min_points, nearpair_pairs *edges) {
     size_t count = problem->sets[0].count;
-    if (min_points > count)
+    if (min_points > count && !np_has_labels(problem))
         np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
                 "min_points is %zu, but there are only %zu points", min_points, count);
     else if (min_points == 1)

@@ -25,17 +25,24 @@ static inline uint32_t np_find_root(np_parent *parents, uint32_t member) {
     }
 }
 
-/* The higher root goes under the lower, so that no race can make a cycle. */
-static inline void np_unite(np_parent *parents, uint32_t a, uint32_t b) {
+/* The root of the higher rank goes under the other, so that no race can make a cycle. The members'
+ * `ranks` all differ; if it is NULL, they are their own. */
+static inline void np_unite_by_rank(np_parent *parents, const uint32_t *ranks, uint32_t a, uint32_t b) {
     for (;;) {
         a = np_find_root(parents, a);
         b = np_find_root(parents, b);
-        uint32_t lower = a < b ? a : b, higher = a < b ? b : a;
-        if (a == b ||
-            atomic_compare_exchange_weak_explicit(&parents[higher], &higher, lower,
+        if (a == b)
+            return;
+        bool a_is_lower = ranks ? ranks[a] < ranks[b] : a < b;
+        uint32_t lower = a_is_lower ? a : b, higher = a_is_lower ? b : a;
+        if (atomic_compare_exchange_weak_explicit(&parents[higher], &higher, lower,
                                                   memory_order_relaxed, memory_order_relaxed))
             return;
     }
+}
+
+static inline void np_unite(np_parent *parents, uint32_t a, uint32_t b) {
+    np_unite_by_rank(parents, NULL, a, b);
 }
 
 #endif

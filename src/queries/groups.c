@@ -1,139 +1,293 @@
-/* The groups that pairs within a radius link, without storing the pairs.
+/* The groups that pairs of core points within a radius link, without storing the pairs. In plain
+ * groups, every point is a core point.
  *
  * First each leaf is grouped on its own, and nodes known to be all one group are marked. A pair of
- * marked nodes then needs one link at most, and none once they are in the same group. */
+ * marked nodes then needs one link at most, and none once they are in the same group. Last, the
+ * other points look for the lowest label near them. */
 #include "base/forest.h"
 #include "base/memory.h"
 #include "base/threads.h"
+#include "queries/core_points.h"
 #include "queries/queries.h"
+#include "search/links.h"
 #include "search/pair_walk.h"
+#include "search/upward.h"
 
 enum { GRAIN = 1 << 15 };
+
+/* Of a node's core points. */
+typedef struct {
+    uint32_t first;        /* the position of one, or NP_NO_INDEX */
+    uint32_t lowest_label; /* or NP_NO_INDEX */
+    bool united;           /* whether they are known to be one group */
+} node_summary;
 
 typedef struct {
     np_search search;
     np_limit limit;
-    bool *united;       /* by node: whether its points are known to be one group */
-    np_parent *parents; /* over positions in the tree */
-    _Atomic uint64_t *lowest;
+    size_t min_points;
+    const double *weights;
+    np_leaf_roles *roles;    /* by node; NULL if all points are core points */
+    node_summary *summaries; /* by node */
+    np_parent *parents;      /* over positions. A root has its group's lowest index */
+    uint64_t *leaf_groups;   /* by position: the rows that are linked to it within its leaf */
+    void *narrowed_leaves;
     int64_t *labels;
+    unsigned char *is_core;
 } groups_job;
+
+static uint64_t cores_of(const groups_job *job, const np_node *leaf) {
+    return job->roles ? job->roles[leaf->number].cores : np_first_rows(leaf->count);
+}
+
+static void unite(const groups_job *job, uint32_t a, uint32_t b) {
+    np_unite_by_rank(job->parents, job->search.trees[0].indices, a, b);
+}
+
+static uint32_t label_at(const groups_job *job, size_t position) {
+    return job->search.trees[0].indices[np_find_root(job->parents, (uint32_t)position)];
+}
 
 static void group_leaf(void *context, const np_node *leaf, np_worker *worker) {
     const groups_job *job = context;
-    const np_leaf_scratch *scratch = &worker->scratch;
-    uint64_t linked[NP_LEAF_SIZE] = {0};
-    if (np_all_within(&job->search, leaf, leaf, job->limit)) {
-        linked[0] = np_first_rows(leaf->count);
-    } else {
-        np_find_within(worker, leaf, leaf, job->limit);
-        for (size_t hit = 0; hit < scratch->hit_count; hit++) {
-            size_t row = np_hit_row(scratch->hit_places[hit]);
-            size_t column = np_hit_column(scratch->hit_places[hit]);
-            linked[row] |= (uint64_t)1 << column;
-            linked[column] |= (uint64_t)1 << row;
+    const uint32_t *indices = job->search.trees[0].indices + leaf->begin;
+    uint64_t cores = cores_of(job, leaf), links[NP_LEAF_SIZE];
+    node_summary summary = {.first = NP_NO_INDEX, .united = true};
+    bool whole = !cores || np_all_within(&job->search, leaf, leaf, job->limit);
+    uint64_t left =
+        whole ? cores : np_link_rows(worker, leaf, cores, leaf, cores, job->limit, links);
+    while (left) {
+        size_t root = (size_t)__builtin_ctzll(left);
+        uint64_t group = whole ? left : links[root] & left;
+        for (uint64_t done = 0; group & ~done;) {
+            size_t row = (size_t)__builtin_ctzll(group & ~done);
+            done |= (uint64_t)1 << row;
+            group |= whole ? 0 : links[row];
+            root = indices[row] < indices[root] ? row : root;
+        }
+        summary = (node_summary){.first = leaf->begin + (uint32_t)root, .united = group == cores};
+        left &= ~group & (left - 1);
+        for (uint64_t rows = group; rows;) {
+            uint32_t position = leaf->begin + (uint32_t)np_take_row(&rows);
+            np_set_parent(job->parents, position, summary.first);
+            if (!summary.united)
+                job->leaf_groups[position] = group;
         }
     }
-    for (uint64_t left = np_first_rows(leaf->count); left;) {
-        size_t first = np_take_row(&left);
-        job->united[leaf->number] = first == 0;
-        for (uint64_t reached = (uint64_t)1 << first; reached;) {
-            size_t row = np_take_row(&reached);
-            np_set_parent(job->parents, leaf->begin + (uint32_t)row, leaf->begin + (uint32_t)first);
-            reached |= linked[row] & left;
-            left &= ~linked[row];
-        }
-    }
+    job->summaries[leaf->number] = summary;
 }
 
-/* Backward, so that children come before their parent. */
-static void mark_united(const groups_job *job) {
-    const np_tree *tree = &job->search.trees[0];
-    for (size_t number = tree->node_count; number-- > 0;) {
-        const np_node *node = np_node_at(tree, number);
-        if (np_is_leaf(node))
-            continue;
-        job->united[number] = job->united[number + 1] && job->united[node->right] &&
-                              np_all_within(&job->search, node, node, job->limit);
-        if (job->united[number])
-            np_unite(job->parents, node->begin, np_right(tree, node)->begin);
+static void group_parent(void *context, const np_node *node, np_worker *worker) {
+    (void)worker;
+    const groups_job *job = context;
+    node_summary left = job->summaries[node->number + 1], right = job->summaries[node->right];
+    if (left.first == NP_NO_INDEX) {
+        left = right;
+    } else if (right.first != NP_NO_INDEX) {
+        left.united &= right.united && np_all_within(&job->search, node, node, job->limit);
+        if (left.united)
+            unite(job, left.first, right.first);
+    }
+    job->summaries[node->number] = left;
+}
+
+static uint64_t group_in_leaf(const groups_job *job, const np_node *leaf, size_t row) {
+    return job->summaries[leaf->number].united ? UINT64_MAX : job->leaf_groups[leaf->begin + row];
+}
+
+/* One link is enough between a group of one leaf and a group of the other. */
+static void link_leaves(const groups_job *job, const np_node *a, const np_node *b,
+                        np_worker *worker) {
+    uint64_t links[NP_LEAF_SIZE];
+    uint64_t rows =
+        np_link_rows(worker, a, cores_of(job, a), b, cores_of(job, b), job->limit, links);
+    while (rows) {
+        size_t row = (size_t)__builtin_ctzll(rows);
+        uint64_t group = rows & group_in_leaf(job, a, row), columns = 0;
+        for (rows &= ~group; group;)
+            columns |= links[np_take_row(&group)];
+        while (columns) {
+            size_t column = (size_t)__builtin_ctzll(columns);
+            columns &= ~group_in_leaf(job, b, column);
+            unite(job, a->begin + (uint32_t)row, b->begin + (uint32_t)column);
+        }
     }
 }
 
 static void link_part(void *context, size_t part, np_worker *worker) {
     const groups_job *job = context;
-    const np_leaf_scratch *scratch = &worker->scratch;
-    np_parent *parents = job->parents;
     np_pair_walk walk;
     np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
     while (np_pair_walk_next_within(&walk, job->limit)) {
         const np_node *a = walk.a, *b = walk.b;
-        bool united = job->united[a->number] && job->united[b->number];
-        if ((united && np_find_root(parents, a->begin) == np_find_root(parents, b->begin)) ||
+        node_summary of_a = job->summaries[a->number], of_b = job->summaries[b->number];
+        bool united = of_a.united && of_b.united;
+        if (of_a.first == NP_NO_INDEX || of_b.first == NP_NO_INDEX ||
+            (united &&
+             np_find_root(job->parents, of_a.first) == np_find_root(job->parents, of_b.first)) ||
             (a != b && (np_follows_duplicates(a, 0) || np_follows_duplicates(b, 0))))
             continue;
-        if (united && np_all_within(&job->search, a, b, job->limit)) {
-            np_unite(parents, a->begin, b->begin);
-        } else if (!np_pair_walk_split(&walk) && a != b) {
-            np_find_within(worker, a, b, job->limit);
-            size_t links = united ? np_min_size(scratch->hit_count, 1) : scratch->hit_count;
-            for (size_t hit = 0; hit < links; hit++)
-                np_unite(parents, a->begin + (uint32_t)np_hit_row(scratch->hit_places[hit]),
-                         b->begin + (uint32_t)np_hit_column(scratch->hit_places[hit]));
-        }
+        if (united && np_all_within(&job->search, a, b, job->limit))
+            unite(job, of_a.first, of_b.first);
+        else if (!np_pair_walk_split(&walk) && a != b)
+            link_leaves(job, a, b, worker);
     }
-}
-
-static void start_lowest(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker;
-    const groups_job *job = context;
-    for (size_t position = begin; position < end; position++)
-        atomic_init(&job->lowest[position], UINT64_MAX);
-}
-
-static void find_lowest(void *context, size_t begin, size_t end, size_t worker) {
-    (void)worker;
-    const groups_job *job = context;
-    for (size_t position = begin; position < end; position++)
-        np_atomic_min(&job->lowest[np_find_root(job->parents, (uint32_t)position)],
-                      job->search.trees[0].indices[position]);
 }
 
 /* For the points that were sieved out. */
 static void label_alone(void *context, size_t begin, size_t end, size_t worker) {
     (void)worker;
     const groups_job *job = context;
-    for (size_t point = begin; point < end; point++)
-        job->labels[point] = (int64_t)point;
+    for (size_t point = begin; point < end; point++) {
+        bool is_core = (job->weights ? job->weights[point] : 1) >= (double)job->min_points;
+        job->labels[point] = is_core ? (int64_t)point : -1;
+        if (job->is_core)
+            job->is_core[point] = is_core;
+    }
 }
 
-static void write_labels(void *context, size_t begin, size_t end, size_t worker) {
+/* All but the core points start as noise. */
+static void label_leaf(void *context, const np_node *leaf, np_worker *worker) {
     (void)worker;
     const groups_job *job = context;
-    for (size_t position = begin; position < end; position++)
-        job->labels[job->search.trees[0].indices[position]] = (int64_t)atomic_load_explicit(
-            &job->lowest[np_find_root(job->parents, (uint32_t)position)], memory_order_relaxed);
+    const uint32_t *indices = job->search.trees[0].indices + leaf->begin;
+    node_summary *summary = &job->summaries[leaf->number];
+    uint64_t cores = cores_of(job, leaf);
+    uint32_t lowest = cores ? label_at(job, summary->first) : NP_NO_INDEX;
+    for (size_t row = 0, count = leaf->count; row < count; row++) {
+        int64_t label = -1;
+        if (cores >> row & 1) {
+            label = summary->united ? lowest : label_at(job, leaf->begin + row);
+            lowest = label < lowest ? (uint32_t)label : lowest;
+        }
+        job->labels[indices[row]] = label;
+    }
+    for (size_t row = 0; job->is_core && row < leaf->count; row++)
+        job->is_core[indices[row]] = cores >> row & 1;
+    summary->lowest_label = lowest;
+}
+
+static void label_parent(void *context, const np_node *node, np_worker *worker) {
+    (void)worker;
+    node_summary *summaries = ((const groups_job *)context)->summaries;
+    summaries[node->number].lowest_label = (uint32_t)np_min_size(
+        summaries[node->number + 1].lowest_label, summaries[node->right].lowest_label);
+}
+
+/* Some rows of a leaf that are not core points, and the lowest label that each is near so far. */
+typedef struct {
+    uint64_t rows;
+    uint32_t labels[NP_LEAF_SIZE], highest;
+} fringe;
+
+/* `b` is a leaf, unless it is `whole`: near all the rows. */
+static void lower_labels(const groups_job *job, fringe *found, const np_node *a, const np_node *b,
+                         bool whole, np_worker *worker) {
+    node_summary summary = job->summaries[b->number];
+    uint64_t near = found->rows, links[NP_LEAF_SIZE];
+    if (!whole)
+        near = np_link_rows(worker, a, near, b, cores_of(job, b), job->limit, links);
+    if (!near)
+        return;
+    while (near) {
+        size_t row = np_take_row(&near), label = found->labels[row];
+        if (whole || summary.united)
+            label = np_min_size(label, summary.lowest_label);
+        else
+            for (uint64_t columns = links[row]; columns && label > summary.lowest_label;) {
+                size_t column = (size_t)__builtin_ctzll(columns);
+                columns &= ~group_in_leaf(job, b, column);
+                label = np_min_size(label, label_at(job, b->begin + column));
+            }
+        found->labels[row] = (uint32_t)label;
+    }
+    found->highest = 0;
+    for (uint64_t rows = found->rows; rows;) {
+        size_t row = np_take_row(&rows);
+        found->highest = (uint32_t)np_max_size(found->highest, found->labels[row]);
+        if (found->labels[row] == job->summaries[0].lowest_label)
+            found->rows ^= (uint64_t)1 << row;
+    }
+}
+
+static void search_fringe(const groups_job *job, const np_node *leaf, fringe *found,
+                          np_worker *worker) {
+    memset(found->labels, 255, sizeof found->labels);
+    found->highest = NP_NO_INDEX;
+    if (cores_of(job, leaf))
+        lower_labels(job, found, leaf, leaf, false, worker);
+    if (!found->rows)
+        return;
+    np_pair_walk walk;
+    np_pair_walk_start_around(&walk, worker, leaf, found->rows, job->limit, job->narrowed_leaves);
+    while (np_pair_walk_next_within(&walk, job->limit)) {
+        if (job->summaries[walk.b->number].lowest_label >= found->highest ||
+            np_follows_duplicates(walk.b, 0))
+            continue;
+        bool whole = np_all_within(&job->search, walk.a, walk.b, job->limit);
+        if (whole || !np_pair_walk_split(&walk))
+            lower_labels(job, found, walk.a, walk.b, whole, worker);
+    }
+}
+
+/* Duplicates all have the label of the first. */
+static void label_fringe(void *context, size_t part, np_worker *worker) {
+    const groups_job *job = context;
+    const np_tree *tree = &job->search.trees[0];
+    const np_node *top = np_part(tree, part), *leaf = np_first_leaf(tree, top);
+    for (fringe found = {0}; leaf && np_worker_step(worker); leaf = np_next_leaf(tree, top, leaf)) {
+        uint64_t rows = job->roles[leaf->number].fringe;
+        found.rows = np_is_site(leaf) ? 1 : rows;
+        if (rows && (leaf->begin == top->begin || !np_follows_duplicates(leaf, 0)))
+            search_fringe(job, leaf, &found, worker);
+        while (rows) {
+            size_t row = np_take_row(&rows);
+            uint32_t label = found.labels[np_is_site(leaf) ? 0 : row];
+            if (label != NP_NO_INDEX)
+                job->labels[tree->indices[leaf->begin + row]] = label;
+        }
+    }
+}
+
+static bool find_cores(groups_job *job) {
+    const np_search *search = &job->search;
+    job->roles = np_allocate(search->call, search->trees[0].node_count, sizeof *job->roles);
+    job->narrowed_leaves = np_allocate_narrowed_leaves(search);
+    np_step(search->call, 0, 0.4);
+    return np_ok(search->call) &&
+           np_find_core_points(search, job->limit, job->min_points, job->weights, job->roles);
+}
+
+bool np_core_groups(np_problem *problem, double radius, size_t min_points, const double *weights,
+                    int64_t *labels, unsigned char *is_core) {
+    np_call *call = &problem->call;
+    groups_job job = {
+        .min_points = min_points, .weights = weights, .labels = labels, .is_core = is_core};
+    const np_search *search = &job.search;
+    if (!np_search_within(problem, radius, 64, &job.search))
+        return false;
+    const np_tree *tree = &search->trees[0];
+    size_t all = problem->sets[0].count;
+    job.limit = np_limit_at(&problem->space, radius);
+    if ((min_points > 1 || weights) && !find_cores(&job))
+        return false;
+    job.summaries = np_allocate(call, tree->node_count, sizeof *job.summaries);
+    job.parents = np_allocate(call, tree->count, sizeof *job.parents);
+    job.leaf_groups = np_allocate(call, tree->count, sizeof *job.leaf_groups);
+    np_step(call, job.roles ? 0.4 : 0, 0.5);
+    if (!np_ok(call) || !np_search_upward(search, group_leaf, group_parent, &job))
+        return false;
+    np_step(call, 0.5, 0.9);
+    if (!np_search_run(search, tree->part_count, link_part, &job))
+        return false;
+    np_step(call, 0.9, 0.9);
+    return (tree->count == all ? np_touch_all_pages(call, labels, all * sizeof *labels)
+                               : np_parallel_ranges(call, np_workers(call, (double)all, GRAIN), all,
+                                                    GRAIN, label_alone, &job)) &&
+           np_search_upward(search, label_leaf, label_parent, &job) &&
+           (!job.roles || np_search_run(search, tree->part_count, label_fringe, &job));
 }
 
 bool np_groups(np_problem *problem, double radius, int64_t *labels) {
-    np_call *call = &problem->call;
-    groups_job job = {.labels = labels};
-    if (!np_search_within(problem, radius, 64, &job.search))
-        return false;
-    size_t count = job.search.trees[0].count, all = problem->sets[0].count;
-    job.limit = np_limit_at(&problem->space, radius);
-    job.united = np_allocate(call, job.search.trees[0].node_count, sizeof *job.united);
-    job.parents = np_allocate(call, count, sizeof *job.parents);
-    job.lowest = np_allocate(call, count, sizeof *job.lowest);
-    np_step(call, 0, 0.3);
-    if (!np_ok(call) || !np_search_leaves(&job.search, group_leaf, &job))
-        return false;
-    mark_united(&job);
-    np_step(call, 0.3, 1);
-    size_t workers = np_workers(call, (double)all, GRAIN);
-    return np_search_run(&job.search, job.search.trees[0].part_count, link_part, &job) &&
-           np_parallel_ranges(call, workers, count, GRAIN, start_lowest, &job) &&
-           np_parallel_ranges(call, workers, count, GRAIN, find_lowest, &job) &&
-           np_parallel_ranges(call, workers, all, GRAIN, label_alone, &job) &&
-           np_parallel_ranges(call, workers, count, GRAIN, write_labels, &job);
+    return np_core_groups(problem, radius, 1, NULL, labels, NULL);
 }

@@ -58,6 +58,14 @@ void np_pair_walk_start(np_pair_walk *walk, np_worker *worker, size_t part, np_w
 void np_pair_walk_start_at(np_pair_walk *walk, np_worker *worker, const np_node *a,
                            const np_node *b);
 
+/* Room for each worker's np_pair_walk_start_around. */
+void *np_allocate_narrowed_leaves(const np_search *search);
+
+/* In one set: some rows of a leaf meet all the other leaves, roughly the nearest first. `walk.a` is
+ * then always that leaf, or a copy whose box holds only those rows. */
+void np_pair_walk_start_around(np_pair_walk *walk, np_worker *worker, const np_node *leaf,
+                               uint64_t rows, np_limit limit, void *narrowed_leaves);
+
 /* Moves to the next pair of nodes whose bound is within the limit, which must never grow. */
 static inline bool np_pair_walk_next(np_pair_walk *walk, double limit) {
     NP_ASSERT(limit <= walk->limit || walk->waiting == 0);

@@ -12,6 +12,7 @@ void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space
     walk->all_kernels = kernels;
     walk->call = call;
     walk->box = box;
+    walk->lowest_wanted = NULL;
     walk->distances = walk->distances_at_poll = 0;
     walk->descent.branches = tree->branches;
     walk->descent.measuring.space = space;
@@ -35,12 +36,21 @@ static double least_distance(const np_point_walk *walk, const np_node *node) {
 
 static bool cannot_improve(const np_point_walk *walk, const np_stop *at) {
     const np_space *space = np_walk_space(walk);
-    const np_node *node = np_node_at(walk->tree, walk->tree->entry_nodes[at->entry]);
+    uint32_t number = walk->tree->entry_nodes[at->entry], lowest;
+    const np_node *node = np_node_at(walk->tree, number);
+    if (walk->lowest_wanted) {
+        lowest = atomic_load_explicit(&walk->lowest_wanted[number], memory_order_acquire);
+        if (lowest == NP_NO_INDEX || at->gap < walk->inside)
+            return lowest == NP_NO_INDEX;
+    } else if (walk->k > 0 && np_follows_duplicates(node, walk->k)) {
+        return true;
+    } else {
+        lowest = node->lowest_index;
+    }
     np_cutoff cutoff = np_cutoff_at(space, walk->kth_distance, walk->kth_index);
-    return at->gap > cutoff.at.outside || (walk->k > 0 && np_follows_duplicates(node, walk->k)) ||
+    return at->gap > cutoff.at.outside ||
            np_cannot_improve(&cutoff, false, at->gap,
-                             space->keys_are_exact ? NAN : least_distance(walk, node),
-                             node->lowest_index);
+                             space->keys_are_exact ? NAN : least_distance(walk, node), lowest);
 }
 
 static inline bool is_wanted(const np_point_walk *walk, const np_stop *at) {
@@ -98,7 +108,8 @@ void np_point_walk_start(np_point_walk *walk, const double *point, double distan
     walk->descent.point = point;
     walk->k = k;
     np_point_walk_limit(walk, distance, UINT64_MAX);
-    walk->descent.tie_gap += DBL_MIN; /* or at distance 0 every step would be a tie */
+    if (!walk->lowest_wanted)
+        walk->descent.tie_gap += DBL_MIN; /* or at distance 0 every step would be a tie */
     how->wrapping.lengths = NULL;
     how->wrapping.shift_count = 0;
     /* Until there is a k-th nearest, nothing says which leaves and walls are near enough to matter.

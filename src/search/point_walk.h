@@ -24,8 +24,12 @@ typedef struct np_point_walk {
     /* Nodes that cannot improve on the k-th nearest so far are passed over. Until there is one,
      * this is the greatest distance, with an index that loses every tie. */
     size_t k; /* 0 if all are wanted */
-    double kth_distance;
+    double kth_distance, inside; /* a key below the second is nearer than the first */
     uint64_t kth_index;
+
+    /* Optional, by node: at most the lowest index of its points that are still wanted, or
+     * NP_NO_INDEX if none is. Other threads may raise them. */
+    const _Atomic uint32_t *lowest_wanted;
 
     np_stop ahead[NP_MOST_LEAVES_AHEAD];
     size_t ahead_count, ahead_taken;
@@ -65,7 +69,8 @@ static inline const np_space *np_walk_space(const np_point_walk *walk) {
 static inline void np_point_walk_limit(np_point_walk *walk, double distance, uint64_t index) {
     np_limit limit = np_quick_limit_at(np_walk_space(walk), distance);
     walk->descent.measuring.limit = limit.outside;
-    walk->descent.tie_gap = limit.inside;
+    walk->inside = limit.inside;
+    walk->descent.tie_gap = walk->lowest_wanted ? 0 : limit.inside;
     walk->kth_distance = distance;
     walk->kth_index = index;
 }
@@ -80,6 +85,13 @@ static inline uint64_t np_point_walk_scan(np_point_walk *walk) {
     walk->distances += walk->leaf.count;
     return walk->kernels->scan(&descent->measuring, descent->point, np_walk_leaf_values(walk),
                                walk->leaf.count, walk->keys);
+}
+
+/* Those of some hits whose keys may rank them before the one with this key, or level with it. */
+static inline uint64_t np_point_walk_near_key(const np_point_walk *walk, uint64_t hits,
+                                              double key) {
+    return hits & walk->kernels->keys_up_to(walk->keys, key * NP_KEY_MARGIN +
+                                                            np_key_floor(np_walk_space(walk)));
 }
 
 static inline double np_point_walk_distance(const np_point_walk *walk, size_t row) {
