@@ -8,6 +8,7 @@
  * to the next round's smaller trees. When rounds stop paying, points whose lists are used up search
  * the tree one at a time: about three searches for each match. */
 #include "base/memory.h"
+#include "base/polling.h"
 #include "base/results.h"
 #include "index/index.h"
 #include "knn/nearest.h"
@@ -132,9 +133,9 @@ static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point,
                 least = np_min(least, walk->keys[np_take_row(&rows)]);
             for (hits = np_point_walk_near_key(walk, hits, least); hits;) {
                 size_t row = np_take_row(&hits);
-                np_item item = {np_bits(np_point_walk_distance(walk, row)),
-                                np_pack(np_point_walk_index(walk, row),
-                                        walk->leaf.first + (uint32_t)row)};
+                np_item item = {
+                    np_bits(np_point_walk_distance(walk, row)),
+                    np_pack(np_point_walk_index(walk, row), walk->leaf.first + (uint32_t)row)};
                 nearest = np_item_less(item, nearest) ? item : nearest;
             }
             if (nearest.tie != UINT64_MAX)

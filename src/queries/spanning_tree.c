@@ -2,40 +2,45 @@
  *
  * Most such edges are in a short list of each point's nearest neighbours, found once. A point whose
  * list is used up searches the tree, but only if it might beat its component's best edge so far.
- * Points and components are named by positions in the tree. */
+ * Points and components are named by positions in the tree.
+ *
+ * An edge weighs its length, or with min_points, the most of that and its ends' core distances. */
+#include "base/edges.h"
 #include "base/forest.h"
 #include "base/memory.h"
 #include "base/results.h"
 #include "knn/nearest.h"
 #include "queries/queries.h"
 #include "search/row_walk.h"
+#include "search/upward.h"
 
-enum { LISTED = 7 };
+/* A list that goes a little past the core distance holds an edge that none beyond it can beat. */
+enum { FEWEST_LISTED = 7, MOST_LISTED = 24, LISTED_PAST_CORE = 3 };
 
 #define MIXED NP_NO_INDEX /* the label of a node with several components */
-#define NO_EDGE UINT64_MAX
 
-/* A point's shortest edge out of its component. */
+/* A point's least edge out of its component. */
 typedef struct {
-    double length;   /* to the target, or else a lower bound */
-    uint32_t target; /* its nearest point in another component, if the row is targeted */
+    double weight;   /* of the edge to the target, or else a lower bound */
+    uint32_t target; /* in another component, if the row is targeted */
     uint32_t listed; /* how many of its list it has used */
 } exit_edge;
 
 typedef struct {
-    _Atomic uint64_t length, indices; /* of its least edge */
+    _Atomic uint64_t weight; /* of its least edge */
+    _Atomic uint32_t point;  /* whose exit that is */
 } component;
 
 /* What lets a step pass over most of a leaf's points. */
 typedef struct {
-    uint64_t targeted, shortest; /* sets of its rows */
-    double least_bound;          /* of the lengths of the rows with no target */
+    uint64_t targeted, lightest; /* sets of its rows */
+    double least_bound;          /* of the weights of the rows with no target */
 } leaf_summary;
 
 typedef struct {
     np_search search;
     leaf_summary *summaries; /* by node */
-    size_t listed;
+    size_t min_points, listed;
     uint32_t *list_targets;
     double *list_lengths;
     exit_edge *exits;
@@ -44,6 +49,10 @@ typedef struct {
     np_parent *parents;
     component *components;
     np_item *edges; /* by the component that each one ended */
+
+    /* Only with min_points, and then the last is in place of `edges`. */
+    double *cores, *exit_lengths;
+    np_edge *weighted_edges;
 } tree_job;
 
 static void keep_lists(void *context, const np_node *leaf, np_lists found) {
@@ -56,18 +65,29 @@ static void keep_lists(void *context, const np_node *leaf, np_lists found) {
             job->list_lengths[point * job->listed + rank] = np_from_bits(lists[rank].key);
         }
         job->exits[point] = (exit_edge){np_from_bits(lists[0].key), np_packed_j(lists[0].tie), 1};
+        if (job->cores) { /* its best target is not known until all the cores are */
+            job->cores[point] = np_from_bits(lists[job->min_points - 2].key);
+            job->exits[point] = (exit_edge){0, point, 0};
+        }
         job->labels[point] = point;
         np_set_parent(job->parents, point, point);
     }
 }
 
-static double least_length(const tree_job *job, uint32_t label) {
-    return np_from_bits(atomic_load_explicit(&job->components[label].length, memory_order_relaxed));
+static double least_weight(const tree_job *job, uint32_t label) {
+    return np_from_bits(atomic_load_explicit(&job->components[label].weight, memory_order_relaxed));
 }
 
-static uint64_t indices_of_exit(const tree_job *job, uint32_t point) {
+static double weight_between(const tree_job *job, uint32_t point, uint32_t target, double length) {
+    return job->cores ? np_max(length, np_max(job->cores[point], job->cores[target])) : length;
+}
+
+/* What ranks an exit among those of its weight. */
+static np_item pair_of_exit(const tree_job *job, uint32_t point) {
     const uint32_t *indices = job->search.trees[0].indices;
-    return np_pack_pair(indices[point], indices[job->exits[point].target], false);
+    exit_edge edge = job->exits[point];
+    return (np_item){np_bits(job->cores ? job->exit_lengths[point] : edge.weight),
+                     np_pack_pair(indices[point], indices[edge.target], false)};
 }
 
 /* Step 1: every point and node learns its component. */
@@ -79,37 +99,52 @@ static void relabel(void *context, const np_node *leaf, np_worker *worker) {
         uint32_t label = job->labels[point] = np_find_root(job->parents, job->labels[point]);
         differences |= label ^ first;
         if (label == point) {
-            atomic_store_explicit(&job->components[point].length, np_bits(INFINITY),
+            atomic_store_explicit(&job->components[point].weight, np_bits(INFINITY),
                                   memory_order_relaxed);
-            atomic_store_explicit(&job->components[point].indices, NO_EDGE, memory_order_relaxed);
+            atomic_store_explicit(&job->components[point].point, NP_NO_INDEX, memory_order_relaxed);
         }
     }
     job->node_labels[leaf->number] = differences ? MIXED : first;
 }
 
-/* Backward, so that children come before their parent. */
-static void label_nodes(const tree_job *job) {
-    const np_tree *tree = &job->search.trees[0];
-    uint32_t *labels = job->node_labels;
-    for (size_t number = tree->node_count; number-- > 0;) {
-        const np_node *node = np_node_at(tree, number);
-        if (!np_is_leaf(node))
-            labels[number] = labels[number + 1] == labels[node->right] ? labels[number + 1] : MIXED;
-    }
+static void relabel_parent(void *context, const np_node *node, np_worker *worker) {
+    (void)worker;
+    uint32_t *labels = ((const tree_job *)context)->node_labels, left = labels[node->number + 1];
+    labels[node->number] = left == labels[node->right] ? left : MIXED;
 }
 
 /* Takes the point's next listed neighbour in another component. False if there is none. */
 static bool follow_list(const tree_job *job, uint32_t point, uint32_t label) {
     exit_edge *edge = &job->exits[point];
     const uint32_t *targets = job->list_targets + point * job->listed;
-    if (edge->listed >= job->listed)
-        return false;
     uint32_t foreign = 0;
     for (size_t rank = 0; rank < job->listed; rank++)
         foreign |= (uint32_t)(job->labels[targets[rank]] != label) << rank;
     uint32_t rank = (uint32_t)__builtin_ctz(foreign | 1u << (job->listed - 1));
     *edge = (exit_edge){job->list_lengths[point * job->listed + rank], targets[rank], rank + 1};
     return foreign != 0;
+}
+
+/* The same for its lightest listed edge, unless one that is not listed might be lighter. */
+static bool weigh_list(const tree_job *job, uint32_t point, uint32_t label) {
+    const uint32_t *targets = job->list_targets + point * job->listed;
+    const double *lengths = job->list_lengths + point * job->listed;
+    uint64_t least = UINT64_MAX;
+    size_t best = 0;
+    for (size_t rank = 0; rank < job->listed; rank++) {
+        uint64_t weight = np_bits(weight_between(job, point, targets[rank], lengths[rank])) |
+                          -(uint64_t)(job->labels[targets[rank]] == label);
+        best = weight < least ? rank : best;
+        least = weight < least ? weight : least;
+    }
+    double bound = np_max(job->cores[point], lengths[job->listed - 1]);
+    bool is_sure = least <= np_bits(bound);
+    job->exits[point] = is_sure ? (exit_edge){np_from_bits(least), targets[best], 0}
+                                : (exit_edge){bound, point, (uint32_t)job->listed};
+    job->exit_lengths[point] = lengths[best];
+    if (!is_sure) /* it still limits the searches */
+        np_atomic_min(&job->components[label].weight, least);
+    return is_sure;
 }
 
 /* Step 2: points whose target has joined them go on down their lists. */
@@ -131,14 +166,18 @@ static void follow_lists(void *context, const np_node *leaf, np_worker *worker) 
     }
     while (joined) {
         size_t row = np_take_row(&joined);
-        lost |= (uint64_t)!follow_list(job, leaf->begin + (uint32_t)row, labels[row]) << row;
+        uint32_t point = leaf->begin + (uint32_t)row;
+        bool found =
+            exits[row].listed < job->listed && (job->cores ? weigh_list(job, point, labels[row])
+                                                           : follow_list(job, point, labels[row]));
+        lost |= (uint64_t)!found << row;
     }
     summary->targeted &= ~lost;
     while (lost)
-        summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&lost)].length);
+        summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&lost)].weight);
     for (uint64_t rows = summary->targeted; rows;) {
         size_t row = np_take_row(&rows);
-        np_atomic_min(&job->components[labels[row]].length, np_bits(exits[row].length));
+        np_atomic_min(&job->components[labels[row]].weight, np_bits(exits[row].weight));
     }
 }
 
@@ -147,14 +186,23 @@ typedef struct {
     const tree_job *job;
     uint32_t label;
     uint64_t rows;
-    np_cutoff cutoff; /* at the best edge, or until there is one, at the component's least length */
+    np_edge best; /* until there is one, the component's least weight, with a pair that loses */
+    np_cutoff cutoff;
     uint32_t point, target;
 } edge_search;
 
-static void set_cutoff(edge_search *search, np_row_walk *walk, double length, uint64_t indices) {
-    search->cutoff = np_cutoff_at(search->job->search.space, length, indices);
-    for (uint64_t rows = search->rows; rows;)
-        walk->limits[np_take_row(&rows)] = search->cutoff.at.outside;
+static void set_cutoff(edge_search *search, np_row_walk *walk) {
+    const tree_job *job = search->job;
+    np_edge best = search->best;
+    double weight = np_from_bits(best.weight);
+    /* An edge that is shorter than its weight beats all that are as long as that. */
+    search->cutoff =
+        np_cutoff_at(job->search.space, weight, best.pair.key < best.weight ? 0 : best.pair.tie);
+    for (uint64_t rows = search->rows; rows;) {
+        size_t row = np_take_row(&rows);
+        bool is_too_heavy = job->cores && job->cores[walk->leaf->begin + row] > weight;
+        walk->limits[row] = is_too_heavy ? -1 : search->cutoff.at.outside;
+    }
 }
 
 static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
@@ -163,27 +211,32 @@ static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
     const tree_job *job = search->job;
     const np_leaf_scratch *scratch = &walk->worker->scratch;
     const double *distances = np_find_within_limits(walk, other, rows, kernels);
-    np_item before = {np_bits(search->cutoff.at.distance), search->cutoff.tie}, best = before;
+    np_edge best = search->best;
     for (size_t hit = 0; hit < scratch->hit_count; hit++) {
         uint32_t place = scratch->hit_places[hit];
+        uint32_t point = walk->leaf->begin + (uint32_t)np_hit_row(place);
         uint32_t target = other->begin + (uint32_t)np_hit_column(place);
-        if (job->labels[target] == search->label || np_bits(distances[hit]) > best.key)
+        if (job->labels[target] == search->label || np_bits(distances[hit]) > best.weight)
             continue;
-        np_item edge = {np_bits(distances[hit]),
-                        np_hit_pair(&job->search, walk->leaf, other, place)};
-        if (np_item_less(edge, best)) {
+        np_edge edge = {
+            np_bits(weight_between(job, point, target, distances[hit])),
+            {np_bits(distances[hit]), np_hit_pair(&job->search, walk->leaf, other, place)}};
+        if (np_edge_less(edge, best)) {
             best = edge;
-            search->point = walk->leaf->begin + (uint32_t)np_hit_row(place);
+            search->point = point;
             search->target = target;
         }
     }
-    if (np_item_less(best, before))
-        set_cutoff(search, walk, np_from_bits(best.key), best.tie);
+    if (np_edge_less(best, search->best)) {
+        search->best = best;
+        set_cutoff(search, walk);
+    }
 }
 
 static void search_from(const tree_job *job, const np_node *leaf, uint64_t rows, uint32_t label,
                         np_worker *worker) {
-    edge_search search = {.job = job, .label = label, .rows = rows};
+    edge_search search = {.job = job, .label = label, .rows = rows, .best = NP_NO_EDGE};
+    search.best.weight = np_bits(least_weight(job, label));
     np_row_walk walk = {.worker = worker,
                         .leaf = leaf,
                         .context = &search,
@@ -192,17 +245,18 @@ static void search_from(const tree_job *job, const np_node *leaf, uint64_t rows,
                         .cutoffs = &search.cutoff,
                         .shares_cutoff = true,
                         .compare = compare};
-    set_cutoff(&search, &walk, least_length(job, label), NO_EDGE);
+    set_cutoff(&search, &walk);
     np_walk_rows(&walk, rows);
-    double length = search.cutoff.at.distance;
     while (rows) {
         exit_edge *edge = &job->exits[leaf->begin + np_take_row(&rows)];
-        edge->length = np_max(edge->length, length);
+        edge->weight = np_max(edge->weight, np_from_bits(search.best.weight));
     }
-    if (search.cutoff.tie != NO_EDGE) {
+    if (search.best.pair.tie != UINT64_MAX) {
         job->exits[search.point].target = search.target;
+        if (job->cores)
+            job->exit_lengths[search.point] = np_from_bits(search.best.pair.key);
         job->summaries[leaf->number].targeted |= (uint64_t)1 << (search.point - leaf->begin);
-        np_atomic_min(&job->components[label].length, np_bits(length));
+        np_atomic_min(&job->components[label].weight, search.best.weight);
     }
 }
 
@@ -214,12 +268,12 @@ static void search_tree(void *context, const np_node *leaf, np_worker *worker) {
     leaf_summary *summary = &job->summaries[leaf->number];
     uint32_t shared = job->node_labels[leaf->number];
     if (np_follows_duplicates(leaf, 0) ||
-        (shared != MIXED && summary->least_bound > least_length(job, shared)))
+        (shared != MIXED && summary->least_bound > least_weight(job, shared)))
         return;
     uint64_t promising = 0;
     for (uint64_t rows = np_first_rows(leaf->count) & ~summary->targeted; rows;) {
         size_t row = np_take_row(&rows);
-        promising |= (uint64_t)(exits[row].length <= least_length(job, labels[row])) << row;
+        promising |= (uint64_t)(exits[row].weight <= least_weight(job, labels[row])) << row;
     }
     if (!promising)
         return;
@@ -235,23 +289,29 @@ static void search_tree(void *context, const np_node *leaf, np_worker *worker) {
     }
     summary->least_bound = INFINITY;
     for (uint64_t rows = np_first_rows(leaf->count) & ~summary->targeted; rows;)
-        summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&rows)].length);
+        summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&rows)].weight);
 }
 
-/* Step 4: of a component's shortest edges, the one with the lowest indices wins. */
+/* Step 4: of a component's lightest edges, the one that ranks first wins. */
 static void break_ties(void *context, const np_node *leaf, np_worker *worker) {
     (void)worker;
     const tree_job *job = context;
     leaf_summary *summary = &job->summaries[leaf->number];
-    uint64_t shortest = 0;
+    uint64_t lightest = 0;
     for (uint64_t rows = summary->targeted; rows;) {
         size_t row = np_take_row(&rows), point = leaf->begin + row;
-        shortest |= (uint64_t)(job->exits[point].length == least_length(job, job->labels[point]))
+        lightest |= (uint64_t)(job->exits[point].weight == least_weight(job, job->labels[point]))
                     << row;
     }
-    for (summary->shortest = shortest; shortest;) {
-        uint32_t point = leaf->begin + (uint32_t)np_take_row(&shortest);
-        np_atomic_min(&job->components[job->labels[point]].indices, indices_of_exit(job, point));
+    for (summary->lightest = lightest; lightest;) {
+        uint32_t point = leaf->begin + (uint32_t)np_take_row(&lightest);
+        _Atomic uint32_t *winner = &job->components[job->labels[point]].point;
+        uint32_t seen = atomic_load_explicit(winner, memory_order_relaxed);
+        while ((seen == NP_NO_INDEX ||
+                np_item_less(pair_of_exit(job, point), pair_of_exit(job, seen))) &&
+               !atomic_compare_exchange_weak_explicit(winner, &seen, point, memory_order_relaxed,
+                                                      memory_order_relaxed)) {
+        }
     }
 }
 
@@ -260,22 +320,26 @@ static void break_ties(void *context, const np_node *leaf, np_worker *worker) {
 static void join(void *context, const np_node *leaf, np_worker *worker) {
     (void)worker;
     const tree_job *job = context;
-    for (uint64_t rows = job->summaries[leaf->number].shortest; rows;) {
+    for (uint64_t rows = job->summaries[leaf->number].lightest; rows;) {
         uint32_t point = leaf->begin + (uint32_t)np_take_row(&rows);
-        uint32_t label = job->labels[point], other = job->labels[job->exits[point].target];
-        uint64_t indices = indices_of_exit(job, point);
-        if (indices != job->components[label].indices ||
-            (indices == job->components[other].indices && label < other))
+        uint32_t target = job->exits[point].target;
+        uint32_t label = job->labels[point], other = job->labels[target];
+        if (job->components[label].point != point ||
+            (label < other && job->components[other].point == target &&
+             job->exits[target].target == point))
             continue;
         np_set_parent(job->parents, label, other);
-        job->edges[label] = (np_item){np_bits(job->exits[point].length), indices};
+        np_item pair = pair_of_exit(job, point);
+        if (job->cores)
+            job->weighted_edges[label] = (np_edge){np_bits(job->exits[point].weight), pair};
+        else
+            job->edges[label] = pair;
     }
 }
 
 static bool run_rounds(tree_job *job) {
     const np_search *search = &job->search;
-    for (int round = 0; np_search_leaves(search, relabel, job); round++) {
-        label_nodes(job);
+    for (int round = 0; np_search_upward(search, relabel, relabel_parent, job); round++) {
         if (job->node_labels[0] != MIXED)
             return true;
         np_step(search->call, 1 - 0.6 * pow(0.8, round), 1 - 0.6 * pow(0.8, round + 1));
@@ -286,27 +350,51 @@ static bool run_rounds(tree_job *job) {
     return false;
 }
 
-bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
+static bool allocate(np_call *call, size_t count, tree_job *job) {
+    size_t node_count = job->search.trees[0].node_count;
+    if (job->min_points > 1)
+        job->weighted_edges = np_allocate(call, count, sizeof *job->weighted_edges);
+    else
+        job->edges = np_allocate(call, count, sizeof *job->edges);
+    job->summaries = np_allocate(call, node_count, sizeof *job->summaries);
+    job->node_labels = np_allocate(call, node_count, sizeof *job->node_labels);
+    job->list_targets = np_allocate(call, count, job->listed * sizeof *job->list_targets);
+    job->list_lengths = np_allocate(call, count, job->listed * sizeof *job->list_lengths);
+    job->exits = np_allocate(call, count, sizeof *job->exits);
+    job->labels = np_allocate(call, count, sizeof *job->labels);
+    job->parents = np_allocate(call, count, sizeof *job->parents);
+    job->components = np_allocate(call, count, sizeof *job->components);
+    if (job->min_points > 1) {
+        job->cores = np_allocate(call, count, sizeof *job->cores);
+        job->exit_lengths = np_allocate(call, count, sizeof *job->exit_lengths);
+    }
+    return np_ok(call);
+}
+
+bool np_reachability_tree(np_problem *problem, size_t min_points, nearpair_pairs *result) {
     np_call *call = &problem->call;
     size_t count = problem->sets[0].count;
-    tree_job job = {.listed = np_min_size(LISTED, count - 1)};
-    if (!np_search_begin(problem, 0, &job.search))
+    size_t wanted = np_max_size(FEWEST_LISTED, min_points - 1 + LISTED_PAST_CORE);
+    tree_job job = {.min_points = min_points,
+                    .listed = np_min_size(np_min_size(wanted, MOST_LISTED), count - 1)};
+    if (!np_search_begin(problem, 0, &job.search) || !allocate(call, count, &job))
         return false;
-    job.list_targets = np_allocate(call, count, job.listed * sizeof *job.list_targets);
-    job.list_lengths = np_allocate(call, count, job.listed * sizeof *job.list_lengths);
-    job.summaries = np_allocate(call, job.search.trees[0].node_count, sizeof *job.summaries);
-    job.node_labels = np_allocate(call, job.search.trees[0].node_count, sizeof *job.node_labels);
-    job.exits = np_allocate(call, count, sizeof *job.exits);
-    job.labels = np_allocate(call, count, sizeof *job.labels);
-    job.parents = np_allocate(call, count, sizeof *job.parents);
-    job.components = np_allocate(call, count, sizeof *job.components);
-    job.edges = np_allocate(call, count, sizeof *job.edges);
     np_step(call, 0, 0.4);
-    if (!np_ok(call) || !np_find_nearest(&job.search, job.listed, INFINITY, keep_lists, &job) ||
+    if (!np_find_nearest(&job.search, np_max_size(job.listed, min_points - 1), INFINITY, keep_lists,
+                         &job) ||
         !run_rounds(&job))
         return false;
-    job.edges[job.labels[0]] = job.edges[count - 1]; /* the last component ended with no edge */
     np_free(call, job.list_targets);
     np_free(call, job.list_lengths);
+    uint32_t last = job.labels[0]; /* the component that ended with no edge */
+    if (job.cores) {
+        job.weighted_edges[last] = job.weighted_edges[count - 1];
+        return np_pairs_from_edges(call, job.weighted_edges, count - 1, result);
+    }
+    job.edges[last] = job.edges[count - 1];
     return np_pairs_from_items(call, job.edges, count - 1, false, NEARPAIR_BY_DISTANCE, result);
+}
+
+bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
+    return np_reachability_tree(problem, 1, result);
 }

@@ -3,10 +3,10 @@
  * A point is kept once all its neighbours with lower indices are dropped, and it then drops the
  * rest. Each such fact is final, so any thread may find it, at any time, and more than once.
  *
- * In a round, each leaf tries the rows that it would keep if it were alone. When rounds stop paying,
- * each point that is left is followed to its lowest neighbour, and that to its own, until one can be
- * kept. Those searches are at most three for each kept point, and kept points lie apart, so in a
- * fixed dimension each point meets only a few of them, whatever the radius. */
+ * In a round, each leaf tries the rows that it would keep if it were alone. When rounds stop
+ * paying, each point that is left is followed to its lowest neighbour, and that to its own, until
+ * one can be kept. Those searches are at most three for each kept point, and kept points lie apart,
+ * so in a fixed dimension each point meets only a few of them, whatever the radius. */
 #include "base/memory.h"
 #include "base/threads.h"
 #include "queries/queries.h"
@@ -191,7 +191,8 @@ static void try_leaf(void *context, const np_node *leaf, np_worker *worker) {
     if (rows && !np_follows_duplicates(leaf, 0)) {
         uint64_t first = np_is_site(leaf) ? rows & 1 : rows;
         uint8_t order[NP_LEAF_SIZE];
-        if (!first || np_link_rows(worker, leaf, first, leaf, columns, job->limit, links) != first ||
+        if (!first ||
+            np_link_rows(worker, leaf, first, leaf, columns, job->limit, links) != first ||
             !np_ok(job->search.call))
             return;
         size_t count = thin_rows(job, leaf, first, links, order);
@@ -286,7 +287,8 @@ static bool run_rounds(thin_job *job) {
     size_t count = search->trees[0].count, open = count, before;
     do {
         before = open;
-        np_step(search->call, 1 - (double)open / (double)count, 1 - (double)open / 2 / (double)count);
+        np_step(search->call, 1 - (double)open / (double)count,
+                1 - (double)open / 2 / (double)count);
         if (!np_search_leaves(search, try_leaf, job))
             return false;
         open = 0;

@@ -23,7 +23,7 @@ typedef struct np_point_walk {
 
     /* Nodes that cannot improve on the k-th nearest so far are passed over. Until there is one,
      * this is the greatest distance, with an index that loses every tie. */
-    size_t k; /* 0 if all are wanted */
+    size_t k;                    /* 0 if all are wanted */
     double kth_distance, inside; /* a key below the second is nearer than the first */
     uint64_t kth_index;
 

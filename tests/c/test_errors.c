@@ -75,11 +75,14 @@ static void check_bad_arguments(const scene *input) {
         if ((kind >= CLOSEST_PAIRS && kind <= FARTHEST_PAIRS) || kind == NEIGHBORS ||
             kind == NEIGHBORS_WITHIN)
             expect(input, asked, options, invalid, "k ");
+        if (kind == CORE_GROUPS || kind == REACHABILITY_TREE)
+            expect(input, asked, options, invalid, "min_points");
         if (kind == KTH_DISTANCE)
             expect(input, asked, options, invalid, "rank");
         for (size_t at = 0; at < LENGTH(negatives); at++) {
             asked.radius = asked.q = negatives[at];
-            if ((kind >= WITHIN && kind <= COUNT_WEIGHTED) || kind == GROUPS || kind == QUANTILE)
+            if ((kind >= WITHIN && kind <= COUNT_WEIGHTED) || (kind >= GROUPS && kind <= THIN) ||
+                kind == MATCH || kind == QUANTILE)
                 expect(input, asked, options, invalid, kind == QUANTILE ? "quantile" : "radius");
             if (kind == NEIGHBORS_WITHIN)
                 expect(input, (query){NEIGHBORS_WITHIN, 1, negatives[at]}, options, invalid,
@@ -162,6 +165,9 @@ static void check_bad_weights(void) {
     status =
         nearpair_count_weighted_pairs(&points, NULL, good, good, &radius, 1, NULL, &sum, &error);
     CHECK(status == NEARPAIR_INVALID_ARGUMENT, "%s", error.message);
+    int64_t labels[3];
+    status = nearpair_groups_with_min_points(&points, 1, 2, bad, NULL, labels, NULL, &error);
+    CHECK(status == NEARPAIR_INVALID_POINTS && error.row == 2, "%s", error.message);
 }
 
 int main(void) {
@@ -171,6 +177,9 @@ int main(void) {
     check_bad_views(input);
     check_unserved(input);
     expect(input, plain(WITHIN_RADII), &input->options, NEARPAIR_INVALID_ARGUMENT, "second set");
+    expect(input, plain(MATCH), &input->options, NEARPAIR_INVALID_ARGUMENT, "second set");
+    expect(input, (query){REACHABILITY_TREE, .k = 11}, &input->options, NEARPAIR_INVALID_POINTS,
+           "only 10 points");
     free_scene(input);
     input = make_scene(&(dice){0}, (recipe){OPEN, .dimension = 2, 10, 10, .two_sets = true});
     check_bad_arguments(input);

@@ -21,7 +21,10 @@ static void check_scene(dice *rng, const scene *input) {
         {.kind = COUNT, .radius = far, .more_radii = {near, far / 2, 0}, .more_count = 3},
         {.kind = COUNT, .radius = one_in(rng, 2) ? near : far},
         {.kind = GROUPS, .radius = near},
-        {.kind = SPANNING_TREE},
+        {.kind = CORE_GROUPS, .k = 3, .radius = near, .q = roll_fraction(rng)},
+        {.kind = THIN, .radius = one_in(rng, 2) ? near : far / 8},
+        {.kind = MATCH, .radius = one_in(rng, 3) ? near : far},
+        {.kind = one_in(rng, 2) ? SPANNING_TREE : REACHABILITY_TREE, .k = 2 + roll_below(rng, 30)},
         {.kind = QUANTILE, .q = roll_fraction(rng)},
     };
     for (size_t at = 0; at < LENGTH(queries); at++)

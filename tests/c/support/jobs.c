@@ -1,6 +1,8 @@
 /* Enumerates the jobs. */
 #include "jobs.h"
 
+#include <math.h>
+
 static void visit_algorithms(job work, void (*visit)(const job *)) {
     for (int algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
         work.options.algorithm = (nearpair_algorithm)algorithm;
@@ -26,17 +28,24 @@ void for_each_job(recipe plan, size_t threads, void (*visit)(const job *)) {
 
     for (int kind = 0; kind < QUERY_KINDS; kind++) {
         work.asked = (query){.kind = (query_kind)kind,
-                             .k = kind == NEIGHBORS          ? 1
-                                  : kind == NEIGHBORS_WITHIN ? 3
-                                                             : 100,
+                             .k = kind == NEIGHBORS ? 1
+                                  : kind == NEIGHBORS_WITHIN || kind == CORE_GROUPS ||
+                                          kind == REACHABILITY_TREE
+                                      ? 3
+                                      : 100,
                              .radius = radius,
                              .more_radii = {radius / 2},
                              .more_count = 1,
                              .q = plan.count > 5000 ? 1e-4 : 0.4};
         visit_algorithms(work, visit);
     }
-    work.asked = (query){.kind = NEIGHBORS, .k = 5};
-    visit_algorithms(work, visit);
+    const query more[] = {{NEIGHBORS, .k = 5},
+                          {CORE_GROUPS, .k = 3, .radius = radius, .q = 1},
+                          {MATCH, .radius = INFINITY}};
+    for (size_t at = 0; at < LENGTH(more); at++) {
+        work.asked = more[at];
+        visit_algorithms(work, visit);
+    }
     free_indexes(&indexed);
     free_scene(plain);
 }

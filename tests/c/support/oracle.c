@@ -19,6 +19,13 @@ static double roll_radius(dice *rng, const oracle *judge) {
     return one_in(rng, 4) ? nextafter(distance, 0) : distance;
 }
 
+size_t count_within(const outcome *ranked, double radius) {
+    size_t count = 0;
+    while (count < ranked->count && ranked->rows[count].distance <= radius)
+        count++;
+    return count;
+}
+
 query roll_query(dice *rng, const oracle *judge, query_kind kind) {
     static const double quantiles[] = {0, 0.25, 0.5, 1};
     size_t listed = judge->ranked.count;
@@ -27,6 +34,14 @@ query roll_query(dice *rng, const oracle *judge, query_kind kind) {
     asked.k = roll_k(rng, complete ? listed : listed - 1);
     if (kind == NEIGHBORS || kind == NEIGHBORS_WITHIN)
         asked.k = roll_k(rng, complete ? judge->input->views[1].count : 12);
+    if (kind == REACHABILITY_TREE)
+        asked.k = roll_k(rng, complete ? judge->input->views[0].count : 6);
+    if (kind == CORE_GROUPS) { /* about as many as a point has near it, so that roles are mixed */
+        size_t near =
+            2 * count_within(&judge->ranked, asked.radius) / (judge->input->views[0].count + 1);
+        asked.k = 1 + roll_below(rng, near + near / 2 + 3);
+        asked.q = roll_fraction(rng);
+    }
     if (kind == KTH_DISTANCE && one_in(rng, 2))
         asked.k = 1 + roll_below(rng, listed);
     if (kind == QUANTILE)
@@ -36,13 +51,6 @@ query roll_query(dice *rng, const oracle *judge, query_kind kind) {
     for (size_t more = 0; more < asked.more_count; more++)
         asked.more_radii[more] = roll_radius(rng, judge);
     return asked;
-}
-
-static size_t count_within(const outcome *ranked, double radius) {
-    size_t count = 0;
-    while (count < ranked->count && ranked->rows[count].distance <= radius)
-        count++;
-    return count;
 }
 
 static double weigh_within(const oracle *judge, const query *asked, double radius) {
@@ -91,30 +99,6 @@ static void add_neighbors(const oracle *judge, size_t k, double max_distance, ou
     free(found);
 }
 
-static int64_t lowest_member(int64_t *links, int64_t point) {
-    while (links[point] != point)
-        point = links[point] = links[links[point]];
-    return point;
-}
-
-/* Kruskal's algorithm gives the spanning tree's edges, and on the way the groups. */
-static void add_linked(const oracle *judge, bool as_edges, double radius, outcome *due) {
-    int64_t count = (int64_t)judge->input->views[0].count;
-    int64_t *links = allocate((size_t)count, sizeof *links);
-    for (int64_t point = 0; point < count; point++)
-        links[point] = point;
-    for (size_t row = 0, end = count_within(&judge->ranked, radius); row < end; row++) {
-        nearpair_pair pair = judge->ranked.rows[row];
-        int64_t a = lowest_member(links, pair.i), b = lowest_member(links, pair.j);
-        links[a > b ? a : b] = a > b ? b : a;
-        if (as_edges && a != b)
-            add_row(due, pair);
-    }
-    for (int64_t point = 0; !as_edges && point < count; point++)
-        add_row(due, (nearpair_pair){point, lowest_member(links, point), 0});
-    free(links);
-}
-
 /* NumPy's default, which works from the nearer of the two values. */
 static double quantile(const outcome *ranked, double q) {
     double position = (double)(ranked->count - 1) * q, share = position - floor(position);
@@ -139,6 +123,8 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
     outcome due = {0};
     if (!has_answer(judge, asked))
         return (outcome){.status = NEARPAIR_INVALID_POINTS};
+    if (asked->kind >= GROUPS && asked->kind <= MATCH)
+        return expected_graph(judge, asked);
     switch (asked->kind) {
     case CLOSEST_PAIR:
         add_row(&due, ranked->rows[0]);
@@ -176,12 +162,6 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
     case NEIGHBORS_WITHIN:
         add_neighbors(judge, asked->k, asked->kind == NEIGHBORS ? INFINITY : asked->radius, &due);
         break;
-    case GROUPS:
-        add_linked(judge, false, asked->radius, &due);
-        break;
-    case SPANNING_TREE:
-        add_linked(judge, true, INFINITY, &due);
-        break;
     case KTH_DISTANCE:
         add_row(&due, (nearpair_pair){0, 0, ranked->rows[asked->k - 1].distance});
         break;
@@ -197,7 +177,7 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
 void make_comparable(const oracle *judge, query_kind kind, outcome *actual) {
     if (is_unsorted(kind))
         sort_rows(actual, by_index);
-    if (kind != NEIGHBORS && kind != SPANNING_TREE)
+    if (kind != NEIGHBORS && !is_tree(kind))
         return;
     size_t kept = 0;
     for (size_t row = 0; row < actual->count; row++)

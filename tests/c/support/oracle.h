@@ -24,6 +24,11 @@ query roll_query(dice *rng, const oracle *judge, query_kind kind);
 
 outcome expected_outcome(const oracle *judge, const query *asked);
 
+/* The part of that which serves the kinds from GROUPS to MATCH. */
+outcome expected_graph(const oracle *judge, const query *asked);
+
+size_t count_within(const outcome *ranked, double radius);
+
 /* Sorts an unsorted result, and drops the neighbours and edges that are out of reach. */
 void make_comparable(const oracle *judge, query_kind kind, outcome *actual);
 

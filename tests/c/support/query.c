@@ -56,6 +56,12 @@ static void ask_pairs(request call, outcome *out) {
     if (asked->kind == SPANNING_TREE)
         out->status =
             nearpair_minimum_spanning_tree(call.points, call.options, &pairs, &out->error);
+    else if (asked->kind == REACHABILITY_TREE)
+        out->status = nearpair_minimum_spanning_tree_with_min_points(
+            call.points, asked->k, call.options, &pairs, &out->error);
+    else if (asked->kind == MATCH)
+        out->status = nearpair_match(call.points, call.other, asked->radius, call.options, &pairs,
+                                     &out->error);
     else if (asked->kind == CLOSEST_UNSORTED)
         out->status =
             nearpair_closest_pairs_with_sort(call.points, call.other, asked->k, NEARPAIR_UNSORTED,
@@ -167,13 +173,25 @@ static void ask_neighbors(request call, outcome *out) {
     nearpair_neighbors_free(&found);
 }
 
-static void ask_groups(request call, outcome *out) {
+static void ask_labels(request call, outcome *out) {
+    const query *asked = call.asked;
     size_t count = call.points->count;
     int64_t *labels = memset(allocate(count, sizeof *labels), 0x55, count * sizeof *labels);
-    out->status =
-        nearpair_groups(call.points, call.asked->radius, call.options, labels, &out->error);
+    unsigned char *is_core = allocate(count, 1);
+    double *weights = has_core_weights(asked) ? allocate(count, sizeof *weights) : NULL;
+    for (size_t point = 0; weights && point < count; point++)
+        weights[point] = core_weight_of(asked, point);
+    if (asked->kind == CORE_GROUPS)
+        out->status = nearpair_groups_with_min_points(call.points, asked->radius, asked->k, weights,
+                                                      call.options, labels,
+                                                      memset(is_core, 0x55, count), &out->error);
+    else
+        out->status = (asked->kind == THIN ? nearpair_thin : nearpair_groups)(
+            call.points, asked->radius, call.options, labels, &out->error);
     for (size_t point = 0; point < count; point++)
-        add_row(out, (nearpair_pair){(int64_t)point, labels[point], 0});
+        add_row(out, (nearpair_pair){(int64_t)point, labels[point], is_core[point]});
+    free(weights);
+    free(is_core);
     free(labels);
 }
 
@@ -209,7 +227,11 @@ static const struct {
     [COUNT_WEIGHTED] = {"weighted count", ask_weighted_counts},
     [NEIGHBORS] = {"neighbours", ask_neighbors},
     [NEIGHBORS_WITHIN] = {"neighbours within a distance", ask_neighbors},
-    [GROUPS] = {"groups", ask_groups},
+    [GROUPS] = {"groups", ask_labels},
+    [CORE_GROUPS] = {"groups with min_points", ask_labels},
+    [THIN] = {"thin", ask_labels},
+    [REACHABILITY_TREE] = {"spanning tree with min_points", ask_pairs},
+    [MATCH] = {"match", ask_pairs},
     [SPANNING_TREE] = {"spanning tree", ask_pairs},
     [KTH_DISTANCE] = {"kth distance", ask_one_row},
     [QUANTILE] = {"quantile", ask_one_row},

@@ -20,7 +20,11 @@ typedef enum {
     NEIGHBORS,
     NEIGHBORS_WITHIN,
     GROUPS,
+    CORE_GROUPS,
+    THIN,
     SPANNING_TREE,
+    REACHABILITY_TREE,
+    MATCH,
     KTH_DISTANCE,
     QUANTILE,
     QUERY_KINDS
@@ -30,7 +34,7 @@ enum { MOST_RADII = 40 };
 
 typedef struct {
     query_kind kind;
-    uint64_t k;    /* or the rank */
+    uint64_t k;    /* or the rank, or min_points */
     double radius; /* for the counts and WITHIN_RADII, the first of them */
     double more_radii[MOST_RADII];
     size_t more_count;
@@ -52,7 +56,18 @@ static inline double weight_of(const query *asked, size_t set, size_t point) {
     return has_weights(asked, set) ? (double)((point * 2654435761u + set + asked->k) % 23) - 7 : 1;
 }
 
+/* For CORE_GROUPS, q decides: there are weights from 1/2 on, and negative ones from 3/4. They are
+ * quarters, so that every sum is exact. */
+static inline bool has_core_weights(const query *asked) {
+    return asked->kind == CORE_GROUPS && asked->q >= 0.5;
+}
+static inline double core_weight_of(const query *asked, size_t point) {
+    double quarters = (double)((point * 2654435761u + asked->k) % 11);
+    return !has_core_weights(asked) ? 1 : asked->q < 0.75 ? quarters / 4 : quarters / 2 - 1.5;
+}
+
 /* Pairs are themselves; otherwise a row is (point, neighbour, distance), (point, label, 0),
+ * (point, label, whether it is a core point),
  * (radius number, count, 0), (radius number, 0, weighted sum) or (0, 0, the one distance). */
 typedef struct {
     nearpair_status status;
@@ -83,8 +98,13 @@ static inline bool is_unsorted(query_kind kind) {
     return (kind >= WITHIN && kind <= CURSOR) || kind == WITHIN_RADII;
 }
 
+static inline bool is_tree(query_kind kind) {
+    return kind == SPANNING_TREE || kind == REACHABILITY_TREE;
+}
+
 static inline bool applies(query_kind kind, const scene *input) {
-    return input->recipe.two_sets ? kind != GROUPS && kind != SPANNING_TREE : kind != WITHIN_RADII;
+    return input->recipe.two_sets ? kind < GROUPS || kind > REACHABILITY_TREE
+                                  : kind != WITHIN_RADII && kind != MATCH;
 }
 
 /* Whether the header says that an algorithm answers this query on this scene. */
