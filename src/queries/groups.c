@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "base/threads.h"
 #include "queries/core_points.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/links.h"
 #include "search/pair_walk.h"
@@ -289,5 +290,7 @@ bool np_core_groups(np_problem *problem, double radius, size_t min_points, const
 }
 
 bool np_groups(np_problem *problem, double radius, int64_t *labels) {
+    if (np_dense_groups(problem, radius, labels))
+        return np_ok(&problem->call);
     return np_core_groups(problem, radius, 1, NULL, labels, NULL);
 }

@@ -10,6 +10,7 @@
 #include "base/memory.h"
 #include "base/results.h"
 #include "knn/nearest.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/row_walk.h"
 #include "search/upward.h"
@@ -396,5 +397,7 @@ bool np_reachability_tree(np_problem *problem, size_t min_points, nearpair_pairs
 }
 
 bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
+    if (np_dense_spanning_tree(problem, result))
+        return np_ok(&problem->call);
     return np_reachability_tree(problem, 1, result);
 }
