@@ -262,6 +262,8 @@ static bool find_cores(groups_job *job) {
 bool np_core_groups(np_problem *problem, double radius, size_t min_points, const double *weights,
                     int64_t *labels, unsigned char *is_core) {
     np_call *call = &problem->call;
+    if (!weights && np_dense_groups(problem, radius, min_points, labels, is_core))
+        return np_ok(call);
     groups_job job = {
         .min_points = min_points, .weights = weights, .labels = labels, .is_core = is_core};
     const np_search *search = &job.search;
@@ -290,7 +292,5 @@ bool np_core_groups(np_problem *problem, double radius, size_t min_points, const
 }
 
 bool np_groups(np_problem *problem, double radius, int64_t *labels) {
-    if (np_dense_groups(problem, radius, labels))
-        return np_ok(&problem->call);
     return np_core_groups(problem, radius, 1, NULL, labels, NULL);
 }

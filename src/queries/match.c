@@ -12,6 +12,7 @@
 #include "base/results.h"
 #include "index/index.h"
 #include "knn/nearest.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/plan.h"
 #include "search/point_walk.h"
@@ -376,6 +377,8 @@ static np_subset take_open(np_call *call, np_subset from, bool *is_open, uint32_
 
 bool np_match(np_problem *problem, double radius, nearpair_pairs *result) {
     np_call *call = &problem->call;
+    if (np_dense_match(problem, radius, result))
+        return np_ok(call);
     match_job job = {.radius = fabs(radius)};
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     if (isfinite(radius) && !np_drop_lone_points(problem, radius, subsets))

@@ -9,6 +9,7 @@
  * so in a fixed dimension each point meets only a few of them, whatever the radius. */
 #include "base/memory.h"
 #include "base/threads.h"
+#include "queries/dense/dense.h"
 #include "queries/queries.h"
 #include "search/links.h"
 #include "search/pair_walk.h"
@@ -303,6 +304,8 @@ static bool run_rounds(thin_job *job) {
 
 bool np_thin(np_problem *problem, double radius, int64_t *labels) {
     np_call *call = &problem->call;
+    if (np_dense_thin(problem, radius, labels))
+        return np_ok(call);
     thin_job job = {.labels = labels};
     const np_search *search = &job.search;
     if (!np_search_within(problem, radius, 64, &job.search))
