@@ -94,10 +94,12 @@ lint-c:
 		-DNEARPAIR_PYTHON=ON)
 	echo $(filter-out %.h,$(C_FILES)) | xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint
 
-# One peer builds from source, in this venv, and needs NumPy there first.
+# One peer builds from source, in this venv, and needs NumPy there first. Of wordllama, only its
+# vectors are read.
 bench-setup: all $(VENV)/ready
 	$(VENV)/bin/pip install --quiet numpy
 	$(call install_with,bench)
+	$(VENV)/bin/pip install --quiet --no-deps wordllama
 
 # Corrfunc builds from source and needs GSL. The benchmark runs without it.
 bench: bench-setup

@@ -30,13 +30,20 @@ SECTIONS = {
     "kdtree": "sections.kdtree",
     "mst": "sections.neighbors",
     "dimensions": "sections.neighbors",
+    "embeddings": "sections.embeddings",
+    "embedding_queries": "sections.embeddings",
+    "product_rate": "sections.embeddings",
     "spaces": "sections.spaces",
     "spaces_within": "sections.spaces",
     "select": "sections.ranks",
     "farthest": "sections.ranks",
     "command": "command",
 }
-ON_REQUEST = {"huge": "sections.scaling", "other_shapes": "sections.scaling"}
+ON_REQUEST = {
+    "huge": "sections.scaling",
+    "other_shapes": "sections.scaling",
+    "missed_pairs": "sections.embeddings",
+}
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -78,8 +78,9 @@ static measurement in_cell(const scene *input, const double *a, const double *b)
         }
     }
     double tolerance = 16 * DBL_EPSILON * magnitude;
+    bool has_open_row = cell->is_open[0] || cell->is_open[1] || cell->is_open[2];
     if (tolerance > 1) /* so far out that rounding has lost its place in the cell */
-        return (measurement){0, tolerance / unit + 2 / unit};
+        return (measurement){0, (has_open_row ? magnitude : tolerance + 2) / unit};
     double square = nearest_square((const double(*)[3])triangle, cell->is_open, dimension - 1,
                                    vector, 0, INFINITY);
     return (measurement){sqrt(square) / unit, tolerance / unit};
