@@ -123,6 +123,7 @@ def numpy_closest(rows: Rows, k: int) -> Found:
 def numpy_neighbors(rows: Rows, k: int) -> Rows:
     """Each row's k least squares. A block serves both of its sides."""
     best = np.full((THREADS, len(rows), k), np.inf, np.float32)
+    limits = np.full(len(rows), np.inf, np.float32)
     idle = list(range(THREADS))
 
     def merge(mine: Rows, points: NDArray[Any], squares: Rows) -> None:
@@ -139,9 +140,11 @@ def numpy_neighbors(rows: Rows, k: int) -> Rows:
             count = min(k, len(block))
             mine[i : i + BLOCK, :count] = np.sort(np.partition(block, count - 1)[:, :count])
         else:
-            row_limits, column_limits = (best[:, at : at + BLOCK, -1].min(axis=0) for at in (i, j))
+            row_limits, column_limits = limits[i : i + BLOCK], limits[j : j + BLOCK]
             merge(mine, *_listed(i, j, block, block < row_limits[:, None])[::2])
             merge(mine, *_listed(i, j, block, block < column_limits)[1:])
+        for side in slice(i, i + BLOCK), slice(j, j + BLOCK):
+            limits[side] = np.minimum(limits[side], mine[side, -1])
         idle.append(thread)
 
     _over_triangle(rows, visit)
@@ -185,10 +188,10 @@ def faiss_closest(rows: Rows, k: int, listed: int = 10) -> Found:
 
 def product_rate_peer(count: int, dimension: int) -> Callable[[], None]:
     """Takes as long as one triangle's products would at the rate of one large product."""
-    side = min(count, 4096)
-    a, b = np.random.default_rng(0).random((2, side, 1024), np.float32)
+    side, products = min(count, 4096), count * (count - 1) / 2 * dimension
+    repeats = max(round(products / (side * side * 1024)), 1)
+    a, b = np.random.default_rng(0).random((2, side, round(products / repeats / side**2)), "f")
     product = np.zeros((side, side), np.float32)
-    repeats = max(round(count * (count - 1) / 2 * dimension / (side * side * 1024)), 1)
 
     def multiply() -> None:
         for _ in range(repeats):

@@ -169,6 +169,5 @@ def missed_pairs(bench: Bench) -> None:
                     lambda f=find, r=rows, m=metric: f(for_metric(r, m), PAIRS)
                 )
                 missed = PAIRS - np.isin(true.i * len(rows) + true.j, i * len(rows) + j).sum()
-                print(
-                    f"  {label}, {metric}: {peer} misses {missed}, and puts {(squares <= 0).sum()} at 0 or less"
-                )
+                zeros = (squares <= 0).sum()
+                print(f"  {label}, {metric}: {peer} misses {missed}, and puts {zeros} at 0 or less")

@@ -116,6 +116,13 @@ static bool all_within(const double *values, size_t count, double limit) {
     return !(beyond >> 63);
 }
 
+bool np_row_is_valid(const np_coder *coder, const nearpair_points *set, size_t row,
+                     double *buffer) {
+    np_widen_row(coder, set, row, buffer);
+    np_normalize(&coder->space, buffer, 1);
+    return all_within(buffer, set->dimension, DBL_MAX);
+}
+
 /* What brings a row to length 1. One whose squares are out of range is brought there now. */
 static double cosine_factor(const np_coder *coder, double *values) {
     double sum = coder->kernels->sum_of_squares(values, coder->padded);
@@ -146,9 +153,7 @@ bool np_encode_row(const np_coder *coder, const nearpair_points *set, size_t row
     }
     memset(values, 0, padded * sizeof *values);
     codes->sizes[place] = (np_code_size){0, 0};
-    np_widen_row(coder, set, row, buffer);
-    np_normalize(space, buffer, 1);
-    return all_within(buffer, axes, DBL_MAX);
+    return np_row_is_valid(coder, set, row, buffer);
 }
 
 typedef struct {

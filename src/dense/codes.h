@@ -94,6 +94,9 @@ NP_INLINE void np_prefetch_row(const nearpair_points *set, size_t row) {
 /* Writes a point as doubles. */
 void np_widen_row(const np_coder *coder, const nearpair_points *set, size_t row, double *values);
 
+/* Leaves the point's normal form in `buffer`. */
+bool np_row_is_valid(const np_coder *coder, const nearpair_points *set, size_t row, double *buffer);
+
 /* Codes one point as number `place`. `buffer` has room for coder->padded values. False if the point
  * is not valid. */
 bool np_encode_row(const np_coder *coder, const nearpair_points *set, size_t row, double *buffer,

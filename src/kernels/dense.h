@@ -47,6 +47,10 @@ typedef struct np_dense_kernels {
     double (*shift)(double *values, size_t padded, double factor, const double *centre,
                     double scale);
 
+    /* Between `point` and a packed row of floats or doubles, times a factor. */
+    double (*squared_distance)(const void *row, nearpair_type type, size_t count, double factor,
+                               const double *point);
+
     void (*round)(const double *values, size_t padded, double factor, int16_t *codes);
     void (*add_multiple)(float *sums, const int16_t *codes, size_t padded, float factor);
 } np_dense_kernels;

@@ -22,6 +22,13 @@ INLINE vec_codes c_abs(vec_codes a) {
     return (vec_codes)_mm256_abs_epi16((__m256i)a);
 }
 
+INLINE vec v_load_floats(const void *from) {
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+}
+INLINE vec v_multiply_add(vec a, vec b, vec c) {
+    return _mm256_fmadd_pd(a, b, c);
+}
+
 #include "kernels/body/dense.h"
 
 const np_dense_kernels np_dense_avx2 = DENSE_KERNELS;

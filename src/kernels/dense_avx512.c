@@ -22,6 +22,13 @@ INLINE vec_codes c_abs(vec_codes a) {
     return (vec_codes)_mm512_abs_epi16((__m512i)a);
 }
 
+INLINE vec v_load_floats(const void *from) {
+    return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+}
+INLINE vec v_multiply_add(vec a, vec b, vec c) {
+    return _mm512_fmadd_pd(a, b, c);
+}
+
 #include "kernels/body/dense.h"
 
 const np_dense_kernels np_dense_avx512 = DENSE_KERNELS;

@@ -22,6 +22,13 @@ INLINE vec_codes c_abs(vec_codes a) {
     return vabsq_s16(a);
 }
 
+INLINE vec v_load_floats(const void *from) {
+    return vcvt_f64_f32(vreinterpret_f32_u8(vld1_u8(from)));
+}
+INLINE vec v_multiply_add(vec a, vec b, vec c) {
+    return vfmaq_f64(c, a, b);
+}
+
 #include "kernels/body/dense.h"
 
 const np_dense_kernels np_dense_neon = DENSE_KERNELS;

@@ -23,6 +23,15 @@ INLINE vec_codes c_abs(vec_codes a) {
     return c_max(a, -a);
 }
 
+INLINE vec v_load_floats(const void *from) {
+    float floats[LANES];
+    memcpy(floats, from, sizeof floats);
+    return (vec){floats[0], floats[1]};
+}
+INLINE vec v_multiply_add(vec a, vec b, vec c) {
+    return a * b + c;
+}
+
 #include "kernels/body/dense.h"
 
 const np_dense_kernels np_dense_portable = DENSE_KERNELS;

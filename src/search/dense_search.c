@@ -56,17 +56,31 @@ static bool encode_sides(np_dense_search *search, const np_packing *kept) {
                       kept->projected.axes, search->screened);
 }
 
+static bool read_columns(np_dense_search *search) {
+    size_t axes = search->coder.space.axes;
+    double *columns =
+        np_allocate_zeroed(search->call, search->counts[0] + 1, axes * sizeof *columns);
+    for (size_t column = 0; columns && column < search->counts[0]; column++)
+        if (!np_row_is_valid(&search->coder, &search->problem->sets[search->sets[0]], column,
+                             columns + column * axes))
+            return np_reject_points(search->problem);
+    search->direct = columns;
+    return columns != NULL;
+}
+
 static bool try_begin(np_dense_search *search, const np_need *need) {
     np_problem *problem = search->problem;
     const np_packing *kept = packing_of(problem, search->sets[1]);
-    if (kept) {
-        search->coder = kept->coder;
-        const np_kernels *kernels = np_choose_kernels(search->call);
-        search->coder.kernels = kernels ? kernels->dense : NULL;
-    } else {
-        np_coder_init(problem, search->sets[1], &search->coder);
-    }
-    if (!np_ok(search->call))
+    const np_kernels *kernels = np_choose_kernels(search->call);
+    if (!kernels)
+        return false;
+    search->coder =
+        kept ? kept->coder
+             : (np_coder){.space = problem->space, .padded = np_padded_axes(problem->space.axes)};
+    search->coder.kernels = kernels->dense;
+    if (!kept && np_plan_direct(problem, search->counts[0]))
+        return read_columns(search);
+    if (!kept && !np_coder_init(problem, search->sets[1], &search->coder))
         return false;
     if (np_plan_survey(search->counts[0]) &&
         !(np_take_survey(problem, &search->coder, search->sets, need, &search->survey) &&

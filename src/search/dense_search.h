@@ -16,6 +16,8 @@ typedef struct np_dense_search {
     np_codes codes[2];         /* the rows have no values if they are to be coded as they stream */
     np_codes screened[2];      /* what the tiles multiply: the same, or a projection */
     bool few_columns;
+    /* If set, there are no codes: these are the columns in normal form, and then the origin. */
+    const double *direct;
     np_order order;
     np_axes axes;
     np_survey survey;

@@ -110,6 +110,7 @@ enum {
     WIDE = 32, /* from this many axes, building a tree costs far more than coding its points */
     FEWEST_PAIRS_IF_WIDE = 1 << 8,
     FEWEST_PAIRS_IF_NARROW = 1 << 21,
+    MOST_DIRECT_COLUMNS = 4,
     MOST_WITHOUT_SURVEY = 16,
     MOST_FEW_COLUMNS = NP_IS_CHECKED ? 2 * NP_PANEL : 22 * NP_PANEL,
     LONGEST_DENSE_LIST = 2048 /* they are kept in order */
@@ -124,6 +125,10 @@ static bool is_forced(const np_problem *problem, size_t one_in) {
 
 bool np_plan_few_columns(const np_problem *problem, size_t columns) {
     return problem->two_sets && columns <= MOST_FEW_COLUMNS;
+}
+
+bool np_plan_direct(const np_problem *problem, size_t columns) {
+    return problem->two_sets && columns <= MOST_DIRECT_COLUMNS && problem->space.norm == NP_L2;
 }
 
 bool np_plan_survey(size_t columns) {

@@ -57,6 +57,9 @@ bool np_plan_packing(const np_problem *problem, const np_survey *survey);
 /* Whether the columns are so few that all fit one block, and the rows are coded as they pass. */
 bool np_plan_few_columns(const np_problem *problem, size_t columns);
 
+/* Whether they are so few that the rows are not worth coding at all. */
+bool np_plan_direct(const np_problem *problem, size_t columns);
+
 /* Whether to put the points in an order that keeps near ones together. */
 bool np_plan_order(const np_problem *problem);
 

@@ -161,11 +161,12 @@ def test_roundings_that_all_point_one_way(metric):
     """Coordinates of one size all round alike, which brings a pair's error up to its bound."""
     rng = np.random.default_rng(6)
     for dimension in range(32, 72):
-        signs, sides = rng.choice([-1.0, 1.0], (2, 600, dimension))
-        sides[:, dimension // 2 :] = rng.permuted(-sides[:, : dimension - dimension // 2], axis=1)
-        middles = signs[:300] * (1 if metric in METRICS[:2] else rng.uniform(1, 1.1, (300, 1)))
-        apart = signs[:300] * sides[:300] * 10 ** rng.uniform(-5, -1.5, (300, 1))
-        check_twins_at_their_radius(middles - apart, middles + apart, signs[300:], metric)
+        signs = rng.choice([-1.0, 1.0], (300, dimension))
+        sides = rng.permuted(np.resize([-1.0, 1.0], dimension) * np.ones((300, 1)), axis=1)
+        middles = signs * (1 if metric in METRICS[:2] else rng.uniform(1, 1.1, (300, 1)))
+        apart = signs * sides * 10 ** rng.uniform(-5, -1.5, (300, 1))
+        others = rng.normal(size=(1500, dimension))
+        check_twins_at_their_radius(middles - apart, middles + apart, others, metric)
 
 
 def test_a_projection_that_loses_nothing():
@@ -177,8 +178,13 @@ def test_a_projection_that_loses_nothing():
     assert check_twins_at_their_radius(points, twins, others, "euclidean") == "projection"
 
 
-def test_directions_that_differ_in_their_last_bits():
+@pytest.mark.parametrize("count", [1, 8])
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_a_few_rows_that_differ_in_their_last_bits(metric, count):
+    """One point meets the rows themselves, summed in another order, and eight meet their codes."""
     rng = np.random.default_rng(8)
-    points = (1 + 2e-13 * rng.normal(size=(900, 300))) * rng.uniform(1, 2, (900, 1))
-    twins = points[:300] * rng.uniform(1, 2, (300, 1))
-    check_twins_at_their_radius(points[:300], twins, points[300:], "cosine")
+    points = (1 + 1e-14 * rng.normal(size=(300, 300))) * rng.uniform(1, 2, (300, 1))
+    due = distances(points[:count, None], points[count:], metric).ravel()
+    for radius in np.sort(due)[:40]:
+        pairs, stats = run(nearpair.count_pairs, points[:count], radius, other=points[count:], metric=metric)
+        assert (stats.path, pairs) == ("dense", np.count_nonzero(due <= radius))

@@ -2,7 +2,9 @@
  * first defines the CODE_ROWS by CODE_VECTORS sums that fit in registers, and for vectors of codes:
  *
  *   c_multiply_pairs   a0 * b0 + a1 * b1, in each word
- *   c_min, c_max, c_abs  code by code */
+ *   c_min, c_max, c_abs  code by code
+ *
+ * and for doubles, v_load_floats, at any alignment, and v_multiply_add. */
 #include "input/values.h"
 #include "kernels/dense.h"
 
@@ -150,6 +152,38 @@ KERNEL double shift(double *values, size_t padded, double factor, const double *
     return v_sum((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
+INLINE vec load_widened(nearpair_type type, const char *from) {
+    if (type == NEARPAIR_FLOAT)
+        return v_load_floats(from);
+    vec values;
+    memcpy(&values, from, sizeof values);
+    return values;
+}
+
+INLINE double squared_distance_as(nearpair_type type, const char *row, size_t count, double factor,
+                                  const double *point) {
+    vec sums[SUMS_AT_ONCE] = {{0}};
+    size_t at = 0;
+    while (at + (size_t)SUMS_AT_ONCE * LANES <= count)
+        for (size_t turn = 0; turn < SUMS_AT_ONCE; turn++, at += LANES) {
+            vec difference = v_multiply_add(load_widened(type, row + at * np_type_size(type)),
+                                            v_all(-factor), v_load(point + at));
+            sums[turn] = v_multiply_add(difference, difference, sums[turn]);
+        }
+    double sum = v_sum((sums[0] + sums[1]) + (sums[2] + sums[3]));
+    for (; at < count; at++) {
+        double difference = np_load(type, row + at * np_type_size(type)) * factor - point[at];
+        sum += difference * difference;
+    }
+    return sum;
+}
+
+KERNEL double squared_distance(const void *row, nearpair_type type, size_t count, double factor,
+                               const double *point) {
+    return type == NEARPAIR_FLOAT ? squared_distance_as(NEARPAIR_FLOAT, row, count, factor, point)
+                                  : squared_distance_as(NEARPAIR_DOUBLE, row, count, factor, point);
+}
+
 KERNEL void round_to_codes(const double *restrict values, size_t padded, double factor,
                            int16_t *restrict codes) {
     for (size_t at = 0; at < padded; at++)
@@ -179,5 +213,5 @@ SPECIALISE(LINF)
         {[NP_L1] = {product_L1, multiply_L1},                                                      \
          [NP_L2] = {product_L2, multiply_L2},                                                      \
          [NP_LINF] = {product_LINF, multiply_LINF}},                                               \
-            screen, widen, sum_of_squares, shift, round_to_codes, add_multiple                     \
+            screen, widen, sum_of_squares, shift, squared_distance, round_to_codes, add_multiple   \
     }
