@@ -49,7 +49,11 @@ static void check_against_brute_force(dice *rng) {
     double radius = pairs.rows[pairs.count - 1].distance;
     free_outcome(&pairs);
     const query queries[] = {closest,
+                             {NEIGHBORS_WITHIN, .k = 1 + roll_below(rng, 20), .radius = INFINITY},
                              {COUNT, .radius = radius},
+                             {THIN, .radius = radius},
+                             {MATCH, .radius = radius},
+                             {CORE_GROUPS, .k = 3, .radius = radius},
                              {SPANNING_TREE}};
     for (size_t at = 0; at < LENGTH(queries); at++)
         if (applies(queries[at].kind, input))
