@@ -12,6 +12,7 @@ from ._queries import _run
 from ._request import Options, PointSet, make_request
 
 _INTEGER, _REAL = np.dtype(np.int64), np.dtype(np.float64)
+_TRUTH_TYPES = bool, int, np.bool_
 
 
 def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but is needed here.
@@ -33,7 +34,7 @@ def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but is
     `full` gives both directions. The list ascends in i. One past the memory budget raises
     MemoryError before it is built.
     """
-    if not isinstance(full, bool | np.bool_) and not (type(full) is int and full in (0, 1)):
+    if type(full) not in _TRUTH_TYPES or full not in (False, True):
         raise TypeError(
             f"full must be True or False, not {type(full).__name__}: a second set goes in other="
         )

@@ -40,20 +40,25 @@ static double least_images(const np_lattice *lattice, double radius) {
     return images;
 }
 
-/* No entry of a lattice vector's shift is greater than this, within a radius of the cell. */
-static double largest_shift(const np_lattice *lattice, double radius) {
-    double largest = 0;
-    for (int row = 0; row < 3; row++)
-        largest += np_min(2 + radius / lattice->heights[row], NP_MOST_STEPS) *
-                   sum_of_sizes(lattice->steps[row]);
-    return largest;
+/* Whether the shifts within a radius are exact as doubles, and the offsets finite. */
+static bool shifts_are_safe(const np_lattice *lattice, double radius) {
+    double shift = 0, offset = 0;
+    for (int row = 0; row < 3; row++) {
+        if (isinf(lattice->heights[row]))
+            continue;
+        double steps = np_min(1 + radius / lattice->heights[row], NP_MOST_STEPS);
+        shift += (steps + 1) * sum_of_sizes(lattice->steps[row]);
+        offset += steps < 1.5 ? 0 : (steps + 1) * sum_of_sizes(lattice->basis[row]);
+    }
+    return shift < 0x1p53 && offset <= DBL_MAX;
 }
 
 /* Refuses at once a radius that is far too large for its cell, which counting would take seconds to
  * find. */
 static bool check_size(np_problem *problem, const np_crystals *crystals, double radius, bool full) {
     np_call *call = &problem->call;
-    double contacts = 0, shift = 0;
+    double contacts = 0;
+    bool safe = true;
     for (NP_EACH(set, crystals->sets.count, call)) {
         size_t count = np_atom_count(crystals, set, 0);
         if (count == 0 || np_atom_count(crystals, set, 1) == 0)
@@ -65,11 +70,11 @@ static bool check_size(np_problem *problem, const np_crystals *crystals, double 
                           np_atoms_of(crystals, set, 0)->point[axis];
         double images = least_images(lattice, radius - sum_of_sizes(apart) * (1 + 1e-9)) - 1;
         contacts += problem->two_sets ? images : images * (double)count / (full ? 1 : 2);
-        shift = np_max(shift, largest_shift(lattice, radius));
+        safe &= shifts_are_safe(lattice, radius);
     }
     return np_afford_contacts(call, contacts, crystals->dimension) &&
-           (shift < 0x1p53 || np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                                      "the cell is so skewed that its shifts cannot be counted"));
+           (safe || np_fail(call, NEARPAIR_INVALID_ARGUMENT,
+                                      "the cell is so skewed or so large that its shifts would overflow"));
 }
 
 nearpair_status nearpair_periodic_pairs(const nearpair_points *points, const nearpair_points *other,

@@ -98,8 +98,6 @@ static void write_batch(np_image_walk *walk) {
     contact_worker *worker = (contact_worker *)walk;
     contact_job *job = worker->job;
     const np_crystals *crystals = walk->crystals;
-    for (size_t at = 0; at < walk->images.count; at++)
-        __builtin_prefetch(np_atom_in(&walk->images, at));
     for (size_t at = 0; at < walk->leaf->count; at++) {
         np_atom_contacts found;
         find_contacts(worker, at, &found);

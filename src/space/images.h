@@ -45,7 +45,9 @@ typedef struct np_image {
 } np_image;
 
 static inline np_image np_image_at(const np_lattice *lattice, const double steps[3]) {
-    np_image image = {0};
+    np_image image;
+    image.offset[3] = image.ahead[3] = image.back[3] = image.after[3] = 0;
+    image.shift[3] = 0;
     double shift[3];
     np_combine_rows(lattice->basis, steps, image.offset);
     np_combine_rows(lattice->steps, steps, shift);
