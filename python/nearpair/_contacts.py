@@ -90,7 +90,9 @@ class Contacts:
         i, j, distance, shift, vector = (array[which] for array in self._arrays())
         if np.ndim(i) == 1:
             return self._of_arrays(i, j, distance, shift, vector)
-        return Contact(int(i), int(j), float(distance), *(tuple(a.tolist()) for a in (shift, vector)))
+        return Contact(
+            int(i), int(j), float(distance), *(tuple(a.tolist()) for a in (shift, vector))
+        )
 
     def __eq__(self, other: object) -> bool:
         """Whether both list the same contacts in the same order."""
@@ -112,5 +114,7 @@ class Contacts:
         """A pandas DataFrame of i, j, distance, shift_a to shift_c, and vector_x to vector_z."""
         columns: dict[str, NDArray[Any]] = {"i": self.i, "j": self.j, "distance": self.distance}
         for name, axes, rows in ("shift", "abc", self.shift), ("vector", "xyz", self.vector):
-            columns |= {f"{name}_{axis}": column for axis, column in zip(axes, rows.T, strict=False)}
+            columns |= {
+                f"{name}_{axis}": column for axis, column in zip(axes, rows.T, strict=False)
+            }
         return require("pandas", "to_pandas").DataFrame(columns)

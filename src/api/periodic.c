@@ -74,7 +74,7 @@ static bool check_size(np_problem *problem, const np_crystals *crystals, double 
     }
     return np_afford_contacts(call, contacts, crystals->dimension) &&
            (safe || np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                                      "the cell is so skewed or so large that its shifts would overflow"));
+                            "the cell is so skewed or so large that its shifts would overflow"));
 }
 
 nearpair_status nearpair_periodic_pairs(const nearpair_points *points, const nearpair_points *other,

@@ -18,7 +18,8 @@ bool np_afford_contacts(np_call *call, double count, size_t dimension) {
         call, NEARPAIR_OVER_BUDGET,
         "listing %.15g or more contacts takes at least %s, over the memory budget of %s; "
         "are the radius and the cell in the same unit?",
-        count, np_size_of(bytes + (double)call->arena.bytes).text, np_size_of((double)np_budget(call)).text);
+        count, np_size_of(bytes + (double)call->arena.bytes).text,
+        np_size_of((double)np_budget(call)).text);
 }
 
 bool np_contacts_allocate(np_call *call, uint64_t *counts, size_t point_count, size_t dimension,

@@ -34,7 +34,8 @@ static bool try_image(brute_job *job, const atom_pair *pair, const double steps[
         return true;
     size_t place = (size_t)job->places[pair->a->row]++;
     if (job->contacts)
-        np_write_contact(job->contacts, place, &image, pair->a, pair->b, crystals->norm, crystals->p);
+        np_write_contact(job->contacts, place, &image, pair->a, pair->b, crystals->norm,
+                         crystals->p);
     return job->contacts || ++job->found % NP_STRETCH != 0 ||
            np_afford_contacts(&job->problem->call, (double)job->found, crystals->dimension);
 }

@@ -48,12 +48,14 @@ typedef struct np_image_kernels {
                 np_images *);
 
     /* Of the images whose tag is at least `least_tag`, finds those that may be within the radius of
-     * the atom, and sets a bit in `unsure` for each that may also not be. Returns whether it set any. */
+     * the atom, and sets a bit in `unsure` for each that may also not be. Returns whether it set
+     * any. */
     bool (*filter)(const np_frame *, const np_images *, uint32_t least_tag, np_atom_contacts *,
                    uint64_t unsure[NP_IMAGE_WORDS]);
 
     /* np_write_contact for each, from `place` on, in Euclidean 3-D. */
-    void (*write)(const np_images *, const np_atom_contacts *, const nearpair_contacts *, size_t place);
+    void (*write)(const np_images *, const np_atom_contacts *, const nearpair_contacts *,
+                  size_t place);
 } np_image_kernels;
 
 #endif

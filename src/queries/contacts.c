@@ -32,14 +32,16 @@ struct contact_job {
     nearpair_contacts contacts;
 };
 
-static void drop_those_beyond(const np_image_walk *walk, uint64_t *unsure, np_atom_contacts *found) {
+static void drop_those_beyond(const np_image_walk *walk, uint64_t *unsure,
+                              np_atom_contacts *found) {
     const np_images *images = &walk->images;
     for (size_t word = 0; 64 * word < images->count; word++)
         while (unsure[word]) {
             size_t bit = np_take_row(&unsure[word]), at = 64 * word + bit;
             double vector[3];
             np_image_vector(np_offset_in(images, at), found->atom, np_atom_in(images, at), vector);
-            bool within = np_vector_length(walk->crystals->norm, walk->crystals->p, vector) <= walk->radius;
+            bool within =
+                np_vector_length(walk->crystals->norm, walk->crystals->p, vector) <= walk->radius;
             found->images[word] ^= (uint64_t)!within << bit;
             found->count -= !within;
         }
@@ -52,7 +54,8 @@ NP_INLINE void find_contacts(const contact_worker *worker, size_t at, np_atom_co
     uint32_t index = worker->tree->indices[walk->leaf->begin + at];
     found->atom = &worker->atoms[index];
     uint64_t unsure[NP_IMAGE_WORDS];
-    if (walk->kernels->filter(&walk->frame, &walk->images, job->half ? index + 1 : 0, found, unsure))
+    if (walk->kernels->filter(&walk->frame, &walk->images, job->half ? index + 1 : 0, found,
+                              unsure))
         drop_those_beyond(walk, unsure, found);
     if (!job->half && walk->own_first != SIZE_MAX) { /* an atom is no contact of itself */
         size_t itself = walk->own_first + at;
@@ -90,7 +93,8 @@ static void write_in_any_space(const np_image_walk *walk, np_atom_contacts *foun
         while (found->images[word]) {
             size_t at = 64 * word + np_take_row(&found->images[word]);
             np_write_contact(out, place++, np_offset_in(&walk->images, at), found->atom,
-                             np_atom_in(&walk->images, at), walk->crystals->norm, walk->crystals->p);
+                             np_atom_in(&walk->images, at), walk->crystals->norm,
+                             walk->crystals->p);
         }
 }
 

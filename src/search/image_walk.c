@@ -80,7 +80,8 @@ static void add_leaf(np_image_walk *walk, const np_node *leaf, const np_image *i
     if (images->count > NP_MAX_IMAGES - NP_LEAF_SIZE || images->offset_count == NP_MAX_OFFSETS)
         serve_batch(walk);
     size_t first = images->count, known = images->offset_count;
-    if (known == 0 || memcmp(images->offsets[known - 1].shift, image->shift, sizeof image->shift) != 0)
+    if (known == 0 ||
+        memcmp(images->offsets[known - 1].shift, image->shift, sizeof image->shift) != 0)
         images->offsets[images->offset_count++] = *image;
     walk->kernels->add(&walk->frame, np_leaf_values(walk->tree, leaf),
                        walk->tree->indices + leaf->begin, leaf->count, images);

@@ -83,8 +83,9 @@ NP_INLINE double np_vector_length(np_norm norm, double p, const double vector[3]
 }
 
 /* Writes the contact from `a` to an image of `b`. */
-static inline void np_write_contact(const nearpair_contacts *out, size_t place, const np_image *image,
-                                    const np_atom *a, const np_atom *b, np_norm norm, double p) {
+static inline void np_write_contact(const nearpair_contacts *out, size_t place,
+                                    const np_image *image, const np_atom *a, const np_atom *b,
+                                    np_norm norm, double p) {
     double vector[3];
     np_image_vector(image, a, b, vector);
     out->i[place] = a->row;

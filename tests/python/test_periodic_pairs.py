@@ -78,7 +78,10 @@ def test_each_set_has_its_cell():
 
 
 def test_lines_planes_and_no_box():
-    assert [(c.i, c.j, c.shift) for c in periodic_pairs([0.5], 2, 1)] == [(0, 0, (1,)), (0, 0, (2,))]
+    assert [(c.i, c.j, c.shift) for c in periodic_pairs([0.5], 2, 1)] == [
+        (0, 0, (1,)),
+        (0, 0, (2,)),
+    ]
     assert len(periodic_pairs([0.5, 0.5], 2, [[[1]], [[2]]], by=[0, 1])) == 3
     found = periodic_pairs([[0, 0], [1, 0]], 3, 4)
     assert as_dictionary(found) == {(0, 1, (0, 0)): 1, (0, 1, (-1, 0)): 3}

@@ -34,7 +34,8 @@ INLINE bool filter_words(const np_frame *frame, const np_images *images, uint32_
                          np_atom_contacts *found, uint64_t *unsure) {
     vec_floats point[3];
     for (size_t axis = 0; axis < 3; axis++)
-        point[axis] = f_all((float)((found->atom->point[axis] - frame->origin[axis]) * frame->scale));
+        point[axis] =
+            f_all((float)((found->atom->point[axis] - frame->origin[axis]) * frame->scale));
     const vec_floats inside = f_all(frame->inside), outside = f_all(frame->outside);
     size_t total = 0;
     uint64_t any_unsure = 0;
@@ -103,7 +104,8 @@ KERNEL void write_contacts(const np_images *images, const np_atom_contacts *foun
             const np_atom *to = &atoms[images->indices[at]];
             const np_image *image = np_offset_in(images, at);
             four_doubles vector = ((DOUBLES_AT(to->point) + DOUBLES_AT(image->ahead)) -
-                                   (point + DOUBLES_AT(image->back))) + DOUBLES_AT(image->after);
+                                   (point + DOUBLES_AT(image->back))) +
+                                  DOUBLES_AT(image->after);
             if (__builtin_expect(to == from, 0))
                 vector = DOUBLES_AT(image->offset);
             four_integers shift = INTEGERS_AT(image->shift) + moved -
