@@ -1,4 +1,4 @@
-/* One-to-one matching, without listing the pairs.
+/* One-to-one matching. The pairs are listed only if they are few.
  *
  * Two open points that are each other's nearest are a match, since no pair with either comes before
  * theirs. Going from a point to its nearest, and from that to its own, ends at two such. Each match
@@ -13,6 +13,7 @@
 #include "index/index.h"
 #include "knn/nearest.h"
 #include "queries/dense/dense.h"
+#include "queries/match_few_pairs.h"
 #include "queries/queries.h"
 #include "search/plan.h"
 #include "search/point_walk.h"
@@ -51,7 +52,7 @@ typedef struct {
     size_t first; /* the side whose tree is the search's first */
     bool may_search;
     match_worker *workers;
-    bool *is_open[2]; /* by the caller's indices */
+    bool *is_open[2]; /* by the caller's indices; all false when a round starts */
     np_item *matches;
     atomic_size_t match_count;
 } match_job;
@@ -323,10 +324,8 @@ static void mark_open(void *context, const np_node *leaf, np_worker *worker) {
     }
 }
 
-static bool start_round(np_problem *problem, const np_subset subsets[2], match_job *job) {
+static bool start_round(match_job *job) {
     np_search *search = &job->search;
-    if (!np_search_among(problem, subsets, 256, search))
-        return false;
     job->first = 0;
     for (size_t set = 0; set < 2; set++)
         job->sides[set] = (side){.tree = search->trees[set]};
@@ -390,10 +389,19 @@ bool np_match(np_problem *problem, double radius, nearpair_pairs *result) {
     }
     job.matches =
         np_allocate(call, np_min_size(subsets[0].count, subsets[1].count), sizeof *job.matches);
+    nearpair_sort sort = NEARPAIR_UNSORTED; /* what the matches still need */
     for (;;) {
-        size_t left[2];
         void *mark = np_allocate(call, 1, 1);
-        if (!mark || !start_round(problem, subsets, &job) || !run_round(&job, left))
+        if (!mark || !np_search_among(problem, subsets, 256, &job.search))
+            return false;
+        size_t left[2] = {0, 0};
+        size_t found =
+            np_match_few_pairs(&job.search, job.radius, job.matches + job.match_count);
+        if (found != SIZE_MAX)
+            job.match_count += found;
+        else if (start_round(&job) && run_round(&job, left))
+            sort = NEARPAIR_BY_DISTANCE;
+        else
             return false;
         np_free_after(call, mark);
         if (job.may_search || !left[0] || !left[1])
@@ -403,6 +411,6 @@ bool np_match(np_problem *problem, double radius, nearpair_pairs *result) {
         if (!np_restore_points(problem))
             return false;
     }
-    return job.match_count == 0 || np_pairs_from_items(call, job.matches, job.match_count, false,
-                                                       NEARPAIR_BY_DISTANCE, result);
+    return job.match_count == 0 ||
+           np_pairs_from_items(call, job.matches, job.match_count, false, sort, result);
 }

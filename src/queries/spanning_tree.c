@@ -42,8 +42,10 @@ typedef struct {
     np_search search;
     leaf_summary *summaries; /* by node */
     size_t min_points, listed;
+    double key_floor;
     uint32_t *list_targets;
-    double *list_lengths;
+    double *list_lengths; /* for each point, those of its list that are past its core distance */
+    size_t past_core;
     exit_edge *exits;
     uint32_t *labels;      /* each point's component */
     uint32_t *node_labels; /* each node's */
@@ -52,7 +54,8 @@ typedef struct {
     np_item *edges; /* by the component that each one ended */
 
     /* Only with min_points, and then the last is in place of `edges`. */
-    double *cores, *exit_lengths;
+    double *cores;
+    uint32_t *leaves; /* the number of each point's leaf */
     np_edge *weighted_edges;
 } tree_job;
 
@@ -61,14 +64,15 @@ static void keep_lists(void *context, const np_node *leaf, np_lists found) {
     const tree_job *job = context;
     job->summaries[leaf->number] = (leaf_summary){np_first_rows(leaf->count), 0, INFINITY};
     for (uint32_t point = leaf->begin; point < np_node_end(leaf); point++, lists += found.stride) {
-        for (size_t rank = 0; rank < job->listed; rank++) {
+        for (size_t rank = 0; rank < job->listed; rank++)
             job->list_targets[point * job->listed + rank] = np_packed_j(lists[rank].tie);
-            job->list_lengths[point * job->listed + rank] = np_from_bits(lists[rank].key);
-        }
+        for (size_t at = 0, first = job->listed - job->past_core; at < job->past_core; at++)
+            job->list_lengths[point * job->past_core + at] = np_from_bits(lists[first + at].key);
         job->exits[point] = (exit_edge){np_from_bits(lists[0].key), np_packed_j(lists[0].tie), 1};
         if (job->cores) { /* its best target is not known until all the cores are */
             job->cores[point] = np_from_bits(lists[job->min_points - 2].key);
             job->exits[point] = (exit_edge){0, point, 0};
+            job->leaves[point] = leaf->number;
         }
         job->labels[point] = point;
         np_set_parent(job->parents, point, point);
@@ -79,15 +83,18 @@ static double least_weight(const tree_job *job, uint32_t label) {
     return np_from_bits(atomic_load_explicit(&job->components[label].weight, memory_order_relaxed));
 }
 
-static double weight_between(const tree_job *job, uint32_t point, uint32_t target, double length) {
-    return job->cores ? np_max(length, np_max(job->cores[point], job->cores[target])) : length;
+static double measure(const tree_job *job, uint32_t point, uint32_t target) {
+    const np_node *a = np_node_at(job->search.trees, job->leaves[point]);
+    const np_node *b = np_node_at(job->search.trees, job->leaves[target]);
+    np_point_pair points = np_points_at(&job->search, a, point - a->begin, b, target - b->begin);
+    return np_distance_between(&points);
 }
 
 /* What ranks an exit among those of its weight. */
 static np_item pair_of_exit(const tree_job *job, uint32_t point) {
     const uint32_t *indices = job->search.trees[0].indices;
     exit_edge edge = job->exits[point];
-    return (np_item){np_bits(job->cores ? job->exit_lengths[point] : edge.weight),
+    return (np_item){np_bits(job->cores ? measure(job, point, edge.target) : edge.weight),
                      np_pack_pair(indices[point], indices[edge.target], false)};
 }
 
@@ -129,20 +136,20 @@ static bool follow_list(const tree_job *job, uint32_t point, uint32_t label) {
 /* The same for its lightest listed edge, unless one that is not listed might be lighter. */
 static bool weigh_list(const tree_job *job, uint32_t point, uint32_t label) {
     const uint32_t *targets = job->list_targets + point * job->listed;
-    const double *lengths = job->list_lengths + point * job->listed;
+    const double *lengths = job->list_lengths + point * job->past_core;
+    size_t best = 0, within_core = job->listed - job->past_core;
+    double bound = job->cores[point];
     uint64_t least = UINT64_MAX;
-    size_t best = 0;
     for (size_t rank = 0; rank < job->listed; rank++) {
-        uint64_t weight = np_bits(weight_between(job, point, targets[rank], lengths[rank])) |
+        bound = rank < within_core ? bound : lengths[rank - within_core];
+        uint64_t weight = np_bits(np_max(bound, job->cores[targets[rank]])) |
                           -(uint64_t)(job->labels[targets[rank]] == label);
         best = weight < least ? rank : best;
         least = weight < least ? weight : least;
     }
-    double bound = np_max(job->cores[point], lengths[job->listed - 1]);
     bool is_sure = least <= np_bits(bound);
     job->exits[point] = is_sure ? (exit_edge){np_from_bits(least), targets[best], 0}
                                 : (exit_edge){bound, point, (uint32_t)job->listed};
-    job->exit_lengths[point] = lengths[best];
     if (!is_sure) /* it still limits the searches */
         np_atomic_min(&job->components[label].weight, least);
     return is_sure;
@@ -161,9 +168,10 @@ static void follow_lists(void *context, const np_node *leaf, np_worker *worker) 
         joined |= (uint64_t)(job->labels[exits[row].target] == labels[row]) << row;
     }
     for (uint64_t rows = joined; rows;) {
-        size_t first = (leaf->begin + np_take_row(&rows)) * job->listed;
-        __builtin_prefetch(job->list_targets + first + job->listed / 2);
-        __builtin_prefetch(job->list_lengths + first + job->listed / 2);
+        size_t point = leaf->begin + np_take_row(&rows);
+        __builtin_prefetch(job->list_targets + point * job->listed);
+        __builtin_prefetch(job->list_targets + (point + 1) * job->listed - 1);
+        __builtin_prefetch(job->list_lengths + point * job->past_core + job->past_core / 2);
     }
     while (joined) {
         size_t row = np_take_row(&joined);
@@ -206,21 +214,47 @@ static void set_cutoff(edge_search *search, np_row_walk *walk) {
     }
 }
 
+/* Leaves as hits the keys within the rows' limits that lead out of their component. */
+static void find_exits(np_row_walk *walk, const np_node *other, uint64_t rows,
+                       const np_leaf_kernels *kernels) {
+    const edge_search *search = walk->context;
+    const uint32_t *labels = search->job->labels + other->begin;
+    np_leaf_scratch *scratch = &walk->worker->scratch;
+    np_leaf_pair leaves = np_leaves_of(walk->worker->search, walk->leaf, other);
+    kernels->scan(scratch, &leaves,
+                  &(np_scan_goal){NP_OWN_LIMITS, 0, walk->widest_limit, rows, walk->limits});
+    size_t kept = 0;
+    double least = INFINITY;
+    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
+        double key = scratch->hit_keys[hit];
+        uint32_t place = scratch->hit_places[hit];
+        if (labels[np_hit_column(place)] == search->label || key > least)
+            continue;
+        if (!search->job->cores) /* the rest need not be measured */
+            least = np_min(least, key * NP_KEY_MARGIN + search->job->key_floor);
+        scratch->hit_keys[kept] = key;
+        scratch->hit_places[kept++] = place;
+    }
+    scratch->hit_count = kept;
+}
+
 static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
                     const np_leaf_kernels *kernels) {
     edge_search *search = walk->context;
     const tree_job *job = search->job;
     const np_leaf_scratch *scratch = &walk->worker->scratch;
-    const double *distances = np_find_within_limits(walk, other, rows, kernels);
+    find_exits(walk, other, rows, kernels);
+    const double *distances = np_measure_hits(walk->worker, walk->leaf, other);
     np_edge best = search->best;
     for (size_t hit = 0; hit < scratch->hit_count; hit++) {
         uint32_t place = scratch->hit_places[hit];
         uint32_t point = walk->leaf->begin + (uint32_t)np_hit_row(place);
         uint32_t target = other->begin + (uint32_t)np_hit_column(place);
-        if (job->labels[target] == search->label || np_bits(distances[hit]) > best.weight)
+        if (np_bits(distances[hit]) > best.weight)
             continue;
+        double core = job->cores ? np_max(job->cores[point], job->cores[target]) : 0;
         np_edge edge = {
-            np_bits(weight_between(job, point, target, distances[hit])),
+            np_bits(np_max(core, distances[hit])),
             {np_bits(distances[hit]), np_hit_pair(&job->search, walk->leaf, other, place)}};
         if (np_edge_less(edge, best)) {
             best = edge;
@@ -254,8 +288,6 @@ static void search_from(const tree_job *job, const np_node *leaf, uint64_t rows,
     }
     if (search.best.pair.tie != UINT64_MAX) {
         job->exits[search.point].target = search.target;
-        if (job->cores)
-            job->exit_lengths[search.point] = np_from_bits(search.best.pair.key);
         job->summaries[leaf->number].targeted |= (uint64_t)1 << (search.point - leaf->begin);
         np_atomic_min(&job->components[label].weight, search.best.weight);
     }
@@ -360,14 +392,14 @@ static bool allocate(np_call *call, size_t count, tree_job *job) {
     job->summaries = np_allocate(call, node_count, sizeof *job->summaries);
     job->node_labels = np_allocate(call, node_count, sizeof *job->node_labels);
     job->list_targets = np_allocate(call, count, job->listed * sizeof *job->list_targets);
-    job->list_lengths = np_allocate(call, count, job->listed * sizeof *job->list_lengths);
+    job->list_lengths = np_allocate(call, count * job->past_core, sizeof *job->list_lengths);
     job->exits = np_allocate(call, count, sizeof *job->exits);
     job->labels = np_allocate(call, count, sizeof *job->labels);
     job->parents = np_allocate(call, count, sizeof *job->parents);
     job->components = np_allocate(call, count, sizeof *job->components);
     if (job->min_points > 1) {
         job->cores = np_allocate(call, count, sizeof *job->cores);
-        job->exit_lengths = np_allocate(call, count, sizeof *job->exit_lengths);
+        job->leaves = np_allocate(call, count, sizeof *job->leaves);
     }
     return np_ok(call);
 }
@@ -378,8 +410,10 @@ bool np_reachability_tree(np_problem *problem, size_t min_points, nearpair_pairs
     size_t wanted = np_max_size(FEWEST_LISTED, min_points - 1 + LISTED_PAST_CORE);
     tree_job job = {.min_points = min_points,
                     .listed = np_min_size(np_min_size(wanted, MOST_LISTED), count - 1)};
+    job.past_core = job.listed - np_min_size(job.listed, min_points - 1);
     if (!np_search_begin(problem, 0, &job.search) || !allocate(call, count, &job))
         return false;
+    job.key_floor = np_key_floor(&problem->space);
     np_step(call, 0, 0.4);
     if (!np_find_nearest(&job.search, np_max_size(job.listed, min_points - 1), INFINITY, keep_lists,
                          &job) ||

@@ -69,11 +69,35 @@ NP_INLINE void prefetch_leaf(const np_tree *tree, np_child leaf) {
         __builtin_prefetch(tree->indices + leaf.first + (leaf.count - 1) * quarter / 3);
 }
 
+/* A branch's children are in order of their lowest indices, which may be wanted no longer. Swaps the
+ * child at which the descent has stopped for the one, of those as near, that would now win a tie. */
+static void prefer_lowest_wanted(np_point_walk *walk) {
+    np_descent *descent = &walk->descent;
+    np_level *level = &descent->levels[descent->depth - 1];
+    const uint32_t *numbers = walk->tree->entry_nodes + level->first;
+    size_t stopped = descent->stop.entry - level->first, best = stopped;
+    for (uint64_t left = level->pending; left;) {
+        size_t child = np_take_row(&left);
+        if (level->gaps[child] == descent->stop.gap &&
+            walk->lowest_wanted[numbers[child]] < walk->lowest_wanted[numbers[best]])
+            best = child;
+    }
+    level->pending ^= 1u << stopped ^ 1u << best;
+    descent->stop.entry = level->first + best;
+    memcpy(&descent->stop.child,
+           descent->branches + level->first * np_entry_size(walk->tree->axes) + best,
+           sizeof(np_child));
+}
+
 static void find_leaves(np_point_walk *walk, bool enter, size_t wanted) {
     np_descent *descent = &walk->descent;
     size_t count = 0;
     while (count < wanted && walk->kernels->descend(descent, enter)) {
         enter = is_wanted(walk, &descent->stop);
+        if (enter && walk->lowest_wanted) {
+            prefer_lowest_wanted(walk);
+            wanted = 1; /* they are in the cache, and each lowers the limit */
+        }
         if (enter && descent->stop.child.is_leaf) {
             prefetch_leaf(walk->tree, descent->stop.child);
             walk->ahead[count++] = descent->stop;

@@ -1,6 +1,7 @@
 """Every query by its definition, in NumPy."""
 
 import itertools
+import math
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -89,18 +90,25 @@ class BruteForce:
     def count(self, radius):
         return int((self.distance <= radius).sum())
 
-    def neighbors(self, k):
-        matrix = np.full(self.shape, np.inf)
+    def matrix(self, diagonal):
+        matrix = np.full(self.shape, float(diagonal))
         matrix[self.i, self.j] = self.distance
         if self.one_set:
             matrix[self.j, self.i] = self.distance
+        return matrix
+
+    def neighbors(self, k):
+        matrix = self.matrix(np.inf)
         index = np.argsort(matrix, axis=1, kind="stable")[:, :k]
         return np.take_along_axis(matrix, index, axis=1), index
 
     def linked(self, radius=np.inf):
         """Kruskal's algorithm up to a radius: the edges, and each point's label."""
+        edges, labels = self._kruskal(np.arange(self.count(radius)))
+        return rows(self, edges), labels
+
+    def _kruskal(self, left):
         labels, edges = np.arange(self.shape[0]), []
-        left = np.arange(self.count(radius))
         while len(left):
             for at in left[:4096]:
                 low, high = sorted((labels[self.i[at]], labels[self.j[at]]))
@@ -108,7 +116,39 @@ class BruteForce:
                     labels[labels == high] = low
                     edges.append(at)
             left = left[labels[self.i[left]] != labels[self.j[left]]]
-        return rows(self, edges), labels
+        return np.array(edges, int), labels
+
+    def reachability_tree(self, min_points):
+        cores = np.sort(self.matrix(0))[:, min_points - 1]
+        weights = np.maximum(self.distance, np.maximum(cores[self.i], cores[self.j]))
+        edges, _ = self._kruskal(np.argsort(weights, kind="stable"))
+        return list(zip(self.i[edges], self.j[edges], weights[edges], strict=True))
+
+    def core_groups(self, radius, min_points, weights=None):
+        """Each point's label, and whether it is a core point."""
+        near, count = self.matrix(0) <= radius, self.shape[0]
+        sums = near.sum(axis=1) if weights is None else [math.fsum(weights[row]) for row in near]
+        is_core = np.array(sums) >= min_points
+        links = (self.distance <= radius) & is_core[self.i] & is_core[self.j]
+        _, labels = self._kruskal(np.flatnonzero(links))
+        lowest = np.where(near & is_core, labels, count).min(axis=1, initial=count)
+        return np.where(lowest < count, lowest, -1), is_core
+
+    def thinned(self, radius):
+        labels = np.full(self.shape[0], -1)
+        for point, near in enumerate(self.matrix(0) <= radius):
+            if labels[point] < 0:
+                labels[near & (labels < 0)] = point
+        return labels
+
+    def matched(self, radius):
+        taken, kept = (set(), set()), []
+        for i, j, distance in rows(self, slice(self.count(radius))):
+            if i not in taken[0] and j not in taken[1]:
+                taken[0].add(i)
+                taken[1].add(j)
+                kept.append((i, j, distance))
+        return kept
 
 
 def check_every_query(points, other, space, share, **options):
@@ -126,6 +166,7 @@ def check_every_query(points, other, space, share, **options):
         _check_radius_queries(points, truth, radius, options)
     if other is None:
         assert rows(nearpair.minimum_spanning_tree(points, **options)) == truth.linked()[0]
+    check_graphs(points, truth, reported, share, options)
     if total:
         assert nearpair.closest_pair(points, **options) == truth.closest(1)[0]
         assert nearpair.kth_distance(points, min(k, total), **options) == reported
@@ -134,6 +175,21 @@ def check_every_query(points, other, space, share, **options):
         each = round((truth.shape[1] - truth.one_set) ** share)
         found = nearpair.nearest_neighbors(points, each, **options)
         np.testing.assert_equal(tuple(found), truth.neighbors(each))
+
+
+def check_graphs(points, truth, radius, share, options):
+    """Matching for two sets. For one: thinning, and groups and the tree with min_points."""
+    if not truth.one_set:
+        assert rows(nearpair.match(points, radius=radius, **options)) == truth.matched(radius)
+        return
+    assert np.array_equal(nearpair.thin(points, radius, **options), truth.thinned(radius))
+    typical = 2 + 2 * truth.count(radius) // max(len(points), 1)
+    labels = nearpair.groups(points, radius, typical, **options)
+    assert np.array_equal(labels, truth.core_groups(radius, typical)[0])
+    if len(points):
+        min_points = round(len(points) ** share)
+        tree = nearpair.minimum_spanning_tree(points, min_points, **options)
+        assert rows(tree) == truth.reachability_tree(min_points)
 
 
 def _check_radius_queries(points, truth, radius, options):

@@ -1,0 +1,76 @@
+/* Lists the pairs into a fixed room, for as long as they seem likely to fit. */
+#include "queries/match_few_pairs.h"
+
+#include "base/memory.h"
+#include "base/polling.h"
+#include "search/pair_walk.h"
+
+enum { MOST_PER_POINT = 6 };
+
+typedef struct {
+    np_limit limit;
+    np_item *pairs;
+    size_t room;
+    atomic_size_t count, points_begun;
+    atomic_bool too_many;
+} listing_job;
+
+static void list_part(void *context, size_t part, np_worker *worker) {
+    listing_job *job = context;
+    const np_search *search = worker->search;
+    const np_leaf_scratch *scratch = &worker->scratch;
+    job->points_begun += np_part(search->trees, part)->count;
+    np_pair_walk walk;
+    np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
+    while (!job->too_many && np_pair_walk_next_within(&walk, job->limit)) {
+        if (np_pair_walk_split(&walk))
+            continue;
+        const double *distances = np_find_within(worker, walk.a, walk.b, job->limit);
+        size_t count = scratch->hit_count;
+        if (count == 0)
+            continue;
+        size_t first = atomic_fetch_add(&job->count, count);
+        double share = (double)job->points_begun / (double)search->trees[0].count;
+        if ((double)(first + count) > (double)job->room * np_min(share + 0.125, 1)) {
+            job->too_many = true;
+            return;
+        }
+        for (size_t hit = 0; hit < count; hit++)
+            job->pairs[first + hit] =
+                (np_item){np_bits(distances[hit]),
+                          np_hit_pair(search, walk.a, walk.b, scratch->hit_places[hit])};
+    }
+}
+
+static size_t take_in_turn(const np_search *search, const np_item *pairs, size_t pair_count,
+                           np_item *matches) {
+    uint64_t *taken[2]; /* bits, so that they stay in the cache */
+    for (size_t set = 0; set < 2; set++)
+        taken[set] = np_allocate_zeroed(search->call, search->problem->sets[set].count / 64 + 1,
+                                        sizeof(uint64_t));
+    if (!taken[0] || !taken[1])
+        return SIZE_MAX;
+    size_t count = 0;
+    for (NP_EACH(at, pair_count, search->call)) {
+        uint32_t i = np_packed_i(pairs[at].tie), j = np_packed_j(pairs[at].tie);
+        if ((taken[0][i / 64] >> i % 64 | taken[1][j / 64] >> j % 64) & 1)
+            continue;
+        taken[0][i / 64] |= (uint64_t)1 << i % 64;
+        taken[1][j / 64] |= (uint64_t)1 << j % 64;
+        matches[count++] = pairs[at];
+    }
+    return np_ok(search->call) ? count : SIZE_MAX;
+}
+
+size_t np_match_few_pairs(const np_search *search, double radius, np_item *matches) {
+    np_call *call = search->call;
+    size_t most = np_min_size(search->trees[0].count, search->trees[1].count);
+    listing_job job = {.limit = np_limit_at(search->space, radius), .room = MOST_PER_POINT * most};
+    job.pairs = np_allocate(call, job.room, sizeof *job.pairs);
+    bool are_listed = job.pairs &&
+                      np_search_run(search, search->trees[0].part_count, list_part, &job) &&
+                      !job.too_many && np_sort(call, job.pairs, job.count);
+    size_t count = are_listed ? take_in_turn(search, job.pairs, job.count, matches) : SIZE_MAX;
+    np_free(call, job.pairs);
+    return count;
+}
