@@ -248,16 +248,6 @@ def nearest_neighbors(
     )
 
 
-def groups(points: PointSet, radius: float, **options: Unpack[Options]) -> NDArray[np.int64]:
-    """For each point, the lowest index that it can reach in steps of at most radius."""
-    request = make_request(points, None, options)
-    labels = np.empty(set_sizes(request), np.int64)
-    _run(
-        _core.groups, request, as_real(radius, "radius"), 1, np.empty(0), labels, np.empty(0, bool)
-    )
-    return labels
-
-
 def kth_distance(
     points: PointSet, rank: int, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> float:

@@ -2,6 +2,7 @@
 #include "api/entry.h"
 
 #include "api/sets/methods.h"
+#include "base/nested_call.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "index/index.h"
@@ -60,6 +61,8 @@ nearpair_status np_call_pause(np_call *call, nearpair_error *error) {
 
 nearpair_status np_call_end(np_call *call, nearpair_error *error) {
     nearpair_status status = np_call_pause(call, error);
+    if (call->paused_nested)
+        np_nested_call_end(call->paused_nested);
     np_arena_free_after(&call->arena, NULL, NULL);
     nearpair_stats *stats = call->options.stats;
     if (stats) {
@@ -71,14 +74,8 @@ nearpair_status np_call_end(np_call *call, nearpair_error *error) {
     return status;
 }
 
-static bool has_few_points(const np_problem *problem) {
-    return !problem->indexes[0] && !problem->indexes[1] &&
-           problem->sets[0].count + (problem->two_sets ? problem->sets[1].count : 0) <=
-               (NP_IS_CHECKED ? 4 : 32);
-}
-
 const np_methods *np_methods_of(const np_problem *problem) {
-    bool is_tiny = problem->call.options.algorithm == NEARPAIR_AUTO && has_few_points(problem);
+    bool is_tiny = problem->call.options.algorithm == NEARPAIR_AUTO && np_plan_tiny_call(problem);
     return is_tiny || np_has_labels(problem) ? &np_methods_by_set : np_chosen_methods(problem);
 }
 
@@ -124,6 +121,20 @@ static bool check_index_space(np_problem *problem, const nearpair_index *index, 
                    space->p, index->space.p);
 }
 
+/* With a cell for each set, the whole has a unit cell, so that a faulty one is found with its set.
+ */
+static bool init_space(np_problem *problem) {
+    static const double unit_cells[3][9] = {{1}, {1, 0, 0, 1}, {1, 0, 0, 0, 1, 0, 0, 0, 1}};
+    nearpair_options *options = &problem->call.options;
+    const double *cells = options->cell;
+    size_t dimension = problem->sets[0].dimension;
+    if (options->cell_count > 1 && dimension <= 3)
+        options->cell = unit_cells[dimension - 1];
+    bool valid = np_space_init(&problem->call, dimension, &problem->space);
+    options->cell = cells;
+    return valid;
+}
+
 /* What the options do not name is taken from the first index. */
 static bool choose_space(np_problem *problem) {
     nearpair_options *options = &problem->call.options;
@@ -134,7 +145,7 @@ static bool choose_space(np_problem *problem) {
         options->metric = index->metric;
         options->p = index->metric == NEARPAIR_MINKOWSKI ? index->space.p : 0;
     }
-    if (!np_space_init(&problem->call, problem->sets[0].dimension, space))
+    if (!init_space(problem))
         return false;
     if (index && np_is_periodic(&index->space) && space->geometry == NP_OPEN && !space->lengths) {
         space->geometry = index->space.geometry;

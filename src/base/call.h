@@ -17,6 +17,7 @@ typedef struct np_call {
 
     struct np_call *outer; /* this and the next: see base/nested_call.h */
     bool moves_progress;
+    struct np_call *paused_nested; /* a nested call that must end when this one does */
 
     struct np_team *team;
     const void *calling_thread;

@@ -144,9 +144,10 @@ static void return_rows(void *context, size_t begin, size_t end, size_t worker) 
         if (own.is_core)
             whole.is_core[row] = own.is_core[at];
         for (size_t place = 0; place < k; place++) {
-            whole.neighbors.distance[row * k + place] = own.neighbors.distance[at * k + place];
-            whole.neighbors.index[row * k + place] =
-                whole_row(others, own.neighbors.index[at * k + place]);
+            double distance = own.neighbors.distance[at * k + place];
+            whole.neighbors.distance[row * k + place] = distance;
+            whole.neighbors.index[row * k + place] = /* past the limit, it may be anything */
+                distance > own.radius ? -1 : whole_row(others, own.neighbors.index[at * k + place]);
         }
     }
 }

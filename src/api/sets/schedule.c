@@ -60,6 +60,12 @@ static size_t end_of_task(const np_sets_job *job, size_t first, size_t end, size
     return low;
 }
 
+/* Whether a set would keep other threads waiting, and is large enough to use them. */
+static bool needs_all_threads(const schedule *plan, size_t size, size_t dimension) {
+    bool is_large = size * dimension >= 4 * (size_t)VALUES_PER_WORKER;
+    return size > NP_TINY_POINTS && size > plan->points / (is_large ? 2 * plan->workers : 2);
+}
+
 static bool make_tasks(schedule *plan, np_sets_job *job, size_t first, size_t end) {
     np_call *call = &job->problem->call;
     size_t points = points_in(job, first, end), dimension = job->problem->space.dimension;
@@ -77,9 +83,7 @@ static bool make_tasks(schedule *plan, np_sets_job *job, size_t first, size_t en
     while (first < end) {
         np_sets_task task = {.first = first, .end = end_of_task(job, first, end, grain)};
         size_t size = points_in(job, first, task.end);
-        /* Sharing out sets is the better way until one would keep the others' threads waiting. */
-        task.runs_alone =
-            task.end == first + 1 && size > NP_TINY_POINTS && size > points / (4 * plan->workers);
+        task.runs_alone = task.end == first + 1 && needs_all_threads(plan, size, dimension);
         plan->shared_points += task.runs_alone ? 0 : size;
         plan->tasks[plan->count++] = task;
         first = task.end;

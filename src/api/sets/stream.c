@@ -62,6 +62,8 @@ void *np_open_stream_of_sets(np_problem *problem, double radius) {
     if (!copy_input(problem) || !np_sets_job_begin(&stream->job, problem, &stream->query) ||
         !np_check_sets(&stream->job))
         return NULL;
+    if (!np_has_labels(problem))
+        problem->call.stats.path = "tiny";
     np_phase(&problem->call, "search");
     return stream;
 }
@@ -92,6 +94,7 @@ static void next_of_large_set(sets_stream *stream, nearpair_pairs *chunk) {
         np_one_set_begin(large, job->problem, &job->sets, stream->next_set, true))
         stream->large_stream = methods->open_stream(&large->problem, stream->query.radius);
     if (stream->large_stream && methods->next_chunk(stream->large_stream, chunk) && chunk->count) {
+        call->outer->paused_nested = call;
         np_give_to_outer(call, chunk->i);
         np_give_to_outer(call, chunk->j);
         np_give_to_outer(call, chunk->distance);
@@ -102,6 +105,7 @@ static void next_of_large_set(sets_stream *stream, nearpair_pairs *chunk) {
         np_fail(call->outer, (nearpair_status)atomic_load(&call->status), "%s",
                 call->error.message);
     np_one_set_end(large);
+    call->outer->paused_nested = NULL;
     stream->large_stream = NULL;
     stream->next_set++;
 }

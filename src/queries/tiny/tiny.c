@@ -6,10 +6,6 @@
 #include "kernels/kernels.h"
 #include "search/plan.h"
 
-static uint64_t most_tiny_pairs(bool by_vectors, bool ranks_by_tags) {
-    return !by_vectors ? 256 : ranks_by_tags ? 1 << 16 : 1 << 13;
-}
-
 static np_tiny_keys keys_for(const np_space *space) {
     if (space->norm == NP_LP || space->geometry == NP_CELL || space->geometry == NP_SPHERE)
         return NP_KEYS_ONE_BY_ONE;
@@ -31,11 +27,8 @@ bool np_plan_tiny_sets(np_problem *problem, const np_query *query, np_tiny_plan 
                          query->kind == NP_QUERY_SPANNING_TREE ||
                          (query->kind == NP_QUERY_CLOSEST && query->k == 1);
     np_tiny_keys keys = keys_for(&problem->space);
-    *plan = (np_tiny_plan){kernels->name[3] == '5'   ? &np_tiny_avx512
-                           : kernels->name[3] == '2' ? &np_tiny_avx2
-                                                     : &np_tiny_portable,
-                           keys, NP_TINY_VALUES / problem->space.columns,
-                           most_tiny_pairs(keys != NP_KEYS_ONE_BY_ONE, in_one_kernel)};
+    *plan = (np_tiny_plan){kernels->tiny, keys, NP_TINY_VALUES / problem->space.columns,
+                           np_plan_tiny_pairs(keys != NP_KEYS_ONE_BY_ONE, in_one_kernel)};
     return true;
 }
 
