@@ -2,23 +2,33 @@
 #include "index/tree.h"
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "kernels/point.h"
 
 _Static_assert((int)NP_MAX_BRANCH_DEPTH > NP_MAX_DEPTH, "a branch takes at least one level");
 _Static_assert(sizeof(np_child) == sizeof(double), "an entry is whole doubles");
 
-typedef struct {
-    const np_tree *tree;
-    double *branches; /* NULL while the entries are only counted */
-    uint32_t *entry_nodes;
-    size_t entry_count;
-} branch_writer;
+enum { LEAVES_PER_TASK = 1024 };
 
 /* A subtree, by its root and the number of its leaves. */
 typedef struct {
     const np_node *node;
     size_t leaves;
 } subtree;
+
+typedef struct {
+    subtree top;
+    size_t first_entry;
+} branch_task;
+
+typedef struct {
+    const np_tree *tree;
+    double *branches; /* NULL while the entries are only counted */
+    uint32_t *entry_nodes;
+    size_t entry_count;
+    branch_task *tasks; /* if set, subtrees that are small enough are left for these */
+    size_t task_count;
+} branch_writer;
 
 /* Splits the largest subtree into its two children until the branch is full. It stops early once
  * each has few enough leaves to be one branch: smaller ones would be no shallower. */
@@ -55,7 +65,14 @@ static np_child write_branch(branch_writer *writer, subtree top) {
     size_t first = writer->entry_count, axes = tree->axes;
     if (!writer->branches && top.leaves <= NP_FAN_OUT) {
         writer->entry_count += top.leaves;
-        return (np_child){0};
+        return (np_child){(uint32_t)first, (uint16_t)top.leaves, false};
+    }
+    if (writer->tasks && top.leaves > NP_FAN_OUT && top.leaves <= LEAVES_PER_TASK) {
+        branch_writer counter = {.tree = tree, .entry_count = first};
+        np_child child = write_branch(&counter, top);
+        writer->tasks[writer->task_count++] = (branch_task){top, first};
+        writer->entry_count = counter.entry_count;
+        return child;
     }
     subtree children[NP_FAN_OUT];
     size_t count = (top.leaves <= NP_FAN_OUT ? list_leaves : choose_children)(tree, top, children);
@@ -84,6 +101,15 @@ static np_child write_branch(branch_writer *writer, subtree top) {
     return (np_child){(uint32_t)first, (uint16_t)count, false};
 }
 
+static void write_task(void *context, size_t task, size_t worker) {
+    (void)worker;
+    branch_writer writer = *(const branch_writer *)context;
+    branch_task mine = writer.tasks[task];
+    writer.entry_count = mine.first_entry;
+    writer.tasks = NULL;
+    write_branch(&writer, mine.top);
+}
+
 bool np_add_branches(np_call *call, np_tree *tree) {
     if (tree->branches)
         return true;
@@ -93,12 +119,19 @@ bool np_add_branches(np_call *call, np_tree *tree) {
     size_t entries = writer.entry_count, values = entries * np_entry_size(tree->axes);
     writer.branches = np_allocate(call, values + NP_FAN_OUT, sizeof *writer.branches);
     writer.entry_nodes = np_allocate(call, entries, sizeof *writer.entry_nodes);
-    if (!writer.branches || !writer.entry_nodes)
+    size_t workers = np_workers(call, (double)all.leaves, LEAVES_PER_TASK);
+    if (workers > 1)
+        writer.tasks = np_allocate(call, all.leaves / NP_FAN_OUT, sizeof *writer.tasks);
+    if (!np_ok(call) || (workers > 1 && !np_touch_all_pages(call, writer.branches,
+                                                            values * sizeof *writer.branches)))
         return false;
     memset(writer.branches + values, 0, NP_FAN_OUT * sizeof *writer.branches); /* for idle lanes */
     writer.entry_count = 0;
     tree->top_count = write_branch(&writer, all).count;
     NP_ASSERT(writer.entry_count == entries);
+    if (writer.tasks && !np_parallel(call, workers, writer.task_count, write_task, &writer))
+        return false;
+    np_free(call, writer.tasks);
     tree->branches = writer.branches;
     tree->entry_nodes = writer.entry_nodes;
     np_validate_tree(tree);
