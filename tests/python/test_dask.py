@@ -140,11 +140,18 @@ def test_results_equal_one_machines(local, points, metric, radius, two_sets):
     assert_same_results(points, other, in_chunks(110), radius, 3, metric=metric)
 
 
+@pytest.mark.filterwarnings("ignore::nearpair.SecondImageWarning")
 @pytest.mark.parametrize("two_sets", [False, True])
 @pytest.mark.parametrize(("points", "space", "radius"), PERIODIC_CASES.values(), ids=PERIODIC_CASES)
 def test_periodic_results_equal_one_machines(local, points, space, radius, two_sets):
     points, other = (points[::2], points[::3]) if two_sets else (points, None)
-    assert_same_results(points, other, in_chunks(90), radius, 3, **space)
+    assert_same_results(points, other, in_chunks(100), radius, 3, **space)
+
+
+def test_the_caller_is_warned_of_a_second_image(local):
+    with pytest.warns(nearpair.SecondImageWarning) as caught:
+        nearpair.dask.pairs_within(random(9, 2), 0.5, box=1)
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _queries
 from .._arguments import as_radii
 from .._results import as_counts
+from .._second_image import warn_of_second_image
 from ._join import facing, linked_rims, rim, solve_parts, values_of
 from ._layout import Layout
 from ._space import Box, Doubles, Space
@@ -36,6 +37,7 @@ def count_pairs(
     largest = float(radii.max(initial=0))
     layout = Layout(points, other, Space.of(metric, box, threads))
     graph, space = layout.graph, layout.space
+    warn_of_second_image(largest, space.lengths)
     inside = solve_parts(layout, _count_inside, radii)
     links = linked_rims(
         layout, largest, lambda _, table, cell: graph.add(_weigh_rim, space, largest, table, cell)

@@ -8,6 +8,7 @@ from .. import _queries
 from .._arguments import as_real
 from .._extras import require
 from .._results import pairs_frame
+from .._second_image import warn_of_second_image
 from ._join import Found, facing, linked_rims, rim, solve_parts, values_of
 from ._layout import Layout
 from ._space import Space
@@ -37,6 +38,7 @@ def pairs_within(
     no_pairs = _queries.pairs_within([], radius).to_pandas()
     layout = Layout(points, other, Space.of(metric, box, threads))
     graph, space = layout.graph, layout.space
+    warn_of_second_image(radius, space.lengths)
     owned = [[inside] for inside in solve_parts(layout, _within_inside, radius)]
     links = linked_rims(
         layout, radius, lambda _, table, cell: graph.add(rim, space, radius, table, cell)
