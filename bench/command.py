@@ -49,6 +49,13 @@ CLOSEST_SCRIPT = (
     f"{READ_POINTS}{FIND_CLOSEST}{MAKE_FRAME}pairs = pairs.nsmallest(1000, 'distance')\n{WRITE}"
 )
 WITHIN_SCRIPT = f"{READ_POINTS}{FIND_WITHIN}{MAKE_FRAME}{WRITE}"
+WIDE_SCRIPT = """
+import sys, numpy as np
+query, points = (np.load(name).astype(np.float32, copy=False) for name in sys.argv[1:3])
+j = np.argmin(np.einsum("ij,ij->i", points, points) - 2 * (points @ query[0]))
+distance = np.linalg.norm(points[j].astype(float) - query[0])
+open(sys.argv[3], "w").write(f"i,j,distance\\n0,{j},{distance}\\n")
+"""
 ARROW_SCRIPT = "import sys, pyarrow.csv; pyarrow.csv.read_csv(sys.argv[1])"
 
 
@@ -122,6 +129,28 @@ def _memory(bench: Bench, source: Path, points: Points, radius: float) -> None:
             bench.memory(name, max(peak - FIXED_BUFFER, 0), "the points", points.nbytes, 3)
 
 
+def _wide(bench: Bench, folder: Path, kind: str) -> None:
+    """One query leaves little to do but read the file."""
+    rows = bench.size(100_000)
+    name = f"`neighbors` of one point in {rows:,} x 768 {kind} from `.npy`"
+    if not bench.wants(name, f"{name}: memory"):
+        return
+    points = np.random.default_rng(0).standard_normal((rows + 1, 768), np.float32).astype(kind)
+    files = [folder / "query.npy", folder / "wide.npy"]
+    np.save(files[0], points[:1])
+    np.save(files[1], points[1:])
+
+    def nearest(pairs: Any) -> Any:
+        return np.array(pairs[1])
+
+    arguments = [COMMAND, "neighbors", "-q", *files, "-o"]
+    ours = _process("nearpair", [*arguments, OUTPUT], folder, nearest)
+    script = _process("NumPy", [sys.executable, "-c", WIDE_SCRIPT, *files, OUTPUT], folder, nearest)
+    bench.compare(name, ours, [] if bench.alone else [script], 1)
+    peak = max(_peak_memory([*arguments, os.devnull]) - FIXED_BUFFER, 0)
+    bench.memory(f"{name}: memory", peak, "the points", points.nbytes, 1.5)
+
+
 def command(bench: Bench) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=WORK) as folder:
@@ -133,3 +162,5 @@ def command(bench: Bench) -> None:
             if millions == 1:
                 _speed(bench, source, radius)
             _memory(bench, source, points, radius)
+        for kind in ("float32", "float16"):
+            _wide(bench, Path(folder), kind)

@@ -1,6 +1,7 @@
 """Turns Arrow's fields into columns: numbers, text, vectors, members of structs, and geometry."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -17,6 +18,7 @@ from .table import FLOATS, LISTS, NUMBERS, TEXT, Column, Values, send_table
 BatchReader = Callable[[list[int], int], Iterable[Any]]
 
 ROWS_JUDGED = 256
+CONTROL_BYTE, UNPRINTABLE_BYTE = re.compile(rb"[\0-\x08\x0e-\x1f]"), re.compile(rb"[^ -~]")
 
 
 class Leaf(NamedTuple):
@@ -72,7 +74,10 @@ def _numbers(array: Any) -> Values:
 
 
 def _objects(array: Any) -> Values:
-    return (array.cast(pa.string()) if pa.types.is_temporal(array.type) else array).to_pylist()
+    """Bytes that are no text, such as a UUID or a picture, become hexadecimal digits."""
+    values = (array.cast(pa.string()) if pa.types.is_temporal(array.type) else array).to_pylist()
+    sign = UNPRINTABLE_BYTE if pa.types.is_fixed_size_binary(array.type) else CONTROL_BYTE
+    return [own.hex() if isinstance(own, bytes) and sign.search(own) else own for own in values]
 
 
 def _list_bounds(array: Any) -> Any:

@@ -1,7 +1,7 @@
 """POSCAR and XDATCAR, PDB, GRO and LAMMPS dumps, through ASE.
 
-ASE gets one frame at a time, with every atom's element hidden: it refuses labels that are no elements,
-and would look for them in other files.
+ASE gets one frame at a time, with every atom's element hidden: it refuses labels that are no
+elements, and would look for them in other files.
 """
 
 import io
@@ -88,7 +88,7 @@ def read_poscar(source: Source) -> None:
 
 
 def _pdb_models(lines: Iterator[str]) -> Iterator[Frame]:
-    """A cell holds until the next. A model is held back until it is known whether another follows."""
+    """A cell holds until the next. A model waits until it is known whether another follows."""
     atoms: list[str] = []
     cell = own_cell = None
     has_ended = False
@@ -124,6 +124,8 @@ def _pdb_frame(atoms: list[str], cell: Any, has_more: bool) -> Frame:
         "residue_number": [line[22:27].strip() for line in atoms],
         "chain": [line[21].strip() for line in atoms],
         "serial": [line[6:11].strip() for line in atoms],
+        "occupancy": [line[54:60].strip() for line in atoms],
+        "b_factor": [line[60:66].strip() for line in atoms],
     }
     return Frame(np.array([field[4] for field in fields]), labels, cell, has_more)
 
@@ -149,6 +151,9 @@ def _gro_frame(head: list[str], lines: Iterator[str]) -> Frame:
         "residue_number": [line[:5].strip() for line in atoms],
         "serial": [line[15:20].strip() for line in atoms],
     }
+    if atoms and atoms[0][44:].strip():
+        for axis, start in zip("xyz", (44, 52, 60), strict=True):
+            labels[f"velocity_{axis}"] = [line[start : start + 8].strip() for line in atoms]
     # ASE turns the file's nanometres into ångströms.
     positions, cell = (np.round(values / 10, 10) for values in (found.positions, _cell_of(found)))
     return Frame(positions, labels, cell)

@@ -21,6 +21,8 @@ LABELS = {
     "residue_number": "auth_seq_id",
     "chain": "auth_asym_id",
     "serial": "id",
+    "occupancy": "occupancy",
+    "b_factor": "b_iso_or_equiv",
 }
 
 

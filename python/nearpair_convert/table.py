@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import json
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -49,6 +50,10 @@ def column_for(name: str, values: NDArray[Any], unit: str = "", ucd: str = "") -
 def _text_of(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="surrogateescape")
+    if isinstance(value, np.ndarray):  # Its own text would round and abridge.
+        value = value.tolist()
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False, default=_text_of)
     return "" if value is None else str(value)
 
 
@@ -140,7 +145,7 @@ def send_table(
     cell: Any = None,
     sample: Reader | None = None,
 ) -> None:
-    """`rows` is None if it is not known. `sample` gives the first rows, if `read` works only once."""
+    """`rows` is None if unknown. `sample` gives the first rows, if `read` works only once."""
     parts = _describe(columns)
     channel.send(channel.ROWS, struct.pack("=Q", rows or 0))
     if cell is not None:

@@ -143,6 +143,24 @@ def test_a_declared_type_is_kept(tmp_path, kind):
         np.testing.assert_array_equal(found[name].astype(TYPED[name].dtype), TYPED[name])
 
 
+def test_times_and_booleans_in_a_record_array(tmp_path):
+    times = np.array(["1969-12-31T23:59:58.012345678", "2024-02-29T07:08:09", "NaT"], "M8[ns]")
+    units = ["D", "h", "m", "s", "ms", "us", "ns"]
+    fields = [np.arange(3.0), np.arange(3) == 1, *(times.astype(f"M8[{unit}]") for unit in units)]
+    np.save(tmp_path / "a.npy", np.rec.fromarrays(fields, names=["a", "flag", *units]))
+    outcome = carry(tmp_path / "a.npy")
+    assert outcome.column("flag") == ["False", "True", "False"]
+    for unit, values in zip(units, fields[2:], strict=True):
+        np.testing.assert_array_equal(np.array(outcome.column(unit), "M8"), values)
+
+
+@pytest.mark.slow
+def test_lists_and_bytes_in_a_data_frame(tmp_path):
+    columns = {"x": [1.0], "y": [2.0], "tags": [["a", "é"]], "blob": [b"\0\xff"], "word": [b"hi"]}
+    pq.write_table(pa.table(columns), tmp_path / "a.parquet")
+    assert carry(tmp_path / "a.parquet").rows[0][3:] == ['["a", "é"]', "00ff", "hi"]
+
+
 @pytest.mark.parametrize("point_format", range(11))
 def test_the_fields_of_las(tmp_path, point_format):
     scan = laspy.create(point_format=point_format, file_version="1.4")

@@ -1,12 +1,10 @@
 /* Converts binary records of any scalar type and byte order to points. */
 #include "read/geometry/binary.h"
 
-#include "base/decimal.h"
 #include "base/report.h"
 #include "read/geometry/stated_count.h"
 #include "read/number.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -56,7 +54,7 @@ double load_scalar(const char *bytes, scalar_type type) {
     return sign ? (double)(int64_t)((bits ^ sign) - sign) : (double)bits;
 }
 
-static inline double load_column(const char *record, const binary_column *source) {
+double load_column(const char *record, const binary_column *source) {
     scalar_type type = source->type;
     double value;
     if (type.kind == 'f' && type.size == sizeof value && type.is_big_endian == IS_HOST_BIG_ENDIAN)
@@ -68,8 +66,7 @@ static inline double load_column(const char *record, const binary_column *source
     return value * source->scale + source->shift;
 }
 
-/* For an integer of eight bytes. */
-static uint64_t load_size(const char *record, const binary_column *source, bool *is_negative) {
+uint64_t load_size(const char *record, const binary_column *source, bool *is_negative) {
     uint64_t bits = load_unsigned(record + source->offset, 8, source->type.is_big_endian);
     *is_negative = source->type.kind == 'i' && bits >> 63;
     return *is_negative ? -bits : bits;
@@ -78,44 +75,6 @@ static uint64_t load_size(const char *record, const binary_column *source, bool 
 static inline bool is_rounded(const char *record, const binary_column *source) {
     return source->type.kind != 'f' && source->type.size == 8 &&
            !fits_a_double(load_size(record, source, &(bool){false}));
-}
-
-/* Text is padded with NULs to its field's size. */
-static void append_text(const char *bytes, scalar_type type, buffer *text) {
-    if (type.kind == 'S') {
-        buffer_append(text, bytes, strnlen(bytes, type.size));
-        return;
-    }
-    for (size_t at = 0; at < type.size; at += 4) {
-        uint32_t character = (uint32_t)load_unsigned(bytes + at, 4, type.is_big_endian);
-        if (character == 0)
-            break;
-        character = is_character(character) ? character : REPLACEMENT_CHARACTER;
-        buffer_extend_to(text, put_utf8(buffer_room(text, 4), character));
-    }
-}
-
-/* A name from --id has a double's digits, and any other value just those of its own type. */
-static void add_text(const char *record, const binary_column *source, bool is_name,
-                     name_list *texts) {
-    buffer *text = &texts->text;
-    scalar_type type = source->type;
-    if (is_text_type(type)) {
-        append_text(record + source->offset, type, text);
-    } else if (type.kind != 'f' && type.size == 8) { /* a double would round it */
-        bool is_negative;
-        uint64_t size = load_size(record, source, &is_negative);
-        buffer_print(text, "%s%" PRIu64, is_negative ? "-" : "", size);
-    } else if (source->scale != 1 && !is_name) { /* the last digits would be the product's error */
-        buffer_print(text, "%.15g", load_column(record, source));
-    } else {
-        double value = load_column(record, source);
-        char *out = buffer_room(text, MAX_NUMBER_TEXT);
-        bool is_narrow = type.kind == 'f' && type.size < 8 && !is_name;
-        buffer_extend_to(text,
-                         is_narrow ? print_float(out, (float)value) : print_double(out, value));
-    }
-    name_list_add(texts, span_of(""));
 }
 
 /* Whether a record holds the point just as it is to be stored. */
@@ -167,7 +126,7 @@ bool add_records(const char *bytes, size_t count, binary_table *table, const rea
             point += size;
             points->count++;
             for (size_t place = 0; place < points->texts_per_point; place++)
-                add_text(record, &table->columns[kept_as_text(chosen, place)],
+                add_binary_text(record, &table->columns[kept_as_text(chosen, place)],
                          place == 0 && points->has_names, &points->texts);
         } else if (options->skip_invalid) {
             point_set_skip(points, points->count);

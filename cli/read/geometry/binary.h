@@ -4,14 +4,19 @@
 
 #include "read/columns/columns.h"
 
+#define DAY_SECONDS INT64_C(86400)
+
 typedef struct scalar_type {
-    char kind; /* as NumPy's: 'f' floating, 'i' signed, 'u' unsigned, 'S' bytes, 'U' UTF-32 */
+    char kind; /* as NumPy's: 'f' floating, 'i' signed, 'u' unsigned, 'S' bytes, 'U' UTF-32,
+                  'b' Boolean, 'M' a time since 1970 */
     size_t size;
     bool is_big_endian;
+    int64_t ticks_per_day; /* of a time */
 } scalar_type;
 
+/* Booleans and times count as text. */
 static inline bool is_text_type(scalar_type type) {
-    return type.kind == 'S' || type.kind == 'U';
+    return is_one_of(type.kind, "SUbM");
 }
 
 stored_type stored_type_of(scalar_type type);
@@ -26,6 +31,14 @@ typedef struct binary_column {
     double scale, shift;
     unsigned char mask; /* the bits of a byte that hold it, or 0 if it is not packed */
 } binary_column;
+
+double load_column(const char *record, const binary_column *source);
+
+/* For an integer of eight bytes. */
+uint64_t load_size(const char *record, const binary_column *source, bool *is_negative);
+
+/* A name from --id has a double's digits, and any other value just those of its own type. */
+void add_binary_text(const char *record, const binary_column *source, bool is_name, name_list *texts);
 
 typedef struct binary_table {
     const binary_column *columns;

@@ -55,7 +55,7 @@ static uint64_t load(span bytes, size_t offset, size_t size) {
 }
 
 static bool read_axes(const char *file, span header, binary_column axes[3]) {
-    const scalar_type real = {'f', 8, false}, integer = {'i', 4, false};
+    const scalar_type real = {.kind = 'f', .size = 8}, integer = {.kind = 'i', .size = 4};
     for (size_t axis = 0; axis < 3; axis++) {
         axes[axis] = (binary_column){4 * axis, integer,
                                      load_scalar(header.start + AT_SCALES + 8 * axis, real),

@@ -44,7 +44,7 @@ size_t list_las_fields(uint64_t format, size_t size, column *items, binary_colum
     for (const las_field *own = fields; own < fields + COUNT_OF(fields); own++) {
         if (format > LAST_FORMAT || !(own->formats & IN(format)) || own->offset + own->size > size)
             continue;
-        scalar_type type = {own->kind, own->size, false};
+        scalar_type type = {.kind = own->kind, .size = own->size};
         items[count] = (column){.name = span_of(own->name), .type = stored_type_of(type)};
         layout[count++] = (binary_column){own->offset, type, 1, 0, own->mask};
     }

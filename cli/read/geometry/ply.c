@@ -49,7 +49,7 @@ static bool read_type(const ply *self, span name, scalar_type *type) {
                  {"float|float32", 'f', 4}, {"double|float64", 'f', 8}};
     for (size_t at = 0; at < COUNT_OF(types); at++)
         if (is_word(name, types[at].names)) {
-            *type = (scalar_type){types[at].kind, types[at].size, self->is_big_endian};
+            *type = (scalar_type){types[at].kind, types[at].size, self->is_big_endian, 0};
             return true;
         }
     return fail_in(self->input->name, self->input->line, "\"%.*s\" is not a PLY type", SHOWN(name));
