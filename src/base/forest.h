@@ -27,7 +27,8 @@ static inline uint32_t np_find_root(np_parent *parents, uint32_t member) {
 
 /* The root of the higher rank goes under the other, so that no race can make a cycle. The members'
  * `ranks` all differ; if it is NULL, they are their own. */
-static inline void np_unite_by_rank(np_parent *parents, const uint32_t *ranks, uint32_t a, uint32_t b) {
+static inline void np_unite_by_rank(np_parent *parents, const uint32_t *ranks, uint32_t a,
+                                    uint32_t b) {
     for (;;) {
         a = np_find_root(parents, a);
         b = np_find_root(parents, b);

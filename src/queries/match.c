@@ -395,8 +395,7 @@ bool np_match(np_problem *problem, double radius, nearpair_pairs *result) {
         if (!mark || !np_search_among(problem, subsets, 256, &job.search))
             return false;
         size_t left[2] = {0, 0};
-        size_t found =
-            np_match_few_pairs(&job.search, job.radius, job.matches + job.match_count);
+        size_t found = np_match_few_pairs(&job.search, job.radius, job.matches + job.match_count);
         if (found != SIZE_MAX)
             job.match_count += found;
         else if (start_round(&job) && run_round(&job, left))

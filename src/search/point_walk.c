@@ -69,8 +69,9 @@ NP_INLINE void prefetch_leaf(const np_tree *tree, np_child leaf) {
         __builtin_prefetch(tree->indices + leaf.first + (leaf.count - 1) * quarter / 3);
 }
 
-/* A branch's children are in order of their lowest indices, which may be wanted no longer. Swaps the
- * child at which the descent has stopped for the one, of those as near, that would now win a tie. */
+/* A branch's children are in order of their lowest indices, which may be wanted no longer. Swaps
+ * the child at which the descent has stopped for the one, of those as near, that would now win a
+ * tie. */
 static void prefer_lowest_wanted(np_point_walk *walk) {
     np_descent *descent = &walk->descent;
     np_level *level = &descent->levels[descent->depth - 1];

@@ -65,8 +65,9 @@ MATCHER(is_binary_stl) {
     uint64_t size = input->has_ended ? start.size : stream_remaining(input);
     double squares = 0;
     for (size_t axis = 0; axis < 3; axis++)
-        squares += pow(
-            load_scalar(start.start + STL_HEADER_SIZE + 4 * axis, (scalar_type){'f', 4, false}), 2);
+        squares += pow(load_scalar(start.start + STL_HEADER_SIZE + 4 * axis,
+                                   (scalar_type){.kind = 'f', .size = 4}),
+                       2);
     return size == STL_HEADER_SIZE + STL_FACET_SIZE * facets ||
            (is_binary(start) &&
             (stream_is_named(input, ".stl") || (size == UNKNOWN_SIZE && fabs(squares - 1) < 1e-3)));

@@ -127,7 +127,7 @@ bool add_records(const char *bytes, size_t count, binary_table *table, const rea
             points->count++;
             for (size_t place = 0; place < points->texts_per_point; place++)
                 add_binary_text(record, &table->columns[kept_as_text(chosen, place)],
-                         place == 0 && points->has_names, &points->texts);
+                                place == 0 && points->has_names, &points->texts);
         } else if (options->skip_invalid) {
             point_set_skip(points, points->count);
         } else {

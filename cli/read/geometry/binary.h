@@ -38,7 +38,8 @@ double load_column(const char *record, const binary_column *source);
 uint64_t load_size(const char *record, const binary_column *source, bool *is_negative);
 
 /* A name from --id has a double's digits, and any other value just those of its own type. */
-void add_binary_text(const char *record, const binary_column *source, bool is_name, name_list *texts);
+void add_binary_text(const char *record, const binary_column *source, bool is_name,
+                     name_list *texts);
 
 typedef struct binary_table {
     const binary_column *columns;

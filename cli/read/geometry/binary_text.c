@@ -41,7 +41,10 @@ static void append_time(const char *bytes, scalar_type type, buffer *text) {
     int seconds = (int)(per_second > 0 ? rest / per_second : rest * (DAY_SECONDS / per_day));
     buffer_print(text, "T%02d:%02d:%02d", seconds / 3600, seconds / 60 % 60, seconds % 60);
     if (per_second > 1)
-        buffer_print(text, ".%0*" PRId64, per_second == 1000 ? 3 : per_second == 1000000 ? 6 : 9,
+        buffer_print(text, ".%0*" PRId64,
+                     per_second == 1000      ? 3
+                     : per_second == 1000000 ? 6
+                                             : 9,
                      rest % per_second);
 }
 

@@ -57,19 +57,25 @@ static span value_of(span dictionary, const char *key) {
 }
 
 /* Of a unit such as "ms]", or 0 if it is not read. */
-static int64_t ticks_per_day(span unit) {
+static int64_t ticks_per_day(span text) {
     static const struct {
-        const char *unit;
+        const char *name;
         int64_t ticks;
-    } units[] = {{"D]", 1}, {"h]", 24}, {"m]", 1440}, {"s]", DAY_SECONDS}, {"ms]", DAY_SECONDS * 1000},
-                 {"us]", DAY_SECONDS * 1000000}, {"ns]", DAY_SECONDS * 1000000000}};
+    } units[] = {{"D]", 1},
+                 {"h]", 24},
+                 {"m]", 1440},
+                 {"s]", DAY_SECONDS},
+                 {"ms]", DAY_SECONDS * 1000},
+                 {"us]", DAY_SECONDS * 1000000},
+                 {"ns]", DAY_SECONDS * 1000000000}};
     for (size_t at = 0; at < COUNT_OF(units); at++)
-        if (starts_with(unit, units[at].unit))
+        if (starts_with(text, units[at].name))
             return units[at].ticks;
     return 0;
 }
 
-/* Reads a type such as "<f8". One that is not read, such as a complex one, has a size but no kind. */
+/* Reads a type such as "<f8". One that is not read, such as a complex one, has a size but no kind.
+ */
 static bool read_type(span text, scalar_type *type) {
     bool is_big_endian = starts_with(text, ">");
     text = span_after(text, text.size > 0 && is_one_of(text.start[0], "<>|="));
@@ -84,7 +90,8 @@ static bool read_type(span text, scalar_type *type) {
                       (size == 2 || size == 4 || size == 8 || (size == 1 && kind != 'f'));
     int64_t ticks = kind == 'M' && size == 8 ? ticks_per_day(digits) : 0;
     bool is_read = is_numeric || is_one_of(kind, "SU") || (kind == 'b' && size == 1) || ticks > 0;
-    *type = (scalar_type){(char)(is_read ? kind : 0), (size_t)size * (kind == 'U' ? 4 : 1), is_big_endian, ticks};
+    *type = (scalar_type){(char)(is_read ? kind : 0), (size_t)size * (kind == 'U' ? 4 : 1),
+                          is_big_endian, ticks};
     return true;
 }
 
