@@ -23,9 +23,11 @@ SECTIONS = {
     "scaling": "sections.scaling",
     "shapes": "sections.scaling",
     "within": "sections.radius",
+    "within_options": "sections.variants",
     "count": "sections.radius",
     "groups": "sections.radius",
     "neighbors": "sections.neighbors",
+    "more_neighbors": "sections.variants",
     "index": "sections.index",
     "kdtree": "sections.kdtree",
     "mst": "sections.neighbors",
@@ -33,6 +35,11 @@ SECTIONS = {
     "embeddings": "sections.embeddings",
     "embedding_queries": "sections.embeddings",
     "product_rate": "sections.embeddings",
+    "many_sets": "sections.many_sets",
+    "plain_calls": "sections.many_sets",
+    "atoms": "sections.atoms",
+    "cleaning": "sections.cleaning",
+    "clusters": "sections.clusters",
     "spaces": "sections.spaces",
     "spaces_within": "sections.spaces",
     "select": "sections.ranks",
@@ -42,6 +49,7 @@ SECTIONS = {
 ON_REQUEST = {
     "huge": "sections.scaling",
     "other_shapes": "sections.scaling",
+    "serial": "sections.serial",
     "missed_pairs": "sections.embeddings",
 }
 
