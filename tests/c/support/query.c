@@ -46,6 +46,15 @@ typedef struct {
     const nearpair_options *options;
 } request;
 
+/* Sorts each run of pairs with one label, so that sets which are out of order stay so. */
+static void sort_each_set(outcome *out, const int64_t *by) {
+    for (size_t begin = 0, end = 0; begin < out->count; begin = end) {
+        while (end < out->count && (!by || by[out->rows[end].i] == by[out->rows[begin].i]))
+            end++;
+        qsort(out->rows + begin, end - begin, sizeof *out->rows, by_distance);
+    }
+}
+
 static void ask_pairs(request call, outcome *out) {
     const query *asked = call.asked;
     nearpair_pairs pairs;
@@ -75,7 +84,7 @@ static void ask_pairs(request call, outcome *out) {
                                             call.options, &pairs, &out->error);
     take_pairs(out, &pairs);
     if (asked->kind == CLOSEST_UNSORTED) /* their order may differ from run to run */
-        sort_rows(out, by_distance);
+        sort_each_set(out, call.options->by);
 }
 
 static void ask_radii(request call, outcome *out) {

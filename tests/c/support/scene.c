@@ -87,9 +87,13 @@ static void choose_cell(dice *rng, scene *input) {
             cell->triangle[below][row] = height * ((double)roll_below(rng, 17) - 8) / 16;
     }
     memcpy(basis, cell->triangle, sizeof basis);
-    for (size_t row = 0; row < dimension; row++)
-        if ((cell->is_open[row] = one_in(rng, 10)))
+    /* A point very far along an open direction is an error, unless that is an axis. */
+    bool has_far_points = input->recipe.shape == OUTLIER || input->recipe.shape == OFFSET;
+    for (size_t row = 0; row < dimension; row++) {
+        bool is_axis = !turn && row == dimension - 1;
+        if ((cell->is_open[row] = one_in(rng, 10) && (is_axis || !has_far_points)))
             memset(basis[row], 0, sizeof basis[row]);
+    }
     for (size_t shears = roll_below(rng, 4); shears > 0; shears--) {
         size_t row = roll_below(rng, dimension);
         size_t other = (row + 1 + roll_below(rng, dimension - 1)) % dimension;
