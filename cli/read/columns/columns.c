@@ -57,7 +57,7 @@ static bool select_listed(const read_options *options, const char *file, selecti
                  fail_usage("%s names column %zu twice", columns_flag(options), at + 1);
             is_used[at] = true;
             if (ok)
-                chosen->axes[chosen->dimension++] = at;
+                add_axes(chosen, at);
         }
     }
     free(is_used);
@@ -99,6 +99,11 @@ static void describe_axis(const selection *chosen, size_t axis, point_set *point
 
 static void describe(const selection *chosen, point_set *points) {
     for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        if (axis > 0 && list_goes_on(chosen, axis - 1)) {
+            if (axis == 1)
+                buffer_print(&points->axis_names[1], "%s", buffer_string(&points->axis_names[0]));
+            continue;
+        }
         if (chosen->from->has_header)
             name_list_add(&points->coordinate_names, column_of_axis(chosen, axis)->name);
         points->is_reordered |= axis > 0 && chosen->axes[axis] < chosen->axes[axis - 1];
@@ -122,8 +127,11 @@ static nearpair_type type_of_coordinates(const selection *chosen) {
 
 bool select_columns(column_list *columns, const read_options *options, point_set *points,
                     selection *chosen) {
+    size_t most_axes = columns->count;
+    for (size_t at = 0; at < columns->count; at++)
+        most_axes += columns->items[at].list_length;
     *chosen = (selection){.from = columns,
-                          .axes = allocate(columns->count, sizeof(size_t)),
+                          .axes = allocate(most_axes, sizeof(size_t)),
                           .id = NO_COLUMN,
                           .weights = NO_COLUMN,
                           .by = NO_COLUMN};

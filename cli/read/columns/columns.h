@@ -23,6 +23,8 @@ typedef struct column {
     span vector;                   /* the name of the column of vectors that it is part of */
     column_kind kind;
     stored_type type;
+    size_t list_length;     /* where each of its values is a whole vector, or 0 */
+    bool is_abridged;       /* its vectors were written with "..." for their middles */
     size_t parts_after;     /* fields that go on with the same angle */
     size_t sign_number;     /* from 1, of the column with its sign or hemisphere, or 0 */
     column_meaning meaning; /* set by select_columns */
@@ -62,6 +64,18 @@ static inline size_t kept_as_text(const selection *chosen, size_t place) {
 
 static inline const column *column_of_axis(const selection *chosen, size_t axis) {
     return &chosen->from->items[chosen->axes[axis]];
+}
+
+/* Makes a column the next axis, or one of lists the next several. */
+static inline void add_axes(selection *chosen, size_t index) {
+    size_t length = chosen->from->items[index].list_length;
+    for (size_t part = 0; part == 0 || part < length; part++)
+        chosen->axes[chosen->dimension++] = index;
+}
+
+/* Whether the axis and the next are parts of one list. */
+static inline bool list_goes_on(const selection *chosen, size_t axis) {
+    return axis + 1 < chosen->dimension && chosen->axes[axis] == chosen->axes[axis + 1];
 }
 
 /* Whether the axis is an angle that takes up several fields. */

@@ -115,6 +115,10 @@ static bool take_numeric(guess *state) {
     bool follows_text = false;
     for (size_t at = 0; at < columns->count; at++) {
         const column *item = &columns->items[at];
+        if (item->is_abridged)
+            return stop_at(state, at,
+                           "holds vectors that were written with \"...\" in place of most of their "
+                           "numbers, so write them again, as lists or to Parquet");
         if (item->kind == COLUMN_SHAPES)
             return stop_at(state, at,
                            "holds whole points or shapes, which are not read, so give each "
@@ -141,25 +145,59 @@ static bool take_numeric(guess *state) {
     return true;
 }
 
+/* Whether a column that is no vector might hold coordinates. */
+static bool has_other_numbers(const selection *chosen) {
+    const column_list *columns = chosen->from;
+    for (size_t at = 0; at < columns->count; at++)
+        if (columns->items[at].vector.size == 0 && columns->items[at].kind <= COLUMN_COUNTER &&
+            !is_spoken_for(chosen, at) && !is_index(columns, at))
+            return true;
+    return false;
+}
+
 /* A column of vectors, such as embeddings, holds whole points. */
 static bool take_vectors(guess *state, const column *first) {
     selection *chosen = state->chosen;
     const column_list *columns = chosen->from;
-    bool has_other_numbers = false;
     for (size_t at = 0; at < columns->count; at++) {
         const column *item = &columns->items[at];
         if (item->vector.size == 0)
-            has_other_numbers |= item->kind <= COLUMN_COUNTER && !is_spoken_for(chosen, at) &&
-                                 !is_index(columns, at);
-        else if (same_text(item->vector, first->vector))
-            chosen->axes[chosen->dimension++] = at;
-        else
+            continue;
+        if (!same_text(item->vector, first->vector))
             return stop(state, "more than one column holds vectors");
+        chosen->axes[chosen->dimension++] = at;
     }
-    if (has_other_numbers)
+    if (has_other_numbers(chosen))
         warning("%s: the vectors in %.*s are taken as the points, and the other numbers are left "
                 "out; %s chooses",
                 state->file, SHOWN(first->vector), columns_flag(state->options));
+    return true;
+}
+
+/* The next column of lists from `at` on, or NO_COLUMN. */
+static size_t find_lists(const selection *chosen, size_t at) {
+    for (; at < chosen->from->count; at++)
+        if (chosen->from->items[at].list_length > 0 && !is_spoken_for(chosen, at))
+            return at;
+    return NO_COLUMN;
+}
+
+/* Lists in a text may be mere tags, so other numbers come first unless the metric is the cosine. */
+static bool take_lists(guess *state, size_t index) {
+    const read_options *options = state->options;
+    bool has_numbers = has_other_numbers(state->chosen);
+    if (has_numbers && !(options->has_metric && options->metric == NEARPAIR_COSINE)) {
+        warning("%s: column %zu holds vectors, which are left out; %s %zu takes them as the points",
+                state->file, index + 1, columns_flag(options), index + 1);
+        return take_numeric(state);
+    }
+    if (find_lists(state->chosen, index + 1) != NO_COLUMN)
+        return stop(state, "more than one column holds vectors");
+    if (has_numbers)
+        warning("%s: the vectors in column %zu are taken as the points, and the other numbers are "
+                "left out; %s chooses",
+                state->file, index + 1, columns_flag(options));
+    add_axes(state->chosen, index);
     return true;
 }
 
@@ -168,7 +206,8 @@ static bool take_unnamed(guess *state) {
     for (size_t at = 0; at < columns->count; at++)
         if (columns->items[at].vector.size > 0)
             return take_vectors(state, &columns->items[at]);
-    return take_numeric(state);
+    size_t lists = find_lists(state->chosen, 0);
+    return lists != NO_COLUMN ? take_lists(state, lists) : take_numeric(state);
 }
 
 bool guess_columns(const read_options *options, const char *file, selection *chosen) {

@@ -3,6 +3,7 @@
 
 #include "base/decimal.h"
 #include "read/table/angles.h"
+#include "read/table/lists.h"
 
 #include <math.h>
 #include <string.h>
@@ -113,6 +114,15 @@ static row_fault convert_fields(const row_rules *rules, const record *row, doubl
         return FAULT_FIELD_COUNT;
     for (size_t axis = 0; axis < rules->chosen->dimension; axis++) {
         size_t index = rules->chosen->axes[axis];
+        if (list_goes_on(rules->chosen, axis)) {
+            size_t length = column_of_axis(rules->chosen, axis)->list_length;
+            block->fault_column = index;
+            block->fault_text = trim(field_at(row, index).text);
+            if (!read_list(block->fault_text, length, &point[axis], &block->has_rounded_integers))
+                return FAULT_LIST;
+            axis += length - 1;
+            continue;
+        }
         span text =
             is_split_angle(rules->chosen, axis)
                 ? join_angle(row, index, column_of_axis(rules->chosen, axis), &block->angle_store)
@@ -185,6 +195,8 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
     const record plain = {.fields = fields, .count = rules->width, .used = rules->width};
     for (size_t axis = 0; axis < rules->chosen->dimension && axis < 2; axis++)
         may_be_plain &= !is_split_angle(rules->chosen, axis);
+    for (size_t axis = 0; axis < rules->chosen->dimension; axis++)
+        may_be_plain &= !list_goes_on(rules->chosen, axis);
     const char *at = block->text.data, *end = at + block->text.size;
     while (at && at < end) {
         double *point = (double *)buffer_room(&block->coordinates, row_bytes);

@@ -17,7 +17,13 @@ typedef struct row_rules {
     bool carries_last; /* column, which then takes any fields after it too */
 } row_rules;
 
-typedef enum row_fault { FAULT_NONE, FAULT_VALUE, FAULT_DECIMAL_MARK, FAULT_FIELD_COUNT } row_fault;
+typedef enum row_fault {
+    FAULT_NONE,
+    FAULT_VALUE,
+    FAULT_LIST,
+    FAULT_DECIMAL_MARK,
+    FAULT_FIELD_COUNT
+} row_fault;
 
 typedef struct table_block {
     buffer text; /* whole records */

@@ -4,6 +4,7 @@
 #include "base/decimal.h"
 #include "base/report.h"
 #include "read/table/angles.h"
+#include "read/table/lists.h"
 
 enum { MAX_UNIT_LETTERS = 5 };
 
@@ -42,11 +43,11 @@ static column_kind kind_of_column(const table_sample *sample, size_t first_row, 
     for (size_t row = first_row; row < sample->row_count; row++) {
         cell_kind kind = sample_kind(sample, row, index);
         span text = sample_text(sample, row, index);
-        if (kind == CELL_NUMBER && sample->has_angles && !is_number(text))
-            kind = CELL_TEXT; /* until the column is known to hold angles */
+        if (kind == CELL_NUMBER && !is_number(text))
+            kind = CELL_TEXT; /* until the column is known to hold angles or lists */
         tally[kind]++;
         almost += kind == CELL_TEXT && is_almost_number(text);
-        shapes += kind == CELL_TEXT && is_shape(text);
+        shapes += kind == CELL_TEXT && (is_shape(text) || is_abridged_list(text));
         not_finite += kind == CELL_MISSING && is_word(text, "nan|inf|-inf");
     }
     size_t numbers = tally[CELL_NUMBER] + not_finite, texts = tally[CELL_TEXT];
@@ -57,6 +58,23 @@ static column_kind kind_of_column(const table_sample *sample, size_t first_row, 
     if (2 * shapes > texts)
         return COLUMN_SHAPES;
     return 3 * (numbers + almost) >= numbers + texts ? COLUMN_DOUBTFUL : COLUMN_TEXT;
+}
+
+/* The length of list that most of a column's values have, or 0. */
+static size_t usual_list_length(const table_sample *sample, size_t first_row, size_t index) {
+    size_t usual = 0, lead = 0, values = 0, agreeing = 0;
+    for (size_t row = first_row; row < sample->row_count; row++) {
+        size_t length = length_of_list(sample_text(sample, row, index));
+        if (length == 0)
+            continue;
+        usual = lead == 0 ? length : usual;
+        lead = length == usual ? lead + 1 : lead - 1;
+    }
+    for (size_t row = first_row; usual > 0 && row < sample->row_count; row++) {
+        values += sample_kind(sample, row, index) >= CELL_NUMBER;
+        agreeing += length_of_list(sample_text(sample, row, index)) == usual;
+    }
+    return 2 * agreeing > values ? usual : 0;
 }
 
 typedef struct trend {
@@ -133,7 +151,10 @@ void profile_columns(const table_sample *sample, const read_options *options,
         item->ucd = entry_or_empty(&layout->ucds, at);
         if (layout->first_row < sample->row_count)
             item->example = sample_text(sample, layout->first_row, at);
-        item->kind = kind_of_column(sample, layout->first_row, at);
+        item->list_length = usual_list_length(sample, layout->first_row, at);
+        item->kind =
+            item->list_length > 0 ? COLUMN_TEXT : kind_of_column(sample, layout->first_row, at);
+        item->is_abridged = item->kind == COLUMN_SHAPES && is_abridged_list(item->example);
         if (item->kind == COLUMN_NUMBERS && first_numeric == NO_COLUMN)
             first_numeric = at;
     }

@@ -92,6 +92,12 @@ static void report_fault(const row_reader *self, const table_block *block) {
                            ? " (quote any text that holds blanks)"
                            : " (quote any text that holds the delimiter)",
                        advice_for(self, block));
+    } else if (block->fault == FAULT_LIST) {
+        report_failure(STATUS_FAILED, file, self->line,
+                       "column %zu holds \"%.*s\", which is not a list of %zu finite numbers; %s",
+                       block->fault_column + 1, SHOWN(block->fault_text),
+                       self->rules.chosen->from->items[block->fault_column].list_length,
+                       advice_for(self, block));
     } else if (block->fault == FAULT_DECIMAL_MARK) {
         report_failure(STATUS_FAILED, file, self->line,
                        "column %zu holds \"%.*s\", whose decimal mark is not that of the first "

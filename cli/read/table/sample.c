@@ -1,6 +1,8 @@
 /* Splits the start of a table, finds its numeric columns, and compares delimiters. */
 #include "read/table/sample.h"
 
+#include "read/table/lists.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,7 +12,8 @@ static cell_kind kind_of(span text, bool has_angles) {
     text = trim(text);
     if (text.size == 0)
         return CELL_EMPTY;
-    if (is_number(text) || (has_angles && parse_angle(text, &(written_angle){0})))
+    if (is_number(text) || length_of_list(text) > 0 ||
+        (has_angles && parse_angle(text, &(written_angle){0})))
         return CELL_NUMBER;
     return text.size < 10 && is_missing_value(text) ? CELL_MISSING : CELL_TEXT;
 }
@@ -45,6 +48,12 @@ static void split_rows(table_sample *sample, uint64_t line, bool keeps_marked) {
         if (sample->row_count >= MIN_ROWS && stored > AMPLE_FIELDS * sizeof(field))
             break;
         record cells = split_record(rest, sample->delimiter, store);
+        /* Where records span lines, the sample may end inside one. */
+        if (cells.has_open_quote && sample->row_count > 0 &&
+            sample->rows[sample->row_count - 1].cells.lines > 1) {
+            store->size = stored;
+            break;
+        }
         bool is_kept = keeps_marked && may_be_marked_name(rest, sample->delimiter);
         if ((is_comment(rest) && !is_kept) || is_filler(&cells, sample->delimiter))
             store->size = stored;
@@ -190,14 +199,32 @@ static char fallback_delimiter(const table_sample *by_blanks) {
     return BLANKS;
 }
 
+/* NumPy folds a long vector into lines, which would pass for many rows of blank-separated numbers.
+ */
+static bool has_folded_list(const table_sample *sample) {
+    for (size_t row = 0; row < sample->row_count; row++) {
+        const record *cells = &sample->rows[row].cells;
+        for (size_t at = 0; cells->lines > 1 && at < cells->count; at++)
+            if (length_of_list(cells->fields[at].text) > 0)
+                return true;
+    }
+    return false;
+}
+
 void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line,
                                 bool has_angles) {
     *sample = (table_sample){0};
     for (const char *candidate = "\t;|, "; *candidate; candidate++) {
-        if (*candidate != BLANKS && !memchr(text.start, *candidate, text.size))
+        if (*candidate != BLANKS && !memchr(text.start, *candidate, text.size) &&
+            !(*candidate == ',' && contains(text, "\n\"[")))
             continue;
         table_sample other;
         sample_table(&other, text, first_line, *candidate, has_angles);
+        if (has_folded_list(&other)) {
+            sample_free(sample);
+            *sample = other;
+            return;
+        }
         if (is_better(&other, sample) || (*candidate == BLANKS && support(sample) == 0)) {
             sample_free(sample);
             *sample = other;
