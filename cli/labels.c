@@ -64,14 +64,52 @@ static label *sort_labels(const name_list *texts) {
     return sorted;
 }
 
+static void warn_of_two_sets(const label *a, const label *b) {
+    warning("labels are compared as text, so \"%.*s\" and \"%.*s\" are different sets",
+            SHOWN(a->text), SHOWN(b->text));
+}
+
 static void warn_of_equal_values(const label *sorted, size_t count) {
     for (const label *own = sorted + 1; own < sorted + count; own++)
         if (own->is_number && own->value == own[-1].value && own->value < 0x1p53 &&
             own->value > -0x1p53) {
-            warning("labels are compared as text, so \"%.*s\" and \"%.*s\" are different sets",
-                    SHOWN(own[-1].text), SHOWN(own->text));
+            warn_of_two_sets(own - 1, own);
             return;
         }
+}
+
+/* Leaves out what slips of typing or encoding change: case, Western accents, the letters' width,
+ * blanks and a last full stop. */
+static void fold_spelling(span text, buffer *folded) {
+    static const char from_0xe0[] = "aaaaaa-ceeeeiiii-nooooo-ouuuuy--";
+    folded->size = 0;
+    while (text.size > 0) {
+        uint32_t code = take_character(&text);
+        if (code >= 0xFF01 && code <= 0xFF5E)
+            code -= 0xFF01 - '!';
+        if (code >= 0xC0 && code <= 0xFF && from_0xe0[code & 0x1F] != '-')
+            code = (uint32_t)from_0xe0[code & 0x1F];
+        bool is_accent = code >= 0x300 && code <= 0x36F;
+        if (is_accent || code == ' ' || code == 0xA0 || (code == '.' && text.size == 0))
+            continue;
+        char bytes[4], *end = put_utf8(bytes, code < 0x80 ? (uint32_t)lower((char)code) : code);
+        buffer_append(folded, bytes, (size_t)(end - bytes));
+    }
+}
+
+static void warn_of_near_spellings(const label *sorted, size_t count) {
+    text_set seen = {0};
+    buffer folded = {0};
+    for (size_t at = 0; at < count && !sorted[at].is_number; at++) {
+        fold_spelling(sorted[at].text, &folded);
+        size_t first = text_set_add(&seen, buffer_span(&folded));
+        if (first < at) {
+            warn_of_two_sets(&sorted[first], &sorted[at]);
+            break;
+        }
+    }
+    buffer_free(&folded);
+    text_set_free(&seen);
 }
 
 /* The first file's labels arrived first. */
@@ -97,6 +135,7 @@ void number_labels(point_set *points, point_set *other, name_list *labels) {
     label *sorted = sort_labels(&found.texts);
     int64_t *place_of = allocate(count, sizeof *place_of);
     warn_of_equal_values(sorted, count);
+    warn_of_near_spellings(sorted, count);
     for (size_t at = 0; at < count; at++) {
         place_of[sorted[at].arrival] = (int64_t)at;
         name_list_add(labels, sorted[at].text);

@@ -93,6 +93,17 @@ def test_na_is_a_label_among_texts_and_spellings_differ():
     assert outcome.rows == [] and "compared as text" in outcome.errors
 
 
+@pytest.mark.parametrize("slip", ["ZÜRICH", "Zurich", "Zu\u0308rich", "Zürich.", "\uff3aürich"])
+def test_labels_that_are_nearly_alike_get_a_warning(slip):
+    outcome = all_pairs("-q", "--by", 1, "-", data=labelled(["Zürich", "Bern", slip]))
+    assert outcome.rows == [] and '"Zürich"' in outcome.errors and f'"{slip}"' in outcome.errors
+
+
+def test_labels_that_are_plainly_unlike_get_none():
+    data = labelled(["a1.1", "a11", "a-11", "Łódź", "東京", "京都", "."])
+    assert all_pairs("-q", "--by", 1, "-", data=data).errors == ""
+
+
 CELLS = [np.array([[5.0 + at, 0, 0], [at, 6, 0], [0, 0, 7 - at]]) for at in range(3)]
 SITES = [np.round(generator.random((4, 3)) @ cell, 2) for cell in CELLS]
 FRAMES = [Atoms("Si2O2", own, cell=cell, pbc=True) for own, cell in zip(SITES, CELLS, strict=True)]
