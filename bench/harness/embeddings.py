@@ -127,12 +127,13 @@ def numpy_neighbors(rows: Rows, k: int) -> Rows:
     idle = list(range(THREADS))
 
     def merge(mine: Rows, points: NDArray[Any], squares: Rows) -> None:
-        while len(points):  # one entry for each point at a time
-            mine[points, -1] = np.minimum(mine[points, -1], squares)
-            entered = mine[points, -1] == squares
-            mine[points] = np.sort(mine[points], axis=1)
-            left = ~entered & (squares < mine[points, -1])
-            points, squares = points[left], squares[left]
+        order = np.argsort(points, kind="stable")
+        served, firsts, counts = np.unique(points[order], return_index=True, return_counts=True)
+        lists = np.full((len(served), k + counts.max(initial=0)), np.inf, np.float32)
+        lists[:, :k] = mine[served]
+        owners = np.repeat(np.arange(len(served)), counts)
+        lists[owners, k + np.arange(len(points)) - firsts[owners]] = squares[order]
+        mine[served] = np.sort(lists)[:, :k]
 
     def visit(i: int, j: int, block: Rows) -> None:
         mine = best[thread := idle.pop()]

@@ -25,7 +25,7 @@ def _squares(distances: Any, metric: str) -> Any:
 
 def _agree(rows: Rows, metric: str) -> Callable[[Any, Any], bool]:
     """The peers' squares are only good to a share of the rows' own."""
-    error = 1e-5 * float((for_metric(rows, metric) ** 2).sum(axis=1).max())
+    error = 1e-5 * (1 if metric == "cosine" else float((rows**2).sum(axis=1).max()))
     return lambda ours, theirs: bool(
         np.allclose(ours[: len(theirs)], theirs, rtol=1e-4, atol=error)
     )
