@@ -34,7 +34,8 @@ def _answer(arrays: Any) -> Points:
     """Sums that depend on every array, but not on the order, nor on where the indices start."""
     i, j, distance, shift, vector = arrays
     apart = np.abs(j.astype(np.int64) - i.astype(np.int64)).sum()
-    return np.array([len(i), apart, distance.sum(), np.abs(shift).sum(), np.vdot(vector, vector)])
+    lengths = np.sort(distance).sum(), np.sort(np.einsum("ij,ij->i", vector, vector)).sum()
+    return np.array([len(i), apart, np.abs(shift).sum(), *lengths])
 
 
 def _our_answer(found: nearpair.Contacts) -> Points:

@@ -7,6 +7,7 @@ from typing import Any
 import dbscan
 import numpy as np
 import quitefastmst
+from scipy.spatial import cKDTree
 
 import nearpair
 from harness import answers, inputs
@@ -14,7 +15,7 @@ from harness.bench import Bench
 from harness.inputs import MILLION, Points
 from harness.peers import Peer, choices
 from harness.timing import race
-from nearpair._graphs import groups_and_cores
+from nearpair.sklearn import DBSCAN
 
 _MIN_POINTS = 10
 
@@ -35,13 +36,34 @@ def _roles(result: Any) -> Any:
     return (labels >= 0).astype(np.int64) + is_core
 
 
+def _fitted_roles(fitted: DBSCAN) -> Any:
+    is_core = np.zeros(len(fitted.labels_), bool)
+    is_core[fitted.core_sample_indices_] = True
+    return _roles((fitted.labels_, is_core))
+
+
+def _same_roles(points: Points, radius: float, ours: Any, theirs: Any) -> bool:
+    """In 3-D the wheel also misses a few neighbours, so SciPy settles each disagreement."""
+    if not len(disputed := np.flatnonzero(ours != theirs)):
+        return True
+    tree = cKDTree(points)
+
+    def role(point: int) -> int:
+        near = tree.query_ball_point(points[point], radius)
+        counts = tree.query_ball_point(points[near], radius, return_length=True)
+        return int(counts.max() >= _MIN_POINTS) + (len(near) >= _MIN_POINTS)
+
+    return len(disputed) < len(points) / 1000 and all(role(at) == ours[at] for at in disputed)
+
+
 def _dbscan(bench: Bench) -> None:
     for name, points in _cases(bench, f"DBSCAN, {_MIN_POINTS} points"):
         radius = _radius(points, 20)
-        ours = bench.ours(partial(groups_and_cores, points, radius, _MIN_POINTS), _roles)
+        fit = partial(DBSCAN(radius, min_samples=_MIN_POINTS).fit, points)
+        ours = bench.ours(fit, _fitted_roles)
         peer = Peer("dbscan", partial(dbscan.DBSCAN, eps=radius, min_samples=_MIN_POINTS), _roles)
         race([ours], peers := bench.peers(points, [peer]))
-        bench.faster(name, ours, peers, 4, aim=10)
+        bench.faster(name, ours, peers, 4, partial(_same_roles, points, radius), aim=10)
 
 
 def _reachability_tree(bench: Bench) -> None:

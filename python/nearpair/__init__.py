@@ -5,11 +5,12 @@
 Pair(i=0, j=2, distance=5.0)
 
 Every query takes the keyword options that `Options` describes, and an `Index` in place of its
-points. `KDTree` stands in for SciPy's class, `nearpair.sklearn` has transformers for scikit-learn,
-and `nearpair.dask` runs queries on Dask arrays.
+points. `KDTree` stands in for SciPy's class, `nearpair.ase` for ASE's neighbour list,
+`nearpair.sklearn` has transformers and clusterers, and `nearpair.dask` runs on Dask arrays.
 """
 
-from . import _core, ase
+from . import _core
+from . import ase as ase  # not in __all__, where `import *` would hide ASE itself
 from ._contacts import Contact, Contacts
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
 from ._graphs import groups, match, minimum_spanning_tree, thin
@@ -47,7 +48,6 @@ __all__ = [
     "Pairs",
     "SecondImageWarning",
     "Stats",
-    "ase",
     "closest_pair",
     "closest_pairs",
     "count_pairs",

@@ -64,15 +64,11 @@ static void write_pairs(void *context, size_t begin, size_t count, const np_item
     }
 }
 
-static const np_item *read_pairs(void *context, size_t begin, size_t count, np_item *buffer) {
-    const conversion job = *(const conversion *)context;
-    const nearpair_pairs pairs = *job.pairs;
-    for (size_t at = 0; at < count; at++) {
-        uint64_t indices = (uint64_t)pairs.i[begin + at] << 32 | (uint64_t)pairs.j[begin + at];
-        uint64_t bits = np_bits(pairs.distance[begin + at]);
-        buffer[at] = job.by_index ? (np_item){indices, bits} : (np_item){bits, indices};
-    }
-    return buffer;
+static void pack_indices(void *context, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    const nearpair_pairs pairs = *(const nearpair_pairs *)context;
+    for (size_t at = begin; at < end; at++)
+        pairs.i[at] = (int64_t)np_pack((uint32_t)pairs.i[at], (uint32_t)pairs.j[at]);
 }
 
 static void copy_to_pairs(void *context, size_t begin, size_t end, size_t worker) {
@@ -97,8 +93,15 @@ bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, nearpair_sort sort) {
         return true;
     np_phase(call, "sort");
     conversion job = {pairs, sort == NEARPAIR_BY_INDEX, 0, NULL};
-    return np_afford_pairs(call, pairs->count, 2 * sizeof(np_item)) &&
-           np_sort_store(call, (np_item_store){read_pairs, write_pairs, &job}, pairs->count);
+    np_word *indices = (np_word *)pairs->i, *distances = (np_word *)pairs->distance;
+    np_word *keys = job.by_index ? indices : distances, *ties = job.by_index ? distances : indices;
+    /* Packing the indices frees the array j for the keys, whose own array then takes the ties. */
+    np_sort_task task = {keys, ties, 1, (np_word *)pairs->j, keys, write_pairs, &job};
+    size_t count = pairs->count;
+    np_step(call, 0, 0);
+    return np_parallel_ranges(call, np_workers(call, (double)count, GRAIN), count, GRAIN,
+                              pack_indices, pairs) &&
+           np_sort_words(call, task, count);
 }
 
 void np_pairs_hand_over(np_call *call, const nearpair_pairs *pairs, nearpair_pairs *result) {

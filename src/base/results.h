@@ -30,11 +30,12 @@ static inline uint64_t np_rank_flip(bool farthest) {
 bool np_pairs_from_items(np_call *call, np_item *items, size_t count, bool farthest,
                          nearpair_sort sort, nearpair_pairs *pairs);
 
-/* What a listed pair takes, with the room to sort it. */
+/* What a pair of a long list takes, with the room to sort it. */
 static inline size_t np_pair_bytes(nearpair_sort sort) {
-    return NP_PAIR_BYTES + (sort == NEARPAIR_UNSORTED ? 0 : 2 * sizeof(np_item));
+    return NP_PAIR_BYTES + (sort == NEARPAIR_UNSORTED ? 0 : sizeof(uint16_t));
 }
 
+/* Sorts within the three arrays. */
 bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, nearpair_sort sort);
 
 /* Gives the arrays to the caller if the call has succeeded so far, and else an empty result. */

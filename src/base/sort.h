@@ -41,15 +41,23 @@ static inline uint64_t np_signed_key(double value) {
 /* Sorts with the call's threads and a temporary copy. Calling thread only. */
 bool np_sort(np_call *call, np_item *items, size_t count);
 
-/* Items that lie somewhere in another form. `read` returns some, in `buffer` or where they lie. */
-typedef struct np_item_store {
-    const np_item *(*read)(void *context, size_t begin, size_t count, np_item *buffer);
+typedef uint64_t np_word __attribute__((may_alias));
+
+enum { NP_FEWEST_TO_DEAL = 1 << 16 }; /* fewer items are sorted in two copies, on one thread */
+
+/* Items whose halves lie in two arrays. The keys are dealt into their room before the ties, whose
+ * room may thus be where the keys were. `write` then gets each sorted stretch, and may overwrite
+ * that stretch of all four arrays. */
+typedef struct np_sort_task {
+    const np_word *keys, *ties;
+    size_t stride; /* in those two */
+    np_word *room_for_keys, *room_for_ties;
     void (*write)(void *context, size_t begin, size_t count, const np_item *items);
     void *context;
-} np_item_store;
+} np_sort_task;
 
-/* np_sort for those. All are read, perhaps twice, before any is written. */
-bool np_sort_store(np_call *call, np_item_store store, size_t count);
+/* np_sort for those. */
+bool np_sort_words(np_call *call, np_sort_task task, size_t count);
 
 /* Sorts on this thread. `spare` has room for `count` items. Stops early if the call does. */
 void np_sort_serial(np_call *call, np_item *items, np_item *spare, size_t count);

@@ -11,18 +11,12 @@ NP_INLINE void offer(np_caller_list *list, const np_point_walk *walk, size_t row
     np_offer_neighbor(list, added, kth);
 }
 
-/* The hits whose keys may rank them before the one with this key, or level with it. */
-static uint64_t hits_up_to(const np_point_walk *walk, uint64_t hits, double key) {
-    return hits & walk->kernels->keys_up_to(walk->keys, key * NP_KEY_MARGIN +
-                                                            np_key_floor(np_walk_space(walk)));
-}
-
 /* Where there are many hits, the nearest go first: each then lands at the end of the list, with no
  * mispredicted branch, and most of the rest need not be measured. */
 NP_INLINE void offer_hits(np_caller_list *list, const np_point_walk *walk, uint64_t hits,
                           np_neighbor *kth) {
     if (list->k == 1) {
-        hits = hits_up_to(walk, hits, walk->keys[NP_LEAF_SIZE]);
+        hits = np_point_walk_near_key(walk, hits, walk->keys[NP_LEAF_SIZE]);
     } else if (list->k <= NP_LONGEST_SORTED && np_count_bits(hits) >= FEWEST_TO_ORDER) {
         uint8_t order[NP_LEAF_SIZE];
         size_t first = np_min_size(list->k, np_count_bits(hits));
@@ -35,7 +29,7 @@ NP_INLINE void offer_hits(np_caller_list *list, const np_point_walk *walk, uint6
             offer(list, walk, row, kth);
         }
         if (first == list->k)
-            hits = hits_up_to(walk, hits, greatest);
+            hits = np_point_walk_near_key(walk, hits, greatest);
     }
     while (hits)
         offer(list, walk, np_take_row(&hits), kth);

@@ -224,7 +224,7 @@ static void write_part(void *context, size_t part, np_worker *worker) {
 
 bool np_within(np_problem *problem, double radius, nearpair_sort sort, nearpair_pairs *result) {
     np_call *call = &problem->call;
-    if (np_dense_within(problem, &radius, 0, sort, result))
+    if (np_dense_within(problem, &radius, 0, result))
         return np_ok(call);
     within_job job = {.bytes_per_pair = np_pair_bytes(sort), .pairs = result};
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};

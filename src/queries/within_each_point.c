@@ -133,7 +133,7 @@ bool np_within_each_point(const np_search *search, const double *radii, size_t r
 
 bool np_within_radii(np_problem *problem, const double *radii, nearpair_sort sort,
                      nearpair_pairs *result) {
-    if (np_dense_within(problem, radii, 1, sort, result))
+    if (np_dense_within(problem, radii, 1, result))
         return np_ok(&problem->call);
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     np_search search;

@@ -1,5 +1,5 @@
 /* Gives pairs that the codes could not settle their one distance, from the caller's own rows. */
-#include "search/dense_walk.h"
+#include "search/dense_measure.h"
 
 static bool are_identical(const nearpair_points *sets, const np_dense_hit *hit) {
     size_t size = np_type_size(sets->type);

@@ -3,7 +3,7 @@
 #define NP_DENSE_WORKER_H
 
 #include "base/polling.h"
-#include "search/dense_walk.h"
+#include "search/dense_goal.h"
 
 enum { NP_BLOCK_PANELS = 8, NP_ROWS_AHEAD = 4 };
 

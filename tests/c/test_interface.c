@@ -19,6 +19,8 @@ PIN(NEARPAIR_AUTO == 0 && NEARPAIR_BRUTE == 1 && NEARPAIR_SWEEP == 2);
 PIN(NEARPAIR_SWEEP_ADJACENT == 3 && NEARPAIR_BENTLEY_SHAMOS == 4 && NEARPAIR_LENHOF_SMID == 5);
 PIN(NEARPAIR_SIGNATURE == 6 && NEARPAIR_DIVIDE_AND_CONQUER == 7 && NEARPAIR_MAX_PHASES == 8);
 PIN(NEARPAIR_UNSORTED == 0 && NEARPAIR_BY_DISTANCE == 1 && NEARPAIR_BY_INDEX == 2);
+PIN(NEARPAIR_HALF == 3 && NEARPAIR_COSINE == 6);
+PIN(NEARPAIR_EXCESS_OF_MASS == 0 && NEARPAIR_LEAF_CLUSTERS == 1);
 
 FIELD(nearpair_error, row, 0);
 FIELD(nearpair_error, in_other, 8);
@@ -52,8 +54,16 @@ FIELD(nearpair_neighbors, k, 8);
 FIELD(nearpair_neighbors, distance, 16);
 FIELD(nearpair_neighbors, index, 24);
 SIZE(nearpair_neighbors, 32);
+FIELD(nearpair_contacts, count, 0);
+FIELD(nearpair_contacts, dimension, 8);
+FIELD(nearpair_contacts, i, 16);
+FIELD(nearpair_contacts, j, 24);
+FIELD(nearpair_contacts, distance, 32);
+FIELD(nearpair_contacts, shift, 40);
+FIELD(nearpair_contacts, vector, 48);
+SIZE(nearpair_contacts, 56);
 
-/* These two may grow at the end. */
+/* These three may grow at the end. */
 FIELD(nearpair_stats, size, 0);
 FIELD(nearpair_stats, distances, 8);
 FIELD(nearpair_stats, table_steps, 16);
@@ -77,6 +87,15 @@ FIELD(nearpair_options, progress, 64);
 FIELD(nearpair_options, progress_context, 72);
 FIELD(nearpair_options, allocator, 80);
 FIELD(nearpair_options, stats, 88);
+FIELD(nearpair_options, by, 96);
+FIELD(nearpair_options, other_by, 104);
+FIELD(nearpair_options, cell_count, 112);
+FIELD(nearpair_cluster_rules, size, 0);
+FIELD(nearpair_cluster_rules, min_cluster_size, 8);
+FIELD(nearpair_cluster_rules, max_cluster_size, 16);
+FIELD(nearpair_cluster_rules, epsilon, 24);
+FIELD(nearpair_cluster_rules, method, 32);
+FIELD(nearpair_cluster_rules, allow_single_cluster, 36);
 
 typedef const nearpair_points *set;
 typedef const nearpair_options *settings;
@@ -126,6 +145,19 @@ SIGNATURE(nearpair_index_nearest,
           status(const nearpair_index *, const double *, size_t, double, int64_t *, double *));
 SIGNATURE(nearpair_index_within, status(const nearpair_index *, const double *, double, size_t,
                                         int64_t *, double *, size_t *));
+SIGNATURE(nearpair_contacts_free, void(nearpair_contacts *));
+SIGNATURE(nearpair_periodic_pairs,
+          status(set, set, double, int, settings, nearpair_contacts *, why));
+SIGNATURE(nearpair_shortest_period, double(settings, size_t));
+SIGNATURE(nearpair_groups_with_min_points,
+          status(set, double, size_t, const double *, settings, int64_t *, unsigned char *, why));
+SIGNATURE(nearpair_minimum_spanning_tree_with_min_points,
+          status(set, size_t, settings, nearpair_pairs *, why));
+SIGNATURE(nearpair_extract_clusters,
+          status(const nearpair_pairs *, size_t, const nearpair_cluster_rules *, settings,
+                 int64_t *, double *, why));
+SIGNATURE(nearpair_thin, status(set, double, settings, int64_t *, why));
+SIGNATURE(nearpair_match, status(set, set, double, settings, nearpair_pairs *, why));
 
 static const double corners[][2] = {{0, 0}, {30, 40}, {3, 4}};
 static const nearpair_points triangle = {.data = corners, .count = 3, .dimension = 2};

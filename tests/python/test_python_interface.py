@@ -5,12 +5,14 @@ import importlib.metadata
 import inspect
 
 import scipy.spatial
+import sklearn.cluster
 
 import nearpair
 import nearpair.dask
 import nearpair.sklearn
 
-SIGNATURES = """
+DASK_OPTIONS = "metric='euclidean', box=None, threads=1"
+SIGNATURES = f"""
 nearpair.closest_pair(points, *, other=None, **options)
 nearpair.closest_pairs(points, k, sort='distance', *, other=None, **options)
 nearpair.count_pairs(points, radius, *, other=None, weights=None, other_weights=None, **options)
@@ -18,17 +20,21 @@ nearpair.default_memory_budget()
 nearpair.default_threads()
 nearpair.distance_quantile(points, q, *, other=None, **options)
 nearpair.farthest_pairs(points, k=1, *, other=None, **options)
-nearpair.groups(points, radius, **options)
+nearpair.groups(points, radius, min_points=1, **options)
 nearpair.iter_pairs_within(points, radius, *, other=None, **options)
 nearpair.kth_distance(points, rank, *, other=None, **options)
-nearpair.minimum_spanning_tree(points, **options)
+nearpair.match(points, other, radius, **options)
+nearpair.minimum_spanning_tree(points, min_points=1, **options)
 nearpair.nearest_neighbors(points, k=1, *, other=None, max_distance=None, **options)
 nearpair.pairs_within(points, radius, sort=None, *, other=None, **options)
+nearpair.periodic_pairs(points, radius, box, full=False, *, other=None, **options)
 nearpair.simd()
-nearpair.dask.closest_pairs(points, k, *, other=None, metric='euclidean', threads=1)
-nearpair.dask.count_pairs(points, radius, *, other=None, metric='euclidean', threads=1)
-nearpair.dask.nearest_neighbors(points, k=1, *, other=None, metric='euclidean', threads=1)
-nearpair.dask.pairs_within(points, radius, *, other=None, metric='euclidean', threads=1)
+nearpair.thin(points, radius, **options)
+nearpair.dask.closest_pairs(points, k, *, other=None, {DASK_OPTIONS})
+nearpair.dask.count_pairs(points, radius, *, other=None, {DASK_OPTIONS})
+nearpair.dask.groups(points, radius, *, {DASK_OPTIONS})
+nearpair.dask.nearest_neighbors(points, k=1, *, other=None, max_distance=None, {DASK_OPTIONS})
+nearpair.dask.pairs_within(points, radius, *, other=None, {DASK_OPTIONS})
 """
 
 
@@ -52,9 +58,12 @@ def test_options_and_types():
         return " ".join(name for name in names if not name.startswith("_"))
 
     types = public(name for name in nearpair.__all__ if not name.islower())
-    assert types == "EARTH_RADIUS Index InexactWarning KDTree Neighbors Options Pair Pairs Stats"
+    assert types == (
+        "EARTH_RADIUS Contact Contacts Index InexactWarning KDTree Neighbors Options Pair Pairs"
+        " SecondImageWarning Stats"
+    )
     options = public(nearpair.Options.__annotations__)
-    assert options == "metric box threads algorithm memory_budget progress stats"
+    assert options == "metric box by other_by threads algorithm memory_budget progress stats"
     stats = public(dataclasses.asdict(nearpair.Stats()))
     assert stats == "distances table_steps rounds sigma delta peak_bytes phases path"
     assert public(nearpair.Pair._fields) == "i j distance"
@@ -91,6 +100,20 @@ def test_transformers():
     rest = "*, mode='distance', metric='euclidean', box=None, threads=None, p=2, n_jobs=None"
     assert signature(nearpair.sklearn.KNeighborsTransformer) == f"(n_neighbors=5, {rest})"
     assert signature(nearpair.sklearn.RadiusNeighborsTransformer) == f"(radius=1.0, {rest})"
+
+
+def test_contacts():
+    assert nearpair.Contact._fields == ("i", "j", "distance", "shift", "vector")
+    assert signature(nearpair.Contacts) == "(i, j, distance, shift, vector)"
+    parameters = list(inspect.signature(nearpair.ase.neighbor_list).parameters)
+    assert parameters[:5] == ["quantities", "atoms", "cutoff", "self_interaction", "max_nbins"]
+
+
+def test_clusterers():
+    for name in "DBSCAN", "HDBSCAN":
+        ours, theirs = (getattr(module, name) for module in (nearpair.sklearn, sklearn.cluster))
+        expected = [*inspect.signature(theirs).parameters, "box", "threads"]
+        assert list(inspect.signature(ours).parameters) == expected
 
 
 def test_the_library_and_the_package_have_one_version():

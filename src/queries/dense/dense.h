@@ -12,7 +12,7 @@ bool np_dense_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort,
 
 /* Point i has radii[i * radius_step]. */
 bool np_dense_within(np_problem *problem, const double *radii, size_t radius_step,
-                     nearpair_sort sort, nearpair_pairs *result);
+                     nearpair_pairs *result);
 
 /* NULL unless it has taken the query. */
 struct np_dense_stream *np_open_dense_stream(np_problem *problem, double radius);

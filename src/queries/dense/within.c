@@ -8,7 +8,7 @@
 #include "queries/dense/dense.h"
 #include "search/dense_walk.h"
 
-enum { TASKS_PER_WORKER_IN_CHUNK = 4 };
+enum { TASKS_PER_WORKER_IN_CHUNK = 4, BYTES_PER_PAIR = NP_PAIR_BYTES + 2 * sizeof(np_item) };
 
 typedef struct {
     np_item *pairs;
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct np_dense_stream {
     np_dense_search search;
     np_dense_walk walk;
-    size_t bytes_per_pair, first_task;
+    size_t first_task;
     task_list *lists; /* from the first task on */
     _Atomic uint64_t total;
     const nearpair_pairs *result;
@@ -42,7 +42,7 @@ static void list_hits(void *context, np_dense_hit *hits, size_t count,
         list->count += hit->distance.low <= np_load_limit(&goal->limits[hit->i * goal->limit_step]);
     }
     uint64_t added = list->count - before, total = atomic_fetch_add(&job->total, added) + added;
-    np_afford_pairs(job->search.call, total, job->bytes_per_pair);
+    np_afford_pairs(job->search.call, total, BYTES_PER_PAIR);
 }
 
 static void write_list(void *context, size_t task, size_t worker) {
@@ -76,7 +76,7 @@ static bool list_tasks(within_job *job, size_t count, nearpair_pairs *result) {
     return np_ok(call);
 }
 
-static bool start_walk(within_job *job, const np_need *need, nearpair_sort sort) {
+static bool start_walk(within_job *job, const np_need *need) {
     np_call *call = job->search.call;
     size_t count = need->radius_step ? job->search.counts[0] : 1;
     np_dense_goal goal = {.limits = np_allocate(call, count, sizeof *goal.limits),
@@ -88,20 +88,18 @@ static bool start_walk(within_job *job, const np_need *need, nearpair_sort sort)
     for (NP_EACH(point, count, call))
         atomic_init(&goal.limits[point], np_bits(fabs(need->radii[point])));
     job->first_task = 0;
-    job->bytes_per_pair =
-        np_pair_bytes(sort) + (sort == NEARPAIR_UNSORTED ? 2 * sizeof(np_item) : 0);
     return np_dense_project(&job->search, NAN) &&
            np_dense_walk_init(&job->walk, &job->search, goal);
 }
 
 bool np_dense_within(np_problem *problem, const double *radii, size_t radius_step,
-                     nearpair_sort sort, nearpair_pairs *result) {
+                     nearpair_pairs *result) {
     np_need need = {radii, radius_step, INFINITY, radius_step > 0};
     within_job job;
     if (!np_dense_begin(problem, &need, &job.search))
         return false;
     *result = (nearpair_pairs){0};
-    if (start_walk(&job, &need, sort))
+    if (start_walk(&job, &need))
         list_tasks(&job, job.walk.task_count, result);
     return true;
 }
@@ -119,7 +117,7 @@ within_job *np_open_dense_stream(np_problem *problem, double radius) {
         if (!problem->indexes[set] && !np_copy_rows(&problem->call, &problem->sets[set]))
             return NULL;
     problem->sets[1] = problem->sets[problem->two_sets];
-    return start_walk(job, &need, NEARPAIR_UNSORTED) ? job : NULL;
+    return start_walk(job, &need) ? job : NULL;
 }
 
 bool np_next_dense_chunk(within_job *job, nearpair_pairs *chunk) {
