@@ -169,7 +169,9 @@ bool np_point_walk_next(np_point_walk *walk) {
         }
         if (walk->descent.depth == 0 || has_stopped(walk))
             return false;
-        find_leaves(walk, false, NP_MOST_LEAVES_AHEAD);
+        /* Outside the leaves' boxes, the limit still has far to fall. */
+        bool is_outside = walk->k > 0 && walk->ahead[0].gap > 0;
+        find_leaves(walk, false, is_outside ? FIRST_LEAVES : NP_MOST_LEAVES_AHEAD);
     }
 }
 
