@@ -26,7 +26,7 @@
 #include <stdint.h>
 
 /* The build and the Python package read the version from this line. */
-#define NEARPAIR_VERSION "0.1.0"
+#define NEARPAIR_VERSION "0.2.0"
 
 #if defined(__GNUC__)
 #define NEARPAIR_API __attribute__((visibility("default")))
@@ -59,7 +59,7 @@ typedef struct nearpair_error {
 /* A few static words for a status. */
 NEARPAIR_API const char *nearpair_status_text(nearpair_status status);
 
-/* The version of the library in use, such as "0.1.0". */
+/* The version of the library in use, such as "0.2.0". */
 NEARPAIR_API const char *nearpair_version(void);
 
 /* The instruction set that a query would use now: "avx512", "avx2", "neon" or "portable". The
@@ -166,6 +166,9 @@ typedef struct nearpair_stats {
      * "tree", "sieve", "scan", "points", "dense", "projection", "tiny" and "sets". Later versions
      * may add others. NULL if none was chosen. */
     const char *path;
+    /* Nodes, or pairs of nodes, that the tree's walks stopped at. For comparing inputs, not
+     * versions. */
+    uint64_t nodes;
 } nearpair_stats;
 
 /* Zero the struct and set `size` to sizeof(nearpair_options), or start from NEARPAIR_OPTIONS_INIT.

@@ -174,10 +174,10 @@ bool call_report_stats(call *self) {
     if (!phases)
         return false;
     PyObject *done = PyObject_CallFunction(
-        self->on_stats, "KKKKdKNz", (unsigned long long)stats->distances,
+        self->on_stats, "KKKKdKNzK", (unsigned long long)stats->distances,
         (unsigned long long)stats->table_steps, (unsigned long long)stats->rounds,
         (unsigned long long)stats->sigma, stats->delta, (unsigned long long)stats->peak_bytes,
-        phases, stats->path);
+        phases, stats->path, (unsigned long long)stats->nodes);
     Py_XDECREF(done);
     return done != NULL;
 }

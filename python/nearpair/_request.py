@@ -43,6 +43,8 @@ class Stats:
     """Seconds spent in each phase, in order."""
     path: str | None = None
     """How the answer was found: the algorithm, or a word such as "tree", "tiny" or "sets"."""
+    nodes: int = 0
+    """Nodes, or pairs of nodes, that the tree's walks stopped at."""
 
     def _record(
         self,
@@ -54,12 +56,14 @@ class Stats:
         peak_bytes: int,
         phases: list[tuple[str, float]],
         path: str | None,
+        nodes: int,
     ) -> None:
         self.distances, self.table_steps, self.peak_bytes = distances, table_steps, peak_bytes
         self.rounds, self.sigma, self.delta = rounds, sigma, delta
-        self.phases, self.path = {}, path
+        totals: dict[str, float] = {}
         for name, seconds in phases:
-            self.phases[name] = self.phases.get(name, 0.0) + seconds
+            totals[name] = totals.get(name, 0.0) + seconds
+        self.phases, self.path, self.nodes = totals, path, nodes
 
 
 class Options(TypedDict, total=False):

@@ -24,6 +24,7 @@ void np_nested_call_end(np_call *call) {
     np_count_distances(outer, atomic_load(&call->distances));
     np_lock(&outer->memory_lock);
     outer->stats.table_steps += call->stats.table_steps;
+    outer->stats.nodes += call->stats.nodes;
     outer->stats.rounds += call->stats.rounds;
     outer->stats.sigma += call->stats.sigma;
     outer->stats.delta = np_max(outer->stats.delta, call->stats.delta);

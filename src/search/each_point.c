@@ -41,8 +41,10 @@ static void run_part(void *context, size_t part, np_worker *worker) {
         query->finish(query->context, &walks[next % UNDER_WAY], tree->indices[next], part,
                       worker->number);
     }
-    for (size_t at = 0; at < UNDER_WAY; at++)
+    for (size_t at = 0; at < UNDER_WAY; at++) {
         worker->scratch.distances += walks[at].distances;
+        worker->steps += walks[at].stops;
+    }
 }
 
 bool np_search_each_point(const np_search *search, const np_point_query *query) {

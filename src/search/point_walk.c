@@ -13,7 +13,7 @@ void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space
     walk->call = call;
     walk->box = box;
     walk->lowest_wanted = NULL;
-    walk->distances = walk->distances_at_poll = 0;
+    walk->stops = walk->distances = walk->distances_at_poll = 0;
     walk->descent.branches = tree->branches;
     walk->descent.measuring.space = space;
 }
@@ -94,6 +94,7 @@ static void find_leaves(np_point_walk *walk, bool enter, size_t wanted) {
     np_descent *descent = &walk->descent;
     size_t count = 0;
     while (count < wanted && walk->kernels->descend(descent, enter)) {
+        walk->stops++;
         enter = is_wanted(walk, &descent->stop);
         if (enter && walk->lowest_wanted) {
             prefer_lowest_wanted(walk);

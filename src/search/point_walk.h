@@ -34,7 +34,7 @@ typedef struct np_point_walk {
     np_stop ahead[NP_MOST_LEAVES_AHEAD];
     size_t ahead_count, ahead_taken;
     np_child leaf;
-    uint64_t distances, distances_at_poll;
+    uint64_t stops, distances, distances_at_poll;
     _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM]; /* to the points of the last leaf scanned */
     np_descent descent;
 } np_point_walk;

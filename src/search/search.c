@@ -153,7 +153,8 @@ bool np_search_run(const np_search *search, size_t tasks, np_search_fn run, void
     for (size_t number = 0; number < search->worker_count; number++) {
         np_worker *worker = &search->workers[number];
         np_count_distances(search->call, worker->scratch.distances);
-        worker->scratch.distances = worker->distances_at_poll = 0;
+        search->call->stats.nodes += worker->steps;
+        worker->steps = worker->scratch.distances = worker->distances_at_poll = 0;
     }
     return np_ok(search->call);
 }

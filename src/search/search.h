@@ -43,7 +43,7 @@ bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double
 /* np_search_begin for the pairs within a radius: points that are in none may be left out. */
 bool np_search_within(np_problem *problem, double radius, double effort, np_search *search);
 
-/* Runs tasks on the workers, and adds the distances they computed to the stats. */
+/* Runs tasks on the workers, and adds their distances and steps to the stats. */
 typedef void (*np_search_fn)(void *context, size_t task, np_worker *worker);
 bool np_search_run(const np_search *search, size_t tasks, np_search_fn run, void *context);
 

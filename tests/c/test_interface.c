@@ -74,6 +74,7 @@ FIELD(nearpair_stats, peak_bytes, 48);
 FIELD(nearpair_stats, phase_count, 56);
 FIELD(nearpair_stats, phases, 64);
 FIELD(nearpair_stats, path, 192);
+FIELD(nearpair_stats, nodes, 200);
 FIELD(nearpair_options, size, 0);
 FIELD(nearpair_options, metric, 8);
 FIELD(nearpair_options, algorithm, 12);

@@ -1,11 +1,12 @@
 """`cmake --install` gives a library that other projects can use, and so does add_subdirectory."""
 
+import re
 import shlex
 import sys
 
 import pytest
 
-EXAMPLE_OUTPUT = "0 2 5\n1 3 12\n1 2 45\n"
+OUTPUTS = {"closest.c": "0 2 5\n1 3 12\n1 2 45\n", "kept_index.c": "depot 2 at 5\ndepot 1 at 5\n"}
 # Names may be added, and never removed.
 EXPORTED = """
     algorithm_name closest_pair closest_pairs count_pairs cursor_close cursor_next
@@ -13,7 +14,8 @@ EXPORTED = """
     kth_distance minimum_spanning_tree nearest_neighbors neighbors_free pairs_free pairs_within simd
     status_text stream_pairs_within version closest_pairs_with_sort count_weighted_pairs
     index_bytes index_copy_points index_create index_free index_nearest index_points index_within
-    nearest_neighbors_within pairs_within_radii
+    nearest_neighbors_within pairs_within_radii contacts_free periodic_pairs shortest_period
+    groups_with_min_points minimum_spanning_tree_with_min_points extract_clusters thin match
 """
 
 
@@ -44,7 +46,7 @@ def check_consumer(run, build, source, tmp_path):
         build(source / "tests" / "packaging" / "consumer", tmp_path, example, *settings)
         for library in ("nearpair", "shared", "static"):
             for language in ("c", "cpp"):
-                assert run(tmp_path / f"{library}_{language}") == EXAMPLE_OUTPUT
+                assert run(tmp_path / f"{library}_{language}") == OUTPUTS["closest.c"]
         assert "[libnearpair.so.0]" in run("readelf", "-d", tmp_path / "shared_c")
         assert "libnearpair" not in run("readelf", "-d", tmp_path / "static_c")
 
@@ -72,8 +74,27 @@ def test_only_the_interface_is_exported(run, prefix, library, table):
     assert {line.split()[-1] for line in lines} == {f"nearpair_{n}" for n in EXPORTED.split()}
 
 
+def test_the_header_declares_just_those_names(prefix):
+    header = (prefix / "include" / "nearpair.h").read_text()
+    declared = re.findall(r"^NEARPAIR_API [^(;]*\bnearpair_(\w+)\(", header, re.MULTILINE)
+    assert sorted(declared) == sorted(EXPORTED.split())
+
+
+def test_a_program_for_the_first_release_runs(run, prefix, source, version, tmp_path):
+    program = source / "tests" / "packaging" / "release_0.1" / "program.c"
+    run("cc", program, "-o", tmp_path / "old", f"-L{prefix}/lib", "-lnearpair")
+    assert "[libnearpair.so.0]" in run("readelf", "-d", tmp_path / "old")
+    assert run(tmp_path / "old", LD_LIBRARY_PATH=str(prefix / "lib")) == f"{version}\n"
+
+
 def test_find_package(prefix, version, check_consumer):
-    check_consumer(f"CMAKE_PREFIX_PATH={prefix}", f"WANTED_VERSION={version}")
+    for wanted in (version, "0.1"):
+        check_consumer(f"CMAKE_PREFIX_PATH={prefix}", f"WANTED_VERSION={wanted}")
+
+
+def test_every_preset_can_be_read(run, source):
+    listed = run("cmake", "-S", source, "--list-presets=all")
+    assert set(re.findall(r'"(\w+)"', listed)) == {"release", "test", "debug", "sanitize", "fuzz"}
 
 
 @pytest.mark.parametrize("static", [False, True])
@@ -86,8 +107,9 @@ def test_pkg_config(run, prefix, source, version, tmp_path, compiler, static):
     assert pkg_config("--modversion") == [version]
     flags = pkg_config("--cflags", "--libs", *["--static"] * static)
     flags += ["-static" if static else f"-Wl,-rpath,{prefix}/lib"]
-    run(*compiler.split(), source / "examples" / "closest.c", "-o", tmp_path / "example", *flags)
-    assert run(tmp_path / "example") == EXAMPLE_OUTPUT
+    for example in (source / "examples").glob("*.c"):
+        run(*compiler.split(), example, "-o", tmp_path / "example", *flags)
+        assert run(tmp_path / "example") == OUTPUTS[example.name]
 
 
 def test_add_subdirectory(run, source, check_consumer, tmp_path):

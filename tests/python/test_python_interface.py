@@ -65,7 +65,7 @@ def test_options_and_types():
     options = public(nearpair.Options.__annotations__)
     assert options == "metric box by other_by threads algorithm memory_budget progress stats"
     stats = public(dataclasses.asdict(nearpair.Stats()))
-    assert stats == "distances table_steps rounds sigma delta peak_bytes phases path"
+    assert stats == "distances table_steps rounds sigma delta peak_bytes phases path nodes"
     assert public(nearpair.Pair._fields) == "i j distance"
     pairs = public(dir(nearpair.closest_pairs([1, 2], 1)))
     assert pairs == "distance i j to_linkage to_pandas to_sparse"

@@ -1,0 +1,326 @@
+/* nearpair: exact closest pairs, neighbours and spanning trees. This header is the whole C
+ * interface and its reference. It is valid C99 and C++.
+ *
+ * Every query has the same shape:
+ *
+ *     status = nearpair_QUERY(points, other, arguments..., options, result, error);
+ *
+ *   points   The point set. It is borrowed for the call and never modified.
+ *   other    NULL for the pairs within `points`, which have i < j. Otherwise a second set of the
+ *            same dimension: i indexes `points` and j indexes `other`.
+ *   options  NULL for the defaults.
+ *   result   Written on success. After a failure a result struct is empty and safe to free, and
+ *            the contents of a caller's array are unspecified.
+ *   error    NULL, or where to write the cause of a failure.
+ *
+ * A pair has one distance, with the same bits in every query, instruction set and thread count.
+ * Pairs are ranked by (distance, i, j) and neighbours by (distance, index). A radius is inclusive.
+ * Duplicates are pairs at distance 0. Indices count from 0.
+ *
+ * Calls are re-entrant, and no thread outlives the call that started it. The library never prints,
+ * exits or installs a signal handler. */
+#ifndef NEARPAIR_H
+#define NEARPAIR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The build and the Python package read the version from this line. */
+#define NEARPAIR_VERSION "0.1.0"
+
+#if defined(__GNUC__)
+#define NEARPAIR_API __attribute__((visibility("default")))
+#else
+#define NEARPAIR_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Status ---------------------------------------------------------------------------------- */
+
+typedef enum nearpair_status {
+    NEARPAIR_OK = 0,
+    NEARPAIR_INVALID_ARGUMENT = 1, /* wrong whatever the points: a negative radius, p < 1, k = 0 */
+    NEARPAIR_INVALID_POINTS = 2, /* a NaN, a latitude past 90, too few points, a wrong dimension */
+    NEARPAIR_UNSUPPORTED = 3,    /* the chosen algorithm does not serve this query */
+    NEARPAIR_OVER_BUDGET = 4,    /* the work or its result would pass the memory budget */
+    NEARPAIR_OUT_OF_MEMORY = 5,  /* the allocator refused */
+    NEARPAIR_CANCELLED = 6       /* the progress callback asked to stop */
+} nearpair_status;
+
+typedef struct nearpair_error {
+    int64_t row;       /* the first point at fault, or -1 when no single point is */
+    int in_other;      /* nonzero when that point belongs to `other` */
+    char message[500]; /* one sentence that names the cause; empty after success */
+} nearpair_error;
+
+/* A few static words for a status. */
+NEARPAIR_API const char *nearpair_status_text(nearpair_status status);
+
+/* The version of the library in use, such as "0.1.0". */
+NEARPAIR_API const char *nearpair_version(void);
+
+/* The instruction set that a query would use now: "avx512", "avx2", "neon" or "portable". The
+ * environment variable NEARPAIR_SIMD caps it. */
+NEARPAIR_API const char *nearpair_simd(void);
+
+/* The threads that a large query uses by default: NEARPAIR_THREADS if it is set, else the CPUs
+ * that the affinity mask and the cgroup's quota allow. */
+NEARPAIR_API size_t nearpair_default_threads(void);
+
+/* The default memory budget in bytes: 80% of the least of the machine's memory, the cgroup's
+ * limit and the address-space limit. */
+NEARPAIR_API size_t nearpair_default_memory_budget(void);
+
+/* ---- Points ---------------------------------------------------------------------------------- */
+
+#define NEARPAIR_MAX_POINTS 4294967294u /* in each set */
+#define NEARPAIR_MAX_DIMENSION 1048576u
+
+typedef enum nearpair_type { NEARPAIR_DOUBLE = 0, NEARPAIR_FLOAT = 1 } nearpair_type;
+
+/* Coordinate a of point i lies at byte i * point_stride + a * axis_stride from `data`. Strides may
+ * be negative, and the data need not be aligned. Floats give the result of the same values as
+ * doubles. With the last three fields zero, this is a C array double[count][dimension]. */
+typedef struct nearpair_points {
+    const void *data;
+    size_t count;
+    size_t dimension;
+    ptrdiff_t point_stride; /* 0: dimension times the size of the type */
+    ptrdiff_t axis_stride;  /* 0: the size of the type */
+    nearpair_type type;
+} nearpair_points;
+
+/* ---- Options --------------------------------------------------------------------------------- */
+
+typedef enum nearpair_metric {
+    NEARPAIR_EUCLIDEAN = 0,
+    NEARPAIR_MANHATTAN = 1,
+    NEARPAIR_CHEBYSHEV = 2,
+    NEARPAIR_MINKOWSKI = 3, /* Lp, with the option `p` */
+    NEARPAIR_EARTH = 4,     /* (latitude, longitude) in degrees; great-circle metres */
+    NEARPAIR_SKY = 5        /* (right ascension, declination) in degrees; degrees */
+} nearpair_metric;
+
+#define NEARPAIR_EARTH_RADIUS 6371008.8 /* metres */
+
+/* The published methods serve one set in open Lp space. They give the same distances as the
+ * default, but may pick other pairs among ties. */
+typedef enum nearpair_algorithm {
+    NEARPAIR_AUTO = 0,           /* every query */
+    NEARPAIR_BRUTE = 1,          /* every query, by comparing all pairs */
+    NEARPAIR_SWEEP = 2,          /* the closest pair, in 2 or more dimensions */
+    NEARPAIR_SWEEP_ADJACENT = 3, /* the closest pair, in 2-D */
+    NEARPAIR_BENTLEY_SHAMOS = 4, /* the closest pair, pairs within a radius, 1 nearest neighbour */
+    NEARPAIR_LENHOF_SMID = 5,    /* the k closest pairs */
+    NEARPAIR_SIGNATURE = 6       /* the closest pair, Euclidean, 2-D and 3-D. MAY BE WRONG */
+} nearpair_algorithm;
+
+/* The name of an algorithm, such as "lenhof-smid", or NULL for a value past the last. */
+NEARPAIR_API const char *nearpair_algorithm_name(nearpair_algorithm algorithm);
+
+/* Runs on the calling thread, when a query starts and then about every 20 ms. `phase` is a static
+ * word such as "build" or "search", and `fraction`, from 0 to 1, is how much of that phase is done.
+ * Return nonzero to cancel the query. If it forks, the child must not return from it. */
+typedef int (*nearpair_progress_fn)(void *context, const char *phase, double fraction);
+
+/* Both functions may run on any of a query's threads, but one query never runs two at once.
+ * `allocate` returns NULL on failure. `context` must outlive every result allocated with it. */
+typedef struct nearpair_allocator {
+    void *(*allocate)(void *context, size_t bytes);
+    void (*release)(void *context, void *memory, size_t bytes);
+    void *context;
+} nearpair_allocator;
+
+#define NEARPAIR_MAX_PHASES 8
+
+typedef struct nearpair_phase {
+    const char *name; /* static */
+    double seconds;
+} nearpair_phase;
+
+/* What a query did. Set `size` to sizeof(nearpair_stats); the query writes the rest, even if it
+ * fails. */
+typedef struct nearpair_stats {
+    size_t size;
+    uint64_t distances;   /* distances computed between points */
+    uint64_t table_steps; /* the sweeps: steps to a successor or predecessor in the y-table */
+    uint64_t rounds;      /* lenhof-smid: rounds of the search for delta */
+    uint64_t sigma;       /* lenhof-smid: pairs that share a cube of the delta-covering */
+    double delta;         /* lenhof-smid: the side of those cubes */
+    size_t peak_bytes;    /* the most memory held at once, the result included */
+    size_t phase_count;
+    nearpair_phase phases[NEARPAIR_MAX_PHASES];
+} nearpair_stats;
+
+/* Zero the struct and set `size` to sizeof(nearpair_options), or start from NEARPAIR_OPTIONS_INIT.
+ * Zero means the default in every other field. Later versions only add fields at the end. */
+typedef struct nearpair_options {
+    size_t size;
+    nearpair_metric metric;
+    nearpair_algorithm algorithm;
+    double p; /* for NEARPAIR_MINKOWSKI: at least 1, or INFINITY */
+
+    /* A periodic space: distances are to the nearest image, and points may lie anywhere. Give
+     * either `box`, with one length for all axes or one for each (0 leaves an axis open), or
+     * `cell`, a 2x2 or 3x3 matrix with the lattice vectors as rows (Euclidean only). */
+    const double *box;
+    size_t box_count; /* 1 or the dimension */
+    const double *cell;
+
+    size_t threads;       /* at most this many; if one cannot start, the others do its work */
+    size_t memory_budget; /* bytes of working memory and result together */
+    nearpair_progress_fn progress;
+    void *progress_context;
+    const nearpair_allocator *allocator;
+    nearpair_stats *stats;
+} nearpair_options;
+
+/* clang-format off */
+#define NEARPAIR_OPTIONS_INIT \
+    {sizeof(nearpair_options), NEARPAIR_EUCLIDEAN, NEARPAIR_AUTO, 0, NULL, 0, NULL, 0, 0, \
+     NULL, NULL, NULL, NULL}
+/* clang-format on */
+
+/* ---- Results --------------------------------------------------------------------------------- */
+
+typedef struct nearpair_pair {
+    int64_t i, j;
+    double distance;
+} nearpair_pair;
+
+/* Three arrays of `count` entries, which may be NULL when it is 0. */
+typedef struct nearpair_pairs {
+    size_t count;
+    int64_t *i, *j;
+    double *distance;
+} nearpair_pairs;
+
+/* Two arrays of `count` rows of `k` entries, each row nearest first. */
+typedef struct nearpair_neighbors {
+    size_t count, k;
+    double *distance;
+    int64_t *index;
+} nearpair_neighbors;
+
+/* Each releases a result through the allocator that made it, and empties the struct. NULL and an
+ * empty struct are fine. */
+NEARPAIR_API void nearpair_pairs_free(nearpair_pairs *pairs);
+NEARPAIR_API void nearpair_neighbors_free(nearpair_neighbors *neighbors);
+
+/* ---- Closest and farthest pairs -------------------------------------------------------------- */
+
+/* The closest pair. NEARPAIR_INVALID_POINTS when there is no pair. */
+NEARPAIR_API nearpair_status nearpair_closest_pair(const nearpair_points *points,
+                                                   const nearpair_points *other,
+                                                   const nearpair_options *options,
+                                                   nearpair_pair *result, nearpair_error *error);
+
+/* The k closest pairs in order, or all pairs if there are fewer. */
+NEARPAIR_API nearpair_status nearpair_closest_pairs(const nearpair_points *points,
+                                                    const nearpair_points *other, uint64_t k,
+                                                    const nearpair_options *options,
+                                                    nearpair_pairs *result, nearpair_error *error);
+
+/* The k farthest pairs by (-distance, i, j), or all pairs if there are fewer. */
+NEARPAIR_API nearpair_status nearpair_farthest_pairs(const nearpair_points *points,
+                                                     const nearpair_points *other, uint64_t k,
+                                                     const nearpair_options *options,
+                                                     nearpair_pairs *result, nearpair_error *error);
+
+/* ---- Pairs within a radius ------------------------------------------------------------------- */
+
+typedef enum nearpair_sort {
+    NEARPAIR_UNSORTED = 0,    /* quickest; the order does not depend on the thread count */
+    NEARPAIR_BY_DISTANCE = 1, /* by (distance, i, j) */
+    NEARPAIR_BY_INDEX = 2     /* by (i, j) */
+} nearpair_sort;
+
+/* Every pair at distance <= radius. NEARPAIR_OVER_BUDGET, soon, when the list would not fit. */
+NEARPAIR_API nearpair_status nearpair_pairs_within(const nearpair_points *points,
+                                                   const nearpair_points *other, double radius,
+                                                   nearpair_sort sort,
+                                                   const nearpair_options *options,
+                                                   nearpair_pairs *result, nearpair_error *error);
+
+/* Receives some pairs, never none, on the calling thread. The arrays are valid until it returns.
+ * Return nonzero to stop: the query then ends with NEARPAIR_OK. */
+typedef int (*nearpair_pairs_fn)(void *context, const nearpair_pairs *chunk);
+
+/* The unsorted pairs within a radius, a chunk at a time, in O(n) memory however many there are.
+ * Served by NEARPAIR_AUTO and NEARPAIR_BRUTE. */
+NEARPAIR_API nearpair_status nearpair_stream_pairs_within(const nearpair_points *points,
+                                                          const nearpair_points *other,
+                                                          double radius,
+                                                          const nearpair_options *options,
+                                                          nearpair_pairs_fn consume, void *context,
+                                                          nearpair_error *error);
+
+/* The same stream for a caller who pulls. A cursor holds its own copy of the points and the box,
+ * and no threads between calls. The options' progress context and stats must last until it is
+ * closed, which is when the stats are written. Use a cursor on one thread at a time. */
+typedef struct nearpair_cursor nearpair_cursor;
+
+NEARPAIR_API nearpair_status nearpair_cursor_open_within(
+    const nearpair_points *points, const nearpair_points *other, double radius,
+    const nearpair_options *options, nearpair_cursor **cursor, nearpair_error *error);
+
+/* The next chunk, which the caller frees with nearpair_pairs_free. An empty one marks the end.
+ * After a failure the cursor can only be closed. */
+NEARPAIR_API nearpair_status nearpair_cursor_next(nearpair_cursor *cursor, nearpair_pairs *chunk,
+                                                  nearpair_error *error);
+
+/* NULL is fine. */
+NEARPAIR_API void nearpair_cursor_close(nearpair_cursor *cursor);
+
+/* Sets counts[r] to the number of pairs at distance <= radii[r]. The radii may be in any order. */
+NEARPAIR_API nearpair_status nearpair_count_pairs(const nearpair_points *points,
+                                                  const nearpair_points *other, const double *radii,
+                                                  size_t radius_count,
+                                                  const nearpair_options *options, uint64_t *counts,
+                                                  nearpair_error *error);
+
+/* ---- Neighbours, groups and spanning trees --------------------------------------------------- */
+
+/* For each of `points`, its k nearest in `other`, or else in its own set, leaving out itself but
+ * not its duplicates. NEARPAIR_INVALID_POINTS when there are fewer than k to choose from. */
+NEARPAIR_API nearpair_status nearpair_nearest_neighbors(const nearpair_points *points,
+                                                        const nearpair_points *other, size_t k,
+                                                        const nearpair_options *options,
+                                                        nearpair_neighbors *result,
+                                                        nearpair_error *error);
+
+/* The connected components of "within radius". Sets labels[i], for every point, to the lowest index
+ * in its group. */
+NEARPAIR_API nearpair_status nearpair_groups(const nearpair_points *points, double radius,
+                                             const nearpair_options *options, int64_t *labels,
+                                             nearpair_error *error);
+
+/* The edges, in order, of the one spanning tree that is minimal under (distance, i, j). */
+NEARPAIR_API nearpair_status nearpair_minimum_spanning_tree(const nearpair_points *points,
+                                                            const nearpair_options *options,
+                                                            nearpair_pairs *result,
+                                                            nearpair_error *error);
+
+/* ---- One distance by its rank ---------------------------------------------------------------- */
+
+/* The rank-th smallest distance, in O(n) memory. Rank 1 is the closest pair's.
+ * NEARPAIR_INVALID_POINTS when there are fewer pairs than that. */
+NEARPAIR_API nearpair_status nearpair_kth_distance(const nearpair_points *points,
+                                                   const nearpair_points *other, uint64_t rank,
+                                                   const nearpair_options *options, double *result,
+                                                   nearpair_error *error);
+
+/* The q-quantile of all distances, 0 <= q <= 1, interpolated linearly as NumPy does by default. */
+NEARPAIR_API nearpair_status nearpair_distance_quantile(const nearpair_points *points,
+                                                        const nearpair_points *other, double q,
+                                                        const nearpair_options *options,
+                                                        double *result, nearpair_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
