@@ -1,13 +1,36 @@
 # The Python extension, and the install component `wheel`: what a wheel holds besides the .py files.
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter)
+execute_process(OUTPUT_VARIABLE free_threaded_suffix COMMAND ${Python_EXECUTABLE} -c
+    "from sysconfig import get_config_var as v; print(end=v('Py_GIL_DISABLED') and v('EXT_SUFFIX') or '')")
 
+# One module serves every Python with a GIL, through the stable ABI, which a free-threaded one
+# lacks. On Windows that ABI is a library of its own, which CMake finds from 3.26.
 file(GLOB extension_sources CONFIGURE_DEPENDS extension/*.c)
-Python_add_library(nearpair_python MODULE ${extension_sources})
-set_target_properties(nearpair_python PROPERTIES OUTPUT_NAME _core SUFFIX .abi3.so)
-target_compile_definitions(nearpair_python PRIVATE Py_LIMITED_API=0x030B0000)
+if(WIN32 AND NOT free_threaded_suffix)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.SABIModule)
+  Python_add_library(nearpair_python MODULE USE_SABI 3.11 ${extension_sources})
+  set(suffix .pyd)
+else()
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  Python_add_library(nearpair_python MODULE ${extension_sources})
+  if(free_threaded_suffix)
+    target_compile_definitions(nearpair_python PRIVATE Py_GIL_DISABLED=1) # Windows's headers omit it
+    set(suffix ${free_threaded_suffix})
+  else()
+    target_compile_definitions(nearpair_python PRIVATE Py_LIMITED_API=0x030B0000)
+    set(suffix .abi3.so)
+  endif()
+endif()
+set_target_properties(nearpair_python PROPERTIES OUTPUT_NAME _core SUFFIX ${suffix})
 target_link_libraries(nearpair_python PRIVATE nearpair_static)
-if(NOT APPLE)
+
+if(MINGW)
+  # Python 3.11's headers detect 64 bits only in Microsoft's compiler, and Python does not look on
+  # the PATH for a compiler's DLLs.
+  target_compile_definitions(nearpair_python PRIVATE $<$<EQUAL:${CMAKE_SIZEOF_VOID_P},8>:MS_WIN64=>)
+  target_link_options(nearpair_python PRIVATE -static)
+elseif(NOT APPLE AND NOT WIN32)
   # Keeps this copy of the library apart from any other in the process.
   target_link_options(nearpair_python PRIVATE LINKER:--exclude-libs,ALL)
 endif()

@@ -26,7 +26,9 @@ static bool all_below(const int64_t *values, Py_ssize_t count, Py_ssize_t end) {
 
 /* The caller owes a finish, even if this fails. */
 static bool start(builder *self, Py_ssize_t row_count) {
+#ifndef Py_GIL_DISABLED /* or other threads would run, and find the collector paused */
     self->was_collecting = PyGC_Disable();
+#endif
     self->i = self->views[0].buf;
     self->j = self->views[1].buf;
     self->count = self->views[0].len / (Py_ssize_t)sizeof *self->i;

@@ -1,4 +1,4 @@
-/* Opens, advances and closes a cursor. The generator that owns one keeps its calls apart. */
+/* Opens, advances and closes a cursor. The stream that owns one keeps its calls apart. */
 #include "cursor.h"
 
 #include "call.h"

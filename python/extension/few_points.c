@@ -16,12 +16,16 @@ typedef struct {
     double values[MOST_POINTS][MOST_AXES];
 } few_points;
 
-static PyObject *i_name, *j_name, *distance_name, *sizes_name, *no_arguments;
+static PyObject *i_name, *j_name, *distance_name, *sizes_name, *no_arguments, *two_blanks;
 static newfunc new_object; /* object.__new__, which readies the attributes without making a dict */
+static newfunc new_tuple;
 
 bool few_points_init(void) {
     new_object = (newfunc)PyType_GetSlot(&PyBaseObject_Type, Py_tp_new);
-    return (no_arguments = PyTuple_New(0)) && (i_name = PyUnicode_InternFromString("i")) &&
+    new_tuple = (newfunc)PyType_GetSlot(&PyTuple_Type, Py_tp_new);
+    return (no_arguments = PyTuple_New(0)) &&
+           (two_blanks = Py_BuildValue("((OO))", Py_None, Py_None)) &&
+           (i_name = PyUnicode_InternFromString("i")) &&
            (j_name = PyUnicode_InternFromString("j")) &&
            (distance_name = PyUnicode_InternFromString("distance")) &&
            (sizes_name = PyUnicode_InternFromString("_set_sizes"));
@@ -46,16 +50,19 @@ static bool read_number(PyObject *object, double *value) {
     return true;
 }
 
+/* Without a GIL another thread may change the list meanwhile, so no item is borrowed. */
 static bool read_list(PyObject *object, size_t dimension, few_points *points) {
-    bool is_list = PyList_CheckExact(object);
-    if (!(is_list || PyTuple_CheckExact(object)) || (size_t)Py_SIZE(object) != dimension)
-        return false;
+    bool is_read = (PyList_CheckExact(object) || PyTuple_CheckExact(object)) &&
+                   (size_t)PySequence_Size(object) == dimension;
     points->count = 1;
-    for (size_t axis = 0; axis < dimension; axis++)
-        if (!read_number((is_list ? PyList_GetItem : PyTuple_GetItem)(object, (Py_ssize_t)axis),
-                         &points->values[0][axis]))
-            return false;
-    return true;
+    for (size_t axis = 0; is_read && axis < dimension; axis++) {
+        PyObject *item = PySequence_GetItem(object, (Py_ssize_t)axis);
+        if (!item)
+            PyErr_Clear();
+        is_read = item && read_number(item, &points->values[0][axis]);
+        Py_XDECREF(item);
+    }
+    return is_read;
 }
 
 static bool read_array(const array *given, size_t dimension, few_points *points) {
@@ -98,6 +105,13 @@ static bool set_item(PyObject *result, Py_ssize_t place, PyObject *value) {
     return value && PyTuple_SetItem(result, place, value) == 0;
 }
 
+/* An instance of a subclass of tuple, with two items still to be set. From Python 3.14 a tuple also
+ * holds its hash, which only its own constructor can mark as unknown. */
+static PyObject *new_two_tuple(PyTypeObject *type) {
+    return Py_Version < 0x030E0000 ? PyType_GenericAlloc(type, 2)
+                                   : new_tuple(type, two_blanks, NULL);
+}
+
 static PyObject *set_sizes(const index_object *index, size_t count) {
     return count == 1 ? Py_NewRef(index->sizes_with_one)
                       : Py_BuildValue("KK", (unsigned long long)count,
@@ -124,7 +138,7 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
             Py_RETURN_NONE;
     }
     const Py_ssize_t shape[] = {(Py_ssize_t)points.count, k};
-    PyObject *result = PyType_GenericAlloc((PyTypeObject *)arguments[0], 2);
+    PyObject *result = new_two_tuple((PyTypeObject *)arguments[0]);
     if (result && !(set_item(result, 0, new_array(dtypes.doubles, 2, shape, distance)) &&
                     set_item(result, 1, new_array(dtypes.indices, 2, shape, found)) &&
                     set_field(result, sizes_name, set_sizes(index, points.count))))

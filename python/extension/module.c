@@ -278,5 +278,11 @@ PyMODINIT_FUNC PyInit__core(void) {
                     few_points_init() && graphs_init(module) && periodic_init(module) &&
                     add_constants(module)))
         Py_CLEAR(module);
+#ifdef Py_GIL_DISABLED
+    /* The statics are written only here, an index never changes, and a cursor has its stream's
+     * lock. */
+    if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) != 0)
+        Py_CLEAR(module);
+#endif
     return module;
 }

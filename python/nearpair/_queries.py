@@ -28,6 +28,7 @@ from ._request import (
 )
 from ._results import Neighbors, Pair, Pairs, as_counts
 from ._second_image import warn_of_second_image
+from ._stream import Stream
 
 _Result = TypeVar("_Result")
 _INDEX, _DISTANCE = np.dtype(np.int64), np.dtype(np.float64)
@@ -123,13 +124,14 @@ def iter_pairs_within(
     """The unsorted pairs at distance <= radius, as chunks of `Pairs`, in O(n) memory.
 
     The points are checked and copied by this call; the search advances as chunks are taken.
-    `stats` is filled in when the generator ends or is closed.
+    `stats` is filled in when the generator ends or is closed. Threads may share it: each chunk goes
+    to one of them.
     """
     request, radius = make_request(points, other, options), as_real(radius, "radius")
     chunks = _chunks(request, radius)
     next(chunks)
     warn_of_second_image(radius, request[2].box, points, other)
-    return cast(Generator[Pairs, None, None], chunks)
+    return Stream(cast(Generator[Pairs, None, None], chunks))
 
 
 @overload
