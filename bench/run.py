@@ -16,8 +16,7 @@ from harness.bench import Bench
 from harness.results import DOCS, Results
 from support import datasets
 
-# A section's name, which is also its marker in docs/performance.md, and the module that holds a
-# function of that name.
+# A section's name, and the module that holds a function of that name.
 SECTIONS = {
     "closest": "sections.closest",
     "scaling": "sections.scaling",
@@ -116,7 +115,7 @@ def main() -> int:
         results = Results.load(arguments.publish)
         if not may_publish(results, list(results.sections), arguments.docs):
             return 1
-        results.publish(arguments.docs, ON_REQUEST)
+        results.publish(arguments.docs)
         return 0
 
     known_gaps = gaps(arguments)
@@ -133,7 +132,7 @@ def main() -> int:
         print(f"The docs are left alone: {'; '.join(failures)}.", file=sys.stderr)
         return 1
     if whole and not arguments.save:
-        results.publish(arguments.docs, ON_REQUEST)
+        results.publish(arguments.docs)
     return 0
 
 

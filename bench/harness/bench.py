@@ -132,7 +132,7 @@ class Bench:
         row = Row(name, _figure(ours), against, target=Target(at_least, aim), in_docs=in_docs)
         if (avx2 := _finished_avx2(ours)) and against:
             row.avx2_ratio = against[0].median / avx2.seconds
-        self._record(row)
+        self.record(row)
 
     def slower(
         self, name: str, ours: Contender, base: Contender, at_most: float | None = None
@@ -141,12 +141,12 @@ class Bench:
         row = Row(name, _figure(ours), [_figure(base)], is_cost=True, target=Target(at_most))
         if avx2 := _finished_avx2(ours):
             row.avx2_ratio = avx2.seconds / (_finished_avx2(base) or base).seconds
-        self._record(row)
+        self.record(row)
 
     def memory(self, name: str, used: int, base_name: str, base: float, at_most: float) -> None:
         ours, against = Figure("nearpair", [used]), [Figure(base_name, [base])]
-        self._record(Row(name, ours, against, is_cost=True, in_bytes=True, target=Target(at_most)))
+        self.record(Row(name, ours, against, is_cost=True, unit="bytes", target=Target(at_most)))
 
-    def _record(self, row: Row) -> None:
+    def record(self, row: Row) -> None:
         self.rows.append(row)
         print(f"  {row}", flush=True)

@@ -1,54 +1,23 @@
 """Draws the README's chart: for each kind of work, its weakest and its strongest row."""
 
-import re
-from collections.abc import Mapping
 from pathlib import Path
 
-from .rows import Row, show_number
+from .page import Sections, bars
+from .rows import show_number
 
-# Each bar's label, its section, and a pattern for its rows. Every row against a peer is in a bar.
-BARS = {
-    "Closest pairs": ("closest", ""),
-    "Pairs within a radius": ("within", ""),
-    "The same, on the sphere or periodic": ("spaces_within", ""),
-    "Counting pairs": ("count", ""),
-    "Groups": ("groups", ""),
-    "Neighbours of every point": ("neighbors", ""),
-    "Minimum spanning tree": ("mst", ""),
-    "8 to 128 dimensions": ("dimensions", ""),
-    "Median distance": ("select", ""),
-    "Farthest pair": ("farthest", ""),
-    "The command, on CSV": ("command", ""),
-    "Index: building": ("index", ": building"),
-    "Index: one point, from C": ("index", ": one from C"),
-    "Index: one point, from Python": ("index", ": one from Python(?!.*against SciPy)"),
-    "Index: 30 points a call": ("index", ": 30 a call"),
-    "Index: 1,000 points a call": ("index", ": 1,000 a call"),
-    "Index: 100,000 points a call": ("index", ": 100,000 a call"),
-    "Index: 1,000,000 points a call": ("index", ": 1,000,000 a call"),
-}
 _INK, _GAIN, _BEST, _LOSS = "#24292f", "#1f6feb", "#b6d4fb", "#cf222e"
 
 
-def _spans(sections: Mapping[str, list[Row]]) -> dict[str, tuple[float, float]]:
-    spans = {}
-    for label, (section, pattern) in BARS.items():
-        rows = [row for row in sections[section] if re.search(pattern, row.name)]
-        ratios = [row.ratio for row in rows if row.in_docs and row.against and not row.is_cost]
-        spans[label] = min(ratios), max(ratios)
-    return spans
-
-
-def draw(path: Path, sections: Mapping[str, list[Row]], caption: str) -> None:
+def draw(path: Path, sections: Sections, caption: str) -> None:
     import matplotlib as mpl
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch
 
-    spans = _spans(sections)
+    spans = bars(sections)
     least, most = min(low for low, _ in spans.values()), max(high for _, high in spans.values())
     style = {"svg.hashsalt": "nearpair", "svg.fonttype": "none", "font.size": 10.5}
     with mpl.rc_context({**style, "text.color": _INK, "font.family": "sans-serif"}):
-        figure = Figure(figsize=(8, 6.2), layout="constrained")
+        figure = Figure(figsize=(8, 7.4), layout="constrained")
         figure.suptitle("Times faster than the fastest peer", x=0.01, ha="left", weight="bold")
         figure.supxlabel(caption, x=0.01, ha="left", size=8.5)
         axes = figure.subplots()

@@ -7,6 +7,7 @@ import subprocess
 from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
+from statistics import median
 
 import nearpair
 
@@ -25,7 +26,7 @@ _PACKAGES = (
     "matscipy",
     "matscipy-neighbours",
     "faiss-cpu",
-    "fast_hdbscan",
+    "fast-hdbscan",
     "astropy",
     "corrfunc",
     "pandas",
@@ -102,6 +103,34 @@ def table(rows: Sequence[Row]) -> str:
     return "\n\n".join(write(part) for write, part in [(_grid, cells), (_list, others)] if part)
 
 
+def _ratios(rows: Sequence[Row], as_shares: bool) -> str:
+    """Their range, and the middle one of their spreads."""
+    if not (ratios := [row.ratio for row in rows if row.against]):
+        return ""
+    ends = (show_number(100 * end if as_shares else end, 2) for end in (min(ratios), max(ratios)))
+    text = _span(*ends) + ("%" if as_shares else "x")
+    if any(figure.stopped for row in rows for figure in (row.ours, *row.against[:1])):
+        return f"{text}, cut short"
+    spreads = [row.spread for row in rows if row.against and row.spread is not None]
+    return f"{text} ±{median(spreads):.0%}" if spreads and not as_shares else text
+
+
+def summary(name: str, lines: Iterable[tuple[str, Sequence[Row]]]) -> str:
+    """A table of the page, in which each line gives the range of several rows."""
+
+    def line(label: str, rows: Sequence[Row]) -> list[str]:
+        by_ours = sorted(rows, key=lambda row: row.ours.median)
+        ours = _span(*(row.show(row.ours) for row in (by_ours[0], by_ours[-1])))
+        names = ", ".join(dict.fromkeys(row.against[0].name for row in rows if row.against))
+        return [label, _ratios(rows, name == "serial"), ours, names, _avx2_ratios(rows)]
+
+    headings = {
+        "serial": ["work", "serial share"],
+        "missed_pairs": ["peer", "", "pairs missed"],
+    }.get(name, ["work", "ratio", "nearpair", "against", "AVX2"])
+    return _filled_table(headings, [line(*each)[: len(headings)] for each in lines])
+
+
 def hardware() -> str:
     models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
@@ -116,7 +145,9 @@ def _output(command: list[str], text: str = "") -> str:
 
 
 def versions() -> str:
-    installed = {package.name.lower(): package for package in metadata.distributions()}
+    installed = {
+        package.name.lower().replace("_", "-"): package for package in metadata.distributions()
+    }
     names = [
         f"nearpair {nearpair.__version__}",
         _output(["cc", "--version"]).partition("\n")[0],

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
-from . import ROOT, chart, report
+from . import ROOT, chart, page, report
 from .rows import Row
 
 DOCS = ROOT / "docs"
@@ -40,12 +40,15 @@ class Results:
             reasons.append(f"the scale is {self.scale:g}")
         return reasons
 
-    def publish(self, docs: Path, optional: Collection[str]) -> None:
+    def publish(self, docs: Path) -> None:
         """Rewrites every table, so that the page never mixes two runs."""
-        blocks = dict.fromkeys(optional, "Not measured in this run: `--all` includes it.")
-        blocks |= {section: report.table(rows) for section, rows in self.sections.items()}
+        tables: dict[str, list[tuple[str, list[Row]]]] = {}
+        for name, line, rows in page.filled_lines(self.sections):
+            tables.setdefault(name, []).append((line.label, rows))
+        blocks = dict.fromkeys(page.TABLES, "Not measured in this run: `--all` includes it.")
+        blocks |= {name: report.summary(name, lines) for name, lines in tables.items()}
         blocks["machine"] = f"{self.hardware}.\n\n{self.versions}."
         for name, text in blocks.items():
             report.replace_block(docs / "performance.md", name, text)
-        caption = f"Most rows have {self.scale * 1e6:,.0f} points. {self.hardware}."
+        caption = f"{self.hardware}. docs/performance.md has the sizes and the peers."
         chart.draw(docs / "images" / "speed.svg", self.sections, caption)

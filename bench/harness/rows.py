@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from itertools import cycle, islice
 from statistics import median_low
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 
 class Figure(NamedTuple):
-    """A contender's seconds in each round, or one count of bytes."""
+    """A contender's seconds in each round, or one count."""
 
     name: str
     values: list[float]
@@ -37,7 +37,7 @@ class Row:
     ours: Figure
     against: list[Figure] = field(default_factory=list)  # the ratio is to the first
     is_cost: bool = False  # the ratio is ours over theirs, and less is better
-    in_bytes: bool = False
+    unit: Literal["seconds", "bytes", "pairs"] = "seconds"
     target: Target = Target()  # noqa: RUF009 (immutable)
     avx2_ratio: float | None = None
     in_docs: bool = True
@@ -57,8 +57,17 @@ class Row:
         above, below = self._fraction()
         return above.median / below.median
 
+    @property
+    def spread(self) -> float | None:
+        """Half the range of the rounds' ratios, as a share of the ratio."""
+        above, below = self._fraction()
+        ratios = sorted(round_ratios(above.values, below.values))
+        if len(ratios) >= 5:  # one disturbed round moves no median, so it is left out here too
+            ratios = ratios[1:-1]
+        return (ratios[-1] - ratios[0]) / 2 / self.ratio if len(ratios) > 1 else None
+
     def show_ratio(self) -> str:
-        """With its spread: half the range of the rounds' ratios. A time limit gives a bound."""
+        """With its spread. A time limit gives a bound."""
         if not self.against:
             return ""
         above, below = self._fraction()
@@ -67,15 +76,11 @@ class Row:
         text = f"{show_number(self.ratio, 2)}x"
         if above.stopped or below.stopped:
             return f"{'>' if above.stopped else '<'} {text}"
-        ratios = sorted(round_ratios(above.values, below.values))
-        if len(ratios) == 1:
-            return text
-        if len(ratios) >= 5:  # one disturbed round moves no median, so it is left out here too
-            ratios = ratios[1:-1]
-        return f"{text} ±{(ratios[-1] - ratios[0]) / 2 / self.ratio:.0%}"
+        return text if self.spread is None else f"{text} ±{self.spread:.0%}"
 
     def show(self, figure: Figure) -> str:
-        text = show_bytes(figure.median) if self.in_bytes else show_time(figure.median)
+        writers = {"seconds": show_time, "bytes": show_bytes, "pairs": "{:,.0f}".format}
+        text = writers[self.unit](figure.median)
         return f"> {text}" if figure.stopped else text
 
     def missed(self) -> bool:
@@ -89,7 +94,7 @@ class Row:
         """Everything, for the printed report."""
 
         def timed(figure: Figure) -> str:
-            rounds = "" if self.in_bytes else f" [{len(figure.values)}]"
+            rounds = f" [{len(figure.values)}]" if self.unit == "seconds" else ""
             return f"{self.show(figure)}{rounds}"
 
         parts = [self.name, timed(self.ours)]

@@ -12,6 +12,7 @@ from harness import embeddings as peers
 from harness.bench import Bench
 from harness.embeddings import Rows, for_metric
 from harness.process import in_child, peak_memory
+from harness.rows import Figure, Row
 from harness.timing import contender, race
 
 K, PAIRS = 10, 1000
@@ -159,7 +160,7 @@ def product_rate(bench: Bench) -> None:
 
 
 def missed_pairs(bench: Bench) -> None:
-    """Prints how many of the true closest pairs each peer misses, and times nothing."""
+    """How many of the true closest pairs each peer misses."""
     for label, rows in peers.sets(bench.scale):
         rows = peers.with_near_duplicates(rows, len(rows) // 16)
         for metric in METRICS:
@@ -169,5 +170,5 @@ def missed_pairs(bench: Bench) -> None:
                     lambda f=find, r=rows, m=metric: f(for_metric(r, m), PAIRS)
                 )
                 missed = PAIRS - np.isin(true.i * len(rows) + true.j, i * len(rows) + j).sum()
-                zeros = (squares <= 0).sum()
-                print(f"  {label}, {metric}: {peer} misses {missed}, and puts {zeros} at 0 or less")
+                name = f"{label}, {metric}, {peer}, with {(squares <= 0).sum()} at 0 or less"
+                bench.record(Row(name, Figure(peer, [int(missed)]), unit="pairs"))

@@ -3,17 +3,25 @@
 from collections.abc import Callable
 from functools import partial
 
+import faiss
 import numpy as np
 import quitefastmst
 
 import nearpair
 from harness import answers, inputs
-from harness.bench import Bench
+from harness.bench import Bench, close
 from harness.inputs import MILLION, Points
 from harness.peers import Peer, choices, neighbor_peers
 from harness.timing import Contender, race
 
 from .closest import closest_pairs
+
+_FAISS = Peer(
+    "faiss",
+    lambda rows: faiss.knn(rows, rows, 2)[0],
+    lambda squares: np.sort(squares[:, 1]),
+    prepare=lambda points: points.astype(np.float32),
+)
 
 
 def _neighbors(bench: Bench, points: Points, k: int) -> Contender:
@@ -48,6 +56,13 @@ def _fastest_on_a_share(bench: Bench, points: Points) -> list[Peer]:
     return [peer for peer in neighbor_peers(1, points.shape[1]) if peer.name in winners]
 
 
+def _agrees(exactly: Callable[[Points, Points], bool], ours: Points, theirs: Points) -> bool:
+    """faiss answers in squares, as floats."""
+    if theirs.dtype != np.float32:
+        return exactly(ours, theirs)
+    return np.allclose(ours**2, theirs[: len(ours)], rtol=1e-3, atol=1e-4)
+
+
 def _in_high_dimension(
     bench: Bench, label: str, make: Callable[[], Points | None], target: float | None, slow: bool
 ) -> None:
@@ -55,15 +70,15 @@ def _in_high_dimension(
     if not bench.wants(pairs_name, neighbors_name) or (points := make()) is None:
         return
     chosen = _fastest_on_a_share(bench, points) if slow else neighbor_peers(1, points.shape[1])
-    peers = bench.peers(points, chosen)
+    peers = bench.peers(points, [*chosen, _FAISS])
     pairs, nearest = closest_pairs(bench, points, 1000), _neighbors(bench, points, 1)
     race([pairs, nearest], peers)
-    bench.faster(pairs_name, pairs, peers, target, answers.begins)
-    bench.faster(neighbors_name, nearest, peers, 1)
+    bench.faster(pairs_name, pairs, peers, target, partial(_agrees, answers.begins))
+    bench.faster(neighbors_name, nearest, peers, 1, partial(_agrees, close))
 
 
 def dimensions(bench: Bench) -> None:
-    for full, dimension, target in [(100_000, 8, 5), (100_000, 16, 5), (20_000, 128, 1)]:
+    for full, dimension, target in [(100_000, 8, 10), (100_000, 16, 10), (20_000, 128, 1)]:
         count = bench.size(full)
         make = partial(inputs.uniform, count, dimension)
         _in_high_dimension(bench, f"{count:,} in {dimension}-D", make, target, slow=dimension == 16)

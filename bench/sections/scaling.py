@@ -78,5 +78,5 @@ def shapes(bench: Bench) -> None:
 
 def other_shapes(bench: Bench) -> None:
     _on_shapes(bench, "neighbours: ", nearpair.nearest_neighbors, None)
-    _on_shapes(bench, "spanning tree: ", nearpair.minimum_spanning_tree, None)
+    _on_shapes(bench, "spanning tree: ", nearpair.minimum_spanning_tree, 3)
     _on_shapes(bench, "farthest pair: ", nearpair.farthest_pairs, None)

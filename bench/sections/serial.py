@@ -69,5 +69,4 @@ def serial(bench: Bench) -> None:
                 rounds += [in_child(measure) for _ in range(2)]
             whole, alone = np.transpose(rounds).tolist()
             figures = Figure("nearpair", alone), [Figure("all the work", whole)]
-            bench.rows.append(Row(name, *figures, is_cost=True, target=Target(0.05)))
-            print(f"  {bench.rows[-1]}", flush=True)
+            bench.record(Row(name, *figures, is_cost=True, target=Target(0.05)))
