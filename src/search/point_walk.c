@@ -13,7 +13,7 @@ void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space
     walk->call = call;
     walk->box = box;
     walk->lowest_wanted = NULL;
-    walk->stops = walk->distances = walk->distances_at_poll = 0;
+    walk->distances = walk->distances_at_poll = walk->stops = 0;
     walk->descent.branches = tree->branches;
     walk->descent.measuring.space = space;
 }

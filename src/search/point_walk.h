@@ -20,6 +20,7 @@ typedef struct np_point_walk {
     np_call *call;                   /* optional: polled now and then */
     double *box; /* room for the point's; optional, except in a periodic space */
     bool is_wrapped;
+    uint32_t stops; /* for the stats */
 
     /* Nodes that cannot improve on the k-th nearest so far are passed over. Until there is one,
      * this is the greatest distance, with an index that loses every tie. */
@@ -34,7 +35,7 @@ typedef struct np_point_walk {
     np_stop ahead[NP_MOST_LEAVES_AHEAD];
     size_t ahead_count, ahead_taken;
     np_child leaf;
-    uint64_t stops, distances, distances_at_poll;
+    uint64_t distances, distances_at_poll;
     _Alignas(NP_CACHE_LINE) double keys[NP_LEAF_ROOM]; /* to the points of the last leaf scanned */
     np_descent descent;
 } np_point_walk;

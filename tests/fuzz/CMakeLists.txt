@@ -1,4 +1,6 @@
-# The libFuzzer target for the library.
-add_executable(fuzz_queries fuzz_queries.c)
-target_link_libraries(fuzz_queries PRIVATE nearpair_test_support)
-target_link_options(fuzz_queries PRIVATE -fsanitize=fuzzer)
+# The libFuzzer targets for the library.
+foreach(fuzzer fuzz_queries fuzz_images)
+  add_executable(${fuzzer} ${fuzzer}.c)
+  target_link_libraries(${fuzzer} PRIVATE nearpair_test_support)
+  target_link_options(${fuzzer} PRIVATE -fsanitize=fuzzer)
+endforeach()

@@ -3,9 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "support/labelled.h"
 #include "support/trial.h"
 
-enum { MOST_POINTS = 260, EDIT_BYTES = 2 + sizeof(double) };
+enum { MOST_POINTS = 260, MOST_WIDE_POINTS = 40, EDIT_BYTES = 2 + sizeof(double) };
 
 /* Writes raw doubles over some coordinates, to reach values that no shape has. */
 static void edit_points(scene *input, const uint8_t *edits, size_t count) {
@@ -48,6 +49,16 @@ static void check_published(const oracle *judge, query asked) {
     }
 }
 
+/* One byte cannot choose among all dimensions, and would never give those of real embeddings. */
+static recipe roll_any_recipe(dice *rng) {
+    static const size_t widths[] = {384, 768, MOST_AXES};
+    bool is_wide = one_in(rng, 24);
+    recipe plan = roll_recipe(rng, is_wide ? MOST_WIDE_POINTS : MOST_POINTS);
+    if (is_wide && plan.space <= COSINE)
+        plan.dimension = PICK(rng, widths);
+    return plan;
+}
+
 /* The first byte counts the edits, which follow it. The rest steers the choices. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     size_t edits = size ? data[0] % 16 : 0, used = 1 + edits * EDIT_BYTES;
@@ -56,8 +67,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     dice rng = {.bytes = data + used, .bytes_left = size - used};
     query_kind kind = (query_kind)roll_below(&rng, QUERY_KINDS);
     dice argument_rng = {.state = roll_below(&rng, 256)};
-    scene *input = make_scene(&rng, roll_recipe(&rng, MOST_POINTS));
+    size_t set_count = one_in(&rng, 4) ? (size_t)pow(MOST_SETS, roll_fraction(&rng)) : 0;
+    label_order order = (label_order)roll_below(&rng, ORDERS);
+    scene *input = make_scene(&rng, roll_any_recipe(&rng));
     edit_points(input, data + 1, edits);
+    if (applies(kind, input) && set_count > 0) {
+        labelled_scene test = make_labelled(&rng, input, order, set_count);
+        check_labelled(&argument_rng, &test, kind);
+        free_labelled(&test);
+        return 0;
+    }
     if (applies(kind, input)) {
         oracle judge = make_oracle(input, INFINITY);
         query asked = roll_query(&argument_rng, &judge, kind);
