@@ -28,7 +28,7 @@ _nearpair() {
     --with) words="all" ;;
     --other-with) words="all none" ;;
     --by | --other-by) words="frame" ;;
-    --box) words="none" ;;
+    --box | --other-weights) words="none" ;;
     *)
         if [[ $current == -* ]]; then
             words=$("$1" ${query:+"$query"} --help | cut -c 1-27 | grep -E '^ +-' |

@@ -163,8 +163,8 @@ typedef struct nearpair_stats {
     size_t phase_count;
     nearpair_phase phases[NEARPAIR_MAX_PHASES];
     /* How the answer was found, as a static word: the algorithm's name, or for NEARPAIR_AUTO one of
-     * "tree", "sieve", "scan", "points", "dense", "projection", "tiny" and "sets". Later versions
-     * may add others. NULL if none was chosen. */
+     * "tree", "sieve", "scan", "points", "grid", "dense", "projection", "tiny" and "sets". Later
+     * versions may add others. NULL if none was chosen. */
     const char *path;
     /* Nodes, or pairs of nodes, that the tree's walks stopped at. For comparing inputs, not
      * versions. */
@@ -355,7 +355,8 @@ NEARPAIR_API void nearpair_contacts_free(nearpair_contacts *contacts);
 /* Every image at distance <= radius, however small the options' box or cell, in 1 to 3 dimensions.
  * A point's own images count. In one set each contact comes once, with i < j, or with i = j and the
  * first nonzero shift positive; if `full` is nonzero it comes in both directions. The list ascends
- * in i. NEARPAIR_OVER_BUDGET, before it is built, when it would not fit. */
+ * in i. NEARPAIR_OVER_BUDGET, before it is built, when it would not fit. The metric must be an Lp,
+ * and neither set a periodic index. */
 NEARPAIR_API nearpair_status nearpair_periodic_pairs(const nearpair_points *points,
                                                      const nearpair_points *other, double radius,
                                                      int full, const nearpair_options *options,
@@ -475,8 +476,9 @@ NEARPAIR_API nearpair_status nearpair_distance_quantile(const nearpair_points *p
 
 /* ---- An index -------------------------------------------------------------------------------- */
 
-/* A tree to keep, for many queries against the same points. It holds its own copy of them and of
- * the box, never changes, and serves any number of threads at once. */
+/* A tree to keep, or in high dimension the points in a form that is quick to compare, for many
+ * queries against the same points. It holds its own copy of them and of the box, never changes, and
+ * serves any number of threads at once. */
 typedef struct nearpair_index nearpair_index;
 
 /* The options' metric and box become the index's, and their allocator provides its memory. Sets
@@ -490,8 +492,9 @@ NEARPAIR_API void nearpair_index_free(nearpair_index *index);
 
 /* A view that every query accepts as `points` or `other`. It has the index's count and dimension.
  *
- * Options that leave the metric or the box at zero then use the index's. They may name another Lp
- * metric (for Euclidean, NEARPAIR_MINKOWSKI with p = 2); any other difference is an error. */
+ * Options that leave the metric or the box at zero then use the index's. If its metric is an Lp,
+ * they may name another (for Euclidean, NEARPAIR_MINKOWSKI with p = 2); any other difference is an
+ * error. */
 NEARPAIR_API nearpair_points nearpair_index_points(const nearpair_index *index);
 
 /* The memory that an index holds. */
@@ -502,9 +505,10 @@ NEARPAIR_API size_t nearpair_index_bytes(const nearpair_index *index);
 NEARPAIR_API void nearpair_index_copy_points(const nearpair_index *index, double *points);
 
 /* These two answer for one point, in the index's space and with the instruction set of its
- * creation. They take no lock and allocate nothing, except in a periodic box of over 256
- * dimensions. They return NEARPAIR_INVALID_POINTS for a point that is not finite or has a latitude
- * past 90, and NEARPAIR_INVALID_ARGUMENT for a null pointer, k = 0, or a distance that is negative
+ * creation. They take no lock, and use some 64 KiB of stack. They allocate nothing up to 2,048
+ * dimensions; past that they may call malloc, and return NEARPAIR_OUT_OF_MEMORY if it fails. They
+ * return NEARPAIR_INVALID_POINTS for a point that is not finite, has a latitude past 90 or has no
+ * cosine, and NEARPAIR_INVALID_ARGUMENT for a null pointer, k = 0, or a distance that is negative
  * or NaN.
  *
  * The first writes k entries of each array, as a row of nearpair_nearest_neighbors_within. Pass

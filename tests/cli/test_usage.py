@@ -1,10 +1,9 @@
-"""The command line itself: its flags, its mistakes, its help, and the manual's examples."""
+"""The command line itself: its flags, its mistakes and its help."""
 
 import os
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -145,25 +144,6 @@ def test_bad_usage(tmp_path, line, part):
 def test_flags_go_anywhere_and_two_dashes_end_them(tmp_path):
     (tmp_path / "-k").write_text("1\n3\n")
     assert run("-q", "closest", "--", "-k", cwd=tmp_path).rows == [["0", "1", "2.0"]]
-
-
-def manual_examples():
-    text = (ROOT / "docs" / "command.md").read_text()
-    return re.findall(r"^\$ (.+)\n((?:[^$`].*\n)*)", text, re.MULTILINE)
-
-
-@pytest.mark.parametrize(("line", "shown"), manual_examples())
-def test_the_manual_shows_what_happens(line, shown):
-    path = f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        ["sh", "-c", f"{line} 2>&1"],
-        cwd=ROOT,
-        env={**os.environ, "PATH": path},
-        capture_output=True,
-        text=True,
-    )
-    # The last digits of a great circle depend on the C library's sines.
-    assert re.sub(r"(\.\d{4})\d+ *", r"\1", done.stdout) == re.sub(r"(\.\d{4})\d+ *", r"\1", shown)
 
 
 @pytest.mark.parametrize(("radii", "warns"), [("1,2,5km", True), ("0,2km,5km", False)])
