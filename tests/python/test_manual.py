@@ -110,9 +110,7 @@ def test_the_c_blocks_compile():
 
 def test_every_function_is_in_the_reference():
     text = (ROOT / "docs/python.md").read_text("utf-8")
-    assert {name for name in nearpair.__all__ if name.islower() and f"`{name}(" not in text} == {
-        "ase"
-    }
+    assert not [name for name in nearpair.__all__ if name.islower() and f"`{name}(" not in text]
 
 
 def prose_of(page):
