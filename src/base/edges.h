@@ -11,6 +11,11 @@ typedef struct np_edge {
 
 #define NP_NO_EDGE ((np_edge){UINT64_MAX, {UINT64_MAX, UINT64_MAX}})
 
+/* `core` is the greater of its ends' core distances. */
+static inline np_edge np_edge_of(double core, double length, uint64_t packed_indices) {
+    return (np_edge){np_bits(np_max(core, length)), {np_bits(length), packed_indices}};
+}
+
 static inline bool np_edge_less(np_edge a, np_edge b) {
     return (a.weight < b.weight) | ((a.weight == b.weight) & np_item_less(a.pair, b.pair));
 }

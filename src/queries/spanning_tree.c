@@ -18,6 +18,8 @@
 /* A list that goes a little past the core distance holds an edge that none beyond it can beat. */
 enum { FEWEST_LISTED = 7, MOST_LISTED = 24, LISTED_PAST_CORE = 3 };
 
+enum { FEWEST_ROWS_TO_BOUND = 4 }; /* fewer are compared sooner than a leaf is bounded */
+
 #define MIXED NP_NO_INDEX /* the label of a node with several components */
 
 /* A point's least edge out of its component. */
@@ -90,12 +92,31 @@ static double measure(const tree_job *job, uint32_t point, uint32_t target) {
     return np_distance_between(&points);
 }
 
-/* What ranks an exit among those of its weight. */
-static np_item pair_of_exit(const tree_job *job, uint32_t point) {
+static np_edge edge_from(const tree_job *job, uint32_t point) {
     const uint32_t *indices = job->search.trees[0].indices;
     exit_edge edge = job->exits[point];
-    return (np_item){np_bits(job->cores ? measure(job, point, edge.target) : edge.weight),
-                     np_pack_pair(indices[point], indices[edge.target], false)};
+    return (np_edge){np_bits(edge.weight),
+                     {np_bits(job->cores ? measure(job, point, edge.target) : edge.weight),
+                      np_pack_pair(indices[point], indices[edge.target], false)}};
+}
+
+/* Makes a point's exit its component's choice, unless one that ranks before it has been offered. */
+static void offer_exit(const tree_job *job, uint32_t point) {
+    _Atomic uint32_t *chosen = &job->components[job->labels[point]].point;
+    uint32_t seen = atomic_load_explicit(chosen, memory_order_acquire);
+    while ((seen == NP_NO_INDEX || np_edge_less(edge_from(job, point), edge_from(job, seen))) &&
+           !atomic_compare_exchange_weak_explicit(chosen, &seen, point, memory_order_acq_rel,
+                                                  memory_order_acquire)) {
+    }
+}
+
+/* What an edge must beat to be of use to a component. */
+static np_edge edge_to_beat(const tree_job *job, uint32_t label) {
+    uint32_t chosen = atomic_load_explicit(&job->components[label].point, memory_order_acquire);
+    double weight = least_weight(job, label);
+    return chosen != NP_NO_INDEX && job->exits[chosen].weight <= weight
+               ? edge_from(job, chosen)
+               : (np_edge){np_bits(weight), NP_NO_EDGE.pair};
 }
 
 /* Step 1: every point and node learns its component. */
@@ -195,9 +216,9 @@ typedef struct {
     const tree_job *job;
     uint32_t label;
     uint64_t rows;
-    np_edge best; /* until there is one, the component's least weight, with a pair that loses */
+    np_edge best; /* the component's, until one of the rows beats that */
     np_cutoff cutoff;
-    uint32_t point, target;
+    uint32_t point, target; /* NP_NO_INDEX until then */
 } edge_search;
 
 static void set_cutoff(edge_search *search, np_row_walk *walk) {
@@ -214,11 +235,35 @@ static void set_cutoff(edge_search *search, np_row_walk *walk) {
     }
 }
 
-/* Leaves as hits the keys within the rows' limits that lead out of their component. */
-static void find_exits(np_row_walk *walk, const np_node *other, uint64_t rows,
+/* The columns of another leaf at which a better edge might end, and a bound on each one's lengths.
+ * Inexact keys cannot tell ties, so without these a mass of them would all be measured. */
+static uint64_t find_targets(np_row_walk *walk, const np_node *other, uint64_t rows,
+                             double least[NP_LEAF_SIZE]) {
+    const edge_search *search = walk->context;
+    const np_search *whole = &search->job->search;
+    const uint32_t *labels = search->job->labels + other->begin;
+    uint64_t columns = 0;
+    for (size_t column = 0; column < other->count; column++) {
+        columns |= (uint64_t)(labels[column] != search->label) << column;
+        least[column] = 0;
+    }
+    if (whole->space->keys_are_exact || np_count_bits(rows) < FEWEST_ROWS_TO_BOUND)
+        return columns;
+    for (uint64_t left = columns; left;) {
+        size_t column = np_take_row(&left);
+        uint32_t index = whole->trees[0].indices[other->begin + column];
+        least[column] = fmax(np_least_distance_from(walk->worker, other, column, walk->leaf), 0);
+        np_edge bound =
+            np_edge_of(0, least[column], np_pack_pair(walk->leaf->lowest_index, index, false));
+        columns ^= (uint64_t)!np_edge_less(bound, search->best) << column;
+    }
+    return columns;
+}
+
+/* Leaves as hits the keys within the rows' limits that lead to these columns. */
+static void find_exits(np_row_walk *walk, const np_node *other, uint64_t rows, uint64_t columns,
                        const np_leaf_kernels *kernels) {
     const edge_search *search = walk->context;
-    const uint32_t *labels = search->job->labels + other->begin;
     np_leaf_scratch *scratch = &walk->worker->scratch;
     np_leaf_pair leaves = np_leaves_of(walk->worker->search, walk->leaf, other);
     kernels->scan(scratch, &leaves,
@@ -228,7 +273,7 @@ static void find_exits(np_row_walk *walk, const np_node *other, uint64_t rows,
     for (size_t hit = 0; hit < scratch->hit_count; hit++) {
         double key = scratch->hit_keys[hit];
         uint32_t place = scratch->hit_places[hit];
-        if (labels[np_hit_column(place)] == search->label || key > least)
+        if (!(columns >> np_hit_column(place) & 1) || key > least)
             continue;
         if (!search->job->cores) /* the rest need not be measured */
             least = np_min(least, key * NP_KEY_MARGIN + search->job->key_floor);
@@ -242,20 +287,24 @@ static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
                     const np_leaf_kernels *kernels) {
     edge_search *search = walk->context;
     const tree_job *job = search->job;
-    const np_leaf_scratch *scratch = &walk->worker->scratch;
-    find_exits(walk, other, rows, kernels);
-    const double *distances = np_measure_hits(walk->worker, walk->leaf, other);
+    np_leaf_scratch *scratch = &walk->worker->scratch;
+    double least[NP_LEAF_SIZE];
+    uint64_t columns = find_targets(walk, other, rows, least);
+    if (!columns)
+        return;
+    find_exits(walk, other, rows, columns, kernels);
     np_edge best = search->best;
-    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
+    for (size_t hit = 0; hit < scratch->hit_count && !np_scan_stopped(scratch); hit++) {
         uint32_t place = scratch->hit_places[hit];
-        uint32_t point = walk->leaf->begin + (uint32_t)np_hit_row(place);
-        uint32_t target = other->begin + (uint32_t)np_hit_column(place);
-        if (np_bits(distances[hit]) > best.weight)
-            continue;
+        size_t row = np_hit_row(place), column = np_hit_column(place);
+        uint32_t point = walk->leaf->begin + (uint32_t)row;
+        uint32_t target = other->begin + (uint32_t)column;
         double core = job->cores ? np_max(job->cores[point], job->cores[target]) : 0;
-        np_edge edge = {
-            np_bits(np_max(core, distances[hit])),
-            {np_bits(distances[hit]), np_hit_pair(&job->search, walk->leaf, other, place)}};
+        uint64_t pair = np_hit_pair(&job->search, walk->leaf, other, place);
+        if (!np_edge_less(np_edge_of(core, least[column], pair), best))
+            continue;
+        np_point_pair points = np_points_at(&job->search, walk->leaf, row, other, column);
+        np_edge edge = np_edge_of(core, np_distance_between(&points), pair);
         if (np_edge_less(edge, best)) {
             best = edge;
             search->point = point;
@@ -270,8 +319,11 @@ static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
 
 static void search_from(const tree_job *job, const np_node *leaf, uint64_t rows, uint32_t label,
                         np_worker *worker) {
-    edge_search search = {.job = job, .label = label, .rows = rows, .best = NP_NO_EDGE};
-    search.best.weight = np_bits(least_weight(job, label));
+    edge_search search = {.job = job,
+                          .label = label,
+                          .rows = rows,
+                          .best = edge_to_beat(job, label),
+                          .point = NP_NO_INDEX};
     np_row_walk walk = {.worker = worker,
                         .leaf = leaf,
                         .context = &search,
@@ -286,16 +338,15 @@ static void search_from(const tree_job *job, const np_node *leaf, uint64_t rows,
         exit_edge *edge = &job->exits[leaf->begin + np_take_row(&rows)];
         edge->weight = np_max(edge->weight, np_from_bits(search.best.weight));
     }
-    if (search.best.pair.tie != UINT64_MAX) {
+    if (search.point != NP_NO_INDEX) {
         job->exits[search.point].target = search.target;
         job->summaries[leaf->number].targeted |= (uint64_t)1 << (search.point - leaf->begin);
         np_atomic_min(&job->components[label].weight, search.best.weight);
+        offer_exit(job, search.point);
     }
 }
 
-/* Step 3: points with no target search for one, if it could be their component's least edge. */
-static void search_tree(void *context, const np_node *leaf, np_worker *worker) {
-    const tree_job *job = context;
+static void search_from_leaf(const tree_job *job, const np_node *leaf, np_worker *worker) {
     const uint32_t *labels = job->labels + leaf->begin;
     const exit_edge *exits = job->exits + leaf->begin;
     leaf_summary *summary = &job->summaries[leaf->number];
@@ -325,6 +376,25 @@ static void search_tree(void *context, const np_node *leaf, np_worker *worker) {
         summary->least_bound = np_min(summary->least_bound, exits[np_take_row(&rows)].weight);
 }
 
+/* Lower indices go first, since they win the ties and so spare the others' searches. */
+static void search_from_node(const tree_job *job, const np_node *node, np_worker *worker) {
+    const np_tree *tree = job->search.trees;
+    while (!np_is_leaf(node)) {
+        const np_node *children[2] = {np_left(tree, node), np_right(tree, node)};
+        size_t lower = children[1]->lowest_index < children[0]->lowest_index;
+        search_from_node(job, children[lower], worker);
+        node = children[!lower];
+    }
+    if (np_worker_step(worker))
+        search_from_leaf(job, node, worker);
+}
+
+/* Step 3: points with no target search for one, if it could be their component's least edge. */
+static void search_tree(void *context, size_t part, np_worker *worker) {
+    const tree_job *job = context;
+    search_from_node(job, np_part(job->search.trees, part), worker);
+}
+
 /* Step 4: of a component's lightest edges, the one that ranks first wins. */
 static void break_ties(void *context, const np_node *leaf, np_worker *worker) {
     (void)worker;
@@ -336,16 +406,8 @@ static void break_ties(void *context, const np_node *leaf, np_worker *worker) {
         lightest |= (uint64_t)(job->exits[point].weight == least_weight(job, job->labels[point]))
                     << row;
     }
-    for (summary->lightest = lightest; lightest;) {
-        uint32_t point = leaf->begin + (uint32_t)np_take_row(&lightest);
-        _Atomic uint32_t *winner = &job->components[job->labels[point]].point;
-        uint32_t seen = atomic_load_explicit(winner, memory_order_relaxed);
-        while ((seen == NP_NO_INDEX ||
-                np_item_less(pair_of_exit(job, point), pair_of_exit(job, seen))) &&
-               !atomic_compare_exchange_weak_explicit(winner, &seen, point, memory_order_relaxed,
-                                                      memory_order_relaxed)) {
-        }
-    }
+    for (summary->lightest = lightest; lightest;)
+        offer_exit(job, leaf->begin + (uint32_t)np_take_row(&lightest));
 }
 
 /* Step 5: each component joins the one that its edge leads to. Of two that chose the same edge,
@@ -362,11 +424,10 @@ static void join(void *context, const np_node *leaf, np_worker *worker) {
              job->exits[target].target == point))
             continue;
         np_set_parent(job->parents, label, other);
-        np_item pair = pair_of_exit(job, point);
         if (job->cores)
-            job->weighted_edges[label] = (np_edge){np_bits(job->exits[point].weight), pair};
+            job->weighted_edges[label] = edge_from(job, point);
         else
-            job->edges[label] = pair;
+            job->edges[label] = edge_from(job, point).pair;
     }
 }
 
@@ -376,9 +437,10 @@ static bool run_rounds(tree_job *job) {
         if (job->node_labels[0] != MIXED)
             return true;
         np_step(search->call, 1 - 0.6 * pow(0.8, round), 1 - 0.6 * pow(0.8, round + 1));
-        const np_leaf_fn steps[] = {follow_lists, search_tree, break_ties, join};
-        for (size_t step = 0; step < sizeof steps / sizeof *steps; step++)
-            np_search_leaves(search, steps[step], job);
+        np_search_leaves(search, follow_lists, job);
+        np_search_run(search, search->trees[0].part_count, search_tree, job);
+        np_search_leaves(search, break_ties, job);
+        np_search_leaves(search, join, job);
     }
     return false;
 }

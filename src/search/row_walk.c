@@ -62,15 +62,15 @@ static const np_leaf_kernels *kernels_for(const np_row_walk *walk, const np_node
     return walk->worker->search->open;
 }
 
-/* np_least_distance, from one row. */
-static double least_distance_from(np_row_walk *walk, size_t row, const np_node *node) {
-    const np_search *search = walk->worker->search;
+double np_least_distance_from(np_worker *worker, const np_node *leaf, size_t row,
+                              const np_node *node) {
+    const np_search *search = worker->search;
     if (search->space->keys_are_exact)
         return NAN;
-    const double *values = np_leaf_values(&search->trees[0], walk->leaf) + row;
-    double *box = walk->worker->scratch.packed[1]; /* free between scans */
+    const double *values = np_leaf_values(&search->trees[0], leaf) + row;
+    double *box = worker->scratch.packed[1]; /* free between scans */
     for (size_t axis = 0, axes = search->space->axes; axis < axes; axis++)
-        box[axis] = box[axes + axis] = values[axis * walk->leaf->count];
+        box[axis] = box[axes + axis] = values[axis * leaf->count];
     return np_distance_gap(search->space, box, node->box);
 }
 
@@ -87,7 +87,8 @@ static uint64_t drop_lost_ties(np_row_walk *walk, const active_rows *view, entry
         uint64_t tie =
             walk->shares_cutoff ? np_pack_pair(indices[row], lowest, false) : np_pack(lowest, 0);
         if (np_cannot_improve(cutoff, false, gaps[place],
-                              least_distance_from(walk, row, tested.node), tie))
+                              np_least_distance_from(walk->worker, walk->leaf, row, tested.node),
+                              tie))
             tested.places ^= (uint64_t)1 << place;
     }
     return tested.places;
@@ -96,6 +97,16 @@ static uint64_t drop_lost_ties(np_row_walk *walk, const active_rows *view, entry
 static bool is_passed_over(const np_row_walk *walk, const np_node *node) {
     return np_follows_duplicates(node, walk->most_duplicates) ||
            (walk->labels && walk->labels[node->number] == walk->own_label);
+}
+
+/* One bound for the whole leaf, which is far quicker than its rows' where keys are inexact. */
+static bool loses_shared_tie(const np_row_walk *walk, const np_node *node) {
+    if (!walk->shares_cutoff)
+        return false;
+    uint64_t tie = np_pack_pair(walk->leaf->lowest_index, node->lowest_index, false);
+    return tie > walk->cutoffs->tie &&
+           np_cannot_improve(walk->cutoffs, false, 0,
+                             np_least_distance(walk->worker->search, walk->leaf, node), tie);
 }
 
 NP_INLINE void prefetch_floats(const np_search *search, const np_node *leaf) {
@@ -108,7 +119,7 @@ NP_INLINE void prefetch_floats(const np_search *search, const np_node *leaf) {
 
 NP_INLINE entry test(np_row_walk *walk, active_rows *view, const np_node *node, entry from,
                      double *gaps) {
-    if (is_passed_over(walk, node))
+    if (is_passed_over(walk, node) || loses_shared_tie(walk, node))
         return (entry){node, 0, INFINITY, false};
     const np_search *search = walk->worker->search;
     np_prefetch_children(&search->trees[1], node);

@@ -40,4 +40,8 @@ void np_walk_rows(np_row_walk *walk, uint64_t rows);
 const double *np_find_within_limits(np_row_walk *walk, const np_node *other, uint64_t rows,
                                     const np_leaf_kernels *kernels);
 
+/* np_least_distance, from one row of any leaf of the first tree. */
+double np_least_distance_from(np_worker *worker, const np_node *leaf, size_t row,
+                              const np_node *node);
+
 #endif
