@@ -12,7 +12,7 @@ bool np_choose_tally_format(np_call *call, const double *weights, size_t count, 
                             np_tally_format *format) {
     /* A sum rounds up to the number from half way to the double below it. */
     double goal = (double)number, half_step = (goal - nextafter(goal, 0)) / 2;
-    double least = half_step, greatest = goal;
+    double least = np_min(half_step, 1), greatest = goal;
     bool has_negative = false;
     for (NP_EACH(point, count, call)) {
         double size = fabs(weights[point]);

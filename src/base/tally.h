@@ -18,7 +18,7 @@ typedef struct np_tally_format {
     int64_t start[NP_MAX_DIGITS]; /* the tally of no weights */
 } np_tally_format;
 
-/* For sums of any of these finite weights, against a number of at least 1. */
+/* For sums of any of these finite weights, or of ones, against a number of at least 1. */
 bool np_choose_tally_format(np_call *call, const double *weights, size_t count, size_t number,
                             np_tally_format *format);
 

@@ -96,9 +96,22 @@ static uint64_t group_in_leaf(const groups_job *job, const np_node *leaf, size_t
     return job->summaries[leaf->number].united ? UINT64_MAX : job->leaf_groups[leaf->begin + row];
 }
 
+static bool is_all_under(const groups_job *job, const np_node *leaf, uint32_t root) {
+    for (uint64_t rows = cores_of(job, leaf); rows;) {
+        size_t row = (size_t)__builtin_ctzll(rows);
+        if (np_find_root(job->parents, leaf->begin + (uint32_t)row) != root)
+            return false;
+        rows &= ~group_in_leaf(job, leaf, row);
+    }
+    return true;
+}
+
 /* One link is enough between a group of one leaf and a group of the other. */
 static void link_leaves(const groups_job *job, const np_node *a, const np_node *b,
                         np_worker *worker) {
+    uint32_t root = np_find_root(job->parents, job->summaries[a->number].first);
+    if (is_all_under(job, b, root) && is_all_under(job, a, root))
+        return;
     uint64_t links[NP_LEAF_SIZE];
     uint64_t rows =
         np_link_rows(worker, a, cores_of(job, a), b, cores_of(job, b), job->limit, links);
@@ -262,7 +275,7 @@ static bool find_cores(groups_job *job) {
 bool np_core_groups(np_problem *problem, double radius, size_t min_points, const double *weights,
                     int64_t *labels, unsigned char *is_core) {
     np_call *call = &problem->call;
-    if (!weights && np_dense_groups(problem, radius, min_points, labels, is_core))
+    if (np_dense_groups(problem, radius, min_points, weights, labels, is_core))
         return np_ok(call);
     groups_job job = {
         .min_points = min_points, .weights = weights, .labels = labels, .is_core = is_core};

@@ -149,7 +149,7 @@ static bool follow_list(const tree_job *job, uint32_t point, uint32_t label) {
     uint32_t foreign = 0;
     for (size_t rank = 0; rank < job->listed; rank++)
         foreign |= (uint32_t)(job->labels[targets[rank]] != label) << rank;
-    uint32_t rank = (uint32_t)__builtin_ctz(foreign | 1u << (job->listed - 1));
+    uint32_t rank = (uint32_t)__builtin_ctz(foreign | 1u << job->listed >> 1);
     *edge = (exit_edge){job->list_lengths[point * job->listed + rank], targets[rank], rank + 1};
     return foreign != 0;
 }
@@ -468,6 +468,8 @@ static bool allocate(np_call *call, size_t count, tree_job *job) {
 
 bool np_reachability_tree(np_problem *problem, size_t min_points, nearpair_pairs *result) {
     np_call *call = &problem->call;
+    if (np_dense_spanning_tree(problem, min_points, result))
+        return np_ok(call);
     size_t count = problem->sets[0].count;
     size_t wanted = np_max_size(FEWEST_LISTED, min_points - 1 + LISTED_PAST_CORE);
     tree_job job = {.min_points = min_points,
@@ -493,7 +495,5 @@ bool np_reachability_tree(np_problem *problem, size_t min_points, nearpair_pairs
 }
 
 bool np_spanning_tree(np_problem *problem, nearpair_pairs *result) {
-    if (np_dense_spanning_tree(problem, result))
-        return np_ok(&problem->call);
     return np_reachability_tree(problem, 1, result);
 }

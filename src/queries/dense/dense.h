@@ -24,12 +24,12 @@ bool np_dense_count(np_problem *problem, const double *const weights[2], const d
 
 bool np_dense_neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result);
 
-/* Plain groups have a min_points of 1. `is_core` may be NULL. */
-bool np_dense_groups(np_problem *problem, double radius, size_t min_points, int64_t *labels,
-                     unsigned char *is_core);
+/* Plain groups have a min_points of 1. `weights` and `is_core` may be NULL. */
+bool np_dense_groups(np_problem *problem, double radius, size_t min_points, const double *weights,
+                     int64_t *labels, unsigned char *is_core);
 
 bool np_dense_thin(np_problem *problem, double radius, int64_t *labels);
 bool np_dense_match(np_problem *problem, double radius, nearpair_pairs *result);
-bool np_dense_spanning_tree(np_problem *problem, nearpair_pairs *result);
+bool np_dense_spanning_tree(np_problem *problem, size_t min_points, nearpair_pairs *result);
 
 #endif

@@ -1,74 +1,82 @@
 /* The minimum spanning tree, by Boruvka's method on lists of neighbours.
  *
- * A component's least edge is certain if it ranks no later than the last entry of each of its
- * points' lists that has been used up. When too few are, those points list their nearest in other
- * components. */
-#include "base/best.h"
+ * A component's least listed edge is certain unless one of its points is short of edges: its list
+ * ends before that edge. When too few are certain, those points list their nearest in other
+ * components. With core distances the nearest need not be the lightest, so any that are still short
+ * then weigh all their edges. */
+#include "base/edges.h"
 #include "base/forest.h"
+#include "base/lock.h"
 #include "base/memory.h"
 #include "base/polling.h"
 #include "base/results.h"
 #include "knn/dense_lists.h"
 #include "queries/dense/dense.h"
 
-enum { LISTED = 12 };
+/* Lists go a little past the core distance. Longer ones would outweigh the points. */
+enum { FEWEST_LISTED = 12, LISTED_PAST_CORE = 3, MOST_MIN_POINTS = 128 };
 
 typedef struct {
-    np_item least;           /* of the listed edges that leave it */
-    np_item unseen;          /* every edge that is not listed ranks after this */
-    uint32_t short_of_edges; /* how many of its points must list more */
+    np_edge least;           /* of the known edges that leave it */
+    uint32_t short_of_edges; /* how many of its points are */
+    atomic_bool lock;
 } component;
 
 typedef struct {
     np_dense_search search;
     np_call *call;
-    size_t count, edge_count;
+    size_t count, edge_count, min_points;
     nearpair_neighbors lists;
+    double *cores;
+    _Atomic uint64_t *limits; /* by point: the bits of the greatest weight that is of use */
     np_parent *parents;
     uint32_t *labels, *members;
     component *components; /* by label */
-    np_item *edges;
+    np_edge *edges;
 } tree_job;
 
-/* NP_NO_ITEM for an empty place. */
-static np_item listed_edge(const tree_job *job, uint32_t point, size_t rank) {
-    size_t place = point * job->lists.k + rank;
-    int64_t partner = job->lists.index[place];
-    return partner < 0 ? NP_NO_ITEM
-                       : (np_item){np_bits(job->lists.distance[place]),
-                                   np_pack_pair(point, (uint32_t)partner, false)};
+static np_edge edge_between(const tree_job *job, uint32_t a, uint32_t b, double length) {
+    return np_edge_of(np_max(job->cores[a], job->cores[b]), length, np_pack_pair(a, b, false));
 }
 
-static void lower(np_item *least, np_item item) {
-    *least = np_item_less(item, *least) ? item : *least;
+static void offer_edge(component *to, np_edge edge) {
+    to->least = np_edge_less(edge, to->least) ? edge : to->least;
+}
+
+/* An edge that the point has not listed ranks after its last would, but for that end's core. */
+static bool is_short_of_edges(const tree_job *job, size_t point) {
+    size_t last = (point + 1) * job->lists.k - 1;
+    uint64_t pair = np_pack_pair((uint32_t)point, (uint32_t)job->lists.index[last], false);
+    return job->lists.index[last] >= 0 &&
+           np_edge_less(np_edge_of(job->cores[point], job->lists.distance[last], pair),
+                        job->components[job->labels[point]].least);
 }
 
 static bool review_components(const tree_job *job) {
     for (NP_EACH(point, job->count, job->call)) {
         job->labels[point] = np_find_root(job->parents, (uint32_t)point);
-        job->components[point] = (component){NP_NO_ITEM, NP_NO_ITEM, 0};
+        job->components[point] = (component){.least = NP_NO_EDGE};
     }
     for (NP_EACH(point, job->count, job->call)) {
-        component *own = &job->components[job->labels[point]];
         const int64_t *partners = job->lists.index + point * job->lists.k;
-        size_t rank = 0;
-        while (rank < job->lists.k && partners[rank] >= 0 &&
-               job->labels[partners[rank]] == job->labels[point])
-            rank++;
-        if (rank < job->lists.k)
-            lower(&own->least, listed_edge(job, (uint32_t)point, rank));
-        else
-            lower(&own->unseen, listed_edge(job, (uint32_t)point, rank - 1));
+        const double *lengths = job->lists.distance + point * job->lists.k;
+        for (size_t rank = 0; rank < job->lists.k && partners[rank] >= 0; rank++)
+            if (job->labels[partners[rank]] != job->labels[point])
+                offer_edge(
+                    &job->components[job->labels[point]],
+                    edge_between(job, (uint32_t)point, (uint32_t)partners[rank], lengths[rank]));
     }
+    for (NP_EACH(point, job->count, job->call))
+        job->components[job->labels[point]].short_of_edges += is_short_of_edges(job, point);
     return np_ok(job->call);
 }
 
 static void add_certain_edges(tree_job *job) {
     for (NP_EACH(label, job->count, job->call)) {
-        np_item edge = job->components[label].least;
-        if (!np_item_less(edge, job->components[label].unseen))
+        if (job->labels[label] != label || job->components[label].short_of_edges > 0)
             continue;
-        uint32_t i = np_packed_i(edge.tie), j = np_packed_j(edge.tie);
+        np_edge edge = job->components[label].least;
+        uint32_t i = np_packed_i(edge.pair.tie), j = np_packed_j(edge.pair.tie);
         if (np_find_root(job->parents, i) != np_find_root(job->parents, j)) {
             np_unite(job->parents, i, j);
             job->edges[job->edge_count++] = edge;
@@ -76,31 +84,65 @@ static void add_certain_edges(tree_job *job) {
     }
 }
 
-static bool is_short_of_edges(const tree_job *job, size_t point) {
-    return np_item_less(listed_edge(job, (uint32_t)point, job->lists.k - 1),
-                        job->components[job->labels[point]].least);
-}
-
-/* The component that would cost most is left out: the others will reach it. */
-static bool list_more_edges(tree_job *job) {
-    size_t costliest = 0, count = 0;
-    for (NP_EACH(point, job->count, job->call)) {
-        component *own = &job->components[job->labels[point]];
-        own->short_of_edges += is_short_of_edges(job, point);
-        if (own->short_of_edges > job->components[costliest].short_of_edges)
-            costliest = job->labels[point];
-    }
+/* A walk from the points that are short of edges to the other components. The component that would
+ * cost most is left out: the others will reach it. */
+static np_dense_goal goal_of_short_points(const tree_job *job) {
+    np_dense_goal goal = {.members = job->members, .labels = job->labels};
+    size_t costliest = 0;
+    for (NP_EACH(label, job->count, job->call))
+        if (job->components[label].short_of_edges > job->components[costliest].short_of_edges)
+            costliest = label;
     for (NP_EACH(point, job->count, job->call))
         if (job->labels[point] != costliest && is_short_of_edges(job, point))
-            job->members[count++] = (uint32_t)point;
+            job->members[goal.member_count++] = (uint32_t)point;
+    return goal;
+}
+
+static void weigh_hits(void *context, np_dense_hit *hits, size_t count,
+                       const np_dense_worker *worker) {
+    const tree_job *job = context;
+    for (np_dense_hit *hit = hits; hit < hits + count; hit++) {
+        if (edge_between(job, hit->i, hit->j, hit->distance.low).weight > job->limits[hit->i])
+            continue;
+        np_dense_measure(worker, hit, 1);
+        component *own = &job->components[job->labels[hit->i]];
+        np_lock(&own->lock);
+        offer_edge(own, edge_between(job, hit->i, hit->j, hit->distance.low));
+        np_atomic_min(&job->limits[hit->i], own->least.weight);
+        np_unlock(&own->lock);
+    }
+}
+
+static bool weigh_all_edges(tree_job *job, np_dense_goal goal) {
+    for (NP_EACH(at, goal.member_count, job->call)) {
+        component *own = &job->components[job->labels[goal.members[at]]];
+        atomic_init(&job->limits[goal.members[at]], own->least.weight);
+        own->short_of_edges = 0;
+    }
+    goal.limits = job->limits;
+    goal.limit_step = 1;
+    goal.visit = weigh_hits;
+    goal.context = job;
+    np_dense_walk walk;
+    return np_ok(job->call) && np_dense_walk_init(&walk, &job->search, goal) &&
+           np_dense_walk_run(&walk, 0, walk.task_count);
+}
+
+/* Makes the least edges of all components but one certain. */
+static bool find_more_edges(tree_job *job) {
     np_dense_drop_projection(&job->search); /* it was chosen for much shorter edges */
     void *mark = np_allocate(job->call, 1, 1);
-    np_dense_goal goal = {.members = job->members, .labels = job->labels, .member_count = count};
-    if (!mark ||
-        (count > 0 && !np_dense_nearest(&job->search, job->lists.k, INFINITY, goal, &job->lists)))
+    np_dense_goal goal = goal_of_short_points(job);
+    if (!np_ok(job->call) ||
+        (goal.member_count > 0 &&
+         !(np_dense_nearest(&job->search, job->lists.k, INFINITY, goal, &job->lists) &&
+           review_components(job))))
+        return false;
+    goal = goal_of_short_points(job);
+    if (goal.member_count > 0 && !weigh_all_edges(job, goal))
         return false;
     np_free_after(job->call, mark);
-    return true;
+    return np_ok(job->call);
 }
 
 static bool find_edges(tree_job *job) {
@@ -109,10 +151,13 @@ static bool find_edges(tree_job *job) {
     if (!np_dense_project(&job->search, NAN) ||
         !np_dense_nearest(&job->search, job->lists.k, INFINITY, (np_dense_goal){0}, &job->lists))
         return false;
+    for (NP_EACH(point, job->count, job->call))
+        job->cores[point] = job->min_points > 1
+                                ? job->lists.distance[point * job->lists.k + job->min_points - 2]
+                                : 0;
     for (bool stalled = false; job->edge_count + 1 < job->count;) {
         size_t before = job->count - job->edge_count;
-        if (!review_components(job) ||
-            (stalled && !(list_more_edges(job) && review_components(job))))
+        if (!review_components(job) || (stalled && !find_more_edges(job)))
             return false;
         add_certain_edges(job);
         stalled = 8 * (job->count - job->edge_count) > 7 * before;
@@ -120,22 +165,27 @@ static bool find_edges(tree_job *job) {
     return np_ok(job->call);
 }
 
-bool np_dense_spanning_tree(np_problem *problem, nearpair_pairs *result) {
+bool np_dense_spanning_tree(np_problem *problem, size_t min_points, nearpair_pairs *result) {
     np_call *call = &problem->call;
+    size_t listed = np_max_size(FEWEST_LISTED, min_points - 1 + LISTED_PAST_CORE);
     tree_job job;
-    if (!np_dense_begin(problem, &(np_need){&(const double){INFINITY}, 0, LISTED, true},
+    if (min_points > MOST_MIN_POINTS ||
+        !np_dense_begin(problem, &(np_need){&(const double){INFINITY}, 0, (double)listed, true},
                         &job.search))
         return false;
     size_t count = job.count = job.search.counts[0];
     job.call = call;
     job.edge_count = 0;
+    job.min_points = min_points;
+    job.cores = np_allocate(call, count, sizeof *job.cores);
+    job.limits = np_allocate(call, count, sizeof *job.limits);
     job.parents = np_allocate(call, count, sizeof *job.parents);
     job.labels = np_allocate(call, count, sizeof *job.labels);
     job.members = np_allocate(call, count, sizeof *job.members);
     job.components = np_allocate(call, count, sizeof *job.components);
     job.edges = np_allocate(call, count, sizeof *job.edges);
-    if (np_neighbors_allocate(call, count, np_min_size(LISTED, count - 1), &job.lists) &&
+    if (np_neighbors_allocate(call, count, np_min_size(listed, count - 1), &job.lists) &&
         find_edges(&job))
-        np_pairs_from_items(call, job.edges, count - 1, false, NEARPAIR_BY_DISTANCE, result);
+        np_pairs_from_edges(call, job.edges, count - 1, result);
     return true;
 }
