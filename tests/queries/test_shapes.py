@@ -1,4 +1,4 @@
-"""Shapes that defeat other programs: the right answers, for a bounded count of distances."""
+"""Shapes that defeat other programs: the right answers, for bounded counts of distances and nodes."""
 
 import contextlib
 import itertools
@@ -25,10 +25,10 @@ def test_answers(make):
 
 
 class Meter:
-    """Runs queries, and fails one that computes more distances than it is allowed."""
+    """Runs queries, and fails one that computes more distances or visits more nodes than allowed."""
 
-    def __init__(self, points, allowed=None, **options):
-        self.points, self.options = points, options
+    def __init__(self, points, allowed=None, nodes=None, **options):
+        self.points, self.nodes, self.options = points, nodes, options
         # Room for a few dozen leaves a point. Comparing all pairs would be 20 times as much.
         self.allowed = allowed or 100 * len(points) * math.log2(len(points))
 
@@ -36,7 +36,11 @@ class Meter:
         stats = nearpair.Stats()
         result = query(self.points, *arguments, stats=stats, **self.options)
         assert stats.phases, f"{query.__name__} did not fill in the stats"
-        assert stats.distances <= (allowed or self.allowed), query.__name__
+        allowed = allowed or self.allowed
+        assert stats.distances <= allowed, query.__name__
+        # By default about 5 for each point. A walk can be quadratic and yet compute no distance.
+        searches = 3 if query is nearpair.match else 1
+        assert stats.nodes <= (self.nodes or searches * allowed / 300), query.__name__
         return result
 
 
@@ -74,9 +78,10 @@ def refuse_the_list(points, radius, **options):
     ],
 )
 def test_the_meter_sees_the_work_of_each_query(query, arguments):
-    """A query that counted no distances would pass every other test here."""
-    with pytest.raises(AssertionError, match=rf"^{query.__name__}\n"):
-        Meter(shapes.uniform(2000), allowed=1000)(query, *arguments)
+    """A query that counted no distances or no nodes would pass every other test here."""
+    for limits in {"allowed": 1000, "nodes": math.inf}, {"allowed": math.inf, "nodes": 20}:
+        with pytest.raises(AssertionError, match=rf"^{query.__name__}\n"):
+            Meter(shapes.uniform(2000), **limits)(query, *arguments)
 
 
 def check_work(points, **options):
@@ -169,6 +174,7 @@ def test_one_point_at_a_time(make, metric):
     found = index.nearest(queries, 5, stats=stats)
     assert stats.path == "points"
     assert stats.distances <= 100 * len(queries) * math.log2(len(points))
+    assert len(queries) <= stats.nodes <= 4 * len(queries) * math.log2(len(points))
     due = nearpair.nearest_neighbors(queries[::12], 5, other=index, algorithm="brute")
     assert np.array_equal(found.index[::12], due.index)
 
@@ -176,7 +182,7 @@ def test_one_point_at_a_time(make, metric):
 def test_a_few_points_meet_little_of_an_index():
     rng = np.random.default_rng(5)
     index, few = nearpair.Index(rng.random((COUNT, 3))), rng.random((30, 3))
-    meter = Meter(few, allowed=30 * 500, other=index)
+    meter = Meter(few, allowed=30 * 500, nodes=30 * 40, other=index)
     assert meter(nearpair.count_pairs, 0.03) == len(meter(nearpair.pairs_within, 0.03)) > 0
     assert meter(nearpair.closest_pair).distance == index.nearest(few).distance.min()
 
@@ -187,11 +193,11 @@ def test_few_queries_among_masses_of_ties():
 
     turns = np.linspace(0, 2 * np.pi, COUNT)
     ring = np.column_stack([np.cos(turns), np.sin(turns)])
-    at_the_centre = Meter(few * 0, allowed=4 * COUNT, other=ring)
+    at_the_centre = Meter(few * 0, allowed=4 * COUNT, nodes=COUNT / 2, other=ring)
     assert len(np.unique(at_the_centre(nearpair.nearest_neighbors).index)) == 1
 
     falling = np.column_stack([np.zeros(COUNT), np.linspace(1, 0, COUNT)])
-    beside = Meter(few + np.array([5, 0]), allowed, other=falling, metric="chebyshev")
+    beside = Meter(few + np.array([5, 0]), allowed, 60 * len(few), other=falling, metric="chebyshev")
     assert (beside(nearpair.nearest_neighbors, 2).index == [0, 1]).all()
 
     for metric in "euclidean", "earth":
@@ -200,3 +206,4 @@ def test_few_queries_among_masses_of_ties():
         stats = nearpair.Stats()
         assert len(index.within(few, radii, stats=stats)) == 0
         assert stats.distances <= allowed
+        assert stats.nodes <= 60 * len(few)
