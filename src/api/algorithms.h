@@ -9,7 +9,7 @@
 typedef struct np_methods {
     const char *name;
     bool sorts_within; /* its lists within a radius come sorted as asked */
-    bool (*closest_pair)(np_problem *, nearpair_pair *);
+    bool (*closest_pair)(np_problem *, nearpair_pair *); /* which it writes only on success */
     bool (*closest_pairs)(np_problem *, uint64_t k, nearpair_sort, nearpair_pairs *);
     bool (*farthest_pairs)(np_problem *, uint64_t k, nearpair_pairs *);
     bool (*within)(np_problem *, double radius, nearpair_sort, nearpair_pairs *);

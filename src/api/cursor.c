@@ -2,13 +2,20 @@
 #include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/entry.h"
+#include "api/sets/methods.h"
 #include "base/memory.h"
 #include "base/results.h"
+#include "input/labels.h"
 
 struct nearpair_cursor {
     np_problem problem;
     void *stream; /* NULL if there are no pairs */
 };
+
+/* Without labels, few points are streamed as many are. */
+static const np_methods *stream_methods(const np_problem *problem) {
+    return np_has_labels(problem) ? &np_methods_by_set : np_chosen_methods(problem);
+}
 
 /* A cursor holds a call, so its own memory comes from a brief call before that one. */
 static nearpair_status allocate_cursor(const nearpair_options *options, nearpair_cursor **cursor,
@@ -34,7 +41,7 @@ nearpair_status nearpair_cursor_open_within(const nearpair_points *points,
     if (np_problem_begin(problem, points, other, options) && np_check_radius(problem, radius) &&
         NP_CHECK_ALGORITHM(problem, open_stream, "streaming the pairs within a radius") &&
         np_has_pairs(problem))
-        (*cursor)->stream = np_methods_of(problem)->open_stream(problem, radius);
+        (*cursor)->stream = stream_methods(problem)->open_stream(problem, radius);
     status = np_call_pause(&problem->call, error);
     if (status != NEARPAIR_OK) {
         nearpair_cursor_close(*cursor);
@@ -56,7 +63,7 @@ nearpair_status nearpair_cursor_next(nearpair_cursor *cursor, nearpair_pairs *ch
     nearpair_pairs pairs = {0};
     np_call_resume(call);
     if (np_check_result(&cursor->problem, chunk) && np_keep_going(call) && cursor->stream)
-        np_methods_of(&cursor->problem)->next_chunk(cursor->stream, &pairs);
+        stream_methods(&cursor->problem)->next_chunk(cursor->stream, &pairs);
     np_pairs_hand_over(call, &pairs, chunk);
     return np_call_pause(call, error);
 }

@@ -50,13 +50,11 @@ nearpair_status nearpair_closest_pair(const nearpair_points *points, const nearp
                                       const nearpair_options *options, nearpair_pair *result,
                                       nearpair_error *error) {
     np_problem problem;
-    nearpair_pair pair;
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
         np_check_no_labels(&problem, "the closest pair",
                            "ask for the closest pairs with k = 1, which gives each set's") &&
-        check_closest(&problem, 1) && np_check_has_pairs(&problem, "a closest pair") &&
-        np_methods_of(&problem)->closest_pair(&problem, &pair))
-        *result = pair;
+        check_closest(&problem, 1) && np_check_has_pairs(&problem, "a closest pair"))
+        np_methods_of(&problem)->closest_pair(&problem, result);
     return np_call_end(&problem.call, error);
 }
 

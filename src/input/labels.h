@@ -28,15 +28,6 @@ bool np_check_labels(np_problem *problem);
 /* For a problem that has labels. Fails the call if the cells are not one for each set. */
 bool np_split_by_label(np_problem *problem, np_labelled_sets *sets);
 
-/* A problem without labels as one set. It borrows `starts`. */
-static inline np_labelled_sets np_as_one_set(const np_problem *problem, uint32_t starts[2][2]) {
-    for (size_t side = 0; side < 2; side++) {
-        starts[side][0] = 0;
-        starts[side][1] = (uint32_t)problem->sets[side].count;
-    }
-    return (np_labelled_sets){1, {starts[0], starts[1]}, {NULL, NULL}};
-}
-
 static inline size_t np_size_of_side(const np_labelled_sets *sets, size_t set, size_t side) {
     return sets->starts[side][set + 1] - sets->starts[side][set];
 }

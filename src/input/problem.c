@@ -20,11 +20,15 @@ bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *
         return np_fail(call, NEARPAIR_INVALID_POINTS,
                        "%zu points are over the limit of %u in a set", given->count,
                        NEARPAIR_MAX_POINTS);
-    *set = *given;
-    if (!set->axis_stride)
-        set->axis_stride = (ptrdiff_t)np_type_size(set->type);
-    if (!set->point_stride)
-        set->point_stride = (ptrdiff_t)(set->dimension * np_type_size(set->type));
+    size_t size = np_type_size(given->type);
+    *set = (nearpair_points){
+        .data = given->data,
+        .count = given->count,
+        .dimension = given->dimension,
+        .point_stride =
+            given->point_stride ? given->point_stride : (ptrdiff_t)(given->dimension * size),
+        .axis_stride = given->axis_stride ? given->axis_stride : (ptrdiff_t)size,
+        .type = given->type};
     return true;
 }
 

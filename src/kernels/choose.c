@@ -1,6 +1,7 @@
 /* Chooses the instruction set at run time. */
 #include "kernels/kernels.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -10,7 +11,7 @@ extern const np_kernels np_kernels_portable, np_kernels_avx2, np_kernels_avx512,
 static const struct {
     const char *name;
     int bits;
-} caps[] = {{"portable", 0}, {"neon", 128}, {"avx2", 256}, {"avx512", 512}, {"", 512}};
+} caps[] = {{"portable", 0}, {"neon", 128}, {"avx2", 256}, {"avx512", 512}};
 
 /* The compiler's test asks the OS too, which must save the wide registers. */
 static const np_kernels *best_up_to(int bits) {
@@ -34,22 +35,38 @@ static const np_kernels *best_up_to(int bits) {
 }
 
 static const np_kernels *best_allowed(const char *cap) {
+    if (!cap || !*cap)
+        return best_up_to(INT_MAX);
     for (size_t entry = 0; entry < sizeof caps / sizeof *caps; entry++)
-        if (strcasecmp(cap ? cap : "", caps[entry].name) == 0)
+        if (strcasecmp(cap, caps[entry].name) == 0)
             return best_up_to(caps[entry].bits);
     return NULL;
 }
 
+static const np_kernels *_Atomic last_chosen;
+
+static const np_kernels *choose(const char *cap) {
+    const np_kernels *kernels = best_allowed(cap);
+    if (kernels != last_chosen) /* so that threads only share the line */
+        last_chosen = kernels;
+    return kernels;
+}
+
 const np_kernels *np_choose_kernels(np_call *call) {
     const char *cap = getenv("NEARPAIR_SIMD");
-    const np_kernels *kernels = best_allowed(cap);
+    const np_kernels *kernels = choose(cap);
     if (!kernels)
         np_fail(call, NEARPAIR_INVALID_ARGUMENT,
                 "NEARPAIR_SIMD is '%.40s'; it must be portable, avx2, avx512 or neon", cap);
     return kernels;
 }
 
+const np_kernels *np_recall_kernels(np_call *call) {
+    const np_kernels *kernels = last_chosen;
+    return kernels ? kernels : np_choose_kernels(call);
+}
+
 const char *nearpair_simd(void) {
-    const np_kernels *kernels = best_allowed(getenv("NEARPAIR_SIMD"));
+    const np_kernels *kernels = choose(getenv("NEARPAIR_SIMD"));
     return (kernels ? kernels : &np_kernels_portable)->name;
 }

@@ -33,4 +33,8 @@ typedef struct np_kernels {
  * names no instruction set. */
 const np_kernels *np_choose_kernels(np_call *call);
 
+/* The table that was last chosen in this process, or else np_choose_kernels. It is for work so
+ * brief that reading the environment would be much of it. */
+const np_kernels *np_recall_kernels(np_call *call);
+
 #endif

@@ -1,5 +1,9 @@
 """`by=` gives what the definitions give for each set alone."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -204,3 +208,19 @@ def test_few_points_take_the_plain_loops():
         found = nearpair.closest_pair(points[:count], stats=stats)
         assert [found] == BruteForce(points[:count]).closest(1)
         assert stats.path == path
+
+
+@pytest.mark.parametrize("by", [None, [0, 0, 0]])
+def test_few_points_heed_the_cap_on_instruction_sets(by):
+    """They recall the last choice, so a cap that is not valid must never be remembered."""
+    script = f"""
+import nearpair
+for _ in range(2):
+    try:
+        nearpair.closest_pairs([0, 1, 3], 1, by={by})
+    except ValueError as error:
+        print(error)
+"""
+    environment = {**os.environ, "NEARPAIR_SIMD": "mmx"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert printed.count("NEARPAIR_SIMD is 'mmx'") == 2

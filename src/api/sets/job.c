@@ -1,42 +1,21 @@
 /* Answers a task's sets: the tiny ones by plain loops, and each of the others in a nested call. */
 #include "api/sets/job.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 
 #include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/sets/one_set.h"
-#include "base/lock.h"
 #include "base/memory.h"
 #include "base/polling.h"
 #include "base/results.h"
+#include "queries/tiny/whole.h"
 
 typedef struct np_kept_list {
     struct np_kept_list *next;
     size_t set;
     nearpair_pairs pairs;
 } np_kept_list;
-
-/* ---- Sets at fault --------------------------------------------------------------------------- */
-
-static bool blame(np_sets_job *job, size_t set, nearpair_status status,
-                  const nearpair_error *error) {
-    np_lock(&job->failure_lock);
-    if (set < job->failed_set) {
-        job->failed_set = set;
-        job->failure = status;
-        job->error = *error;
-    }
-    np_unlock(&job->failure_lock);
-    return false;
-}
-
-/* np_report_failed_set finds the point and the cause, unless it is no longer there. */
-static bool blame_points(np_sets_job *job, size_t set) {
-    static const nearpair_error changed = {-1, 0, "the points changed during the query"};
-    return blame(job, set, NEARPAIR_INVALID_POINTS, &changed);
-}
 
 static bool blame_size(np_sets_job *job, size_t set, size_t count) {
     const np_query *query = job->query;
@@ -47,33 +26,14 @@ static bool blame_size(np_sets_job *job, size_t set, size_t count) {
     else
         snprintf(error.message, sizeof error.message,
                  "min_points is %zu, but there are only %zu points", query->min_points, count);
-    return blame(job, set, NEARPAIR_INVALID_POINTS, &error);
+    return np_blame_set(&job->fault, set, NEARPAIR_INVALID_POINTS, &error);
 }
 
 static bool end_set(np_sets_job *job, size_t set, np_one_set *one) {
     np_call *call = &one->problem.call;
     nearpair_status status = (nearpair_status)atomic_load(&call->status);
     np_one_set_end(one);
-    return status == NEARPAIR_OK || blame(job, set, status, &call->error);
-}
-
-bool np_report_failed_set(np_sets_job *job) {
-    np_problem *problem = job->problem;
-    np_call *call = &problem->call;
-    const nearpair_error *error = &job->error;
-    if (job->failed_set == SIZE_MAX || !np_ok(call) || !np_check_points(problem))
-        return np_ok(call);
-    if (!np_has_labels(problem))
-        return np_fail(call, job->failure, "%s", error->message);
-    if (error->row < 0)
-        return np_fail_in_set(problem, &job->sets, job->failed_set, job->failure, error->message);
-    /* A point that only its own set's cell finds fault with. The message begins with its row. */
-    np_rows rows = np_rows_of(&job->sets, job->failed_set, error->in_other != 0);
-    call->error.row = (int64_t)np_row(rows, (size_t)error->row);
-    call->error.in_other = error->in_other;
-    return np_fail(call, job->failure, "row %" PRId64 "%s", call->error.row,
-                   error->message + strspn(error->message, "row ") +
-                       snprintf(NULL, 0, "%" PRId64, error->row));
+    return status == NEARPAIR_OK || np_blame_set(&job->fault, set, status, &call->error);
 }
 
 /* ---- One set --------------------------------------------------------------------------------- */
@@ -87,66 +47,20 @@ typedef struct {
 } task_state;
 
 static bool has_room(task_state *state, size_t set, size_t count) {
-    return count <= state->end - state->place || blame_points(state->job, set);
-}
-
-static void write_items(const np_tiny *tiny, size_t count, const nearpair_pairs *list,
-                        size_t place) {
-    const np_rows rows = tiny->set.rows[0], others = tiny->set.rows[1];
-    for (size_t at = 0; at < count; at++) {
-        np_item item = tiny->items[at];
-        list->i[place + at] = (int64_t)np_row(rows, np_packed_i(item.tie));
-        list->j[place + at] = (int64_t)np_row(others, np_packed_j(item.tie));
-        list->distance[place + at] = np_from_bits(item.key);
-    }
-}
-
-/* For a loaded set, and a query that lists no pairs. */
-static void answer_tiny_in_place(np_tiny *tiny, np_shell_total *totals) {
-    if (tiny->query->kind == NP_QUERY_COUNT)
-        np_tiny_count(tiny, totals);
-    else if (tiny->query->kind == NP_QUERY_NEIGHBORS)
-        np_tiny_neighbors(tiny);
-    else if (tiny->query->kind == NP_QUERY_GROUPS)
-        np_tiny_groups(tiny);
-    else
-        np_tiny_thin(tiny);
+    return count <= state->end - state->place || np_blame_points(&state->job->fault, set);
 }
 
 static bool answer_tiny(task_state *state, size_t set) {
     np_tiny *tiny = &state->tiny;
     if (!np_lists_pairs(tiny->query)) {
-        answer_tiny_in_place(tiny, state->task->totals);
+        np_tiny_answer_in_place(tiny, state->task->totals);
         return true;
     }
     size_t count = np_tiny_list(tiny);
     if (!has_room(state, set, count))
         return false;
-    write_items(tiny, count, &tiny->query->pairs, state->place);
+    np_tiny_write_pairs(tiny, count, &tiny->query->pairs, state->place);
     state->place += count;
-    return true;
-}
-
-/* A set with a cell of its own can be tiny too. Returns whether it is. */
-static bool try_tiny(np_one_set *one, np_shell_total *totals) {
-    np_problem *problem = &one->problem;
-    np_query *query = &one->query;
-    np_tiny_plan plan;
-    if (!problem->call.options.cell || !np_plan_tiny_sets(problem, query, &plan) ||
-        !np_is_tiny(&plan, one->rows, problem->two_sets))
-        return false;
-    uint32_t starts[2][2];
-    np_labelled_sets whole = np_as_one_set(problem, starts);
-    np_tiny tiny;
-    np_tiny_begin(&tiny, problem, query, &plan);
-    if (!np_tiny_load(&tiny, &whole, 0))
-        return false;
-    np_count_distances(&problem->call, problem->pair_count);
-    size_t count = np_lists_pairs(query) ? np_tiny_list(&tiny) : 0;
-    if (!np_lists_pairs(query))
-        answer_tiny_in_place(&tiny, totals);
-    else if (count > 0 && np_pairs_allocate(&problem->call, count, &query->pairs))
-        write_items(&tiny, count, &query->pairs, 0);
     return true;
 }
 
@@ -168,7 +82,7 @@ static bool answer_nested(task_state *state, size_t set, np_one_set *one) {
         return false;
     if (one->problem.pair_count == 0)
         answer_without_pairs(one);
-    else if (!try_tiny(one, state->task->totals))
+    else if (!np_answer_if_tiny(&one->problem, &one->query)) /* as it may be in its own cell */
         np_run_method(&one->problem, &one->query);
     return np_ok(&one->problem.call);
 }
@@ -270,11 +184,12 @@ NP_INLINE void for_each_set(task_state *state, bool (*tiny)(task_state *, size_t
         if (np_is_tiny(&job->plan, rows, two_sets)) {
             size_t pairs = (size_t)np_pairs_of(rows, two_sets);
             distances += pairs;
-            going = (np_tiny_load(&state->tiny, &job->sets, set) || blame_points(job, set)) &&
+            going = (np_tiny_load(&state->tiny, &job->sets, set) ||
+                     np_blame_points(&job->fault, set)) &&
                     tiny(state, set) && np_pace(&problem->call, &work, (pairs + 1) * columns);
         } else {
             going =
-                set < job->failed_set && np_keep_going(&problem->call) && other(state, set, rows);
+                set < job->fault.set && np_keep_going(&problem->call) && other(state, set, rows);
         }
     }
     np_tiny_end(&state->tiny);
@@ -322,11 +237,11 @@ void np_answer_task(np_sets_job *job, np_sets_task *task) {
     start_task(&state, job, task);
     for_each_set(&state, answer_tiny, answer_other);
     if (np_lists_pairs(job->query) && state.place < state.end)
-        blame_points(job, task->end - 1);
+        np_blame_points(&job->fault, task->end - 1);
 }
 
 void np_check_task(np_sets_job *job, np_sets_task *task) {
-    for (size_t set = task->first; set < np_min_size(task->end, job->failed_set); set++) {
+    for (size_t set = task->first; set < np_min_size(task->end, job->fault.set); set++) {
         np_one_set one;
         if (np_one_set_begin(&one, job->problem, &job->sets, set, task->runs_alone))
             np_check_points(&one.problem);

@@ -1,7 +1,8 @@
-/* A query on many sets, or on the one set of a plain call with few points. */
+/* A query on many sets. */
 #ifndef NP_SETS_JOB_H
 #define NP_SETS_JOB_H
 
+#include "api/sets/fault.h"
 #include "queries/tiny/tiny.h"
 
 /* Consecutive sets, for one thread. Tasks do not depend on the number of threads. */
@@ -17,16 +18,10 @@ typedef struct np_sets_job {
     np_problem *problem;
     np_query *query;
     np_labelled_sets sets;
-    uint32_t whole_starts[2][2]; /* the sets' starts, if there are no labels */
     np_tiny_plan plan;
 
     _Atomic uint64_t listed; /* the pairs that are known of so far */
-
-    /* The first set that is at fault, so that the error does not depend on the threads. */
-    _Atomic size_t failed_set;
-    atomic_bool failure_lock;
-    nearpair_status failure;
-    nearpair_error error;
+    np_set_fault fault;
 } np_sets_job;
 
 /* The passes over a task. The first checks the sets' sizes and finds the length of its list, for
@@ -36,8 +31,5 @@ np_sets_pass np_measure_task, np_answer_task;
 
 /* A pass that only checks the sets' cells and points. */
 np_sets_pass np_check_task;
-
-/* After a pass: fails the call if a set was at fault. */
-bool np_report_failed_set(np_sets_job *job);
 
 #endif

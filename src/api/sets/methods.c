@@ -1,11 +1,19 @@
-/* Turns each method's arguments into a query, to be answered set by set. */
+/* Turns each method's arguments into a query, to be answered set by set or as one tiny set. */
 #include "api/sets/methods.h"
 
 #include "api/sets/schedule.h"
 #include "api/sets/stream.h"
+#include "queries/tiny/whole.h"
+
+static bool answer(np_problem *problem, np_query *query) {
+    if (np_has_labels(problem))
+        return np_answer_by_set(problem, query);
+    return np_answer_if_tiny(problem, query) ? np_ok(&problem->call)
+                                             : np_run_method(problem, query);
+}
 
 static bool list(np_problem *problem, np_query *query, nearpair_pairs *result) {
-    bool listed = np_answer_by_set(problem, query);
+    bool listed = answer(problem, query);
     *result = query->pairs;
     return listed;
 }
@@ -15,12 +23,11 @@ static bool closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort,
     return list(problem, &(np_query){.kind = NP_QUERY_CLOSEST, .k = k, .sort = sort}, result);
 }
 
+/* Only for few points. */
 static bool closest_pair(np_problem *problem, nearpair_pair *result) {
-    nearpair_pairs room = {1, &result->i, &result->j, &result->distance}, pairs;
-    if (!list(problem, &(np_query){.kind = NP_QUERY_CLOSEST, .k = 1, .pairs = room}, &pairs))
-        return false;
-    *result = (nearpair_pair){pairs.i[0], pairs.j[0], pairs.distance[0]};
-    return true;
+    return np_closest_pair_if_tiny(problem, result)
+               ? np_ok(&problem->call)
+               : np_chosen_methods(problem)->closest_pair(problem, result);
 }
 
 static bool farthest_pairs(np_problem *problem, uint64_t k, nearpair_pairs *result) {
@@ -56,7 +63,7 @@ static bool spanning_tree(np_problem *problem, nearpair_pairs *result) {
 static bool count(np_problem *problem, const double *radii, size_t radius_count, uint64_t *counts) {
     np_query query = {.kind = NP_QUERY_COUNT, .radii = radii, .radius_count = radius_count};
     query.counts = counts;
-    return np_answer_by_set(problem, &query);
+    return answer(problem, &query);
 }
 
 static bool count_weighted(np_problem *problem, const double *const weights[2], const double *radii,
@@ -66,13 +73,13 @@ static bool count_weighted(np_problem *problem, const double *const weights[2], 
                       .radius_count = radius_count,
                       .weights = {weights[0], weights[1]}};
     query.sums = sums;
-    return np_answer_by_set(problem, &query);
+    return answer(problem, &query);
 }
 
 static bool neighbors(np_problem *problem, double max_distance, const nearpair_neighbors *result) {
     np_query query = {
         .kind = NP_QUERY_NEIGHBORS, .k = result->k, .radius = max_distance, .neighbors = *result};
-    return np_answer_by_set(problem, &query);
+    return answer(problem, &query);
 }
 
 static bool core_groups(np_problem *problem, double radius, size_t min_points,
@@ -81,7 +88,7 @@ static bool core_groups(np_problem *problem, double radius, size_t min_points,
         .kind = NP_QUERY_GROUPS, .radius = radius, .min_points = min_points, .weights = {weights}};
     query.labels = labels;
     query.is_core = is_core;
-    return np_answer_by_set(problem, &query);
+    return answer(problem, &query);
 }
 
 static bool groups(np_problem *problem, double radius, int64_t *labels) {
@@ -91,7 +98,7 @@ static bool groups(np_problem *problem, double radius, int64_t *labels) {
 static bool thin(np_problem *problem, double radius, int64_t *labels) {
     np_query query = {.kind = NP_QUERY_THIN, .radius = radius};
     query.labels = labels;
-    return np_answer_by_set(problem, &query);
+    return answer(problem, &query);
 }
 
 /* Only for few points. */

@@ -1,11 +1,11 @@
 /* Cuts the sets into tasks, and runs each pass over them. */
 #include "api/sets/schedule.h"
 
-#include "api/algorithms.h"
 #include "base/memory.h"
 #include "base/results.h"
 #include "base/threads.h"
 #include "index/index.h"
+#include "kernels/kernels.h"
 
 enum {
     MOST_TASKS = 1024, /* but for sets that are tasks of their own */
@@ -16,7 +16,7 @@ enum {
 
 typedef struct {
     np_sets_job *job;
-    np_sets_task *tasks, only_task;
+    np_sets_task *tasks;
     size_t count, workers;
     size_t points, shared_points; /* in all tasks, and in those that do not run alone */
     np_sets_pass *pass;
@@ -24,20 +24,16 @@ typedef struct {
 
 bool np_sets_job_begin(np_sets_job *job, np_problem *problem, np_query *query) {
     np_call *call = &problem->call;
-    job->problem = problem;
-    job->query = query;
-    atomic_init(&job->failed_set, SIZE_MAX);
-    atomic_init(&job->failure_lock, false);
-    job->sets = np_as_one_set(problem, job->whole_starts);
-    job->plan = (np_tiny_plan){0};
+    *job = (np_sets_job){.problem = problem, .query = query, .fault.set = SIZE_MAX};
+    if (call->options.algorithm == NEARPAIR_AUTO) {
+        call->stats.path = "sets";
+        if (!np_choose_kernels(call)) /* which the plans then recall */
+            return false;
+    }
     if (call->options.cell_count > 1) /* each set has a space of its own, and a plan for it */
         problem->space.geometry = NP_OPEN;
     else if (!np_plan_tiny_sets(problem, query, &job->plan))
         return false;
-    if (!np_has_labels(problem))
-        return true;
-    if (call->options.algorithm == NEARPAIR_AUTO)
-        call->stats.path = "sets";
     return np_restore_points(problem) && np_split_by_label(problem, &job->sets);
 }
 
@@ -69,17 +65,17 @@ static bool needs_all_threads(const schedule *plan, size_t size, size_t dimensio
 static bool make_tasks(schedule *plan, np_sets_job *job, size_t first, size_t end) {
     np_call *call = &job->problem->call;
     size_t points = points_in(job, first, end), dimension = job->problem->space.dimension;
-    *plan = (schedule){.job = job, .tasks = &plan->only_task, .points = points, .workers = 1};
-    size_t grain = points;
-    if (points * dimension > FEWEST_VALUES_IN_TASK) {
-        size_t most = np_min_size(MOST_TASKS, MOST_TOTALS / (job->query->radius_count + 1) + 1);
-        grain = np_max_size(np_divide_up(points, most), FEWEST_VALUES_IN_TASK / dimension);
-        /* Any two tasks in a row hold more than the grain. */
-        plan->tasks = np_allocate(call, 2 * (points / grain) + 1, sizeof *plan->tasks);
-        plan->workers = np_workers(call, (double)points * (double)dimension, VALUES_PER_WORKER);
-        if (!plan->tasks)
-            return false;
-    }
+    size_t most = np_min_size(MOST_TASKS, MOST_TOTALS / (job->query->radius_count + 1) + 1);
+    size_t grain =
+        np_max_size(np_divide_up(points, most), np_divide_up(FEWEST_VALUES_IN_TASK, dimension));
+    /* Any two tasks in a row hold more than the grain. */
+    *plan = (schedule){.job = job,
+                       .tasks = np_allocate(call, 2 * (points / grain) + 1, sizeof *plan->tasks),
+                       .workers =
+                           np_workers(call, (double)points * (double)dimension, VALUES_PER_WORKER),
+                       .points = points};
+    if (!plan->tasks)
+        return false;
     while (first < end) {
         np_sets_task task = {.first = first, .end = end_of_task(job, first, end, grain)};
         size_t size = points_in(job, first, task.end);
@@ -94,7 +90,7 @@ static bool make_tasks(schedule *plan, np_sets_job *job, size_t first, size_t en
 static void run_shared_task(void *context, size_t task, size_t worker) {
     (void)worker;
     const schedule *plan = context;
-    if (!plan->tasks[task].runs_alone && plan->tasks[task].first < plan->job->failed_set)
+    if (!plan->tasks[task].runs_alone && plan->tasks[task].first < plan->job->fault.set)
         plan->pass(plan->job, &plan->tasks[task]);
 }
 
@@ -107,7 +103,7 @@ static bool run_pass(schedule *plan, np_sets_pass *pass, double from, double to)
     np_step(call, from, done);
     np_parallel(call, plan->workers, plan->count, run_shared_task, plan);
     for (np_sets_task *task = plan->tasks; task < plan->tasks + plan->count; task++) {
-        if (!task->runs_alone || task->first > job->failed_set || !np_ok(call))
+        if (!task->runs_alone || task->first > job->fault.set || !np_ok(call))
             continue;
         double share = per_point * (double)points_in(job, task->first, task->end);
         np_step(call, done, done + share);
@@ -115,7 +111,7 @@ static bool run_pass(schedule *plan, np_sets_pass *pass, double from, double to)
         np_progress(call, 1);
         done += share;
     }
-    return np_report_failed_set(job);
+    return np_report_fault(job->problem, &job->sets, &job->fault);
 }
 
 static bool allocate_list(const schedule *plan) {
@@ -124,8 +120,8 @@ static bool allocate_list(const schedule *plan) {
         task->place = length;
         length += task->length;
     }
-    nearpair_pairs *list = &plan->job->query->pairs;
-    return length == list->count || np_pairs_allocate(&plan->job->problem->call, length, list);
+    return length == 0 ||
+           np_pairs_allocate(&plan->job->problem->call, length, &plan->job->query->pairs);
 }
 
 static bool allocate_neighbors(np_problem *problem, np_query *query, bool scattered) {
@@ -154,7 +150,7 @@ static bool allocate_result(const schedule *plan) {
         return allocate_list(plan);
     if (query->kind == NP_QUERY_COUNT)
         return allocate_totals(plan);
-    return query->kind != NP_QUERY_NEIGHBORS || query->neighbors.index ||
+    return query->kind != NP_QUERY_NEIGHBORS ||
            allocate_neighbors(job->problem, query, job->sets.rows[0] != NULL);
 }
 
@@ -175,11 +171,6 @@ static void add_up_totals(const schedule *plan) {
     }
 }
 
-static void free_tasks(const schedule *plan) {
-    if (plan->tasks != &plan->only_task)
-        np_free(&plan->job->problem->call, plan->tasks);
-}
-
 bool np_answer_sets(np_sets_job *job, size_t first, size_t end, double from, double to) {
     const np_query *query = job->query;
     double middle = np_length_varies(query) ? from + (to - from) * 0.7 : from;
@@ -191,7 +182,7 @@ bool np_answer_sets(np_sets_job *job, size_t first, size_t end, double from, dou
         !allocate_result(&plan) || !run_pass(&plan, np_answer_task, middle, to))
         return false;
     add_up_totals(&plan);
-    free_tasks(&plan);
+    np_free(&job->problem->call, plan.tasks);
     return true;
 }
 
@@ -201,7 +192,7 @@ bool np_check_sets(np_sets_job *job) {
     schedule plan;
     if (!make_tasks(&plan, job, 0, job->sets.count) || !run_pass(&plan, np_check_task, 0, 0))
         return false;
-    free_tasks(&plan);
+    np_free(&job->problem->call, plan.tasks);
     return true;
 }
 
@@ -209,12 +200,6 @@ bool np_answer_by_set(np_problem *problem, np_query *query) {
     np_sets_job job;
     if (!np_sets_job_begin(&job, problem, query))
         return false;
-    if (!np_has_labels(problem)) {
-        np_rows rows[2] = {np_rows_of(&job.sets, 0, 0), np_rows_of(&job.sets, 0, 1)};
-        if (!np_is_tiny(&job.plan, rows, problem->two_sets))
-            return np_run_method(problem, query);
-        problem->call.stats.path = "tiny";
-    }
     np_phase(&problem->call, "search");
     return np_answer_sets(&job, 0, job.sets.count, 0, 1);
 }

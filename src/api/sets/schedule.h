@@ -4,11 +4,11 @@
 
 #include "api/sets/job.h"
 
-/* Finds the sets. Without labels there is one. The job must not move. */
+/* Finds the sets of a problem that has labels. */
 bool np_sets_job_begin(np_sets_job *job, np_problem *problem, np_query *query);
 
 /* Answers the query for sets `first` to end - 1, as the part of the phase from `from` to `to`.
- * Allocates its list or its neighbours, unless it has them. */
+ * Allocates its list or its neighbours. */
 bool np_answer_sets(np_sets_job *job, size_t first, size_t end, double from, double to);
 
 /* Fails the call if any point or cell is not valid. */

@@ -62,8 +62,6 @@ void *np_open_stream_of_sets(np_problem *problem, double radius) {
     if (!copy_input(problem) || !np_sets_job_begin(&stream->job, problem, &stream->query) ||
         !np_check_sets(&stream->job))
         return NULL;
-    if (!np_has_labels(problem))
-        problem->call.stats.path = "tiny";
     np_phase(&problem->call, "search");
     return stream;
 }

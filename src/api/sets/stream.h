@@ -1,4 +1,4 @@
-/* The pairs within a radius, a chunk at a time, for many sets or a tiny one. */
+/* The pairs within a radius, a chunk at a time, for many sets. */
 #ifndef NP_SETS_STREAM_H
 #define NP_SETS_STREAM_H
 

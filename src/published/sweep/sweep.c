@@ -89,8 +89,10 @@ static bool finish(const sweep_state *sweep, nearpair_pair *result) {
     np_call *call = sweep->queue.points.call;
     call->stats.table_steps = sweep->steps;
     np_count_distances(call, sweep->distances);
+    if (!np_ok(call))
+        return false;
     *result = np_pair_of(sweep->closest);
-    return np_ok(call);
+    return true;
 }
 
 /* ---- Sections 26.3 and 26.5 ------------------------------------------------------------------ */

@@ -158,3 +158,14 @@ size_t np_tiny_length(np_tiny *tiny) {
         count += np_tiny_partners(tiny, point, radius_of(tiny, point))->count;
     return count;
 }
+
+void np_tiny_write_pairs(const np_tiny *tiny, size_t count, const nearpair_pairs *list,
+                         size_t place) {
+    const np_rows rows = tiny->set.rows[0], others = tiny->set.rows[1];
+    for (size_t at = 0; at < count; at++) {
+        np_item item = tiny->items[at];
+        list->i[place + at] = (int64_t)np_row(rows, np_packed_i(item.tie));
+        list->j[place + at] = (int64_t)np_row(others, np_packed_j(item.tie));
+        list->distance[place + at] = np_from_bits(item.key);
+    }
+}

@@ -14,7 +14,7 @@ static double weight_of(const np_tiny *tiny, size_t side, size_t point) {
     return weights ? weights[np_row(tiny->set.rows[side], point)] : 1;
 }
 
-void np_tiny_count(np_tiny *tiny, np_shell_total *totals) {
+static void count_pairs(np_tiny *tiny, np_shell_total *totals) {
     const np_query *query = tiny->query;
     for (size_t point = 0; point < tiny->set.rows[0].count; point++) {
         const np_tiny_hits *hits =
@@ -34,7 +34,7 @@ void np_tiny_count(np_tiny *tiny, np_shell_total *totals) {
     }
 }
 
-void np_tiny_neighbors(np_tiny *tiny) {
+static void find_neighbors(np_tiny *tiny) {
     const np_tiny_set *set = &tiny->set;
     const nearpair_neighbors *result = &tiny->query->neighbors;
     size_t k = np_min_size(result->k, set->rows[1].count - !set->two_sets);
@@ -53,7 +53,7 @@ static const np_tiny_hits *all_within_radius(np_tiny *tiny, size_t point) {
 
 /* Groups grow in the order of their lowest core points, so the first to reach a point has the
  * lowest label. Each point is searched once. */
-void np_tiny_groups(np_tiny *tiny) {
+static void find_groups(np_tiny *tiny) {
     const np_query *query = tiny->query;
     np_rows rows = tiny->set.rows[0];
     int64_t labels[NP_TINY_POINTS];
@@ -85,7 +85,7 @@ void np_tiny_groups(np_tiny *tiny) {
     }
 }
 
-void np_tiny_thin(np_tiny *tiny) {
+static void thin(np_tiny *tiny) {
     np_rows rows = tiny->set.rows[0];
     int64_t *labels = tiny->query->labels;
     bool dropped[NP_TINY_POINTS] = {0};
@@ -100,4 +100,15 @@ void np_tiny_thin(np_tiny *tiny) {
             dropped[hits->places[hit]] = true;
         }
     }
+}
+
+void np_tiny_answer_in_place(np_tiny *tiny, np_shell_total *totals) {
+    if (tiny->query->kind == NP_QUERY_COUNT)
+        count_pairs(tiny, totals);
+    else if (tiny->query->kind == NP_QUERY_NEIGHBORS)
+        find_neighbors(tiny);
+    else if (tiny->query->kind == NP_QUERY_GROUPS)
+        find_groups(tiny);
+    else
+        thin(tiny);
 }

@@ -20,14 +20,14 @@ bool np_plan_tiny_sets(np_problem *problem, const np_query *query, np_tiny_plan 
     bool sums_exactly = query->kind == NP_QUERY_GROUPS && query->weights[0];
     if (problem->call.options.algorithm != NEARPAIR_AUTO || sums_exactly)
         return true;
-    const np_kernels *kernels = np_choose_kernels(&problem->call);
+    const np_kernels *kernels = np_recall_kernels(&problem->call);
     if (!kernels)
         return false;
     bool in_one_kernel = query->kind == NP_QUERY_NEIGHBORS ||
                          query->kind == NP_QUERY_SPANNING_TREE ||
                          (query->kind == NP_QUERY_CLOSEST && query->k == 1);
     np_tiny_keys keys = keys_for(&problem->space);
-    *plan = (np_tiny_plan){kernels->tiny, keys, NP_TINY_VALUES / problem->space.columns,
+    *plan = (np_tiny_plan){kernels->tiny, keys, problem->space.columns,
                            np_plan_tiny_pairs(keys != NP_KEYS_ONE_BY_ONE, in_one_kernel)};
     return true;
 }
@@ -68,36 +68,49 @@ static bool are_finite(const double *values, size_t count) {
     return true;
 }
 
-static bool load_side(np_tiny *tiny, const np_labelled_sets *sets, size_t set, size_t side) {
+/* Side 0 comes first, and stands for both until side 1 does. `listed_end` is the end of the array
+ * that holds listed rows: those after the set's own are fetched ahead. */
+NP_INLINE bool load_side(np_tiny *tiny, size_t side, np_rows rows, const uint32_t *listed_end) {
     const np_problem *problem = tiny->problem;
-    np_rows rows = tiny->set.rows[side];
-    size_t total = problem->sets[side].count, dimension = problem->space.dimension;
+    np_tiny_set *set = &tiny->set;
+    size_t stride = np_padded(rows.count), dimension = problem->space.dimension;
+    double *columns = tiny->values + (side ? set->strides[0] * problem->space.columns : 0);
+    NP_ASSERT(columns + stride * problem->space.columns <= tiny->values + NP_TINY_VALUES);
+    set->rows[side] = rows;
+    set->rows[1] = rows;
+    set->strides[side] = set->strides[1] = stride;
+    set->columns[side] = set->columns[1] = columns;
+    if (rows.count == 0)
+        return true;
     double buffer[NP_TINY_VALUES];
     const double *points =
-        rows.listed ? np_read_members(problem, (np_subset){side, total, sets->rows[side]},
-                                      sets->starts[side][set], rows.count, np_normalize, buffer)
+        rows.listed ? np_read_members(problem,
+                                      (np_subset){side, (size_t)(listed_end - rows.listed),
+                                                  (uint32_t *)rows.listed},
+                                      0, rows.count, np_normalize, buffer)
                     : np_read_points(problem, side, rows.first, rows.count, np_normalize, buffer);
-    if (points != buffer && rows.first + tiny->set.strides[side] > total) /* the array ends */
+    if (points != buffer && rows.first + stride > problem->sets[side].count) /* the array ends */
         points = memcpy(buffer, points, rows.count * dimension * sizeof *buffer);
-    if (tiny->plan->kernels->load(&tiny->set, side, points))
+    if (tiny->plan->kernels->load(set, side, points))
         return true;
-    tiny->set.keys = NP_KEYS_ONE_BY_ONE;
+    set->keys = NP_KEYS_ONE_BY_ONE;
     return are_finite(points, rows.count * dimension);
 }
 
 bool np_tiny_load(np_tiny *tiny, const np_labelled_sets *sets, size_t set) {
-    np_tiny_set *loaded = &tiny->set;
-    double *columns = tiny->values;
-    loaded->keys = tiny->plan->keys;
-    for (size_t side = 0; side <= loaded->two_sets; side++) {
-        np_rows rows = np_rows_of(sets, set, side);
-        loaded->rows[side] = loaded->rows[1] = rows;
-        loaded->strides[side] = loaded->strides[1] = np_padded(rows.count);
-        loaded->columns[side] = loaded->columns[1] = columns;
-        columns += np_padded(rows.count) * loaded->space->columns;
-        NP_ASSERT(columns <= tiny->values + NP_TINY_VALUES);
-        if (rows.count > 0 && !load_side(tiny, sets, set, side))
+    tiny->set.keys = tiny->plan->keys;
+    for (size_t side = 0; side <= tiny->set.two_sets; side++) {
+        const uint32_t *listed = sets->rows[side];
+        if (!load_side(tiny, side, np_rows_of(sets, set, side),
+                       listed ? listed + tiny->problem->sets[side].count : NULL))
             return false;
     }
     return true;
+}
+
+bool np_tiny_load_all(np_tiny *tiny) {
+    const nearpair_points *sets = tiny->problem->sets;
+    tiny->set.keys = tiny->plan->keys;
+    return load_side(tiny, 0, (np_rows){.count = sets[0].count}, NULL) &&
+           (!tiny->set.two_sets || load_side(tiny, 1, (np_rows){.count = sets[1].count}, NULL));
 }

@@ -9,7 +9,7 @@
 typedef struct np_tiny_plan {
     const np_tiny_kernels *kernels;
     np_tiny_keys keys; /* for ordinary coordinates */
-    size_t most_padded_points;
+    size_t columns;
     uint64_t most_pairs;
 } np_tiny_plan;
 
@@ -21,10 +21,10 @@ static inline size_t np_padded(size_t count) {
 }
 
 static inline bool np_is_tiny(const np_tiny_plan *plan, const np_rows rows[2], bool two_sets) {
+    size_t padded = np_padded(rows[0].count) + (two_sets ? np_padded(rows[1].count) : 0);
     return np_pairs_of(rows, two_sets) < plan->most_pairs &&
            np_max_size(rows[0].count, rows[1].count) <= NP_TINY_POINTS &&
-           np_padded(rows[0].count) + (two_sets ? np_padded(rows[1].count) : 0) <=
-               plan->most_padded_points;
+           padded * plan->columns <= NP_TINY_VALUES;
 }
 
 enum { NP_TINY_OWN_ITEMS = 128 };
@@ -49,6 +49,9 @@ void np_tiny_end(np_tiny *tiny);
 /* Reads a tiny set. False, with the call still good, if one of its points is not valid. */
 bool np_tiny_load(np_tiny *tiny, const np_labelled_sets *sets, size_t set);
 
+/* The same for all the points of the problem. */
+bool np_tiny_load_all(np_tiny *tiny);
+
 /* Makes room for so many items, and as many again for sorting them. The old ones are lost. */
 bool np_tiny_reserve(np_tiny *tiny, size_t count);
 
@@ -66,6 +69,10 @@ size_t np_tiny_list(np_tiny *tiny);
 /* That length, with less work. */
 size_t np_tiny_length(np_tiny *tiny);
 
+/* Copies the first `count` items into a list from `place` on, as rows of the input. */
+void np_tiny_write_pairs(const np_tiny *tiny, size_t count, const nearpair_pairs *list,
+                         size_t place);
+
 /* The pairs for which one radius is the first that reaches them. */
 typedef struct np_shell_total {
     uint64_t count;
@@ -73,12 +80,8 @@ typedef struct np_shell_total {
     double cumulative_sum; /* of other pairs, within this radius or any before it */
 } np_shell_total;
 
-/* Adds the set's pairs to a total for each radius. */
-void np_tiny_count(np_tiny *tiny, np_shell_total *totals);
-
-/* These write the set's rows of the query's result. */
-void np_tiny_neighbors(np_tiny *tiny);
-void np_tiny_groups(np_tiny *tiny);
-void np_tiny_thin(np_tiny *tiny);
+/* For a query that lists no pairs. A count adds the set's pairs to a total for each radius, and any
+ * other writes the set's rows of its result. */
+void np_tiny_answer_in_place(np_tiny *tiny, np_shell_total *totals);
 
 #endif
