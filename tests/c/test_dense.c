@@ -53,8 +53,9 @@ static void check_against_brute_force(dice *rng) {
                              {COUNT, .radius = radius},
                              {THIN, .radius = radius},
                              {MATCH, .radius = radius},
-                             {CORE_GROUPS, .k = 3, .radius = radius},
-                             {SPANNING_TREE}};
+                             {CORE_GROUPS, .k = 3, .radius = radius, .q = roll_fraction(rng)},
+                             {SPANNING_TREE},
+                             {REACHABILITY_TREE, .k = 2 + roll_below(rng, 20)}};
     for (size_t at = 0; at < LENGTH(queries); at++)
         if (applies(queries[at].kind, input))
             check_matches(input, &queries[at], NEARPAIR_BRUTE);
