@@ -4,6 +4,7 @@
 #include "index/build.h"
 
 #include "base/memory.h"
+#include "base/polling.h"
 #include "base/sort.h"
 #include "base/threads.h"
 
@@ -232,13 +233,20 @@ bool np_fill_buckets(np_build *build) {
     if (levels > 0)
         return deal_into_buckets(build, levels);
 
-    const double *rows = np_read_members(build->problem, build->subset, 0, build->subset.count,
-                                         np_normalize, build->values);
-    if (rows != build->values)
-        memcpy(build->values, rows,
-               build->subset.count * build->problem->space.dimension * sizeof *rows);
-    for (size_t point = 0; point < build->subset.count; point++)
+    size_t count = build->subset.count, dimension = build->problem->space.dimension;
+    for (size_t begin = 0, block = np_divide_up(NP_STRETCH, dimension); begin < count;
+         begin += block) {
+        if (begin > 0 && !np_keep_going(&build->problem->call))
+            return false;
+        size_t size = np_min_size(block, count - begin);
+        double *room = build->values + begin * dimension;
+        const double *rows =
+            np_read_members(build->problem, build->subset, begin, size, np_normalize, room);
+        if (rows != room)
+            memcpy(room, rows, size * dimension * sizeof *rows);
+    }
+    for (size_t point = 0; point < count; point++)
         build->indices[point] = np_member(build->subset, point);
-    build->starts[1] = (uint32_t)build->subset.count;
+    build->starts[1] = (uint32_t)count;
     return true;
 }

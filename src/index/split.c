@@ -5,6 +5,7 @@
 #include "index/build.h"
 
 #include "base/memory.h"
+#include "base/polling.h"
 #include "base/sort.h"
 
 enum {
@@ -277,8 +278,8 @@ void np_split_bucket(np_splitter *splitter, size_t bucket) {
     np_columns buffer = splitter->buffers[0];
     size_t block = np_max_size(64, 1024 / space->columns);
     unsigned found = 0;
-    for (size_t at = 0; at < count && (at % LONG >= block || np_keep_going(call_of(splitter)));
-         at += block) {
+    for (size_t at = 0, work = 0;
+         at < count && np_pace(call_of(splitter), &work, block * space->columns); at += block) {
         size_t size = np_min_size(block, count - at);
         np_embed(space, build->values + start * space->columns + at * space->dimension, size,
                  buffer.values + at, 1, buffer.stride);
