@@ -87,7 +87,7 @@ def _encode(given: Any, name: str) -> _Column:
         if hasattr(given.type, "value_type") and hasattr(given.type, "index_type"):
             given = given.cast(given.type.value_type)
         _refuse_missing(np.asarray(given.is_null()), name)
-        if "string" in str(given.type):
+        if str(given.type) in ("string", "large_string", "string_view"):
             coded = given.dictionary_encode()
             coded = coded.combine_chunks() if hasattr(coded, "chunks") else coded
             return _Column(np.asarray(coded.indices), coded.dictionary.to_pylist())

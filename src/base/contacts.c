@@ -11,6 +11,7 @@ static size_t contact_bytes(size_t dimension) {
 }
 
 bool np_afford_contacts(np_call *call, double count, size_t dimension) {
+    count = np_min(count, 1e18); /* so that an endless list is reported in numbers */
     double bytes = count * (double)contact_bytes(dimension);
     if (np_fits(call, bytes))
         return true;

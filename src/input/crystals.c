@@ -111,11 +111,7 @@ static bool wrap_side(np_problem *problem, np_crystals *crystals, size_t side) {
     uint64_t row = job.first_invalid;
     if (row == UINT64_MAX || !np_check_points(problem))
         return np_ok(call);
-    call->error.row = (int64_t)row;
-    call->error.in_other = (int)side;
-    return np_fail(call, NEARPAIR_INVALID_POINTS,
-                   "row %zu%s is too many cells away to be wrapped into the cell", (size_t)row,
-                   side ? " of the other set" : "");
+    return np_reject_far_point(call, side, (size_t)row);
 }
 
 static np_space open_space(size_t dimension) {

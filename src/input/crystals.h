@@ -28,7 +28,7 @@ static inline const np_atom *np_atoms_of(const np_crystals *crystals, size_t set
 }
 
 static inline size_t np_atom_count(const np_crystals *crystals, size_t set, size_t side) {
-    return crystals->sets.starts[side][set + 1] - crystals->sets.starts[side][set];
+    return np_size_of_side(&crystals->sets, set, side);
 }
 
 #endif

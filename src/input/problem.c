@@ -79,13 +79,24 @@ const double *np_read_points(const np_problem *problem, size_t set, size_t begin
     return buffer;
 }
 
+/* Returns the words that follow the row in a message. */
+static const char *blame_row(np_call *call, size_t set, size_t row) {
+    call->error.row = (int64_t)row;
+    call->error.in_other = (int)set;
+    return set ? " of the other set" : "";
+}
+
+bool np_reject_far_point(np_call *call, size_t set, size_t row) {
+    const char *where = blame_row(call, set, row);
+    return np_fail(call, NEARPAIR_INVALID_POINTS,
+                   "row %zu%s is too many cells away to be wrapped into the cell", row, where);
+}
+
 /* `values` is room for one point. */
 static bool reject_point(np_problem *problem, size_t set, size_t row, double *values) {
     np_call *call = &problem->call;
     const np_space *space = &problem->space;
-    const char *where = set ? " of the other set" : "";
-    call->error.row = (int64_t)row;
-    call->error.in_other = (int)set;
+    const char *where = blame_row(call, set, row);
     np_copy_points(&problem->sets[set], row, 1, values);
     for (size_t axis = 0; axis < space->dimension; axis++)
         if (!isfinite(values[axis]))
@@ -96,8 +107,7 @@ static bool reject_point(np_problem *problem, size_t set, size_t row, double *va
         return np_fail(call, NEARPAIR_INVALID_POINTS,
                        "row %zu%s is all zeros, and so has no cosine distance", row, where);
     if (space->geometry != NP_SPHERE)
-        return np_fail(call, NEARPAIR_INVALID_POINTS,
-                       "row %zu%s is too many cells away to be wrapped into the cell", row, where);
+        return np_reject_far_point(call, set, row);
     bool earth = space->latitude_axis == 0;
     return np_fail(call, NEARPAIR_INVALID_POINTS,
                    "row %zu%s has %s %.15g, outside -90 to 90; are the columns swapped? The order "

@@ -33,6 +33,9 @@ const double *np_read_points(const np_problem *problem, size_t set, size_t begin
 /* Fails the call, naming the row, at the first point that is not valid. */
 bool np_check_points(np_problem *problem);
 
+/* Fails the call, for a finite point that cannot be wrapped into its cell. */
+bool np_reject_far_point(np_call *call, size_t set, size_t row);
+
 /* Checks the points and embeds each set as packed rows of space.columns values. With one set, both
  * pointers are the same. They may point to the caller's own array. */
 bool np_load_points(np_problem *problem, const double *rows[2]);

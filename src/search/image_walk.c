@@ -91,9 +91,26 @@ static void add_leaf(np_image_walk *walk, const np_node *leaf, const np_image *i
     }
 }
 
+/* Two sites may be too far apart by less than is_near can tell, and all their pairs with them. A
+ * site's own images are left alone, since an atom's way to itself rounds differently. */
+static bool are_sites_beyond(const np_image_walk *walk, const np_node *node,
+                             const np_image *image) {
+    if (!np_is_site(node) || !np_is_site(walk->leaf))
+        return false;
+    const double *a = walk->leaf->box, *b = node->box;
+    if (a[0] == b[0] && a[1] == b[1] && a[2] == b[2])
+        return false;
+    double vector[3];
+    np_image_vector(image, &(np_atom){.point = {a[0], a[1], a[2]}},
+                    &(np_atom){.point = {b[0], b[1], b[2]}}, vector);
+    return np_vector_length(walk->crystals->norm, walk->crystals->p, vector) > walk->radius;
+}
+
 /* For a node that is near. This and the next two return false once the call has stopped. */
 static bool descend(np_image_walk *walk, const np_node *node, const offset_bounds *offsets,
                     const np_image *image) {
+    if (are_sites_beyond(walk, node, image))
+        return true;
     if (np_is_leaf(node)) {
         add_leaf(walk, node, image);
         return np_pace(walk->call, &walk->work, NP_LEAF_SIZE) && np_ok(walk->call);

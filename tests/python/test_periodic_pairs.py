@@ -161,6 +161,23 @@ def test_no_slow_inputs():
         assert stats.distances < 1000 * len(points)
 
 
+@pytest.mark.parametrize(
+    "space", [{"box": SKEWED}, {"box": 3}, {"box": [3, 0, 3], "metric": 2.5}], ids=str
+)
+def test_duplicates_just_past_the_radius_are_not_measured(space):
+    first, second = np.tile([[-1.4, 0.1, 0.2]], (500, 1)), np.tile([[1.3, 0.3, 0.1]], (400, 1))
+    distance = nearpair.closest_pair(first, other=second, **space).distance
+    assert len(periodic_pairs(first, distance, other=second, **space)) == 500 * 400
+    stats, short = nearpair.Stats(), np.nextafter(distance, 0)
+    assert len(periodic_pairs(first, short, other=second, stats=stats, **space)) == 0
+    assert stats.distances < 500
+
+
+def test_an_endless_list_is_refused_in_numbers():
+    with pytest.raises(MemoryError, match=r"listing 1e\+18 or more contacts"):
+        periodic_pairs([0.5], np.inf, 1)
+
+
 OPEN_CELLS = [
     [[3, 0, 0], [1, 3, 0], [0, 0, 0]],
     [[0, 0, 0], [3, 1, 2], [-1, 2, 2.5]],
