@@ -49,7 +49,7 @@ def read_labels(by: object, other_by: object, sizes: tuple[int, ...]) -> Labels:
     names = None
     if any(column.values is not None for column in columns):
         names, columns = _rank(columns)
-    first, *second = (np.require(column.codes, np.int64, "CA") for column in columns)
+    first, *second = (np.require(column.codes, np.int64, ("C", "A")) for column in columns)
     return Labels(first, second[0] if second else None, names)
 
 
@@ -117,7 +117,8 @@ def _encode_array(array: NDArray[Any], name: str) -> _Column:
 
 def _encode_runs(heads: list[Any], starts: NDArray[Any], count: int, name: str) -> _Column:
     codes, values = _encode_objects(heads, name)
-    return _Column(np.repeat(codes, np.diff(starts.astype(np.int64), append=count)), values)
+    bounds = np.append(starts.astype(np.int64), count)
+    return _Column(np.repeat(codes, bounds[1:] - bounds[:-1]), values)
 
 
 def _encode_objects(objects: Sequence[Any], name: str) -> _Column:
@@ -134,7 +135,7 @@ def _as_label(value: Any, codes: NDArray[Any], code: int, name: str) -> Label:
     if isinstance(value, bytes):
         return value.decode(errors="surrogateescape")
     if isinstance(value, numbers.Integral | np.bool_) and not isinstance(value, np.timedelta64):
-        return int(value)  # type: ignore[arg-type]
+        return int(value)
     is_float = isinstance(value, float | np.floating)
     if is_float and abs(float(value)) < _EXACT_INTEGERS and value % 1 == 0:
         return int(value)

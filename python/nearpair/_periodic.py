@@ -1,6 +1,6 @@
 """Every image within a radius, in a periodic space."""
 
-from typing import Unpack
+from typing import Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,7 +39,7 @@ def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but is
             f"full must be True or False, not {type(full).__name__}: a second set goes in other="
         )
     options["box"] = box
-    request = make_request(points, other, options)
+    request = make_request(points, other, cast("Options", options))
     i, j, distance, shift, vector = _run(
         _core.periodic_pairs, request, as_real(radius, "radius"), full
     )

@@ -75,7 +75,7 @@ def _find(
     cutoff are measured again by ASE's formula, from the positions as they are.
     """
     cell, positions = np.asarray(atoms.cell), atoms.positions
-    if not cell.any(axis=1)[atoms.pbc].all():  # ASE gives a missing periodic vector the length 1.
+    if not np.all(cell[atoms.pbc].any(axis=1)):  # ASE gives a missing periodic vector the length 1.
         cell = np.asarray(atoms.get_cell(complete=True))
     cell = cell * atoms.pbc[:, None]
     periodic = np.abs(positions[:, cell.any(axis=0)])
@@ -122,7 +122,7 @@ def _as_lengths(values: ArrayLike) -> NDArray[np.float64]:
 
 
 def _atomic_numbers(pair: object) -> list[Any]:
-    from ase.data import atomic_numbers  # noqa: PLC0415  # Whoever has an Atoms has ASE.
+    from ase.data import atomic_numbers  # Whoever has an Atoms has ASE.
 
     if isinstance(pair, tuple | frozenset | str) and len(pair) == 2:
         numbers = [atomic_numbers.get(element, element) for element in pair]
