@@ -26,6 +26,8 @@ if(top_level)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endif()
 
+include(cmake/Platform.cmake)
+
 # A fused multiply-add would give a pair different bits on different machines.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off)
 add_compile_definitions(_GNU_SOURCE)
@@ -40,10 +42,8 @@ if(NEARPAIR_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
 
-find_package(Threads REQUIRED)
-
-set(exact_math -fno-fast-math -fno-math-errno -fno-trapping-math)
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+set(exact_math -fno-fast-math -fno-math-errno -fno-trapping-math ${math_replacements})
+find_sources(sources src)
 add_library(nearpair_objects OBJECT ${sources})
 target_include_directories(nearpair_objects PRIVATE include src)
 target_compile_options(nearpair_objects PRIVATE ${exact_math})
@@ -54,7 +54,7 @@ foreach(library nearpair_static nearpair_shared)
   set_target_properties(${library} PROPERTIES OUTPUT_NAME nearpair)
   target_include_directories(${library} INTERFACE
       $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_link_libraries(${library} PRIVATE Threads::Threads m)
+  target_link_libraries(${library} PRIVATE ${system_libraries})
 endforeach()
 
 # The C tests and the fuzzers link nearpair_checked, in which the assertions are on. An ordinary

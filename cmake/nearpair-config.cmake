@@ -1,7 +1,9 @@
 # Read by find_package(nearpair). nearpair::nearpair is the shared library.
 
 include(CMakeFindDependencyMacro)
-find_dependency(Threads)
+if(NOT WIN32)
+  find_dependency(Threads)
+endif()
 include(${CMAKE_CURRENT_LIST_DIR}/nearpair-targets.cmake)
 
 if(NOT TARGET nearpair::nearpair)

@@ -28,7 +28,8 @@
 /* The build and the Python package read the version from this line. */
 #define NEARPAIR_VERSION "0.2.0"
 
-#if defined(__GNUC__)
+/* On Windows the DLL lists its exports apart, so one declaration serves both kinds of library. */
+#if defined(__GNUC__) && !defined(_WIN32)
 #define NEARPAIR_API __attribute__((visibility("default")))
 #else
 #define NEARPAIR_API

@@ -1,18 +1,12 @@
-/* The only file that knows pthreads.
+/* Hands each loop to the helpers.
  *
  * A query is many short loops, and a sleeping CPU can take milliseconds to wake, above all in a
  * virtual machine. So threads stay awake for a moment before they sleep, and no loop waits for a
  * helper that has not joined it. */
 #include "base/team.h"
 
-#include <pthread.h>
-#include <signal.h>
-#include <time.h>
-
 #include "base/memory.h"
 #include "base/system.h"
-
-enum { STACK_BYTES = 1 << 20, SLEEP_NANOSECONDS = 10000000 };
 
 #define SPIN_SECONDS 0.002
 
@@ -28,10 +22,10 @@ typedef struct np_team {
     atomic_size_t events;      /* how many loops and requests to end there have been */
     atomic_size_t busy;        /* helpers that may be using the loop */
     atomic_bool ending;
-    pthread_mutex_t mutex;
-    pthread_cond_t event, idle;
+    np_sleepers event, idle;
+    np_thread_body body;
     size_t size;
-    pthread_t helpers[NP_MAX_WORKERS];
+    np_thread helpers[NP_MAX_WORKERS];
 } np_team;
 
 typedef enum { BECOMES, LEAVES } change;
@@ -45,23 +39,13 @@ static bool soon(atomic_size_t *counter, change awaited, size_t value) {
     return true;
 }
 
-static void wake(np_team *team, pthread_cond_t *sleepers) {
-    pthread_mutex_lock(&team->mutex);
-    pthread_cond_broadcast(sleepers);
-    pthread_mutex_unlock(&team->mutex);
-}
-
 static size_t await_event(np_team *team, size_t seen) {
-    if (!soon(&team->events, LEAVES, seen)) {
-        pthread_mutex_lock(&team->mutex);
-        while (team->events == seen)
-            pthread_cond_wait(&team->event, &team->mutex);
-        pthread_mutex_unlock(&team->mutex);
-    }
+    if (!soon(&team->events, LEAVES, seen))
+        np_sleep_while(&team->event, &team->events, seen);
     return team->events;
 }
 
-static void *help(void *argument) {
+static void help(void *argument) {
     np_team *team = argument;
     for (size_t seen = await_event(team, 0); !team->ending; seen = await_event(team, seen)) {
         team->busy++; /* first, so that the loop outlasts its use */
@@ -70,53 +54,26 @@ static void *help(void *argument) {
         if (work && worker < work->workers)
             work->run(work->context, worker);
         if (--team->busy == 0)
-            wake(team, &team->idle);
+            np_wake(&team->idle);
     }
-    return NULL;
-}
-
-/* Helpers block signals, which belong to the program's own threads. */
-static void start_helpers(np_team *team, size_t size) {
-    pthread_attr_t attributes;
-    if (team->size >= size || pthread_attr_init(&attributes) != 0)
-        return;
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    sigset_t blocked, previous;
-    sigfillset(&blocked);
-    const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
-    for (size_t fault = 0; fault < sizeof faults / sizeof *faults; fault++)
-        sigdelset(&blocked, faults[fault]);
-    pthread_sigmask(SIG_BLOCK, &blocked, &previous);
-    while (team->size < size &&
-           pthread_create(&team->helpers[team->size], &attributes, help, team) == 0)
-        team->size++;
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    pthread_attr_destroy(&attributes);
 }
 
 /* Sleeps only briefly, since only this thread can run the callback that cancels the others. */
 static void await_helpers(np_call *call, np_team *team) {
     if (soon(&team->busy, BECOMES, 0))
         return;
-    while (team->busy > 0) {
-        struct timespec until;
-        clock_gettime(CLOCK_REALTIME, &until);
-        until.tv_nsec += SLEEP_NANOSECONDS;
-        until.tv_sec += until.tv_nsec / 1000000000;
-        until.tv_nsec %= 1000000000;
-        pthread_mutex_lock(&team->mutex);
-        if (team->busy > 0)
-            pthread_cond_timedwait(&team->idle, &team->mutex, &until);
-        pthread_mutex_unlock(&team->mutex);
+    for (size_t busy; (busy = team->busy) > 0;) {
+        np_nap_if(&team->idle, &team->busy, busy);
         np_keep_going(call);
     }
 }
 
 static np_team *team_of(np_call *call) {
-    if (!call->team && (call->team = np_allocate(call, 1, sizeof *call->team)))
-        *call->team = (np_team){.mutex = PTHREAD_MUTEX_INITIALIZER,
-                                .event = PTHREAD_COND_INITIALIZER,
-                                .idle = PTHREAD_COND_INITIALIZER};
+    if (!call->team && (call->team = np_allocate(call, 1, sizeof *call->team))) {
+        *call->team = (np_team){.body = {help, call->team}};
+        np_sleepers_open(&call->team->event);
+        np_sleepers_open(&call->team->idle);
+    }
     return call->team;
 }
 
@@ -131,8 +88,10 @@ void np_team_run(np_call *call, size_t workers, np_team_fn run, void *context) {
     team_loop work = {run, context, workers, 1};
     team->loop = &work;
     team->events++;
-    wake(team, &team->event);
-    start_helpers(team, workers - 1);
+    np_wake(&team->event);
+    if (team->size < workers - 1)
+        team->size +=
+            np_start_threads(team->helpers + team->size, workers - 1 - team->size, &team->body);
     run(context, 0);
     team->loop = NULL;
     await_helpers(call, team);
@@ -144,12 +103,11 @@ void np_team_end(np_call *call) {
         return;
     team->ending = true;
     team->events++;
-    wake(team, &team->event);
+    np_wake(&team->event);
     for (size_t helper = 0; helper < team->size; helper++)
-        pthread_join(team->helpers[helper], NULL);
-    pthread_cond_destroy(&team->event);
-    pthread_cond_destroy(&team->idle);
-    pthread_mutex_destroy(&team->mutex);
+        np_join_thread(team->helpers[helper]);
+    np_sleepers_close(&team->event);
+    np_sleepers_close(&team->idle);
     np_free(call, team);
     call->team = NULL;
 }

@@ -1,9 +1,8 @@
 /* Calls that run side by side on shared points, and calls in a child forked after threaded ones. */
 #include <pthread.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "support/jobs.h"
+#include "support/system.h"
 
 static void *run_again(void *context) {
     const job *work = context;
@@ -19,19 +18,14 @@ static void run_side_by_side(const job *work) {
     pthread_join(other, NULL);
 }
 
-static void run_in_child(const job *work) {
-    pid_t child = fork();
-    CHECK(child >= 0, "no process for the test");
-    if (child == 0)
-        _exit(rerun(work, &work->options));
-    int status = 0;
-    CHECK(waitpid(child, &status, 0) == child && status == 0, "the child's status is %d", status);
+static void run_in_child(void *work) {
+    run_again(work);
 }
 
 static void run_both_ways(const job *work) {
     run_side_by_side(work);
     if (work->asked.kind == CLOSEST_PAIRS || work->asked.kind == CURSOR)
-        run_in_child(work);
+        check_in_child(run_in_child, (void *)work);
 }
 
 int main(void) {

@@ -1,9 +1,9 @@
 /* Results that cannot fit are refused before they are built, and streams stay small. */
 #include <string.h>
-#include <sys/resource.h>
 
 #include "support/ledger.h"
 #include "support/query.h"
+#include "support/system.h"
 
 enum { POINTS = 100000, BUDGET = 64 << 20 };
 
@@ -64,10 +64,11 @@ static void check_streams(const scene *input, nearpair_options options) {
 }
 
 static void check_default_budget_follows_limit(const scene *input) {
-    struct rlimit limit = {.rlim_cur = 1 << 30, .rlim_max = 1 << 30};
-    CHECK(setrlimit(RLIMIT_AS, &limit) == 0, "the address space cannot be limited");
+    const size_t limit = 1 << 30;
+    if (!limit_memory(limit))
+        return;
     size_t budget = nearpair_default_memory_budget();
-    CHECK(budget > 0 && budget < limit.rlim_cur, "the default budget is %zu", budget);
+    CHECK(budget > 0 && budget < limit, "the default budget is %zu", budget);
     check_refusals(input, input->options);
 }
 

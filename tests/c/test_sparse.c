@@ -20,7 +20,7 @@ static const recipe plans[] = {
     {OPEN, LINE, .dimension = 3, .count = MANY, .exponent = -665, .layout = REVERSED},
     {CELL, UNIFORM, .dimension = 2, .count = MANY, .exponent = 66},
     {BOX, UNIFORM, .dimension = 2, .count = MANY, .p = 3, .layout = PADDED},
-    {OPEN, OFFSET, .dimension = 2, .count = MANY, .layout = UNALIGNED},
+    {OPEN, OFFSET, .dimension = 2, .count = MANY, .layout = MISALIGNED},
     {SKY, UNIFORM, .dimension = 2, .count = MANY},
     {OPEN, JITTERED_LATTICE, .dimension = 3, .count = MANY},
     {OPEN, ROUND, .dimension = 3, .count = MANY, .exponent = 900},

@@ -1,22 +1,13 @@
-/* When threads cannot start, the others do their work. The linker sends pthread_create here. */
-#include <errno.h>
-#include <pthread.h>
-
+/* When threads cannot start, the others do their work. */
 #include "support/jobs.h"
 #include "support/ledger.h"
-
-typedef int create_fn(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
-create_fn real_create __asm__("__real_pthread_create");
-create_fn unreliable_create __asm__("__wrap_pthread_create");
+#include "thread_start.h"
 
 static size_t attempts, refuse_every;
 
-int unreliable_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
-                      void *argument) {
+bool may_start_thread(void) {
     attempts++;
-    if (refuse_every && attempts % refuse_every == 0)
-        return EAGAIN;
-    return real_create(thread, attributes, run, argument);
+    return !refuse_every || attempts % refuse_every != 0;
 }
 
 static void refuse_threads(const job *work) {

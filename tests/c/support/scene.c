@@ -147,7 +147,7 @@ static void lay_out(scene *input, size_t set, size_t count) {
     } else if (plan->layout == PADDED) {
         axis_stride = 2 * size;
         point_stride = axes * axis_stride + 3;
-    } else if (plan->layout == UNALIGNED) {
+    } else if (plan->layout == MISALIGNED) {
         lead = 1;
     }
     ptrdiff_t last = (rows - 1) * point_stride + (axes - 1) * axis_stride;

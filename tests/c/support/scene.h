@@ -30,7 +30,7 @@ typedef enum {
     SHAPES
 } shape_kind;
 
-typedef enum { PACKED, COLUMNS, PADDED, REVERSED, UNALIGNED, LAYOUTS } layout_kind;
+typedef enum { PACKED, COLUMNS, PADDED, REVERSED, MISALIGNED, LAYOUTS } layout_kind;
 
 typedef struct {
     space_kind space;

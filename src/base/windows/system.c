@@ -1,0 +1,16 @@
+/* The clock and memory pages on Windows. */
+#include "base/system.h"
+
+#include <windows.h>
+
+double np_seconds(void) {
+    LARGE_INTEGER ticks, per_second;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&per_second);
+    return (double)ticks.QuadPart / (double)per_second.QuadPart;
+}
+
+/* Large pages need a privilege that ordinary users lack. */
+void np_prefer_huge_pages(void *memory, size_t bytes) {
+    (void)memory, (void)bytes;
+}
