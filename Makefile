@@ -20,11 +20,13 @@ sanitized = -DNEARPAIR_SANITIZE=$(1) -DCMAKE_C_FLAGS_RELEASE='$(QUICK)' -DCMAKE_
 CLANG = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++
 ASAN = address,undefined
 CHECKING_EXTRAS = test,lint
+SIDE_BY_SIDE = -n $(JOBS) --dist loadfile
 C_FILES = $(shell git ls-files '*.c' '*.h' '*.cpp')
+WINDOWS_SOURCES = $(shell git ls-files '*/windows/*.c')
 
 .PHONY: all demo package test test-c test-python test-sanitize test-sanitize-command \
-	test-threads test-neon fuzz test-packaging lint lint-c lint-python \
-	bench-setup bench bench-algorithms bench-dask clean
+	test-threads test-neon test-windows test-windows-quick check-macos fuzz test-packaging \
+	lint lint-c lint-python bench-setup bench bench-algorithms bench-dask clean
 
 all:
 	$(call compile,$(BUILD))
@@ -52,7 +54,7 @@ test-c:
 	$(call ctest,$(BUILD))
 
 test-python: all package
-	$(VENV)/bin/python -m pytest -q -rs tests -m 'not slow' $(PYTEST_ARGS)
+	$(VENV)/bin/python -m pytest -q -rs tests -m 'not slow' $(SIDE_BY_SIDE) $(PYTEST_ARGS)
 
 test-sanitize:
 	$(call ctest,$(BUILD)/sanitize,$(CLANG) $(call sanitized,$(ASAN)))
@@ -69,6 +71,42 @@ test-threads:
 
 test-neon:
 	$(call ctest,$(BUILD)/neon,-DNEARPAIR_CLI=OFF -DCMAKE_TOOLCHAIN_FILE=tests/c/aarch64.cmake)
+
+# $(call for_windows,folder,options), and then $(call under_wine,folder) COMMAND.
+for_windows = $(call configure,$(1),-DCMAKE_TOOLCHAIN_FILE=tests/c/windows.cmake \
+	-DNEARPAIR_TESTS=ON $(2)) && cmake --build $(1) --parallel $(JOBS)
+under_wine = NATIVE_COMMAND=$(NEARPAIR_COMMAND) NEARPAIR_COMMAND=$(abspath $(1))/nearpair.exe \
+	tests/wine/session $(BUILD)/wine
+WINE_CTEST = ctest --parallel $(JOBS) --output-on-failure --no-tests=error
+WINE_PYTEST = $(VENV)/bin/python -m pytest -q -rs $(SIDE_BY_SIDE) $(PYTEST_ARGS)
+
+# The converter's tests need WINDOWS_PYTHON: a python.exe that has the libraries of nearpair[formats].
+test-windows: all package
+	$(call for_windows,$(BUILD)/windows)
+	$(call under_wine,$(BUILD)/windows) env -C $(BUILD)/windows $(WINE_CTEST)
+	$(call under_wine,$(BUILD)/windows) $(WINE_PYTEST) tests/cli
+
+# Less inlining, no assertions, fewer random cases, and the tests that bear most on the system.
+QUICK_C_TESTS = small dense errors interface job_limits fma static_library shared_library
+test-windows-quick: all package
+	$(call for_windows,$(BUILD)/windows-quick,-DNEARPAIR_ASSERTIONS=OFF \
+		-DCMAKE_C_FLAGS_RELEASE='-O1 -Dalways_inline=') \
+		--target nearpair_cli $(QUICK_C_TESTS:%=test_%)
+	NEARPAIR_TEST_EFFORT=0.12 $(call under_wine,$(BUILD)/windows-quick) \
+		env -C $(BUILD)/windows-quick $(WINE_CTEST) -R '^($(subst $() ,|,$(QUICK_C_TESTS)))$$'
+	$(call under_wine,$(BUILD)/windows-quick) $(WINE_PYTEST) \
+		$(patsubst %,tests/cli/test_%.py,windows process output numbers)
+
+# Compiles and links, unoptimised. Nothing is run.
+ZIG = $(shell $(VENV)/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig
+for_macos = $(call compile,$(BUILD)/macos-$(1),-DCMAKE_TOOLCHAIN_FILE=tests/c/macos.cmake \
+	-DZIG=$(ZIG) -DCMAKE_SYSTEM_PROCESSOR=$(1) -DCMAKE_C_FLAGS_RELEASE='-O0 -g0')
+$(VENV)/has-zig: $(VENV)/ready
+	$(VENV)/bin/pip install --quiet ziglang
+	touch $@
+check-macos: $(VENV)/has-zig
+	$(call for_macos,aarch64)
+	$(call for_macos,x86_64)
 
 # Builds and installs every kind of package outside the checkout, and uses it.
 test-packaging: $(VENV)/ready
@@ -92,7 +130,11 @@ lint-c:
 	clang-format --dry-run --Werror $(C_FILES)
 	$(call configure,$(BUILD)/lint,$(CLANG) -DNEARPAIR_TESTS=ON -DNEARPAIR_FUZZ=ON \
 		-DNEARPAIR_PYTHON=ON)
-	echo $(filter-out %.h,$(C_FILES)) | xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint
+	echo $(filter-out %.h $(WINDOWS_SOURCES),$(C_FILES)) | \
+		xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint
+	printf '%s\n' $(WINDOWS_SOURCES) | xargs -I FILE -P $(JOBS) clang-tidy --quiet \
+		--checks=-performance-no-int-to-ptr FILE -- --target=x86_64-w64-mingw32 -Iinclude -Isrc \
+		-Icli -Itests/c -D_GNU_SOURCE -include tests/c/support/windows/prelude.h
 
 # One peer builds from source, in this venv, and needs NumPy there first. Of wordllama, only its
 # vectors are read.

@@ -4,10 +4,10 @@ option(NEARPAIR_CHARCONV "Convert numbers with C++17's <charconv> where there is
 include(GNUInstallDirs)
 
 # Reading is a library of its own, so that the fuzzers can link it.
-file(GLOB_RECURSE reading_sources CONFIGURE_DEPENDS base/*.c read/*.c)
+find_sources(reading_sources system base read)
 add_library(nearpair_reading STATIC ${reading_sources})
 target_include_directories(nearpair_reading PUBLIC .)
-target_link_libraries(nearpair_reading PUBLIC nearpair_static Threads::Threads m)
+target_link_libraries(nearpair_reading PUBLIC nearpair_static ${system_libraries})
 
 find_package(ZLIB QUIET)
 if(ZLIB_FOUND)
@@ -46,6 +46,9 @@ file(GLOB command_sources CONFIGURE_DEPENDS *.c query/*.c write/*.c)
 add_executable(nearpair_cli ${command_sources})
 set_target_properties(nearpair_cli PROPERTIES OUTPUT_NAME nearpair)
 target_link_libraries(nearpair_cli PRIVATE nearpair_reading)
+if(WIN32) # It starts at wmain, with as much stack as on other systems.
+  target_link_options(nearpair_cli PRIVATE -municode LINKER:--stack,8388608)
+endif()
 if(NEARPAIR_CHARCONV AND HAVE_STATIC_LIBSTDCXX AND NOT NEARPAIR_SANITIZE)
   target_link_options(nearpair_cli PRIVATE -static-libstdc++)
 endif()

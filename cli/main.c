@@ -5,10 +5,8 @@
 #include "labels.h"
 #include "quantity.h"
 #include "summary.h"
+#include "system/process.h"
 
-#include <errno.h>
-#include <locale.h>
-#include <stdio.h>
 #include <string.h>
 
 typedef struct invocation {
@@ -65,19 +63,19 @@ static bool open_outputs(invocation *self) {
     if (!output_open(&self->results_file, wish->output_path) ||
         (wish->plot_path && !output_open(&self->plot_file, wish->plot_path)))
         return false;
-    bool is_terminal = self->results_file.is_terminal;
+    bool is_shown = self->results_file.is_terminal;
     const output_format *format = wish->format;
     if (!format && wish->output_path)
         format = format_for_path(wish->output_path);
     if (!format)
-        format = is_terminal ? &table_format : &csv_format;
+        format = is_shown ? &table_format : &csv_format;
     if (format == &table_format)
-        setlocale(LC_CTYPE, "C.UTF-8"); /* for the widths of characters */
+        load_character_widths();
     self->work.results = (writer){.out = &self->results_file,
                                   .format = format,
                                   .threads = wish->reading.threads,
                                   .total = UNKNOWN_TOTAL};
-    return !is_terminal || format != &npy_format ||
+    return !is_shown || format != &npy_format ||
            fail_usage("npy is binary: write it to a file with -o, or to a pipe");
 }
 
@@ -142,18 +140,27 @@ static void run(invocation *self) {
     point_set_free(&self->sets[1]);
 }
 
+static void describe_command(const request *wish) {
+    buffer text = {0};
+    if (wish->wants_help)
+        print_help(wish->query, &text);
+    else
+        buffer_print(&text, "nearpair %s (%s)\n", nearpair_version(), nearpair_simd());
+    output out;
+    if (output_open(&out, NULL))
+        output_write(&out, buffer_span(&text));
+    output_close(&out);
+    buffer_free(&text);
+}
+
 int main(int count, char **arguments) {
     invocation self = {0};
     catch_signals();
     if (!parse_arguments(count, arguments, &self.wish))
         return exit_status();
-    if (self.wish.wants_help)
-        print_help(self.wish.query);
-    else if (self.wish.wants_version)
-        printf("nearpair %s (%s)\n", nearpair_version(), nearpair_simd());
+    if (self.wish.wants_help || self.wish.wants_version)
+        describe_command(&self.wish);
     else
         run(&self);
-    if (fflush(stdout) != 0 && errno != EPIPE)
-        report_failure(STATUS_FAILED, "standard output", 0, "cannot write it: %s", strerror(errno));
     return exit_status();
 }

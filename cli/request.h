@@ -46,6 +46,6 @@ typedef struct request {
 /* Reports any mistake as bad usage. */
 bool parse_arguments(int count, char **arguments, request *wish);
 
-void print_help(query_kind query);
+void print_help(query_kind query, buffer *text);
 
 #endif

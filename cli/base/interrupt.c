@@ -3,42 +3,34 @@
 
 #include "base/progress.h"
 #include "base/text.h"
+#include "system/child.h"
+#include "system/process.h"
 
-#include <signal.h>
 #include <stdatomic.h>
-#include <unistd.h>
-
-enum { SIGNAL_STATUS_BASE = 128 };
+#include <stdlib.h>
 
 static atomic_bool is_deferred;
 static atomic_int waiting_signal;
-static const char *_Atomic temporaries[2]; /* the results and the plot */
+static const char *_Atomic temporaries[3]; /* the results, the plot and the converter's input */
 
 static void clean_up(void) {
+    kill_child();
     for (size_t at = 0; at < COUNT_OF(temporaries); at++) {
         const char *path = temporaries[at];
         if (path)
-            unlink(path);
+            remove_file(path);
     }
     progress_clear();
 }
 
 void abandon(int status) {
     clean_up();
-    _exit(status);
+    _Exit(status);
 }
 
-/* A shell stops its loop or script only if the signal itself ended the command: an exit status of
- * 130 tells it that the command has dealt with Ctrl-C. */
 static _Noreturn void end_by_signal(int number) {
     clean_up();
-    sigset_t only;
-    sigemptyset(&only);
-    sigaddset(&only, number);
-    signal(number, SIG_DFL);
-    pthread_sigmask(SIG_UNBLOCK, &only, NULL); /* it is blocked inside its own handler */
-    raise(number);
-    _exit(SIGNAL_STATUS_BASE + number); /* a container's first process survives its own signals */
+    end_uncaught(number);
 }
 
 static void on_signal(int number) {
@@ -48,20 +40,17 @@ static void on_signal(int number) {
 }
 
 void catch_signals(void) {
-    static const int endings[] = {SIGINT, SIGTERM, SIGHUP};
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART}, inherited;
-    /* An ignored signal stays ignored: nohup and a script's background jobs rely on that. */
-    for (size_t at = 0; at < COUNT_OF(endings); at++)
-        if (sigaction(endings[at], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
-            sigaction(endings[at], &action, NULL);
-    /* A closed pipe and a file size limit are handled where the write fails. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    catch_endings(on_signal);
 }
 
 void defer_signals(bool deferred) {
-    is_deferred = deferred;
-    if (!deferred && is_interrupted())
+    bool was_deferred = atomic_exchange(&is_deferred, deferred);
+    if (!(deferred && was_deferred))
+        end_if_interrupted();
+}
+
+void end_if_interrupted(void) {
+    if (is_interrupted())
         end_by_signal(waiting_signal);
 }
 
@@ -77,10 +66,17 @@ static void replace_temporary(const char *old_path, const char *new_path) {
         }
 }
 
-void add_temporary(const char *path) {
-    replace_temporary(NULL, path);
+file_handle create_temporary(char *pattern) {
+    defer_signals(true);
+    file_handle file = create_unique(pattern);
+    if (file != NO_FILE)
+        replace_temporary(NULL, pattern);
+    defer_signals(false);
+    return file;
 }
 
 void drop_temporary(const char *path) {
     replace_temporary(path, NULL);
+    if (!is_deferred) /* a handler on another thread may still be using the path */
+        end_if_interrupted();
 }

@@ -2,9 +2,9 @@
 #ifndef CLI_INTERRUPT_H
 #define CLI_INTERRUPT_H
 
-#include <stdbool.h>
+#include "system/files.h"
 
-/* SIGINT, SIGTERM and SIGHUP still end the command, after it has deleted its unfinished files. */
+/* Ctrl-C and the like still end the command, after it has deleted its unfinished files. */
 void catch_signals(void);
 
 /* While deferred, a signal is only recorded, so that a query can cancel itself. Otherwise it ends
@@ -12,8 +12,12 @@ void catch_signals(void);
 void defer_signals(bool deferred);
 bool is_interrupted(void);
 
-/* Files to delete if the command is abandoned. `path` must last until it is dropped. */
-void add_temporary(const char *path);
+/* A handler may run on another thread. This keeps its clean-up from being taken for a failure. */
+void end_if_interrupted(void);
+
+/* As create_unique, for a file that is deleted if the command is abandoned. `pattern` becomes its
+ * path, and must last until it is dropped. */
+file_handle create_temporary(char *pattern);
 void drop_temporary(const char *path);
 
 _Noreturn void abandon(int status);

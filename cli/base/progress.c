@@ -1,11 +1,12 @@
 /* Draws and erases the progress bar. */
 #include "base/progress.h"
 
+#include "system/files.h"
+#include "system/process.h"
+
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
-#include <unistd.h>
 
 #define ERASE_LINE "\r\x1b[K"
 
@@ -16,19 +17,13 @@ static bool is_enabled;
 static atomic_bool is_drawn;
 static double start_time, next_time;
 
-double clock_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 static bool draw(const char *text) {
-    return write(STDERR_FILENO, text, strlen(text)) > 0;
+    return write_all(standard_file(STANDARD_ERROR), span_of(text)) == WRITTEN;
 }
 
 void progress_enable(bool enabled) {
     progress_clear();
-    is_enabled = enabled && isatty(STDERR_FILENO);
+    is_enabled = enabled && enable_escapes(standard_file(STANDARD_ERROR));
     start_time = clock_seconds();
     next_time = start_time + FIRST_DELAY;
 }

@@ -12,6 +12,4 @@ void progress_show(const char *phase, double fraction);
 /* Safe in a signal handler. */
 void progress_clear(void);
 
-double clock_seconds(void);
-
 #endif

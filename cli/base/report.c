@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/progress.h"
+#include "system/files.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>
@@ -22,6 +23,7 @@ int exit_status(void) {
 
 static void say(const char *label, uint64_t line, const char *format, va_list arguments) {
     buffer raw = {0}, shown = {0};
+    buffer_print(&raw, "nearpair: ");
     if (label && line > 0)
         buffer_print(&raw, "%s, line %" PRIu64 ": ", label, line);
     else if (label)
@@ -30,7 +32,8 @@ static void say(const char *label, uint64_t line, const char *format, va_list ar
     buffer_append_visible(&shown, buffer_span(&raw));
     if (chosen_level != SAY_NOTHING) {
         progress_clear();
-        fprintf(stderr, "nearpair: %s\n", buffer_string(&shown));
+        buffer_append(&shown, "\n", 1);
+        write_all(standard_file(STANDARD_ERROR), buffer_span(&shown));
     }
     buffer_free(&raw);
     buffer_free(&shown);

@@ -16,8 +16,18 @@ bool starts_with(span text, const char *prefix) {
     return text.size >= size && memcmp(text.start, prefix, size) == 0;
 }
 
+const char *find_part(span text, const char *part) {
+    for (size_t size = strlen(part); text.size >= size && text.size > 0;) {
+        const char *first = memchr(text.start, part[0], text.size - size + 1);
+        if (!first || memcmp(first, part, size) == 0)
+            return first;
+        text = span_between(first + 1, span_end(text));
+    }
+    return NULL;
+}
+
 bool contains(span text, const char *part) {
-    return text.size > 0 && memmem(text.start, text.size, part, strlen(part)) != NULL;
+    return find_part(text, part) != NULL;
 }
 
 static uint32_t folded(uint32_t character) {

@@ -63,6 +63,7 @@ span span_of(const char *string);
 bool is_one_of(char c, const char *characters);
 bool starts_with(span text, const char *prefix);
 bool contains(span text, const char *part);
+const char *find_part(span text, const char *part); /* or NULL; the part is not empty */
 
 /* These ignore the case of ASCII letters. `words` is a list with '|' between its entries. */
 bool same_text(span a, span b);

@@ -23,7 +23,7 @@ static read_options options_from(unsigned bits) {
                           .memory_budget = MEMORY_BUDGET};
 }
 
-#define read_answer(input, options, points) read_answer(input, -1, options, points)
+#define read_answer(input, options, points) read_answer(input, NO_FILE, options, points)
 
 /* Like a slow pipe: a few bytes at a time, and no size known. */
 static size_t pull_trickle(stream *self, char *into, size_t room) {

@@ -2,14 +2,11 @@
 #include "read/point_set.h"
 
 #include "base/report.h"
+#include "system/process.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
-enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 static size_t other_bytes(const point_set *points) {
     size_t weights = points->weights ? points->count * sizeof *points->weights : 0;
@@ -36,19 +33,6 @@ bool point_set_admits(const point_set *points, uint64_t total) {
                 .text,
             describe_size((double)points->memory_budget).text);
     return true;
-}
-
-/* Page faults would be the largest serial cost of reading. The advice covers whole pages at both
- * ends, so that the mapping stays in one piece that realloc can move without a copy. */
-static void prefer_huge_pages(char *memory, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
-    if (bytes >= HUGE_PAGE_BYTES)
-        madvise(memory - before, before + bytes, MADV_HUGEPAGE);
-#else
-    (void)memory;
-    (void)bytes;
-#endif
 }
 
 static bool resize(point_set *points, size_t capacity) {

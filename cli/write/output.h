@@ -3,10 +3,11 @@
 #define CLI_OUTPUT_H
 
 #include "base/buffer.h"
+#include "system/files.h"
 
 typedef struct output {
     const char *name;
-    int descriptor;
+    file_handle file;
     bool is_open, is_terminal;
     bool has_no_reader; /* a pipe was closed, which is not a failure */
     char *target;       /* the file to replace, and the one being written; or neither */

@@ -2,8 +2,9 @@
  * Widths come from the first rows, so that a stream can start at once. */
 #include "write/writer.h"
 
+#include "system/process.h"
+
 #include <string.h>
-#include <wchar.h>
 
 enum { MEASURED_ROWS = 100000, GAP = 2 };
 
@@ -13,10 +14,8 @@ static size_t larger(size_t a, size_t b) {
 
 static size_t display_width(span text) {
     size_t width = 0;
-    while (text.size > 0) {
-        int cells = wcwidth((wchar_t)take_character(&text));
-        width += cells < 0 ? 1 : (size_t)cells;
-    }
+    while (text.size > 0)
+        width += character_width(take_character(&text));
     return width;
 }
 

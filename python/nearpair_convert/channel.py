@@ -5,7 +5,7 @@ import os
 import struct
 import sys
 
-ANSWER_DESCRIPTOR = 4
+from .system import answer_descriptor
 
 ERROR, WARNING, NOTE, METRIC_WARNING, ROUNDED = b"E", b"W", b"N", b"M", b"I"
 SHEET, LAS, BYTES = b"H", b"A", b"B"
@@ -17,7 +17,7 @@ def send(tag: bytes, body: bytes | memoryview = b"") -> None:
     view = memoryview(body).cast("B")
     for rest in (memoryview(struct.pack("=cQ", tag, len(view))), view):
         while rest:
-            rest = rest[os.write(ANSWER_DESCRIPTOR, rest) :]
+            rest = rest[os.write(answer_descriptor(), rest) :]
 
 
 def encode(text: str) -> bytes:

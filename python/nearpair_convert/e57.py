@@ -8,7 +8,8 @@ import pye57
 from pye57.utils import convert_spherical_to_cartesian
 
 from . import channel
-from .source import INPUT_PATH, Source
+from .source import Source
+from .system import input_path
 from .table import Values, position_columns, send_table
 
 CARTESIAN = ["cartesianX", "cartesianY", "cartesianZ"]
@@ -43,7 +44,7 @@ def _batches(file: Any, header: Any, step: int) -> Iterator[Any]:
 
 
 def read_e57(source: Source) -> None:
-    file = pye57.E57(INPUT_PATH)
+    file = pye57.E57(input_path())
     scans = [file.get_header(at) for at in range(file.scan_count)]
     if source.layer:
         names = [scan["name"].value() if scan.node.isDefined("name") else "" for scan in scans]

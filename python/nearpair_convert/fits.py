@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from astropy.io import fits
 
-from .source import INPUT_PATH, FormatError, Source
+from .source import FormatError, Source
+from .system import input_path
 from .table import LISTS, Column, Values, column_for, send_table
 
 
@@ -26,7 +27,7 @@ def _values(rows: Any, place: int) -> Values:
 
 def read_fits(source: Source) -> None:
     # A mapping that could be written to would count against the memory budget.
-    units = fits.open(INPUT_PATH, mode="denywrite", memmap=True, character_as_bytes=True)
+    units = fits.open(input_path(), mode="denywrite", memmap=True, character_as_bytes=True)
     extensions = units[1:]
     if not any(type(unit) in (fits.BinTableHDU, fits.TableHDU) for unit in extensions):
         raise FormatError("it is FITS with no table: images are not read, or it is truncated")

@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 
 from .arrow import send_arrow_table, send_batches
 from .geometry import DEFAULT_CRS
-from .source import INPUT_PATH, Source
+from .source import Source
+from .system import input_path
 
 
 def _with_astropy_units(schema: Any) -> Any:
@@ -53,7 +54,7 @@ def _without_masked(batch: Any, names: list[str]) -> Any:
 
 def read_parquet(source: Source) -> None:
     file = pq.ParquetFile(
-        pa.OSFile(INPUT_PATH),
+        pa.OSFile(input_path()),
         buffer_size=1 << 18,
         pre_buffer=False,
         page_checksum_verification=True,
@@ -72,7 +73,7 @@ def read_parquet(source: Source) -> None:
 def read_feather(source: Source) -> None:
     with source.open() as file:
         mark = file.read(4)
-    mapped = pa.memory_map(INPUT_PATH)
+    mapped = pa.memory_map(input_path())
     if mark == b"FEA1":
         from pyarrow import feather
 

@@ -1,6 +1,5 @@
 """LAZ, through laspy and lazrs. It is sent as LAS, which the command reads itself."""
 
-import os
 import struct
 
 import laspy
@@ -17,7 +16,10 @@ def read_laz(source: Source) -> None:
     with source.open() as file:
         reader = laspy.open(file, read_evlrs=False, closefd=False)
         header = reader.header
-        start = bytearray(os.pread(file.fileno(), header.offset_to_point_data, 0))
+        place = file.tell()
+        file.seek(0)
+        start = bytearray(file.read(header.offset_to_point_data))
+        file.seek(place)
         start[AT_RECORD_FORMAT] &= ~COMPRESSED_BITS
         size = header.point_format.size
         has_evlrs = header.version.minor >= 4 and header.number_of_evlrs > 0

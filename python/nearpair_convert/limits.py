@@ -1,12 +1,10 @@
 """Keeps the libraries within the memory budget, and from acting on what a file names."""
 
-import contextlib
-import functools
 import os
-import resource
 import sys
 from typing import Any
 
+from . import system
 from .source import FormatError
 
 # For the libraries' own buffers and late imports, which no file's size decides.
@@ -15,6 +13,8 @@ ALLOWANCE = 64 << 20
 FORBIDDEN_EVENTS = {
     "os.exec",
     "os.posix_spawn",
+    "os.spawn",
+    "os.startfile",
     "os.system",
     "pickle.find_class",
     "socket.connect",
@@ -22,8 +22,6 @@ FORBIDDEN_EVENTS = {
     "subprocess.Popen",
     "urllib.Request",
 }
-
-_INHERITED_LIMIT = resource.getrlimit(resource.RLIMIT_DATA)
 
 
 def configure_libraries(threads: int) -> None:
@@ -47,24 +45,10 @@ def forbid_outside_access() -> None:
     sys.addaudithook(check)
 
 
-@functools.cache
-def _memory_before_reading() -> int | None:
-    with contextlib.suppress(OSError), open("/proc/self/status", "rb") as status:
-        for line in status:
-            if line.startswith(b"VmData:"):
-                return int(line.split()[1]) << 10
-    return None
-
-
 def limit_memory(budget: int) -> None:
     """Makes allocations fail past `budget` more than was in use at the first call."""
-    used = _memory_before_reading()
-    if used is None:
-        return
-    soft, hard = _INHERITED_LIMIT
-    most = sys.maxsize if soft == resource.RLIM_INFINITY else soft
-    resource.setrlimit(resource.RLIMIT_DATA, (min(used + ALLOWANCE + budget, most), hard))
+    system.limit_growth(ALLOWANCE + budget)
 
 
 def lift_memory_limit() -> None:
-    resource.setrlimit(resource.RLIMIT_DATA, _INHERITED_LIMIT)
+    system.limit_growth(None)

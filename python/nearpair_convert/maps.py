@@ -28,7 +28,8 @@ import pyogrio
 
 from . import channel, geometry
 from .arrow import send_arrow_table
-from .source import INPUT_DESCRIPTOR, INPUT_PATH, FormatError, Source
+from .source import FormatError, Source
+from .system import input_descriptor, input_path
 
 
 def _split_multipoints(table: Any) -> Any:
@@ -55,10 +56,10 @@ def _read(dataset: str | bytes, layer: str | None = None, **options: Any) -> Any
     return table if facts["geometry_type"].startswith("Point") else _split_multipoints(table)
 
 
-def _dataset(source: Source) -> str | bytes:
+def _dataset(source: Source, path: str | None, driver: str = "") -> str | bytes:
     """pyogrio reads "!", ";" and ".zip" in a path as instructions."""
-    path = source.path()
-    return path if path and not re.search(r"[!;\t\r\n]|\.zip$|^/vsi", path) else source.read()
+    is_plain = path and not re.search(r"[!;\t\r\n]|\.zip$|^/vsi", path)
+    return f"{driver}{path}" if is_plain else source.read()
 
 
 def _send_layer(source: Source, dataset: str | bytes, **options: Any) -> None:
@@ -75,15 +76,15 @@ def _send_layer(source: Source, dataset: str | bytes, **options: Any) -> None:
 
 
 def read_geopackage(source: Source) -> None:
-    _send_layer(source, _dataset(source), return_fids=True)
+    _send_layer(source, _dataset(source, source.path()), return_fids=True)
 
 
 def read_gpx(source: Source) -> None:
-    _send_layer(source, INPUT_PATH)
+    _send_layer(source, _dataset(source, input_path()))
 
 
 def read_geojson(source: Source) -> None:
-    with mmap.mmap(INPUT_DESCRIPTOR, 0, access=mmap.ACCESS_READ) as text:
+    with mmap.mmap(input_descriptor(), 0, access=mmap.ACCESS_READ) as text:
         if re.search(rb'"crs"\s*:\s*\{[^{}]*(\{[^{}]*)?"(href|url)"\s*:', text):
             raise FormatError(
                 "its coordinate system is a link, and nothing that a file names is fetched: name "
@@ -92,7 +93,8 @@ def read_geojson(source: Source) -> None:
         first = text.readline() if text.find(b"\n", 0, 1 << 20) >= 0 else b""
         has_more = text.read(100).strip() != b""
     is_sequence = first.startswith(b"\x1e") or (has_more and _is_json(first))
-    table = _read(f"{'GeoJSONSeq' if is_sequence else 'GeoJSON'}:{INPUT_PATH}", return_fids=True)
+    driver = "GeoJSONSeq:" if is_sequence else "GeoJSON:"
+    table = _read(_dataset(source, input_path(), driver), return_fids=True)
     # GDAL takes a feature's numeric id for its own, and puts it first.
     others = table.column_names[1:]
     table = table.remove_column(0) if "id" in others else table.set_column(0, "id", table.column(0))
@@ -112,7 +114,7 @@ def read_shapefile(source: Source) -> None:
         names = zipfile.ZipFile(source.open()).namelist()
         names = [name for name in names if name.lower().endswith(".shp") and "__MACOSX" not in name]
         member = names[source.choose_layer("shapefile", names, lambda _: True)]
-        return send_arrow_table(source, _read(f"/vsizip/{{{INPUT_PATH}}}/{member}"))
+        return send_arrow_table(source, _read(f"/vsizip/{{{input_path()}}}/{member}"))
     path = source.path()
     if not path:
         raise FormatError("a shapefile is several files: give the .shp by name, or a zip of them")

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import struct
+from pathlib import PurePath
 from typing import Any
 from urllib.parse import unquote
 
@@ -54,8 +55,11 @@ class Buffers(dict[str, bytes]):
 
     def __missing__(self, uri: str) -> bytes:
         folder = os.path.realpath(os.path.dirname(self.source.name))
-        path = os.path.realpath(os.path.join(folder, unquote(uri)))
-        is_beside = os.path.commonpath([folder, path]) == folder and os.path.isfile(path)
+        path = os.path.join(folder, unquote(uri))
+        # On Windows, even to resolve a path on another drive could reach another machine.
+        is_near = PurePath(path).drive == PurePath(folder).drive
+        path = os.path.realpath(path) if is_near else ""
+        is_beside = PurePath(path).is_relative_to(folder) and os.path.isfile(path)
         if not is_beside or not os.path.isfile(self.source.name):
             raise FormatError(
                 f'its buffer "{uri[:200]}" is not a file in its folder, and nothing else that a '

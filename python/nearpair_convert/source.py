@@ -5,11 +5,7 @@ from collections.abc import Callable
 from typing import BinaryIO, NamedTuple
 
 from . import channel
-
-INPUT_DESCRIPTOR = 3
-
-# For libraries that want a name. It has nothing in it that they could take for a URL or an option.
-INPUT_PATH = f"/dev/fd/{INPUT_DESCRIPTOR}"
+from .system import input_descriptor
 
 
 class FormatError(Exception):
@@ -26,20 +22,20 @@ class Source(NamedTuple):
     memory_budget: int
 
     def open(self) -> BinaryIO:
-        os.lseek(INPUT_DESCRIPTOR, 0, os.SEEK_SET)
-        return open(os.dup(INPUT_DESCRIPTOR), "rb")
+        os.lseek(input_descriptor(), 0, os.SEEK_SET)
+        return open(os.dup(input_descriptor()), "rb")
 
     def read(self) -> bytes:
         with self.open() as file:
             return file.read()
 
     def size(self) -> int:
-        return os.fstat(INPUT_DESCRIPTOR).st_size
+        return os.fstat(input_descriptor()).st_size
 
     def path(self) -> str | None:
         """Where it is, unless the command copied it from a pipe or decoded it."""
         is_same = os.path.isfile(self.name) and os.path.samestat(
-            os.stat(self.name), os.fstat(INPUT_DESCRIPTOR)
+            os.stat(self.name), os.fstat(input_descriptor())
         )
         return os.path.realpath(self.name) if is_same else None
 

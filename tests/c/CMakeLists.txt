@@ -57,3 +57,16 @@ foreach(test ${tests})
     set_tests_properties(${test} PROPERTIES LABELS threads)
   endif()
 endforeach()
+
+# The libraries that others link. On other systems, tests/packaging checks them once installed.
+if(WIN32)
+  set(kinds shared)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU) # only its archive hides the internal names
+    list(APPEND kinds static)
+  endif()
+  foreach(kind ${kinds})
+    add_executable(test_${kind}_library windows/test_linking.c)
+    target_link_libraries(test_${kind}_library PRIVATE nearpair::${kind})
+    add_test(NAME ${kind}_library COMMAND test_${kind}_library)
+  endforeach()
+endif()

@@ -13,15 +13,24 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-COMMAND = str(Path(os.environ.get("NEARPAIR_COMMAND", ROOT / "build" / "nearpair")).resolve())
-IS_SANITIZED = b"__asan_init" in Path(COMMAND).read_bytes()
+PROGRAM = Path(os.environ.get("NEARPAIR_COMMAND", ROOT / "build" / "nearpair")).resolve()
+IS_SANITIZED = b"__asan_init" in PROGRAM.read_bytes()
+IS_WINDOWS = PROGRAM.suffix == ".exe"
+IS_WINE = IS_WINDOWS and sys.platform != "win32"
+COMMAND = str(ROOT / "tests" / "wine" / "nearpair" if IS_WINE else PROGRAM)
 EARTH_RADIUS = 6_371_008.8
 
-# The converter uses the libraries that the tests write their files with.
-os.environ["NEARPAIR_PYTHON"] = sys.executable
+# The converter uses the libraries that the tests write their files with, except under Wine.
+PYTHON = os.environ.get("WINDOWS_PYTHON", "") if IS_WINE else sys.executable
+NO_PYTHON = "the converter needs a Python for Windows: name one in WINDOWS_PYTHON"
+os.environ.update(NEARPAIR_COMMAND=str(PROGRAM), NEARPAIR_PYTHON=PYTHON)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each run would compile them again.
 
 POINTS = np.array([[1.5, -2.25, 3.0], [4.0, 5.5, -6.75], [-7.125, 8.0, 9.5], [1200.5, 0.25, 2.0]])
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(IS_WINDOWS, reason=reason)
 
 
 class Outcome(NamedTuple):
@@ -54,6 +63,8 @@ def run(*arguments, data=b"", status=0, memory=None, **options):
     """Runs the command with `data` on standard input and `memory` MiB, and checks its status."""
     if memory and IS_SANITIZED:
         pytest.skip("the address sanitizer cannot start under a limit on address space")
+    if memory and IS_WINDOWS:
+        pytest.skip("Windows has no ulimit")
     cap = ["sh", "-c", f'ulimit -v {memory << 10} && exec "$0" "$@"'] if memory else []
     done = subprocess.run(
         [*cap, COMMAND, *map(str, arguments)],
@@ -63,6 +74,8 @@ def run(*arguments, data=b"", status=0, memory=None, **options):
         **options,
     )
     outcome = Outcome(done.returncode, done.stdout, done.stderr.decode())
+    if not PYTHON and "(python: No such file" in outcome.errors:
+        pytest.skip(NO_PYTHON)
     assert outcome.status == status, outcome.errors
     return outcome
 

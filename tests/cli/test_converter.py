@@ -18,10 +18,11 @@ import pyarrow.parquet as pq
 import pytest
 from astropy.table import Table
 
-from .command import COMMAND, POINTS, all_pairs, assert_refused, run
+from .command import COMMAND, IS_WINDOWS, POINTS, all_pairs, assert_refused, not_on_windows, run
 
 OFF = "OFF\n2 0 0\n0 0 0\n3 4 0\n"
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
+on_linux = pytest.mark.skipif(sys.platform != "linux" or IS_WINDOWS, reason="it needs Linux")
+uses_posix_programs = not_on_windows("it runs POSIX programs: see test_windows.py")
 
 
 def with_python(python):
@@ -34,6 +35,7 @@ def script(path, text):
     return path
 
 
+@uses_posix_programs
 def test_the_python_on_the_path_is_used_and_nothing_else_is_run(tmp_path):
     name = "$(touch made); -m .off"
     (tmp_path / name).write_text(OFF)
@@ -43,6 +45,7 @@ def test_the_python_on_the_path_is_used_and_nothing_else_is_run(tmp_path):
     assert not (tmp_path / "made").exists()
 
 
+@uses_posix_programs
 def test_what_to_install_is_said(tmp_path):
     bare = script(tmp_path / "bare", f'exec "{sys.executable}" -S "$@"')
     for python, part in [(bare, "trimesh"), (tmp_path / "none", "No such file")]:
@@ -52,6 +55,7 @@ def test_what_to_install_is_said(tmp_path):
         assert errors.count("\n") == 1
 
 
+@uses_posix_programs
 def test_plain_text_needs_no_converter(tmp_path):
     command = [shutil.copy(COMMAND, tmp_path), "closest", "-"]
     for data, status, part in [("0\n5\n", 0, "2 points"), (OFF, 1, "nearpair[formats]")]:
@@ -65,6 +69,7 @@ def test_plain_text_needs_no_converter(tmp_path):
 @pytest.mark.parametrize(
     ("text", "part"), [("kill -SEGV $$", "Segmentation"), ("echo '?not an answer' >&4", "no sense")]
 )
+@uses_posix_programs
 def test_a_converter_that_breaks(tmp_path, text, part):
     python = script(tmp_path / "python", text)
     assert part in run("closest", "-", data=OFF, status=1, **with_python(python)).errors

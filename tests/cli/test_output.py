@@ -10,7 +10,7 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 
-from .command import COMMAND, run, table
+from .command import COMMAND, not_on_windows, run, table
 
 LINE = "0\n4\n1\n20\n"
 PAIRS = [(0, 2, 1.0), (1, 2, 3.0), (0, 1, 4.0)]
@@ -100,6 +100,7 @@ def test_windows_names_become_utf8():
     assert "Windows-1252" in outcome.errors
 
 
+@not_on_windows("Windows has no modes, and Wine hides links: see test_windows.py")
 def test_a_file_is_replaced_only_when_complete(tmp_path):
     path, link = tmp_path / "out.csv", tmp_path / "link.csv"
     path.write_text("old")
@@ -129,6 +130,10 @@ def test_write_failures_are_errors(tmp_path):
     assert (
         "No such file" in run("mst", "-o", tmp_path / "no" / "a", "-", data=LINE, status=1).errors
     )
+
+
+@not_on_windows("Windows has no ulimit")
+def test_a_write_that_fails_midway_keeps_the_old_file(tmp_path):
     path = tmp_path / "out.csv"
     path.write_text("old")
     script = 'ulimit -f 8 && exec "$0" within -r inf - -o "$1"'

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import pty
 import shutil
 import signal
 import subprocess
@@ -10,9 +9,16 @@ import subprocess
 import numpy as np
 import pytest
 
-from .command import COMMAND, run
+from .command import COMMAND, IS_WINDOWS, not_on_windows, run
+
+pty = pytest.importorskip("pty", reason="these tests drive the command by POSIX's means")
 
 ENDINGS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
+has_signals = not_on_windows("Windows has Ctrl-C, but no other signals")
+has_raw_terminal = not_on_windows("Wine redraws a console's text: see test_windows.py")
+
+# Wine turns SIGINT into Ctrl-C, and keeps the low byte of STATUS_CONTROL_C_EXIT.
+ENDED_BY_CTRL_C = 0x3A if IS_WINDOWS else -signal.SIGINT
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +73,7 @@ def test_one_line_says_what_was_used():
     assert run("closest", "--quiet", "-", data=data).errors == ""
 
 
+@has_raw_terminal
 def test_a_terminal_gets_a_table_and_no_control_characters(terminal):
     ours, theirs = terminal
     for flags, header in [([], b"i  j  distance"), (["--format", "csv"], b"i,j,distance")]:
@@ -77,13 +84,14 @@ def test_a_terminal_gets_a_table_and_no_control_characters(terminal):
         assert b"\x1b" not in shown
 
 
+@has_raw_terminal
 def test_a_progress_bar_then_ctrl_c(line, terminal, tmp_path):
     ours, theirs = terminal
     arguments = ["closest", "--algorithm", "brute", "--threads", 1, "-o", tmp_path / "out", line]
     with started(*arguments, stderr=theirs) as process:
         assert b"[" in read_until(ours, b"%")
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == -signal.SIGINT
+        assert process.wait(30) == ENDED_BY_CTRL_C
     assert read_until(ours, b"\r\x1b[K")
     assert list(tmp_path.iterdir()) == []
 
@@ -92,19 +100,22 @@ def test_ctrl_c_while_blocked_on_a_pipe(line):
     with started("within", "-r", "1e6", line) as process:
         assert process.stdout.readline() == b"i,j,distance\n"
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == -signal.SIGINT
+        assert process.wait(30) == ENDED_BY_CTRL_C
 
 
-@pytest.mark.parametrize("number", ENDINGS)
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, *(pytest.param(other, marks=has_signals) for other in ENDINGS[1:])]
+)
 def test_a_signal_while_waiting_for_input(tmp_path, number):
     with started("closest", "-o", tmp_path / "out", "-", stdin=subprocess.PIPE) as process:
         wait_until_it_reads(process)
         process.send_signal(number)
-        assert process.wait(30) == -number
+        assert process.wait(30) == (ENDED_BY_CTRL_C if number == signal.SIGINT else -number)
     assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="bash is not installed")
+@has_signals
 def test_ctrl_c_ends_a_shells_loop():
     loop = 'for turn in 1 2; do "$0" closest -; echo went on; done'
     options = {"program": "bash", "stdin": subprocess.PIPE, "start_new_session": True}
@@ -116,6 +127,7 @@ def test_ctrl_c_ends_a_shells_loop():
 
 
 @pytest.mark.parametrize("number", ENDINGS)
+@has_signals
 def test_a_signal_that_was_ignored_at_the_start_stays_ignored(number):
     with started("closest", "-", stdin=subprocess.PIPE, ignoring=number) as process:
         wait_until_it_reads(process)

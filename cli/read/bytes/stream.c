@@ -4,42 +4,35 @@
 #include "base/progress.h"
 #include "base/report.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum { PULL_BYTES = 1 << 16 };
 
-static size_t pull_descriptor(stream *self, char *into, size_t room) {
-    ssize_t size;
-    do
-        size = read(self->descriptor, into, room);
-    while (size < 0 && errno == EINTR);
+static size_t pull_file(stream *self, char *into, size_t room) {
+    ptrdiff_t size = read_some(self->file, into, room);
     if (size < 0)
-        report_failure(STATUS_FAILED, self->name, 0, "cannot read it: %s", strerror(errno));
+        report_failure(STATUS_FAILED, self->name, 0, "cannot read it: %s", last_failure());
     return size < 0 ? 0 : (size_t)size;
 }
 
-static void close_descriptor(stream *self) {
-    close(self->descriptor);
+static void release_file(stream *self) {
+    close_file(self->file);
 }
 
 bool stream_open(stream *input, const char *path) {
     bool is_standard = strcmp(path, "-") == 0;
     *input = (stream){.name = is_standard ? "standard input" : path,
-                      .pull = pull_descriptor,
-                      .descriptor = is_standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC),
+                      .pull = pull_file,
+                      .file = is_standard ? standard_file(STANDARD_INPUT) : open_to_read(path),
                       .size = UNKNOWN_SIZE};
-    if (input->descriptor < 0)
-        return fail_in(path, 0, "cannot open it: %s", strerror(errno));
-    input->release = is_standard ? NULL : close_descriptor;
-    struct stat file;
-    if (fstat(input->descriptor, &file) == 0 && S_ISREG(file.st_mode) && file.st_size > 0)
-        input->size = (uint64_t)file.st_size;
+    if (input->file == NO_FILE)
+        return fail_in(path, 0, "cannot open it: %s", last_failure());
+    input->release = is_standard ? NULL : release_file;
+    file_facts facts = facts_of_file(input->file);
+    if (facts.is_regular && facts.size > 0)
+        input->size = facts.size;
     return true;
 }
 

@@ -4,6 +4,7 @@
 #define CLI_STREAM_H
 
 #include "base/buffer.h"
+#include "system/files.h"
 
 #define UNKNOWN_SIZE UINT64_MAX
 #define MAX_LINE_BYTES ((size_t)64 << 20)
@@ -18,7 +19,7 @@ struct stream {
     void (*release)(stream *self);
     void *state;   /* a decoder's */
     stream *below; /* what a decoder reads */
-    int descriptor;
+    file_handle file;
 
     buffer held;
     size_t taken; /* of the bytes held */

@@ -74,7 +74,8 @@ static size_t pull_bytes(stream *file, char *into, size_t room) {
     return size;
 }
 
-bool read_answer(stream *answer, int requests, const read_options *options, point_set *points) {
+bool read_answer(stream *answer, file_handle requests, const read_options *options,
+                 point_set *points) {
     answer_reader self = {answer, options, points, TAG_FAILED, 0};
     record_tag tag = next_record(&self);
     if (tag != TAG_SHEET && tag != TAG_LAS)

@@ -63,6 +63,6 @@ bool take_record(answer_reader *self, span *bytes);
 bool fail_protocol(const answer_reader *self);
 
 /* Reads an answer of columns, from its first record on. */
-bool read_columns(answer_reader *self, int requests);
+bool read_columns(answer_reader *self, file_handle requests);
 
 #endif

@@ -9,7 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct converted_table {
     answer_reader *answer;
@@ -123,7 +122,7 @@ static void list_text_columns(converted_table *self) {
 }
 
 /* If the converter has gone, the next read says why. */
-static void send_choice(const converted_table *self, int requests) {
+static void send_choice(const converted_table *self, file_handle requests) {
     buffer choice = {0};
     append_number(&choice, self->chosen.dimension);
     append_number(&choice, size_of_type(self->answer->points->type));
@@ -131,9 +130,8 @@ static void send_choice(const converted_table *self, int requests) {
     for (size_t axis = 0; axis < self->chosen.dimension; axis++)
         append_number(&choice, comes_as_text(self, axis) ? UINT64_MAX : self->chosen.axes[axis]);
     buffer_append(&choice, self->text_columns.data, self->text_columns.size);
-    ssize_t size = 0;
-    for (size_t sent = 0; requests >= 0 && sent < choice.size && size >= 0; sent += (size_t)size)
-        size = write(requests, choice.data + sent, choice.size - sent);
+    if (requests != NO_FILE)
+        write_all(requests, buffer_span(&choice));
     buffer_free(&choice);
 }
 
@@ -243,7 +241,7 @@ static bool read_frame_cell(answer_reader *answer) {
     return true;
 }
 
-static bool read_batches(converted_table *self, int requests) {
+static bool read_batches(converted_table *self, file_handle requests) {
     point_set *points = self->answer->points;
     if (!point_set_admits(points, self->rows))
         return false;
@@ -279,7 +277,7 @@ static bool choose_columns(converted_table *self) {
     return ok;
 }
 
-bool read_columns(answer_reader *answer, int requests) {
+bool read_columns(answer_reader *answer, file_handle requests) {
     converted_table self = {.answer = answer,
                             .layout = {.delimiter = ',', .decimal = answer->options->decimal},
                             .skips_invalid = answer->options->skip_invalid};

@@ -18,7 +18,8 @@ const converted_format *find_text_conversion(span start, const stream *input);
 bool read_converted(stream *input, const converted_format *format, const read_options *options,
                     point_set *points);
 
-/* Reads an answer. The choice of columns is written to `requests`, unless that is -1. */
-bool read_answer(stream *answer, int requests, const read_options *options, point_set *points);
+/* Reads an answer. The choice of columns is written to `requests`, unless that is NO_FILE. */
+bool read_answer(stream *answer, file_handle requests, const read_options *options,
+                 point_set *points);
 
 #endif

@@ -4,7 +4,6 @@
 #include "base/decimal.h"
 
 #include <inttypes.h>
-#include <time.h>
 
 /* Text is padded with NULs to its field's size. */
 static void append_text(const char *bytes, scalar_type type, buffer *text) {
@@ -21,6 +20,32 @@ static void append_text(const char *bytes, scalar_type type, buffer *text) {
     }
 }
 
+/* Takes whole periods off a count of days. The last of `most` may be a day longer than the rest. */
+static int64_t take_periods(int64_t *days, int64_t length, int64_t most) {
+    int64_t count = *days / length < most ? *days / length : most - 1;
+    *days -= count * length;
+    return count;
+}
+
+/* Not gmtime, which on Windows knows only the years 1970 to 3000. Years here start in March, so
+ * that a leap day comes last in its year, its four years and its four centuries. */
+static void append_date(int64_t days_since_1970, buffer *text) {
+    enum { FOUR_CENTURIES = 146097, CENTURY = 36524, FOUR_YEARS = 1461, TO_MARCH_2000 = 11017 };
+    static const int months[] = {31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 31, 29};
+    int64_t days = days_since_1970 - TO_MARCH_2000;
+    int64_t cycles = days / FOUR_CENTURIES - (days % FOUR_CENTURIES < 0),
+            year = 2000 + 400 * cycles;
+    days -= cycles * FOUR_CENTURIES;
+    year += 100 * take_periods(&days, CENTURY, 4);
+    year += 4 * take_periods(&days, FOUR_YEARS, 25);
+    year += take_periods(&days, 365, 4);
+    int month = 0;
+    while (month < 11 && days >= months[month])
+        days -= months[month++];
+    buffer_print(text, "%04d-%02d-%02d", (int)year + (month >= 10), (month + 2) % 12 + 1,
+                 (int)days + 1);
+}
+
 /* As NumPy writes it: a date, then any time of day. Its least value stands for none. */
 static void append_time(const char *bytes, scalar_type type, buffer *text) {
     int64_t ticks = (int64_t)load_unsigned(bytes, 8, type.is_big_endian);
@@ -29,12 +54,11 @@ static void append_time(const char *bytes, scalar_type type, buffer *text) {
     int64_t per_day = type.ticks_per_day, rest = ticks % per_day;
     int64_t days = ticks / per_day - (rest < 0);
     rest += rest < 0 ? per_day : 0;
-    struct tm date;
-    if (days > INT32_MAX || days < INT32_MIN || !gmtime_r(&(time_t){days * DAY_SECONDS}, &date)) {
+    if (days > INT32_MAX || days < INT32_MIN) {
         buffer_print(text, "%" PRId64, ticks);
         return;
     }
-    buffer_print(text, "%04d-%02d-%02d", date.tm_year + 1900, date.tm_mon + 1, date.tm_mday);
+    append_date(days, text);
     if (per_day == 1)
         return;
     int64_t per_second = per_day / DAY_SECONDS;

@@ -64,7 +64,7 @@ static span find_unit(span item) {
 }
 
 static span find_ucd(span item) {
-    const char *key = memmem(item.start, item.size, "ucd: ", strlen("ucd: "));
+    const char *key = find_part(item, "ucd: ");
     if (!key)
         return span_of("");
     span rest = span_between(key + strlen("ucd: "), span_end(item));

@@ -1,6 +1,7 @@
 /* The defaults follow the limits of the process's job and its CPUs. Wine keeps no such limits, so
  * this program answers the library's questions to the system itself. */
 #include <nearpair.h>
+#include <stdbool.h>
 #include <string.h>
 #include <windows.h>
 
