@@ -65,6 +65,37 @@ static double nearest_square(const double triangle[3][3], const bool *is_open, s
     return best;
 }
 
+static void remove_part_along(const double unit[3], double vector[3]) {
+    double along = unit[0] * vector[0] + unit[1] * vector[1] + unit[2] * vector[2];
+    for (size_t axis = 0; axis < 3; axis++)
+        vector[axis] -= along * unit[axis];
+}
+
+/* Takes from a vector the part that no row can shorten, and returns that part's square. Left in, a
+ * long one would make every multiple up to its length worth trying. */
+static double take_open_part(const double triangle[3][3], const bool *is_open, size_t dimension,
+                             double vector[3]) {
+    double units[3][3] = {{0}}, open[3] = {vector[0], vector[1], vector[2]}, square = 0;
+    for (size_t row = 0; row < dimension; row++) {
+        if (is_open[row])
+            continue;
+        double *unit = units[row];
+        for (size_t axis = 0; axis <= row; axis++)
+            unit[axis] = triangle[row][axis];
+        for (size_t earlier = 0; earlier < row; earlier++)
+            remove_part_along(units[earlier], unit);
+        double length = hypot(unit[0], hypot(unit[1], unit[2]));
+        for (size_t axis = 0; axis < 3; axis++)
+            unit[axis] /= length;
+        remove_part_along(unit, open);
+    }
+    for (size_t axis = 0; axis < 3; axis++) {
+        vector[axis] -= open[axis];
+        square += open[axis] * open[axis];
+    }
+    return square;
+}
+
 static measurement in_cell(const scene *input, const double *a, const double *b) {
     const skewed_cell *cell = &input->cell;
     size_t dimension = input->recipe.dimension == 2 ? 2 : 3;
@@ -81,8 +112,9 @@ static measurement in_cell(const scene *input, const double *a, const double *b)
     bool has_open_row = cell->is_open[0] || cell->is_open[1] || cell->is_open[2];
     if (tolerance > 1) /* so far out that rounding has lost its place in the cell */
         return (measurement){0, (has_open_row ? magnitude : tolerance + 2) / unit};
-    double square = nearest_square((const double(*)[3])triangle, cell->is_open, dimension - 1,
-                                   vector, 0, INFINITY);
+    const double(*rows)[3] = (const double(*)[3])triangle;
+    double square = has_open_row ? take_open_part(rows, cell->is_open, dimension, vector) : 0;
+    square += nearest_square(rows, cell->is_open, dimension - 1, vector, 0, INFINITY);
     return (measurement){sqrt(square) / unit, tolerance / unit};
 }
 
