@@ -21,7 +21,8 @@
 
 enum { LISTED = 3 };
 
-#define NONE NP_NO_INDEX /* in place of a position */
+/* In place of a position: no open point is within the radius; or a list is used up. */
+#define NONE NP_NO_INDEX
 #define UNKNOWN (NP_NO_INDEX - 1)
 
 /* One set in one round. Points are named by their positions in its tree. */
@@ -55,6 +56,7 @@ typedef struct {
     bool *is_open[2]; /* by the caller's indices; all false when a round starts */
     np_item *matches;
     atomic_size_t match_count;
+    bool needs_sorting;
 } match_job;
 
 static bool has_bit(const _Atomic uint64_t *bits, uint32_t point) {
@@ -113,7 +115,8 @@ static void record_match(const match_job *job, size_t set, uint32_t point, uint3
     settle(job, !set, other);
 }
 
-static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point, double limit,
+/* The nearest open point of the other side, or NONE. None is sought beyond `previous`. */
+static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point, uint32_t previous,
                                match_worker *mine) {
     const side *own = &job->sides[set], *other = &job->sides[!set];
     const np_node *leaf = np_node_at(&own->tree, own->leaves[point]);
@@ -121,6 +124,7 @@ static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point,
         mine->point[column] =
             np_leaf_values(&own->tree, leaf)[column * leaf->count + (point - leaf->begin)];
     np_point_walk *walk = &mine->walks[!set];
+    double limit = previous == NONE ? job->radius : distance_between(job, set, point, previous);
     np_item nearest = {np_bits(limit), UINT64_MAX};
     np_point_walk_start(walk, mine->point, limit, 1);
     do {
@@ -147,19 +151,15 @@ static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point,
     return np_packed_j(nearest.tie);
 }
 
-/* The nearest open point of the other side, NONE or UNKNOWN. None is sought beyond `previous`. */
-static uint32_t find_nearest(const match_job *job, size_t set, uint32_t point, uint32_t previous,
-                             match_worker *mine) {
+/* The first point of its list that is not settled, NONE or UNKNOWN. */
+static uint32_t nearest_listed(const match_job *job, size_t set, uint32_t point) {
     const uint32_t *lists = job->sides[set].lists;
     for (size_t rank = 0; lists && rank < LISTED; rank++) {
         uint32_t listed = lists[(size_t)point * LISTED + rank];
         if (listed == NONE || !has_bit(job->sides[!set].settled, listed))
             return listed;
     }
-    if (!job->may_search)
-        return UNKNOWN;
-    double limit = previous == NONE ? job->radius : distance_between(job, set, point, previous);
-    return search_nearest(job, set, point, limit, mine);
+    return UNKNOWN;
 }
 
 static void follow_chain(const match_job *job, uint32_t start, np_worker *worker) {
@@ -170,7 +170,9 @@ static void follow_chain(const match_job *job, uint32_t start, np_worker *worker
         const side *own = &job->sides[set], *other = &job->sides[!set];
         uint32_t point = mine->chain[length - 1];
         uint32_t previous = length > 1 ? mine->chain[length - 2] : NONE;
-        uint32_t nearest = find_nearest(job, set, point, previous, mine);
+        uint32_t nearest = nearest_listed(job, set, point);
+        if (nearest == UNKNOWN && job->may_search)
+            nearest = search_nearest(job, set, point, previous, mine);
         if (!np_ok(job->search.call))
             return;
         if (partner_of(own, point) != NONE) { /* by another thread, which may not be done */
@@ -207,7 +209,8 @@ static void match_leaf(void *context, const np_node *leaf, np_worker *worker) {
     for (size_t set = 0; job->may_search && set < 2; set++) {
         np_point_walk *walk = &job->workers[worker->number].walks[set];
         worker->scratch.distances += walk->distances;
-        walk->distances = walk->distances_at_poll = 0;
+        worker->steps += walk->stops;
+        walk->distances = walk->distances_at_poll = walk->stops = 0;
     }
 }
 
@@ -318,7 +321,7 @@ static void mark_open(void *context, const np_node *leaf, np_worker *worker) {
     const side *own = &job->sides[job->first];
     for (uint64_t rows = open_rows(own, leaf->begin, leaf->count); rows;) {
         uint32_t point = leaf->begin + (uint32_t)np_take_row(&rows);
-        bool is_open = find_nearest(job, job->first, point, NONE, NULL) != NONE;
+        bool is_open = nearest_listed(job, job->first, point) != NONE;
         job->is_open[job->first][own->tree.indices[point]] = is_open;
         job->workers[worker->number].left_open[job->first] += is_open;
     }
@@ -360,56 +363,80 @@ static bool run_round(match_job *job, size_t left[2]) {
                              np_search_leaves(search, match_leaf, job)))
         return false;
     put_first(job, smaller);
+    job->needs_sorting = true;
     return np_search_leaves(search, hand_in_matches, job);
 }
 
-/* `members` may be the subset's own. */
-static np_subset take_open(np_call *call, np_subset from, bool *is_open, uint32_t *members) {
-    size_t count = 0;
-    for (NP_EACH(at, from.count, call)) {
-        uint32_t index = members[count] = np_member(from, at);
-        count += is_open[index];
-        is_open[index] = false;
+/* Narrows the subsets to their open points. `members` may be their own. */
+static bool keep_open(np_problem *problem, const match_job *job, np_subset subsets[2],
+                      uint32_t *const members[2]) {
+    for (size_t set = 0; set < 2; set++) {
+        size_t count = 0;
+        for (NP_EACH(at, subsets[set].count, &problem->call)) {
+            uint32_t index = members[set][count] = np_member(subsets[set], at);
+            count += job->is_open[set][index];
+            job->is_open[set][index] = false;
+        }
+        subsets[set] = (np_subset){subsets[set].set, count, members[set]};
     }
-    return (np_subset){from.set, count, members};
+    return np_ok(&problem->call) && np_restore_points(problem);
+}
+
+static void mark_unmatched(np_call *call, const match_job *job, const np_subset subsets[2]) {
+    for (size_t set = 0; set < 2; set++)
+        for (NP_EACH(at, subsets[set].count, call))
+            job->is_open[set][np_member(subsets[set], at)] = true;
+    for (NP_EACH(at, job->match_count, call)) {
+        job->is_open[0][np_packed_i(job->matches[at].tie)] = false;
+        job->is_open[1][np_packed_j(job->matches[at].tie)] = false;
+    }
+}
+
+/* Finds the matches that follow those that the job has already. */
+static bool match_by_trees(np_problem *problem, match_job *job) {
+    np_call *call = &problem->call;
+    np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
+    if (isfinite(job->radius) && !np_drop_lone_points(problem, job->radius, subsets))
+        return false;
+    uint32_t *members[2];
+    for (size_t set = 0; set < 2; set++) {
+        job->is_open[set] = np_allocate_zeroed(call, problem->sets[set].count, sizeof(bool));
+        members[set] = np_allocate(call, subsets[set].count, sizeof(uint32_t));
+    }
+    if (np_ok(call) && job->match_count > 0) {
+        mark_unmatched(call, job, subsets);
+        keep_open(problem, job, subsets, members);
+    }
+    while (np_ok(call) && subsets[0].count && subsets[1].count) {
+        void *mark = np_allocate(call, 1, 1);
+        if (!mark || !np_search_among(problem, subsets, 256, &job->search))
+            return false;
+        size_t left[2] = {0, 0};
+        size_t found =
+            np_match_few_pairs(&job->search, job->radius, job->matches + job->match_count);
+        if (found != SIZE_MAX)
+            job->match_count += found;
+        else if (!start_round(job) || !run_round(job, left))
+            return false;
+        np_free_after(call, mark);
+        if (job->may_search || !left[0] || !left[1])
+            break;
+        keep_open(problem, job, subsets, members);
+    }
+    return np_ok(call);
 }
 
 bool np_match(np_problem *problem, double radius, nearpair_pairs *result) {
     np_call *call = &problem->call;
-    if (np_dense_match(problem, radius, result))
-        return np_ok(call);
-    match_job job = {.radius = fabs(radius)};
-    np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
-    if (isfinite(radius) && !np_drop_lone_points(problem, radius, subsets))
+    size_t most = np_min_size(problem->sets[0].count, problem->sets[1].count), found;
+    match_job job = {.radius = fabs(radius), .matches = np_allocate(call, most, sizeof(np_item))};
+    if (!job.matches)
         return false;
-    uint32_t *members[2];
-    for (size_t set = 0; set < 2; set++) {
-        job.is_open[set] = np_allocate_zeroed(call, problem->sets[set].count, sizeof(bool));
-        members[set] = np_allocate(call, subsets[set].count, sizeof(uint32_t));
-    }
-    job.matches =
-        np_allocate(call, np_min_size(subsets[0].count, subsets[1].count), sizeof *job.matches);
-    nearpair_sort sort = NEARPAIR_UNSORTED; /* what the matches still need */
-    for (;;) {
-        void *mark = np_allocate(call, 1, 1);
-        if (!mark || !np_search_among(problem, subsets, 256, &job.search))
-            return false;
-        size_t left[2] = {0, 0};
-        size_t found = np_match_few_pairs(&job.search, job.radius, job.matches + job.match_count);
-        if (found != SIZE_MAX)
-            job.match_count += found;
-        else if (start_round(&job) && run_round(&job, left))
-            sort = NEARPAIR_BY_DISTANCE;
-        else
-            return false;
-        np_free_after(call, mark);
-        if (job.may_search || !left[0] || !left[1])
-            break;
-        for (size_t set = 0; set < 2; set++)
-            subsets[set] = take_open(call, subsets[set], job.is_open[set], members[set]);
-        if (!np_restore_points(problem))
-            return false;
-    }
+    bool has_all = np_dense_match(problem, job.radius, job.matches, &found);
+    job.match_count = found;
+    if (!np_ok(call) || !(has_all || match_by_trees(problem, &job)))
+        return false;
+    nearpair_sort sort = job.needs_sorting ? NEARPAIR_BY_DISTANCE : NEARPAIR_UNSORTED;
     return job.match_count == 0 ||
            np_pairs_from_items(call, job.matches, job.match_count, false, sort, result);
 }

@@ -42,16 +42,15 @@ static void list_part(void *context, size_t part, np_worker *worker) {
     }
 }
 
-static size_t take_in_turn(const np_search *search, const np_item *pairs, size_t pair_count,
-                           np_item *matches) {
+size_t np_match_in_turn(np_problem *problem, np_item *pairs, size_t pair_count, np_item *matches) {
+    np_call *call = &problem->call;
     uint64_t *taken[2]; /* bits, so that they stay in the cache */
     for (size_t set = 0; set < 2; set++)
-        taken[set] = np_allocate_zeroed(search->call, search->problem->sets[set].count / 64 + 1,
-                                        sizeof(uint64_t));
-    if (!taken[0] || !taken[1])
-        return SIZE_MAX;
+        taken[set] = np_allocate_zeroed(call, problem->sets[set].count / 64 + 1, sizeof(uint64_t));
+    if (!np_ok(call) || !np_sort(call, pairs, pair_count))
+        return 0;
     size_t count = 0;
-    for (NP_EACH(at, pair_count, search->call)) {
+    for (NP_EACH(at, pair_count, call)) {
         uint32_t i = np_packed_i(pairs[at].tie), j = np_packed_j(pairs[at].tie);
         if ((taken[0][i / 64] >> i % 64 | taken[1][j / 64] >> j % 64) & 1)
             continue;
@@ -59,7 +58,7 @@ static size_t take_in_turn(const np_search *search, const np_item *pairs, size_t
         taken[1][j / 64] |= (uint64_t)1 << j % 64;
         matches[count++] = pairs[at];
     }
-    return np_ok(search->call) ? count : SIZE_MAX;
+    return count;
 }
 
 size_t np_match_few_pairs(const np_search *search, double radius, np_item *matches) {
@@ -69,8 +68,9 @@ size_t np_match_few_pairs(const np_search *search, double radius, np_item *match
     job.pairs = np_allocate(call, job.room, sizeof *job.pairs);
     bool are_listed = job.pairs &&
                       np_search_run(search, search->trees[0].part_count, list_part, &job) &&
-                      !job.too_many && np_sort(call, job.pairs, job.count);
-    size_t count = are_listed ? take_in_turn(search, job.pairs, job.count, matches) : SIZE_MAX;
+                      !job.too_many;
+    size_t count =
+        are_listed ? np_match_in_turn(search->problem, job.pairs, job.count, matches) : SIZE_MAX;
     np_free(call, job.pairs);
-    return count;
+    return np_ok(call) ? count : SIZE_MAX;
 }

@@ -46,6 +46,7 @@ int main(void) {
         {OPEN, FEW_SITES, .dimension = 3, .count = 150, .type = NEARPAIR_FLOAT},
         {OPEN, UNIFORM, .dimension = 40, .count = 70},
         {OPEN, CLUSTERS, .dimension = 40, .count = 71}, /* an odd count forces the dense search */
+        {OPEN, UNIFORM, 40, .count = 60, .other_count = 51, .two_sets = true, .indexed = 2},
         {BOX, UNIFORM, 2, .count = 100, .other_count = 80, .two_sets = true, .p = 3},
         {CELL, UNIFORM, .dimension = 3, .count = 80},
         {SKY, UNIFORM, .dimension = 2, .count = 100},

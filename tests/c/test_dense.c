@@ -53,6 +53,7 @@ static void check_against_brute_force(dice *rng) {
                              {COUNT, .radius = radius},
                              {THIN, .radius = radius},
                              {MATCH, .radius = radius},
+                             {MATCH, .radius = INFINITY},
                              {CORE_GROUPS, .k = 3, .radius = radius, .q = roll_fraction(rng)},
                              {SPANNING_TREE},
                              {REACHABILITY_TREE, .k = 2 + roll_below(rng, 20)}};

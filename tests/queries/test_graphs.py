@@ -1,7 +1,5 @@
 """Thinning, matching and min_points: exact weights, dense input, and long chains of dependence."""
 
-import math
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -16,7 +14,9 @@ from .test_shapes import Meter, each_shape
 from .test_ties import two_columns
 
 COUNT = 20_000
-WEIGHTS = st.sampled_from([0.0, 0.1, 0.3, 1.0, -0.7, 1e16, -1e16, 5e-324]) | st.floats(-1e300, 1e300)
+WEIGHTS = st.sampled_from([0.0, 0.1, 0.3, 1.0, -0.7, 1e16, -1e16, 5e-324]) | st.floats(
+    -1e300, 1e300
+)
 
 
 @given(st.lists(WEIGHTS, min_size=1, max_size=6), st.integers(1, 5), st.integers(0, 2**32))
@@ -53,6 +53,13 @@ def test_a_heavy_point_with_no_neighbour_is_a_group():
     assert np.array_equal(labels, np.where(is_core, np.arange(len(points)), -1))
 
 
+def metered_match(points, other, radius, allowed=None, nodes=None, **options):
+    """The work is one thread's: others may repeat it, along a chain that they cannot share."""
+    found = Meter(points, allowed, nodes, threads=1, **options)(nearpair.match, other, radius)
+    assert rows(nearpair.match(points, other, radius, threads=3, **options)) == rows(found)
+    return found
+
+
 @each_shape
 def test_matching_with_no_limit(make):
     points = make(500)
@@ -72,7 +79,7 @@ def test_work_is_near_linear(make):
         assert nearpair.count_pairs(kept, radius) == 0
     assert not run(groups_and_cores, np.inf, 1, (-1.0) ** np.arange(COUNT))[1].any()
     assert not run(nearpair.groups, np.inf, COUNT).any()
-    found = Meter(points[::2], run.allowed)(nearpair.match, points[1::2], np.inf)
+    found = metered_match(points[::2], points[1::2], np.inf, run.allowed)
     assert len(set(found.i)) == len(set(found.j)) == len(found) == COUNT // 2
 
 
@@ -88,22 +95,66 @@ def test_thinning_points_in_order_along_a_line(direction, reach):
 def test_matching_across_gaps_that_grow(direction):
     """Each point's nearest is the one before it, so only the first two are each other's."""
     line = direction * np.cumsum(np.arange(2.0 * COUNT))
-    found = Meter(line[::2])(nearpair.match, line[1::2], np.inf)
+    found = metered_match(line[::2], line[1::2], np.inf)
     assert rows(found) == [(at, at, 2 * at + 1) for at in range(COUNT)]
 
 
 def test_matching_where_every_pair_ties():
     rng = np.random.default_rng(0)
     points, other = map(rng.permutation, two_columns(COUNT, 1, 5.0))
-    found = Meter(points, metric="chebyshev")(nearpair.match, other, 5)
+    found = metered_match(points, other, 5, metric="chebyshev")
     assert rows(found) == [(at, at, 5) for at in range(COUNT)]
 
 
 def test_matching_sets_that_lie_apart():
-    points = shapes.uniform(COUNT)
-    found = Meter(points, math.comb(COUNT, 2) / 4)(nearpair.match, points + 3, np.inf)
+    """Each search meets the other set's near side, so the work may grow as n^1.5, but no faster."""
+    points, fewer, stats = shapes.uniform(COUNT), shapes.uniform(COUNT // 4), nearpair.Stats()
+    nearpair.match(fewer, fewer + 3, np.inf, stats=stats, threads=1)
+    found = metered_match(
+        points, points + 3, np.inf, 4**1.5 * stats.distances, 4**1.5 * stats.nodes
+    )
     assert len(found) == COUNT
     assert found[0] == nearpair.closest_pair(points, other=points + 3)
+
+
+def test_ties_that_keys_cannot_tell_are_not_all_compared():
+    """Between two lines of coordinates 2^-i nearly every pair ties, and squares underflow."""
+    points = np.exp2(-np.indices((30, 1000)).reshape(2, -1).T.astype(float))
+    lists, tree = nearpair.Stats(), nearpair.Stats()
+    nearpair.nearest_neighbors(points, 7, stats=lists, threads=1)
+    nearpair.minimum_spanning_tree(points, stats=tree, threads=1)
+    assert tree.distances < 2 * lists.distances
+
+
+@pytest.fixture(scope="module")
+def embeddings():
+    return np.random.default_rng(0).normal(size=(5000, 256)).astype(np.float32)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_embeddings_are_clustered_by_codes(embeddings, metric):
+    options = {"metric": metric, "stats": (stats := nearpair.Stats())}
+    tree = nearpair.minimum_spanning_tree(embeddings, 6, **options)
+    assert stats.path == "dense"
+    radius, halves = tree.distance[1000], np.full(len(embeddings), 0.5)
+    labels, is_core = groups_and_cores(embeddings, radius, 3, halves, **options)
+    assert stats.path == "dense"
+    fifth = nearpair.nearest_neighbors(embeddings, 5, metric=metric).distance[:, -1]
+    assert np.array_equal(is_core, fifth <= radius)
+    short = tree.distance <= radius
+    assert np.array_equal(labels[tree.i[short]], labels[tree.j[short]])
+    assert len(np.unique(labels[is_core])) == is_core.sum() - short.sum()
+
+
+def test_the_closest_pairs_of_embeddings_give_most_of_their_matches(embeddings):
+    points, other, stats = embeddings[:2500], embeddings[2500:], nearpair.Stats()
+    found = nearpair.match(points, nearpair.Index(other), np.inf, stats=stats, threads=1)
+    assert stats.distances < 2.5 * len(points) * len(
+        other
+    )  # Trees alone compare each pair 4 times.
+    assert len(set(found.i)) == len(set(found.j)) == len(points)
+    radius = found.distance[1000]
+    assert rows(nearpair.match(points, other, radius)) == rows(found, found.distance <= radius)
 
 
 def test_memory_does_not_grow_with_the_pairs():

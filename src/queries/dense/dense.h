@@ -5,6 +5,7 @@
 #ifndef NP_QUERIES_DENSE_H
 #define NP_QUERIES_DENSE_H
 
+#include "base/sort.h"
 #include "input/problem.h"
 
 bool np_dense_closest_pairs(np_problem *problem, uint64_t k, nearpair_sort sort,
@@ -29,7 +30,10 @@ bool np_dense_groups(np_problem *problem, double radius, size_t min_points, cons
                      int64_t *labels, unsigned char *is_core);
 
 bool np_dense_thin(np_problem *problem, double radius, int64_t *labels);
-bool np_dense_match(np_problem *problem, double radius, nearpair_pairs *result);
 bool np_dense_spanning_tree(np_problem *problem, size_t min_points, nearpair_pairs *result);
+
+/* This one may do only a part. It writes the first matches in order, if it can find any sooner than
+ * a tree, and returns whether there are no more. It leaves nothing allocated. */
+bool np_dense_match(np_problem *problem, double radius, np_item *matches, size_t *match_count);
 
 #endif
