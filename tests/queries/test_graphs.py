@@ -1,5 +1,7 @@
 """Thinning, matching and min_points: exact weights, dense input, and long chains of dependence."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -55,6 +57,8 @@ def test_a_heavy_point_with_no_neighbour_is_a_group():
 
 def metered_match(points, other, radius, allowed=None, nodes=None, **options):
     """The work is one thread's: others may repeat it, along a chain that they cannot share."""
+    # Each of a match's three searches may stop at all 16 entries of a branch, on every level.
+    nodes = nodes or 3 * 16 * len(points) * math.log(len(points), 16)
     found = Meter(points, allowed, nodes, threads=1, **options)(nearpair.match, other, radius)
     assert rows(nearpair.match(points, other, radius, threads=3, **options)) == rows(found)
     return found
@@ -107,11 +111,12 @@ def test_matching_where_every_pair_ties():
 
 
 def test_matching_sets_that_lie_apart():
-    """Each search meets the other set's near side, so the work may grow as n^1.5, but no faster."""
+    """Each search meets the other set's near side, so the work may grow as n^1.5 log n."""
     points, fewer, stats = shapes.uniform(COUNT), shapes.uniform(COUNT // 4), nearpair.Stats()
     nearpair.match(fewer, fewer + 3, np.inf, stats=stats, threads=1)
+    growth = 4**1.5 * math.log(COUNT, COUNT // 4)
     found = metered_match(
-        points, points + 3, np.inf, 4**1.5 * stats.distances, 4**1.5 * stats.nodes
+        points, points + 3, np.inf, growth * stats.distances, growth * stats.nodes
     )
     assert len(found) == COUNT
     assert found[0] == nearpair.closest_pair(points, other=points + 3)
