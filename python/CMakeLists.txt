@@ -7,6 +7,9 @@ execute_process(OUTPUT_VARIABLE free_threaded_suffix COMMAND ${Python_EXECUTABLE
 # One module serves every Python with a GIL, through the stable ABI, which a free-threaded one
 # lacks. On Windows that ABI is a library of its own, which CMake finds from 3.26.
 file(GLOB extension_sources CONFIGURE_DEPENDS extension/*.c)
+if(WIN32)
+  list(APPEND CMAKE_FIND_LIBRARY_SUFFIXES .lib)
+endif()
 if(WIN32 AND NOT free_threaded_suffix)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.SABIModule)
   Python_add_library(nearpair_python MODULE USE_SABI 3.11 ${extension_sources})
@@ -25,12 +28,10 @@ endif()
 set_target_properties(nearpair_python PROPERTIES OUTPUT_NAME _core SUFFIX ${suffix})
 target_link_libraries(nearpair_python PRIVATE nearpair_static)
 
-if(MINGW)
-  # Python 3.11's headers detect 64 bits only in Microsoft's compiler, and Python does not look on
-  # the PATH for a compiler's DLLs.
-  target_compile_definitions(nearpair_python PRIVATE $<$<EQUAL:${CMAKE_SIZEOF_VOID_P},8>:MS_WIN64=>)
-  target_link_options(nearpair_python PRIVATE -static)
-elseif(NOT APPLE AND NOT WIN32)
+if(WIN32)
+  # Python 3.11's headers detect 64 bits only in Microsoft's compiler.
+  target_compile_definitions(nearpair_python PRIVATE MS_WIN64=)
+elseif(NOT APPLE)
   # Keeps this copy of the library apart from any other in the process.
   target_link_options(nearpair_python PRIVATE LINKER:--exclude-libs,ALL)
 endif()

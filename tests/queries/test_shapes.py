@@ -197,7 +197,9 @@ def test_few_queries_among_masses_of_ties():
     assert len(np.unique(at_the_centre(nearpair.nearest_neighbors).index)) == 1
 
     falling = np.column_stack([np.zeros(COUNT), np.linspace(1, 0, COUNT)])
-    beside = Meter(few + np.array([5, 0]), allowed, 60 * len(few), other=falling, metric="chebyshev")
+    beside = Meter(
+        few + np.array([5, 0]), allowed, 60 * len(few), other=falling, metric="chebyshev"
+    )
     assert (beside(nearpair.nearest_neighbors, 2).index == [0, 1]).all()
 
     for metric in "euclidean", "earth":
