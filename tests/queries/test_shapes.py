@@ -1,4 +1,4 @@
-"""Shapes that defeat other programs: the right answers, for bounded counts of distances and nodes."""
+"""Shapes that defeat other programs: the right answers, for a bounded amount of work."""
 
 import contextlib
 import itertools
@@ -25,7 +25,7 @@ def test_answers(make):
 
 
 class Meter:
-    """Runs queries, and fails one that computes more distances or visits more nodes than allowed."""
+    """Runs queries, and fails one that takes more distances or nodes than it is allowed."""
 
     def __init__(self, points, allowed=None, nodes=None, **options):
         self.points, self.nodes, self.options = points, nodes, options

@@ -200,7 +200,8 @@ static void check_against_shifts(const crystal *of, const contact *list, size_t 
     size_t *listed = allocate(rows * columns + 1, sizeof *listed);
     for (size_t at = 0; at < count; at++) {
         check_contact(of, list[at]);
-        CHECK(at == 0 || memcmp(&list[at - 1], &list[at], offsetof(contact, distance)), "twice");
+        CHECK(at == 0 || memcmp(&list[at - 1], &list[at], offsetof(contact, distance)) != 0,
+              "twice");
         listed[(size_t)list[at].i * columns + (size_t)list[at].j]++;
     }
     bool half = !of->full && !of->two_sets;
