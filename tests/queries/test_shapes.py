@@ -15,6 +15,8 @@ from .brute_force import check_every_query, rows
 each_shape = pytest.mark.parametrize("make", shapes.SHAPES.values(), ids=shapes.SHAPES)
 COUNT = 60_000
 FIRST_CHUNK = 40_000_000  # A stream counts one batch of leaves ahead, however many points it has.
+# The nodes that a query may visit, in multiples of those for one walk over pairs.
+WALKS = {"groups_and_cores": 2, "thin": 3, "minimum_spanning_tree": 3, "match": 12}
 
 
 @each_shape
@@ -36,11 +38,10 @@ class Meter:
         stats = nearpair.Stats()
         result = query(self.points, *arguments, stats=stats, **self.options)
         assert stats.phases, f"{query.__name__} did not fill in the stats"
-        allowed = allowed or self.allowed
-        assert stats.distances <= allowed, query.__name__
-        # By default about 5 for each point. A walk can be quadratic and yet compute no distance.
-        searches = 3 if query is nearpair.match else 1
-        assert stats.nodes <= (self.nodes or searches * allowed / 300), query.__name__
+        assert stats.distances <= (allowed or self.allowed), query.__name__
+        # A walk can be quadratic and yet compute no distance. The default is 2 nodes a point.
+        nodes = allowed / 300 if allowed else WALKS.get(query.__name__, 1) * self.allowed / 700
+        assert stats.nodes <= (self.nodes or nodes), query.__name__
         return result
 
 
