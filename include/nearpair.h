@@ -68,11 +68,12 @@ NEARPAIR_API const char *nearpair_version(void);
 NEARPAIR_API const char *nearpair_simd(void);
 
 /* The threads that a large query uses by default: NEARPAIR_THREADS if it is set, else the CPUs
- * that the affinity mask and the cgroup's quota allow. */
+ * that the affinity mask and the quota of the cgroup, or on Windows of the job, allow. */
 NEARPAIR_API size_t nearpair_default_threads(void);
 
 /* The default memory budget in bytes: 80% of the least of the machine's memory, the cgroup's
- * limits (memory.high included), and the limits on the address space and the data segment. */
+ * limits (memory.high included), and the limits on the address space and the data segment. On
+ * Windows, the limits are the job's. */
 NEARPAIR_API size_t nearpair_default_memory_budget(void);
 
 /* ---- Points ---------------------------------------------------------------------------------- */
