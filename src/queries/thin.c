@@ -124,6 +124,7 @@ static uint64_t find_contacts(const thin_job *job, const np_node *leaf, uint64_t
         if ((lowest && lowest->leaf && other->lowest_index > index_at(job, *lowest)) ||
             np_pair_walk_split(&walk))
             continue;
+        np_prefetch_indices(walk.trees, other->begin);
         uint64_t columns = not_kept(job, other), rivals = not_dropped(job, other);
         if (!columns)
             continue;

@@ -16,6 +16,29 @@ INLINE void link_vectors(kernel_shape shape, np_leaf_scratch *scratch, side rows
     memcpy(links, found, sizeof found);
 }
 
+/* With the columns in the lanes, a few rows need neither packing nor a test of the columns. */
+enum { MOST_ROWS_SINGLY = 4 };
+
+INLINE uint64_t link_singly(kernel_shape shape, np_leaf_scratch *scratch, const np_leaf *a,
+                            uint64_t rows, const np_leaf *b, uint64_t columns, double high,
+                            uint64_t *links) {
+    uint64_t linked = 0;
+    while (rows) {
+        size_t row = np_take_row(&rows);
+        uint64_t found = 0;
+        for (size_t at = 0; at < b->count; at += LANES) {
+            vec keys =
+                measure(shape, &scratch->measuring, KEY, (side){POINT, a->values + row, a->count},
+                        (side){POINTS, b->values + at, b->count});
+            found |= (uint64_t)v_at_most(keys, v_all(high)) << at;
+        }
+        links[row] = found & columns;
+        linked |= (uint64_t)(links[row] != 0) << row;
+        scratch->distances += b->count;
+    }
+    return linked;
+}
+
 INLINE uint64_t link_leaves(kernel_shape shape, np_leaf_scratch *scratch,
                             const np_leaf_pair *leaves, uint64_t rows, uint64_t columns,
                             double high, uint64_t *links) {
@@ -25,6 +48,8 @@ INLINE uint64_t link_leaves(kernel_shape shape, np_leaf_scratch *scratch,
     bool test_boxes = !leaves->same && !(has_floats && how->space->axes >= BOXES_FAIL);
     if (test_boxes)
         rows &= points_within(shape, how, GAP, a, b->box, true, high);
+    if (shape.axes && np_count_bits(rows) <= MOST_ROWS_SINGLY)
+        return link_singly(shape, scratch, a, rows, b, columns, high, links);
     if (rows && has_floats)
         columns &= filter_by_floats(scratch, leaves, &rows, &high, false);
     else if (rows && test_boxes)
