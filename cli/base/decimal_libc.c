@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,19 +28,39 @@ const char *parse_any_double(const char *start, const char *end, double *value) 
     return parse_double_with_libc(start, end, value);
 }
 
-char *print_any_double(char *out, double value) {
-    for (int digits = 15;; digits++) {
-        int size = snprintf(out, MAX_NUMBER_TEXT, "%.*g", digits, value);
-        if (digits == 17 || strtod(out, NULL) == value)
-            return out + size;
+/* The fewest significant digits that read back, and the power of ten of the first. */
+static int count_digits(double value, bool is_float, int *exponent) {
+    char text[MAX_NUMBER_TEXT];
+    bool is_subnormal = value < (is_float ? FLT_MIN : DBL_MIN);
+    int digits = is_subnormal ? 1 : is_float ? FLT_DIG : DBL_DIG;
+    for (;; digits++) {
+        snprintf(text, sizeof text, "%.*e", digits - 1, value);
+        if (digits == DBL_DECIMAL_DIG ||
+            (is_float ? strtof(text, NULL) : strtod(text, NULL)) == value)
+            break;
     }
+    const char *mark = strchr(text, 'e');
+    *exponent = (int)strtol(mark + 1, NULL, 10);
+    for (; digits > 1 && mark[-1] == '0'; mark--)
+        digits--;
+    return digits;
+}
+
+/* In the notation that decimal_charconv.cpp chooses. */
+static char *print_shortest(char *out, double value, bool is_float) {
+    double size = fabs(value);
+    int exponent = 0, decimals = isfinite(value) ? count_digits(size, is_float, &exponent) - 1 : 0;
+    if (size != 0 && !(size >= 1e-4 && size < 1e15))
+        return out + snprintf(out, MAX_NUMBER_TEXT, "%.*e", decimals, value);
+    decimals = decimals > exponent ? decimals - exponent : 0;
+    return out + snprintf(out, MAX_NUMBER_TEXT, "%.*f", decimals, value);
+}
+
+char *print_any_double(char *out, double value) {
+    return print_shortest(out, value, false);
 }
 
 char *print_float(char *out, float value) {
-    for (int digits = 6;; digits++) {
-        int size = snprintf(out, MAX_NUMBER_TEXT, "%.*g", digits, value);
-        if (digits == 9 || strtof(out, NULL) == value)
-            return out + size;
-    }
+    return print_shortest(out, value, true);
 }
 #endif

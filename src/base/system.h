@@ -13,6 +13,9 @@ double np_seconds(void);
 /* Asks for huge pages under memory that is aligned to them, where the system has any. */
 void np_prefer_huge_pages(void *memory, size_t bytes);
 
+/* Whether AVX-512's registers, if the CPU has them, are safe when a thread is interrupted. */
+bool np_preserves_avx512(void);
+
 /* ---- Limits ---------------------------------------------------------------------------------- */
 
 /* How many CPUs this process may run on. */

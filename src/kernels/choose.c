@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/system.h"
+
 extern const np_kernels np_kernels_portable, np_kernels_avx2, np_kernels_avx512, np_kernels_neon;
 
 /* Each cap allows the instruction sets with vectors up to its width. */
@@ -21,7 +23,7 @@ static const np_kernels *best_up_to(int bits) {
                 __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
     if (bits >= 512 && avx2 && __builtin_cpu_supports("avx512f") &&
         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512bw"))
+        __builtin_cpu_supports("avx512bw") && np_preserves_avx512())
         return &np_kernels_avx512;
     if (bits >= 256 && avx2)
         return &np_kernels_avx2;

@@ -1,7 +1,9 @@
-/* The clock and memory pages on POSIX. */
+/* The clock, memory pages and registers on POSIX. */
 #include "base/system.h"
 
+#include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/utsname.h>
 #include <time.h>
 
 double np_seconds(void) {
@@ -15,5 +17,21 @@ void np_prefer_huge_pages(void *memory, size_t bytes) {
     madvise(memory, bytes, MADV_HUGEPAGE);
 #else
     (void)memory, (void)bytes;
+#endif
+}
+
+/* Before macOS 12.2, whose kernel is 21.3, a signal can wipe the mask registers. */
+bool np_preserves_avx512(void) {
+#ifdef __APPLE__
+    static atomic_long kernel;
+    struct utsname names;
+    if (!kernel && uname(&names) == 0) {
+        char *rest;
+        long major = strtol(names.release, &rest, 10);
+        kernel = 100 * major + (*rest ? strtol(rest + 1, NULL, 10) : 0);
+    }
+    return kernel >= 2103;
+#else
+    return true;
 #endif
 }

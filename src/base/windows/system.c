@@ -1,4 +1,4 @@
-/* The clock and memory pages on Windows. */
+/* The clock, memory pages and registers on Windows. */
 #include "base/system.h"
 
 #include <windows.h>
@@ -13,4 +13,8 @@ double np_seconds(void) {
 /* Large pages need a privilege that ordinary users lack. */
 void np_prefer_huge_pages(void *memory, size_t bytes) {
     (void)memory, (void)bytes;
+}
+
+bool np_preserves_avx512(void) {
+    return true;
 }
