@@ -121,6 +121,13 @@ def test_an_input_is_never_overwritten(tmp_path):
     os.link(path, tmp_path / "same.svg")
     assert "overwrite" in run("closest", path, "-o", path, status=2).errors
     assert "overwrite" in run("closest", path, "--plot", tmp_path / "same.svg", status=2).errors
+    assert path.read_text() == LINE
+
+
+@not_on_windows("Wine does not say which drive a POSIX descriptor is on: see test_windows.py")
+def test_standard_input_is_never_overwritten(tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text(LINE)
     with path.open() as source:
         assert subprocess.run([COMMAND, "closest", "-", "-o", path], stdin=source).returncode == 2
     assert path.read_text() == LINE

@@ -89,6 +89,13 @@ def test_a_file_is_replaced_only_when_complete(tmp_path):
     assert "Is a directory" in run("closest", path, "-o", tmp_path, status=1).errors
 
 
+def test_standard_input_is_never_overwritten(tmp_path):
+    (tmp_path / "a").write_text(LINE)
+    line = ["wine", "cmd", "/c", windows_path(PROGRAM), "closest", "-", "-o", "a", "<", "a"]
+    assert b"overwrite" in subprocess.run(line, cwd=tmp_path, capture_output=True).stderr
+    assert (tmp_path / "a").read_text() == LINE
+
+
 def test_devices_and_names_that_no_file_can_have(tmp_path):
     assert run("closest", "-o", "NUL", "-", data=LINE, cwd=tmp_path).raw == b""
     errors = run("closest", "-o", "a?b", "-", data=LINE, cwd=tmp_path, status=1).errors
@@ -134,6 +141,20 @@ def test_a_console_gets_a_table_in_any_script(tmp_path):
         wait_for("Łódź.csv: 2 points")
         wait_for("i  j  distance  name_i    name_j")  # Each of the four is two cells wide.
         wait_for("水水水水  Жук")
+
+
+def test_points_can_be_typed_in_any_script(tmp_path):
+    with in_console("closest", "--id", 1, "-o", tmp_path / "out", "-") as (
+        process,
+        type_in,
+        wait_for,
+    ):
+        for line in ("Жук,0", "Łódź,1"):
+            type_in(f"{line}\r")
+            wait_for(line)
+        type_in("\x1a\r")
+        assert process.wait(30) == 0
+    assert (tmp_path / "out").read_text().endswith("0,1,1.0,Жук,Łódź\n")
 
 
 def test_a_progress_bar_then_ctrl_c(tmp_path):
