@@ -81,6 +81,11 @@ static uint64_t lowest_of(const thin_job *job, const np_node *leaf, uint64_t row
     return lowest;
 }
 
+static size_t lowest_row(const thin_job *job, const np_node *leaf, uint64_t rows) {
+    NP_ASSERT(rows);
+    return lowest_of(job, leaf, rows) % NP_LEAF_SIZE;
+}
+
 static void offer_label(const thin_job *job, const np_node *leaf, uint64_t rows, uint32_t label) {
     while (rows) {
         _Atomic uint32_t *lowest = &job->lowest[leaf->begin + np_take_row(&rows)];
@@ -178,7 +183,7 @@ static size_t thin_rows(const thin_job *job, const np_node *leaf, uint64_t rows,
     size_t count = 0;
     while (rows) {
         size_t row = (size_t)__builtin_ctzll(rows);
-        for (size_t lower; (lower = np_packed_j(lowest_of(job, leaf, links[row] & rows))) != row;)
+        for (size_t lower; (lower = lowest_row(job, leaf, links[row] & rows)) != row;)
             row = lower;
         kept[count++] = (uint8_t)row;
         rows &= ~links[row];
@@ -205,8 +210,7 @@ static void try_leaf(void *context, const np_node *leaf, np_worker *worker) {
         for (size_t at = 0; at < count; at++) {
             size_t row = order[at];
             uint64_t self = (uint64_t)1 << row;
-            if ((clear & rows & self) &&
-                np_packed_j(lowest_of(job, leaf, links[row] & rows)) == row) {
+            if ((clear & rows & self) && lowest_row(job, leaf, links[row] & rows) == row) {
                 kept |= self;
                 rows &= ~links[row];
             }
@@ -224,7 +228,7 @@ static place try_point(const thin_job *job, place at, np_worker *worker) {
                       links))
         return (place){0};
     uint64_t rivals = (links[at.row] & not_dropped(job, at.leaf)) | self;
-    size_t row = np_packed_j(lowest_of(job, at.leaf, rivals));
+    size_t row = lowest_row(job, at.leaf, rivals);
     place lowest = {row == at.row ? NULL : at.leaf, row};
     if (find_contacts(job, at.leaf, self, &lowest, worker) && !lowest.leaf &&
         (not_dropped(job, at.leaf) & self))
@@ -252,7 +256,7 @@ static void finish_leaf(void *context, const np_node *leaf, np_worker *worker) {
             uint64_t rows = open_rows(job, leaf);
             if (!rows)
                 return;
-            at = (place){leaf, np_packed_j(lowest_of(job, leaf, rows))};
+            at = (place){leaf, lowest_row(job, leaf, rows)};
         }
     }
 }
