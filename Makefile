@@ -102,7 +102,7 @@ ZIG = $(shell $(VENV)/bin/python -c 'import ziglang; print(ziglang.__path__[0])'
 for_macos = $(call compile,$(BUILD)/macos-$(1),-DCMAKE_TOOLCHAIN_FILE=tests/c/macos.cmake \
 	-DZIG=$(ZIG) -DCMAKE_SYSTEM_PROCESSOR=$(1) -DCMAKE_C_FLAGS_RELEASE='-O0 -g0')
 $(VENV)/has-zig: $(VENV)/ready
-	$(VENV)/bin/pip install --quiet ziglang
+	$(VENV)/bin/pip install --quiet 'ziglang~=0.17.1'
 	touch $@
 check-macos: $(VENV)/has-zig
 	$(call for_macos,aarch64)

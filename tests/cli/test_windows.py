@@ -108,7 +108,18 @@ def in_console(*arguments):
     """Yields the command, and functions that type and that wait for a text to be shown."""
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (50, 200))
+    settings = termios.tcgetattr(theirs)
+    settings[-1][termios.VSUSP] = b"\0"  # Ctrl-Z is for the console.
+    termios.tcsetattr(theirs, termios.TCSANOW, settings)
     shown = bytearray()
+
+    def type_in(text):
+        deadline = time.monotonic() + 60
+        # Wine takes the terminal over at the first read. Ctrl-C does not wait for one.
+        while text != "\x03" and termios.tcgetattr(theirs)[3] & termios.ICANON:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        os.write(ours, text.encode())
 
     def wait_for(pattern):
         while True:  # Wine draws spaces by moving the cursor.
@@ -127,7 +138,7 @@ def in_console(*arguments):
         preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
     ) as process:
         try:
-            yield process, lambda text: os.write(ours, text.encode()), wait_for
+            yield process, type_in, wait_for
         finally:
             process.kill()
             os.close(ours)
