@@ -1,5 +1,6 @@
-/* Each point keeps its candidates in order of their upper bounds, while they may still be among its
- * k nearest. Few are measured before the end, and most of those are then neighbours. */
+/* Each point keeps its candidates while they may still be among its k nearest: a short list in
+ * order of their upper bounds, and a long one as they come, until it is full. Few are measured
+ * before the end, and most of those are then neighbours. */
 #include "knn/dense_lists.h"
 
 #include "base/lock.h"
@@ -8,7 +9,7 @@
 #include "base/results.h"
 #include "base/threads.h"
 
-enum { LEAST_SPARE = 6, PLACES_PER_TASK = 256 };
+enum { SPARE_IN_ORDER = 6, LONGEST_IN_ORDER = 48, PLACES_PER_TASK = 256 };
 
 typedef struct {
     uint32_t count;
@@ -21,7 +22,7 @@ typedef struct {
     np_dense_walk walk;
     size_t k, capacity;
     list_head *heads;
-    np_item *items; /* `capacity` for each point */
+    np_item *items, *spares; /* `capacity` for each point, and for each worker */
     const nearpair_neighbors *result;
 } lists_job;
 
@@ -47,25 +48,44 @@ static void insert(np_item *items, size_t count, np_item item) {
     items[count] = item;
 }
 
-/* Drops the last candidates while k others surely beat them, and lowers the point's limit. */
+static void lower_limit(const lists_job *job, uint32_t point, uint64_t kth) {
+    _Atomic uint64_t *limit = &job->walk.goal.limits[point];
+    if (kth < atomic_load_explicit(limit, memory_order_relaxed))
+        atomic_store_explicit(limit, kth, memory_order_relaxed);
+}
+
+/* Drops the last candidates of an ordered list while k others surely beat them. */
 static void trim(const lists_job *job, uint32_t point, size_t count) {
     const np_item *items = job->items + point * job->capacity;
     if (count >= job->k) {
         uint64_t kth = items[job->k - 1].key;
         while (np_bits(bounds_of(items[count - 1]).low) > kth)
             count--;
-        _Atomic uint64_t *limit = &job->walk.goal.limits[point];
-        if (kth < atomic_load_explicit(limit, memory_order_relaxed))
-            atomic_store_explicit(limit, kth, memory_order_relaxed);
+        lower_limit(job, point, kth);
     }
     job->heads[point].count = (uint32_t)count;
 }
 
-/* Measures the candidates, and keeps the best k. */
+/* Likewise for a list in any order, of more than k. */
+static void select_and_trim(const lists_job *job, uint32_t point) {
+    np_item *items = job->items + point * job->capacity;
+    size_t all = job->heads[point].count, count = job->k;
+    np_select(job->walk.search->call, items, all, job->k - 1);
+    uint64_t kth = items[job->k - 1].key;
+    for (size_t at = job->k; at < all; at++) {
+        items[count] = items[at];
+        count += np_bits(bounds_of(items[at]).low) <= kth;
+    }
+    lower_limit(job, point, kth);
+    job->heads[point].count = (uint32_t)count;
+}
+
+/* Measures the candidates, and keeps the best k, in order. */
 static void settle(const lists_job *job, uint32_t point, const np_dense_worker *worker) {
+    np_call *call = job->walk.search->call;
     np_item *items = job->items + point * job->capacity;
     size_t all = job->heads[point].count;
-    for (size_t first = 0; first < all && (first == 0 || np_keep_going(job->walk.search->call));
+    for (size_t first = 0; first < all && (first == 0 || np_keep_going(call));
          first += NP_MAX_DENSE_HITS) {
         np_dense_hit hits[NP_MAX_DENSE_HITS];
         size_t count = np_min_size(NP_MAX_DENSE_HITS, all - first);
@@ -74,8 +94,9 @@ static void settle(const lists_job *job, uint32_t point, const np_dense_worker *
                                       bounds_of(items[first + at])};
         np_dense_measure(worker, hits, count);
         for (size_t at = 0; at < count; at++)
-            insert(items, first + at, item_of(hits[at].j, hits[at].distance));
+            items[first + at] = item_of(hits[at].j, hits[at].distance);
     }
+    np_sort_serial(call, items, job->spares + worker->number * job->capacity, all);
     trim(job, point, np_min_size(all, job->k));
 }
 
@@ -85,9 +106,20 @@ static void offer(const lists_job *job, uint32_t point, uint32_t partner, np_bou
     if (distance.low > np_load_limit(&job->walk.goal.limits[point]) ||
         !np_lock_unless_stopped(job->walk.search->call, &head->lock))
         return;
-    insert(job->items + point * job->capacity, head->count, item_of(partner, distance));
-    trim(job, point, head->count + 1);
-    if (head->count == job->capacity) /* the bounds cannot part them */
+    np_item *items = job->items + point * job->capacity;
+    bool is_crowded = false; /* by candidates that their bounds cannot part */
+    if (job->k <= LONGEST_IN_ORDER) {
+        insert(items, head->count, item_of(partner, distance));
+        trim(job, point, head->count + 1);
+        is_crowded = head->count == job->capacity;
+    } else {
+        items[head->count++] = item_of(partner, distance);
+        if (head->count == job->capacity) {
+            select_and_trim(job, point);
+            is_crowded = head->count > (job->k + job->capacity) / 2;
+        }
+    }
+    if (is_crowded)
         settle(job, point, worker);
     np_unlock(&head->lock);
 }
@@ -95,7 +127,8 @@ static void offer(const lists_job *job, uint32_t point, uint32_t partner, np_bou
 static void offer_hits(void *context, np_dense_hit *hits, size_t count,
                        const np_dense_worker *worker) {
     const lists_job *job = context;
-    for (const np_dense_hit *hit = hits; job->walk.triangle && hit < hits + count; hit++) {
+    for (const np_dense_hit *hit = hits;
+         job->walk.triangle && job->k <= LONGEST_IN_ORDER && hit < hits + count; hit++) {
         const np_item *last = job->items + hit->j * job->capacity + job->k;
         __builtin_prefetch(last, 1);
         __builtin_prefetch(last - np_min_size(job->k, 4), 1);
@@ -115,6 +148,8 @@ static void write_rows(void *context, size_t begin, size_t end, size_t worker) {
     const uint32_t *order = walk->goal.members ? walk->goal.members : walk->search->order.points;
     for (size_t at = begin; at < end; at++) {
         uint32_t point = order ? order[at] : (uint32_t)at;
+        if (job->k > LONGEST_IN_ORDER && job->heads[point].count > job->k)
+            select_and_trim(job, point);
         settle(job, point, np_dense_worker_of(walk, worker));
         np_item *items = job->items + point * job->capacity;
         size_t count = job->heads[point].count;
@@ -132,7 +167,9 @@ bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distan
                       np_dense_goal goal, const nearpair_neighbors *result) {
     np_call *call = search->call;
     size_t count = search->counts[0];
-    lists_job job = {.k = k, .capacity = k + np_max_size(k / 4, LEAST_SPARE), .result = result};
+    lists_job job = {.k = k,
+                     .capacity = k + (k <= LONGEST_IN_ORDER ? SPARE_IN_ORDER : 3 * k / 4),
+                     .result = result};
     goal.limits = np_allocate(call, count, sizeof *goal.limits);
     goal.limit_step = 1;
     goal.visit = offer_hits;
@@ -141,6 +178,9 @@ bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distan
     job.items = np_allocate(call, count, job.capacity * sizeof *job.items);
     np_dense_walk *walk = &job.walk;
     if (!np_ok(call) || !np_dense_walk_init(walk, search, goal))
+        return false;
+    job.spares = np_allocate(call, walk->worker_count, job.capacity * sizeof *job.spares);
+    if (!job.spares)
         return false;
     for (NP_EACH(point, count, call))
         atomic_init(&goal.limits[point], np_bits(max_distance));

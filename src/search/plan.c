@@ -113,7 +113,7 @@ enum {
     MOST_DIRECT_COLUMNS = 4,
     MOST_WITHOUT_SURVEY = 16,
     MOST_FEW_COLUMNS = NP_IS_CHECKED ? 2 * NP_PANEL : 22 * NP_PANEL,
-    LONGEST_DENSE_LIST = 2048 /* they are kept in order */
+    LONGEST_DENSE_LIST = 2048 /* their candidates take nearly twice the result's memory */
 };
 
 /* Tests and fuzzers have small inputs, and must reach every part of the dense search with those
@@ -162,6 +162,9 @@ bool np_plan_dense(const np_problem *problem, const np_need *need, const np_surv
     double compared = np_min(survey->near * (2 + axes / 4), 1);
     double tree = points * axes * 25 +
                   pairs * compared * (2 + axes / (is_l2 ? 20 : 8)) * (need->own_limits ? 1.7 : 1);
+    if (need->own_limits && isfinite(need->partners)) /* a tree's lists are dear when wide */
+        tree = tree * (axes > MOST_AXES_FOR_SHORT_LISTS ? 2 : 1) +
+               (double)problem->sets[0].count * need->partners * 120 * sqrt(axes);
     /* Where a tree prunes, so does a small projection. */
     size_t size =
         is_l2 && axes >= WIDE && compared < 0.5 ? NP_LEAST_PROJECTION : problem->space.axes;

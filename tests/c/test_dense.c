@@ -50,6 +50,7 @@ static void check_against_brute_force(dice *rng) {
     free_outcome(&pairs);
     const query queries[] = {closest,
                              {NEIGHBORS_WITHIN, .k = 1 + roll_below(rng, 20), .radius = INFINITY},
+                             {NEIGHBORS_WITHIN, .k = 49 + roll_below(rng, 60), .radius = INFINITY},
                              {COUNT, .radius = radius},
                              {THIN, .radius = radius},
                              {MATCH, .radius = radius},

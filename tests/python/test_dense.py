@@ -186,5 +186,25 @@ def test_a_few_rows_that_differ_in_their_last_bits(metric, count):
     points = (1 + 1e-14 * rng.normal(size=(300, 300))) * rng.uniform(1, 2, (300, 1))
     due = distances(points[:count, None], points[count:], metric).ravel()
     for radius in np.sort(due)[:40]:
-        pairs, stats = run(nearpair.count_pairs, points[:count], radius, other=points[count:], metric=metric)
+        pairs, stats = run(
+            nearpair.count_pairs, points[:count], radius, other=points[count:], metric=metric
+        )
         assert (stats.path, pairs) == ("dense", np.count_nonzero(due <= radius))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_long_lists_of_neighbours(metric):
+    rng = np.random.default_rng(8)
+    points = rng.normal(size=(4000, 200))
+    points[:300] = points[0] + 1e-9 * points[1:301]  # closer than their codes can tell
+    points[300:450] = points[300]
+    order = rng.permutation(len(points))
+    points, k = points[order], 60
+    found, stats = run(nearpair.nearest_neighbors, points, k, metric=metric)
+    assert stats.path in ("dense", "projection")
+    for row in np.argsort(order)[[*range(0, 450, 50), *range(450, 4000, 400)]]:
+        due = distances(points[row], points, metric)
+        due[row] = np.inf
+        nearest = np.argsort(due, kind="stable")[:k]
+        assert np.array_equal(found.index[row], nearest)
+        assert np.array_equal(found.distance[row], due[nearest])
