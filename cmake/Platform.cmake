@@ -9,7 +9,7 @@ if(WIN32)
   set(system windows)
   set(other_system posix)
   set(system_libraries "")
-  add_compile_definitions(_WIN32_WINNT=0x0A00 WIN32_LEAN_AND_MEAN __USE_MINGW_ANSI_STDIO=1)
+  add_compile_definitions(_WIN32_WINNT=0x0a00 WIN32_LEAN_AND_MEAN __USE_MINGW_ANSI_STDIO=1)
   add_link_options(-static) # so that nothing needs the compiler's own DLLs
   set(CMAKE_FIND_LIBRARY_SUFFIXES .a)
   set(ZLIB_USE_STATIC_LIBS ON)

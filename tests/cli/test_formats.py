@@ -89,6 +89,15 @@ def test_npy_layouts(name):
     assert_reads(ARRAYS[name], POINTS)
 
 
+def test_dates_of_any_century(tmp_path):
+    turns = np.array([f"{year:04}-02-27" for year in range(0, 2500, 100)], "M8[D]").astype(int)
+    days = np.r_[(turns[:, None] + np.arange(4)).ravel(), -1500:1500, -719_000:9_000_000:9973]
+    dates = days.astype("M8[D]")
+    np.save(tmp_path / "a.npy", np.rec.fromarrays([np.arange(len(days)), dates], names="x,day"))
+    outcome = run("thin", "-r", 0, "--with", "day", tmp_path / "a.npy")
+    assert outcome.column("day") == [str(date) for date in dates]
+
+
 def test_npy_booleans():
     assert_reads(npy(POINTS > 1), POINTS > 1)
 

@@ -42,7 +42,8 @@ def windows_path(path):
         ["--metric", "manhattan"],
         ["--metric", "cosine"],
         ["--box", "0.3,0.7,1.1"],
-        ["--box", "0.31,0.01,0.02,17.3,0.57,0.03,-41.7,29.9,0.83"],  # reduced by fma
+        # MinGW's own fma would reduce this cell to other bits.
+        ["--box", "-4.54,0.515,0.00582,0.0908,-0.00016,5.38,0.00758,-0.000432,0.000808"],
     ],
     ids=lambda flags: "-".join(flags[:2])[:18],
 )
