@@ -6,6 +6,7 @@ import itertools
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -78,6 +79,14 @@ def run(*arguments, data=b"", status=0, memory=None, **options):
         pytest.skip(NO_PYTHON)
     assert outcome.status == status, outcome.errors
     return outcome
+
+
+def assert_leaves(folder, paths):
+    """Wine's server removes a deleted file that was still open only once it learns of the exit."""
+    deadline = time.monotonic() + (30 if IS_WINE else 0)
+    while list(folder.iterdir()) != paths and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert list(folder.iterdir()) == paths
 
 
 def table(points, delimiter=",", header=None):

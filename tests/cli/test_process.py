@@ -9,7 +9,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from .command import COMMAND, IS_WINDOWS, not_on_windows, run
+from .command import COMMAND, IS_WINDOWS, assert_leaves, not_on_windows, run
 
 pty = pytest.importorskip("pty", reason="these tests drive the command by POSIX's means")
 
@@ -111,7 +111,7 @@ def test_a_signal_while_waiting_for_input(tmp_path, number):
         wait_until_it_reads(process)
         process.send_signal(number)
         assert process.wait(30) == (ENDED_BY_CTRL_C if number == signal.SIGINT else -number)
-    assert list(tmp_path.iterdir()) == []
+    assert_leaves(tmp_path, [])
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="bash is not installed")

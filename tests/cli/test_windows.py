@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from .command import COMMAND, IS_WINE, NO_PYTHON, PROGRAM, PYTHON, ROOT, run
+from .command import COMMAND, IS_WINE, NO_PYTHON, PROGRAM, PYTHON, ROOT, assert_leaves, run
 
 if not IS_WINE:
     pytest.skip("make test-windows runs these, under Wine", allow_module_level=True)
@@ -176,7 +176,7 @@ def test_a_progress_bar_then_ctrl_c(tmp_path):
         wait_for(r"-\] +\d+%")
         type_in("\x03")
         assert process.wait(30) == ENDED_BY_CTRL_C
-    assert list(tmp_path.iterdir()) == [path]
+    assert_leaves(tmp_path, [path])
 
 
 def beside(folder, script=None, **settings):
