@@ -80,8 +80,8 @@ static void count_batch(np_image_walk *walk) {
         worker->unreported += found.count;
     }
     if (worker->unreported >= NP_STRETCH) {
-        np_afford_contacts(walk->call, (double)(job->total += worker->unreported),
-                           walk->crystals->dimension);
+        uint64_t total = atomic_fetch_add(&job->total, worker->unreported) + worker->unreported;
+        np_afford_contacts(walk->call, (double)total, walk->crystals->dimension);
         worker->unreported = 0;
     }
     finish_batch(walk);
