@@ -131,7 +131,7 @@ lint-c:
 	$(call configure,$(BUILD)/lint,$(CLANG) -DNEARPAIR_TESTS=ON -DNEARPAIR_FUZZ=ON \
 		-DNEARPAIR_PYTHON=ON)
 	echo $(filter-out %.h $(WINDOWS_SOURCES),$(C_FILES)) | \
-		xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint
+		xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint --extra-arg=-I$(CURDIR)/src
 	printf '%s\n' $(WINDOWS_SOURCES) | xargs -I FILE -P $(JOBS) clang-tidy --quiet \
 		--checks=-performance-no-int-to-ptr FILE -- --target=x86_64-w64-mingw32 -Iinclude -Isrc \
 		-Icli -Itests/c -D_GNU_SOURCE -include tests/c/support/windows/prelude.h

@@ -39,6 +39,7 @@ static inline void np_tally_add(const np_tally_format *format, int64_t *tally, d
 /* Brings all digits but the last into 0 to 2^32 - 1. Returns whether the tally has got there, which
  * is when it is not negative. */
 static inline bool np_tally_carry(const np_tally_format *format, int64_t *tally) {
+    NP_ASSERT(format->digits > 0);
     size_t last = format->digits - 1;
     for (size_t digit = 0; digit < last; digit++) {
         int64_t rest = (uint32_t)tally[digit];

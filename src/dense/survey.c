@@ -71,7 +71,7 @@ static void tally_near(const survey_job *job, const double *outer, double invers
 
 static void tally(const survey_job *job, const np_need *need, double share_sampled) {
     np_survey *survey = job->survey;
-    double outer[NP_MAX_PROBES], log_ratios = 0, wanted = need->partners * share_sampled;
+    double outer[NP_MAX_PROBES] = {0}, log_ratios = 0, wanted = need->partners * share_sampled;
     for (size_t probe = 0; probe < survey->counts[0] && np_keep_going(&job->problem->call);
          probe++) {
         np_bounds *bounds = job->bounds + probe * survey->counts[1];

@@ -86,6 +86,7 @@ NP_INLINE double np_vector_length(np_norm norm, double p, const double vector[3]
 static inline void np_write_contact(const nearpair_contacts *out, size_t place,
                                     const np_image *image, const np_atom *a, const np_atom *b,
                                     np_norm norm, double p) {
+    NP_ASSERT(out->dimension <= 3);
     double vector[3];
     np_image_vector(image, a, b, vector);
     out->i[place] = a->row;

@@ -160,14 +160,14 @@ def test_public_data(name):
 
 
 @pytest.mark.parametrize("algorithm", RECURSIONS)
-@pytest.mark.parametrize(("sort", "most"), [(None, 3_000_000), ("distance", 1_000_000)])
-def test_an_oversized_list_is_refused_early(algorithm, sort, most):
+@pytest.mark.parametrize(("sort", "bytes_each"), [(None, 24), ("distance", 26)])
+def test_an_oversized_list_is_refused_early(algorithm, sort, bytes_each):
     """A list that is to be sorted needs more room, and so is refused sooner."""
     stats = nearpair.Stats()
     options = {"algorithm": algorithm, "memory_budget": 50_000_000, "stats": stats}
     with pytest.raises(MemoryError, match="count the pairs"):
         nearpair.pairs_within(np.arange(100_000.0), 1e6, sort, **options)
-    assert 0 < stats.distances < most
+    assert 0 < stats.distances < options["memory_budget"] / bytes_each
 
 
 @pytest.mark.parametrize("algorithm", closest_pair_methods(2))

@@ -4,10 +4,9 @@
 typedef struct las_field {
     const char *name;
     unsigned formats; /* a bit for each that has it here */
-    size_t offset;
+    unsigned char offset;
     char kind;
-    size_t size;
-    unsigned char mask;
+    unsigned char size, mask;
 } las_field;
 
 #define IN(format) (1u << (format))
@@ -42,7 +41,8 @@ static const las_field fields[] = {{"intensity", OLD | NEW, 12, 'u', 2, 0},
 size_t list_las_fields(uint64_t format, size_t size, column *items, binary_column *layout) {
     size_t count = 0;
     for (const las_field *own = fields; own < fields + COUNT_OF(fields); own++) {
-        if (format > LAST_FORMAT || !(own->formats & IN(format)) || own->offset + own->size > size)
+        if (format > LAST_FORMAT || !(own->formats & IN(format)) ||
+            (size_t)own->offset + own->size > size)
             continue;
         scalar_type type = {.kind = own->kind, .size = own->size};
         items[count] = (column){.name = span_of(own->name), .type = stored_type_of(type)};

@@ -43,7 +43,7 @@ static void add_groups(const outcome *near, size_t count, const query *asked, ou
         add_row(due, (nearpair_pair){point, is_core ? lowest_member(links, point) : -1,
                                      is_core && asked->kind == CORE_GROUPS});
     }
-    for (size_t end = 0; end < 2 * near->count; end++) {
+    for (size_t end = 0; count > 0 && end < 2 * near->count; end++) {
         nearpair_pair pair = pairs[end / 2];
         int64_t point = end % 2 ? pair.i : pair.j, other = end % 2 ? pair.j : pair.i;
         int64_t *label = &due->rows[point].j, offered = due->rows[other].j;
