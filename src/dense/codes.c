@@ -75,8 +75,15 @@ bool np_coder_init(np_problem *problem, size_t set, np_coder *coder) {
         centre[axis] = centre_of(rows + axis, axes);
     double scale = scale_of(space, rows, centre);
     np_free(call, rows);
-    *coder =
-        (np_coder){kernels->dense, *space, np_padded_axes(axes), centre, scale, 1 / scale, 0, 0};
+    *coder = (np_coder){kernels->dense,
+                        kernels->normalize,
+                        *space,
+                        np_padded_axes(axes),
+                        centre,
+                        scale,
+                        1 / scale,
+                        0,
+                        0};
     if (space->norm == NP_L2)
         coder->steps_per_length = 1 / longest_before_rounding(axes);
     if (space->geometry == NP_COSINE) /* its lengths here are summed in another order */
@@ -119,7 +126,7 @@ static bool all_within(const double *values, size_t count, double limit) {
 bool np_row_is_valid(const np_coder *coder, const nearpair_points *set, size_t row,
                      double *buffer) {
     np_widen_row(coder, set, row, buffer);
-    np_normalize(&coder->space, buffer, 1);
+    coder->normalize(&coder->space, buffer, 1);
     return all_within(buffer, set->dimension, DBL_MAX);
 }
 
@@ -128,7 +135,7 @@ static double cosine_factor(const np_coder *coder, double *values) {
     double sum = coder->kernels->sum_of_squares(values, coder->padded);
     if (np_sum_is_safe(sum))
         return 1 / sqrt(sum);
-    np_normalize(&coder->space, values, 1);
+    coder->normalize(&coder->space, values, 1);
     return 1;
 }
 

@@ -24,6 +24,7 @@ enum {
 /* How one search, or one index, turns points into codes. */
 typedef struct np_coder {
     const np_dense_kernels *kernels;
+    void (*normalize)(const np_space *, double *rows, size_t count);
     np_space space;
     size_t padded;
     const double *centre;

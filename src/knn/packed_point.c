@@ -22,7 +22,7 @@ bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
         return false;
     if (query->projected.axes)
         np_project_point(coder, &packing->axes, &query->codes, 0, &query->projected);
-    np_normalize(&coder->space, memcpy(query->point, point, axes * sizeof *point), 1);
+    coder->normalize(&coder->space, memcpy(query->point, point, axes * sizeof *point), 1);
     return true;
 }
 
@@ -35,7 +35,7 @@ static double distance_to(const np_packed_query *query, size_t row, double limit
         np_bound_points(coder, &query->codes, 0, &packing->codes, row).low > limit)
         return NAN;
     np_widen_row(coder, query->rows, row, query->row);
-    np_normalize(&coder->space, query->row, 1);
+    coder->normalize(&coder->space, query->row, 1);
     return np_distance(&coder->space, query->point, query->row);
 }
 

@@ -26,7 +26,7 @@ static void measure_together(const np_dense_worker *worker, np_dense_hit *const 
         b[at] = worker->rows + read * axes;
         np_widen_row(coder, &sets[1], hits[at]->j, worker->rows + read++ * axes);
     }
-    np_normalize(&coder->space, worker->rows, read);
+    coder->normalize(&coder->space, worker->rows, read);
     double distances[NP_PAIRS_AT_ONCE];
     np_open_distances(&coder->space, a, b, count, distances);
     for (size_t at = 0; at < count; at++) {

@@ -78,6 +78,7 @@ static bool try_begin(np_dense_search *search, const np_need *need) {
         kept ? kept->coder
              : (np_coder){.space = problem->space, .padded = np_padded_axes(problem->space.axes)};
     search->coder.kernels = kernels->dense;
+    search->coder.normalize = kernels->normalize;
     if (!kept && np_plan_direct(problem, search->counts[0]))
         return read_columns(search);
     if (!kept && !np_coder_init(problem, search->sets[1], &search->coder))

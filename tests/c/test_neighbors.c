@@ -44,9 +44,9 @@ static void plant_rings(dice *rng, scene *input) {
         size_t point = roll_below(rng, input->views[last].count);
         double angle = 2 * M_PI * roll_fraction(rng),
                size = radius * (1 + 1e-4 * roll_fraction(rng));
-        double step[3] = {size * cos(angle), size * sin(angle), 0};
+        double step[2] = {size * cos(angle), size * sin(angle)};
         for (size_t axis = 0; point >= rings && axis < dimension; axis++)
-            set_coordinate(input, last, point, axis, centre[axis] + step[axis]);
+            set_coordinate(input, last, point, axis, centre[axis] + (axis < 2 ? step[axis] : 0));
     }
 }
 
