@@ -157,7 +157,7 @@ def test_other_tables(data, points, arguments):
         ("1.5;2.5\n3,5;4\n", ["line 2", "--decimal"]),
         ("0,1,2\n.5,.5,.5\n.1,.2,.3\n", ["--header or --no-header"]),
         ("just some words\nand some more\n", ["no columns of numbers"]),
-        (gzip.compress(CSV.encode())[:-6], ["gzip"]),
+        (gzip.compress(CSV.encode(), mtime=0)[:-6], ["gzip"]),
         (CSV.encode("utf-16")[:-1], ["UTF-16"]),
     ],
 )
