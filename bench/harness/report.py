@@ -69,6 +69,14 @@ def _avx2_ratios(rows: Sequence[Row]) -> str:
     return f"{_span(show_number(min(ratios), 2), show_number(max(ratios), 2))}x" if ratios else ""
 
 
+def _sum_up(rows: Sequence[Row]) -> list[str]:
+    """The range of nearpair's figures, the peers that were fastest, and the ratios on AVX2."""
+    by_ours = sorted(rows, key=lambda row: row.ours.median)
+    ours = _span(*(row.show(row.ours) for row in (by_ours[0], by_ours[-1])))
+    names = dict.fromkeys(row.against[0].name for row in rows if row.against)
+    return [ours, ", ".join(names), _avx2_ratios(rows)]
+
+
 def _list(rows: Sequence[Row]) -> str:
     def line(row: Row) -> list[str]:
         against = "".join(f"{figure.name} {row.show(figure)}" for figure in row.against[:1])
@@ -87,10 +95,7 @@ def _grid(rows: Sequence[Row]) -> str:
 
     def line(work: str, cells: dict[str, Row]) -> list[str]:
         ratios = [cells[column].show_ratio() if column in cells else "" for column in columns]
-        by_ours = sorted(cells.values(), key=lambda row: row.ours.median)
-        ours = _span(*(row.show(row.ours) for row in (by_ours[0], by_ours[-1])))
-        names = dict.fromkeys(row.against[0].name for row in cells.values() if row.against)
-        return [work, *ratios, ours, ", ".join(names), _avx2_ratios(by_ours)]
+        return [work, *ratios, *_sum_up(list(cells.values()))]
 
     lines = [line(work, cells) for work, cells in grid.items()]
     return _filled_table(["work", *columns, "nearpair", "against", "AVX2"], lines)
@@ -119,10 +124,7 @@ def summary(name: str, lines: Iterable[tuple[str, Sequence[Row]]]) -> str:
     """A table of the page, in which each line gives the range of several rows."""
 
     def line(label: str, rows: Sequence[Row]) -> list[str]:
-        by_ours = sorted(rows, key=lambda row: row.ours.median)
-        ours = _span(*(row.show(row.ours) for row in (by_ours[0], by_ours[-1])))
-        names = ", ".join(dict.fromkeys(row.against[0].name for row in rows if row.against))
-        return [label, _ratios(rows, name == "serial"), ours, names, _avx2_ratios(rows)]
+        return [label, _ratios(rows, name == "serial"), *_sum_up(rows)]
 
     headings = {
         "serial": ["work", "serial share"],
