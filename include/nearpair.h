@@ -507,7 +507,7 @@ NEARPAIR_API size_t nearpair_index_bytes(const nearpair_index *index);
 NEARPAIR_API void nearpair_index_copy_points(const nearpair_index *index, double *points);
 
 /* These two answer for one point, in the index's space and with the instruction set of its
- * creation. They take no lock, and use some 64 KiB of stack. They allocate nothing up to 2,048
+ * creation. They take no lock, and use some 72 KiB of stack. They allocate nothing up to 2,048
  * dimensions; past that they may call malloc, and return NEARPAIR_OUT_OF_MEMORY if it fails. They
  * return NEARPAIR_INVALID_POINTS for a point that is not finite, has a latitude past 90 or has no
  * cosine, and NEARPAIR_INVALID_ARGUMENT for a null pointer, k = 0, or a distance that is negative

@@ -27,7 +27,7 @@ static inline size_t np_entry_size(size_t axes) {
 
 /* A branch that the descent has entered. */
 typedef struct np_level {
-    double gaps[NP_FAN_OUT];
+    _Alignas(NP_CACHE_LINE) double gaps[NP_FAN_OUT];
     uint32_t first, pending; /* its first entry, and the set of its children not yet taken */
 } np_level;
 

@@ -10,7 +10,12 @@
 #include "search/crystal_trees.h"
 #include "search/image_walk.h"
 
-enum { ATOMS_PER_WORKER = 512, CONTACTS_PER_WORKER = 1 << 13, CONTACTS_PER_ATOM = 16 };
+enum {
+    MOST_FETCHED = 128,
+    ATOMS_PER_WORKER = 512,
+    CONTACTS_PER_WORKER = 1 << 13,
+    CONTACTS_PER_ATOM = 16
+};
 
 typedef struct contact_job contact_job;
 
@@ -98,6 +103,20 @@ static void write_in_any_space(const np_image_walk *walk, np_atom_contacts *foun
         }
 }
 
+/* A leaf's atoms lie anywhere in the list, so each one's room is fetched during the one before. */
+NP_INLINE void prefetch_room(const nearpair_contacts *out, size_t place, size_t count) {
+    size_t end = np_min_size(place + np_min_size(count, MOST_FETCHED), out->count);
+    for (; place < end; place += NP_CACHE_LINE / sizeof(double)) {
+        __builtin_prefetch(out->i + place, 1);
+        __builtin_prefetch(out->j + place, 1);
+        __builtin_prefetch(out->distance + place, 1);
+        for (size_t line = 0, at = place * out->dimension; line < out->dimension; line++) {
+            __builtin_prefetch((char *)(out->shift + at) + line * NP_CACHE_LINE, 1);
+            __builtin_prefetch((char *)(out->vector + at) + line * NP_CACHE_LINE, 1);
+        }
+    }
+}
+
 static void write_batch(np_image_walk *walk) {
     contact_worker *worker = (contact_worker *)walk;
     contact_job *job = worker->job;
@@ -108,6 +127,10 @@ static void write_batch(np_image_walk *walk) {
         size_t place = (size_t)job->places[found.atom->row];
         job->places[found.atom->row] += found.count;
         NP_ASSERT(place + found.count <= job->contacts.count);
+        if (at + 1 < walk->leaf->count) {
+            const np_atom *next = &worker->atoms[worker->tree->indices[walk->leaf->begin + at + 1]];
+            prefetch_room(&job->contacts, (size_t)job->places[next->row], found.count);
+        }
         if (crystals->norm == NP_L2 && crystals->dimension == 3)
             walk->kernels->write(&walk->images, &found, &job->contacts, place);
         else

@@ -1,65 +1,78 @@
 /* Kernel body: one point against a branch's boxes, or a leaf's points. */
 #include "kernels/point.h"
 
+enum { GAP_VECTORS = NP_FAN_OUT / LANES };
+
 /* With few axes it is quicker to measure idle lanes than to mispredict the end of the loop. */
-INLINE void enter_branch(kernel_shape shape, const np_descent *descent, np_child branch,
-                         np_level *level) {
+INLINE void measure_branch(kernel_shape shape, const np_descent *descent, np_child branch,
+                           vec *gaps) {
     size_t count = branch.count, axes = axes_of(shape, &descent->measuring);
     const double *boxes = descent->branches + branch.first * np_entry_size(axes) + count;
     __builtin_prefetch(boxes - count);
     for (size_t at = 0; at < NP_FAN_OUT; at += LANES)
-        v_store(level->gaps + at,
-                !shape.axes && at >= count
-                    ? v_all(INFINITY)
-                    : measure(shape, &descent->measuring, GAP, (side){POINT, descent->point, 1},
-                              (side){BOXES, boxes + at, count}));
-    level->first = branch.first;
-    level->pending = (1u << count) - 1;
+        gaps[at / LANES] = !shape.axes && at >= count ? v_all(INFINITY)
+                                                      : measure(shape, &descent->measuring, GAP,
+                                                                (side){POINT, descent->point, 1},
+                                                                (side){BOXES, boxes + at, count});
 }
 
-INLINE unsigned gaps_up_to(const np_level *level, vec limit) {
+INLINE unsigned gaps_up_to(const vec *gaps, double limit) {
     unsigned found = 0;
-    for (size_t at = 0; at < NP_FAN_OUT; at += LANES)
-        found |= v_at_most(v_load(level->gaps + at), limit) << at;
+    for (size_t at = 0; at < GAP_VECTORS; at++)
+        found |= v_at_most(gaps[at], v_all(limit)) << at * LANES;
     return found;
 }
 
-INLINE double least_gap(const np_level *level, unsigned among) {
-    vec least = v_all(INFINITY);
-    for (size_t at = 0; at < NP_FAN_OUT; at += LANES)
-        least = v_min(least, v_choose(among >> at, v_load(level->gaps + at), v_all(INFINITY)));
+INLINE double least_gap(const vec *gaps, unsigned among) {
+    vec least = v_choose(among, gaps[0], v_all(INFINITY));
+    for (size_t at = 1; at < GAP_VECTORS; at++)
+        least = v_min(least, v_choose(among >> at * LANES, gaps[at], v_all(INFINITY)));
     return v_least(least);
 }
 
+/* Each step waits for the last, so a new branch's gaps are used from their registers. */
 INLINE bool descend(kernel_shape shape, np_descent *descent, bool enter) {
     size_t depth = descent->depth, entry_size = np_entry_size(axes_of(shape, &descent->measuring));
     double limit = descent->measuring.limit;
     for (np_child child = descent->stop.child;;) {
-        if (enter)
-            enter_branch(shape, descent, child, &descent->levels[depth++]);
-        else if (depth == 0)
+        if (!enter && depth == 0)
             return false;
+        depth += enter;
         np_level *level = &descent->levels[depth - 1];
-        unsigned pending = level->pending;
-        /* Usually the point is in the box of one of a new branch's children. */
-        unsigned least = enter ? pending & gaps_up_to(level, v_all(0)) : 0;
+        vec gaps[GAP_VECTORS];
+        unsigned pending, least = 0;
+        size_t first;
+        if (enter) {
+            measure_branch(shape, descent, child, gaps);
+            for (size_t at = 0; at < GAP_VECTORS; at++)
+                v_store(level->gaps + at * LANES, gaps[at]);
+            first = level->first = child.first;
+            pending = (1u << child.count) - 1;
+            least = pending & gaps_up_to(gaps, 0); /* usually some child's box holds the point */
+        } else {
+            for (size_t at = 0; at < GAP_VECTORS; at++)
+                gaps[at] = v_load(level->gaps + at * LANES);
+            first = level->first;
+            pending = level->pending;
+        }
         double gap = 0;
         if (!least) {
-            pending &= pending ? gaps_up_to(level, v_all(limit)) : 0;
-            if (!pending) {
+            unsigned near = pending & gaps_up_to(gaps, limit);
+            if (!near) {
                 enter = false;
                 depth--;
                 continue;
             }
-            gap = least_gap(level, pending);
-            least = pending & gaps_up_to(level, v_all(gap));
+            gap = least_gap(gaps, pending);
+            least = pending & gaps_up_to(gaps, gap);
+            pending = near;
         }
         unsigned nearest = (unsigned)__builtin_ctz(least);
         enter = true;
         level->pending = pending & ~(1u << nearest);
-        memcpy(&child, descent->branches + level->first * entry_size + nearest, sizeof child);
+        memcpy(&child, descent->branches + first * entry_size + nearest, sizeof child);
         if (child.is_leaf || gap >= descent->tie_gap) {
-            descent->stop = (np_stop){child, (size_t)level->first + nearest, gap};
+            descent->stop = (np_stop){child, first + nearest, gap};
             descent->depth = depth;
             return true;
         }
