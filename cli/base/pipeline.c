@@ -43,7 +43,8 @@ static void work(void *shared) {
         all->steps->convert(all->steps->context, block);
         deliver(all, block, turn);
     }
-    all->steps->release(block);
+    if (all->steps->release)
+        all->steps->release(block);
     free(block);
 }
 

@@ -12,7 +12,7 @@ typedef struct pipeline {
     bool (*fetch)(void *context, void *block);   /* one at a time; false at the end */
     void (*convert)(void *context, void *block); /* in parallel */
     bool (*deliver)(void *context, void *block); /* one at a time, in order; false stops all */
-    void (*release)(void *block);                /* once, when the thread is done */
+    void (*release)(void *block);                /* optional: once, when the thread is done */
 } pipeline;
 
 /* False when a delivery stopped it. The calling thread works too, so no thread needs to start. */

@@ -25,6 +25,10 @@ file_handle create_unique(char *pattern);
 /* 0 at the end, and negative after a failure. */
 ptrdiff_t read_some(file_handle file, char *into, size_t room);
 
+/* Whether it could fill `into` from this place in a regular file. Threads may call it together. It
+ * may move the file's position. */
+bool read_at(file_handle file, uint64_t place, char *into, size_t size);
+
 /* Safe in a signal handler. */
 typedef enum write_outcome { WRITTEN, NO_READER, WRITE_FAILED } write_outcome;
 write_outcome write_all(file_handle file, span bytes);

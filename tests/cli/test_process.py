@@ -166,3 +166,23 @@ def test_oversized_files_name_the_budget(line, tmp_path):
 def test_unreadable_files_are_named(tmp_path):
     assert "nothing: cannot open it" in run("mst", tmp_path / "nothing", status=1).errors
     assert "Is a directory" in run("mst", tmp_path, status=1).errors
+
+
+@pytest.mark.parametrize("bad_row", [None, 0, 3000, 5999])
+def test_threads_read_a_large_array_in_place(tmp_path, bad_row):
+    array = np.random.default_rng(20).random((6000, 769), np.float32)  # rows straddle its 3 blocks
+    np.save(origin := tmp_path / "origin.npy", np.zeros((1, 769), np.float32))
+    flags = "neighbors", "--threads", 3, (path := tmp_path / "large.npy"), origin
+    if bad_row is not None:
+        array[bad_row, 700] = np.nan
+    with path.open("wb") as file:
+        np.save(file, array)
+        np.save(file, array[:1])
+    if bad_row is not None:
+        assert f"row {bad_row} (counting from 0) has NaN" in run(*flags, status=1).errors
+    outcome = run(*flags, "--skip-invalid")
+    assert "there are more arrays" in outcome.errors
+    lengths = np.linalg.norm(array.astype(float), axis=1)
+    kept = np.flatnonzero(np.isfinite(lengths))
+    assert [int(row[0]) for row in outcome.rows] == kept.tolist()
+    assert np.allclose([float(row[2]) for row in outcome.rows], lengths[kept], rtol=1e-13, atol=0)

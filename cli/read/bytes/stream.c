@@ -157,6 +157,20 @@ uint64_t stream_remaining(const stream *input) {
     return input->size - input->pulled + ahead(input).size;
 }
 
+int64_t stream_place(const stream *input) {
+    bool is_plain = input->pull == pull_file && stream_remaining(input) != UNKNOWN_SIZE;
+    int64_t position = is_plain ? seek_file(input->file, 0, SEEK_CUR) : -1;
+    return position < 0 ? -1 : position - (int64_t)ahead(input).size;
+}
+
+void stream_jump(stream *input, int64_t place, uint64_t size) {
+    input->pulled += size - ahead(input).size;
+    input->taken = input->held.size;
+    input->has_ended = seek_file(input->file, place + (int64_t)size, SEEK_SET) < 0;
+    if (input->has_ended)
+        report_failure(STATUS_FAILED, input->name, 0, "cannot read it: %s", last_failure());
+}
+
 void stream_show_progress(const stream *input) {
     while (input->below)
         input = input->below;

@@ -58,6 +58,12 @@ bool stream_filled_line(stream *input, span *line);
 /* The bytes not yet taken, or UNKNOWN_SIZE. */
 uint64_t stream_remaining(const stream *input);
 
+/* Where the bytes ahead begin in `file`, or -1 if they cannot be read from there at any place. */
+int64_t stream_place(const stream *input);
+
+/* Passes over bytes that were read from that place. */
+void stream_jump(stream *input, int64_t place, uint64_t size);
+
 void stream_show_progress(const stream *input);
 void report_long_line(const stream *input, uint64_t line);
 

@@ -2,6 +2,7 @@
 #include "read/geometry/binary.h"
 
 #include "base/report.h"
+#include "read/geometry/in_place.h"
 #include "read/geometry/stated_count.h"
 #include "read/number.h"
 
@@ -148,7 +149,11 @@ bool read_records(stream *input, binary_table *table, const read_options *option
         return false;
     if (stream_remaining(input) != UNKNOWN_SIZE && !point_set_reserve(points, table->count))
         return false;
-    for (uint64_t done = 0; done < table->count;) {
+    uint64_t done = 0;
+    if (table->stride == point_bytes(points) && points->texts_per_point == 0 &&
+        is_point_in_one_piece(table, chosen, points->type))
+        done = read_in_place(input, (size_t)table->count, options->threads, points);
+    while (done < table->count) {
         span bytes = stream_peek(input, table->stride > BATCH_BYTES ? table->stride : BATCH_BYTES);
         size_t count = bytes.size / table->stride;
         count = count < table->count - done ? count : (size_t)(table->count - done);

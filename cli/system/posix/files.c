@@ -49,6 +49,10 @@ ptrdiff_t read_some(file_handle file, char *into, size_t room) {
     return size;
 }
 
+bool read_at(file_handle file, uint64_t place, char *into, size_t size) {
+    return pread((int)file, into, size, (off_t)place) == (ssize_t)size;
+}
+
 write_outcome write_all(file_handle file, span bytes) {
     while (bytes.size > 0) {
         ssize_t written = write((int)file, bytes.start, one_step(bytes.size));

@@ -97,6 +97,12 @@ ptrdiff_t read_some(file_handle file, char *into, size_t room) {
     return size;
 }
 
+bool read_at(file_handle file, uint64_t place, char *into, size_t size) {
+    OVERLAPPED from = {.Offset = (DWORD)place, .OffsetHigh = (DWORD)(place >> 32)};
+    DWORD filled;
+    return ReadFile((HANDLE)file, into, one_step(size), &filled, &from) && filled == size;
+}
+
 /* As UTF-16, so that the console's code page does not matter. */
 static write_outcome write_console(HANDLE console, span bytes) {
     while (bytes.size > 0) {
