@@ -23,11 +23,17 @@ INLINE unsigned gaps_up_to(const vec *gaps, double limit) {
     return found;
 }
 
-INLINE double least_gap(const vec *gaps, unsigned among) {
-    vec least = v_choose(among, gaps[0], v_all(INFINITY));
-    for (size_t at = 1; at < GAP_VECTORS; at++)
-        least = v_min(least, v_choose(among >> at * LANES, gaps[at], v_all(INFINITY)));
-    return v_least(least);
+/* The place of the least gap, or of the first that is within a few ulps of it. Each gap's bits are
+ * made those of an ordinary double that ends in its place, so one reduction finds both. */
+INLINE unsigned nearest_of(const vec *gaps, unsigned among) {
+    vec least;
+    for (size_t at = 0; at < GAP_VECTORS; at++) {
+        vec_bits places = __builtin_convertvector(tags_load(every_place + at * LANES), vec_bits);
+        vec_bits bits = ((vec_bits)gaps[at] >> 2 & -(uint64_t)NP_FAN_OUT) | (places | 1ull << 61);
+        vec tagged = v_choose(among >> at * LANES, (vec)bits, v_all(INFINITY));
+        least = at == 0 ? tagged : v_min(least, tagged);
+    }
+    return np_bits(v_least(least)) % NP_FAN_OUT;
 }
 
 /* Each step waits for the last, so a new branch's gaps are used from their registers. */
@@ -55,19 +61,20 @@ INLINE bool descend(kernel_shape shape, np_descent *descent, bool enter) {
             first = level->first;
             pending = level->pending;
         }
-        double gap = 0;
-        if (!least) {
+        unsigned nearest;
+        if (least) {
+            nearest = (unsigned)__builtin_ctz(least);
+        } else {
             unsigned near = pending & gaps_up_to(gaps, limit);
             if (!near) {
                 enter = false;
                 depth--;
                 continue;
             }
-            gap = least_gap(gaps, pending);
-            least = pending & gaps_up_to(gaps, gap);
+            nearest = nearest_of(gaps, pending);
             pending = near;
         }
-        unsigned nearest = (unsigned)__builtin_ctz(least);
+        double gap = level->gaps[nearest];
         enter = true;
         level->pending = pending & ~(1u << nearest);
         memcpy(&child, descent->branches + first * entry_size + nearest, sizeof child);
