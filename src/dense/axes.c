@@ -17,7 +17,8 @@ typedef struct {
 static void round_axis(const axis_search *search, int16_t *axis) {
     const np_coder *coder = search->coder;
     coder->kernels->widen(search->sums, NEARPAIR_FLOAT, coder->padded, search->buffer);
-    double length = sqrt(coder->kernels->sum_of_squares(search->buffer, coder->padded));
+    double length = sqrt(
+        coder->kernels->sum_of_squares(&(np_padded_row){.values = search->buffer}, coder->padded));
     double factor = length > 0x1p-60 ? 1 / (length * coder->steps_per_length) : 0;
     coder->kernels->round(search->buffer, coder->padded, factor, axis);
 }

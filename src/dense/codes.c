@@ -130,12 +130,29 @@ bool np_row_is_valid(const np_coder *coder, const nearpair_points *set, size_t r
     return all_within(buffer, set->dimension, DBL_MAX);
 }
 
-/* What brings a row to length 1. One whose squares are out of range is brought there now. */
-static double cosine_factor(const np_coder *coder, double *values) {
-    double sum = coder->kernels->sum_of_squares(values, coder->padded);
-    if (np_sum_is_safe(sum))
+static np_padded_row pad_row(const np_coder *coder, const nearpair_points *set, size_t row,
+                             double *buffer) {
+    size_t axes = set->dimension;
+    np_padded_row result = {buffer, np_address_of(set, row), 0};
+    if (set->type == NEARPAIR_FLOAT && set->axis_stride == (ptrdiff_t)sizeof(float))
+        result.unwidened = axes - axes % NP_CODE_GROUP;
+    if (result.unwidened == 0)
+        np_widen_row(coder, set, row, buffer);
+    else if (result.unwidened < axes)
+        coder->kernels->widen(result.floats + result.unwidened * sizeof(float), NEARPAIR_FLOAT,
+                              axes - result.unwidened, buffer + result.unwidened);
+    if (coder->padded > axes)
+        memset(buffer + axes, 0, (coder->padded - axes) * sizeof *buffer);
+    return result;
+}
+
+/* What brings a row to length 1. One whose squares are out of range is brought there now, but
+ * floats' are so only if the row is not valid. */
+static double cosine_factor(const np_coder *coder, const np_padded_row *row) {
+    double sum = coder->kernels->sum_of_squares(row, coder->padded);
+    if (np_sum_is_safe(sum) || row->unwidened > 0)
         return 1 / sqrt(sum);
-    coder->normalize(&coder->space, values, 1);
+    coder->normalize(&coder->space, row->values, 1);
     return 1;
 }
 
@@ -143,11 +160,9 @@ bool np_encode_row(const np_coder *coder, const nearpair_points *set, size_t row
                    const np_codes *codes, size_t place) {
     const np_space *space = &coder->space;
     size_t axes = space->axes, padded = coder->padded;
-    np_widen_row(coder, set, row, buffer);
-    if (padded > axes)
-        memset(buffer + axes, 0, (padded - axes) * sizeof *buffer);
-    double factor = space->geometry == NP_COSINE ? cosine_factor(coder, buffer) : 1;
-    double square = coder->kernels->shift(buffer, padded, factor, coder->centre, coder->scale);
+    np_padded_row point = pad_row(coder, set, row, buffer);
+    double factor = space->geometry == NP_COSINE ? cosine_factor(coder, &point) : 1;
+    double square = coder->kernels->shift(&point, padded, factor, coder->centre, coder->scale);
     int16_t *values = np_codes_at(codes, place);
     if (space->norm == NP_L2 ? square <= LONGEST * LONGEST
                              : all_within(buffer, axes, WIDEST_CODE)) {

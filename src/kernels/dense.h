@@ -26,6 +26,14 @@ typedef struct np_tile {
     size_t row_count, column_count, words;
 } np_tile;
 
+/* A point on its way to codes. Its first whole groups may still be the caller's floats, which saves
+ * a pass over them. */
+typedef struct np_padded_row {
+    double *values;
+    const char *floats;
+    size_t unwidened; /* so many of `values` are not yet set */
+} np_padded_row;
+
 /* The product of two points is a sum over their axes: of a * b in L2, and of min(a, b) in L1. In
  * Linf it is -max |a - b|. */
 typedef struct np_product_kernels {
@@ -41,10 +49,10 @@ typedef struct np_dense_kernels {
     bool (*screen)(np_tile *, const np_terms *rows, const np_terms *columns, bool mutual);
 
     void (*widen)(const void *values, nearpair_type type, size_t count, double *out);
-    double (*sum_of_squares)(const double *values, size_t padded);
+    double (*sum_of_squares)(const np_padded_row *, size_t padded);
 
     /* Makes each value (value * factor - centre) * scale, and returns the sum of their squares. */
-    double (*shift)(double *values, size_t padded, double factor, const double *centre,
+    double (*shift)(const np_padded_row *, size_t padded, double factor, const double *centre,
                     double scale);
 
     /* Between `point` and a packed row of floats or doubles, times a factor. */

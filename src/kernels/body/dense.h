@@ -132,21 +132,29 @@ KERNEL void widen(const void *values, nearpair_type type, size_t count, double *
 
 enum { SUMS_AT_ONCE = 4 };
 
-KERNEL double sum_of_squares(const double *values, size_t padded) {
+INLINE vec load_from_row(np_padded_row row, size_t group, size_t at) {
+    return group < row.unwidened ? v_load_floats(row.floats + at * sizeof(float))
+                                 : v_load(row.values + at);
+}
+
+KERNEL double sum_of_squares(const np_padded_row *row, size_t padded) {
     vec sums[SUMS_AT_ONCE] = {{0}};
-    for (const double *end = values + padded; values < end;)
-        for (size_t turn = 0; turn < SUMS_AT_ONCE; turn++, values += LANES)
-            sums[turn] += v_load(values) * v_load(values);
+    for (size_t at = 0; at < padded;)
+        for (size_t turn = 0, group = at; turn < SUMS_AT_ONCE; turn++, at += LANES) {
+            vec values = load_from_row(*row, group, at);
+            sums[turn] += values * values;
+        }
     return v_sum((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
-KERNEL double shift(double *values, size_t padded, double factor, const double *centre,
+KERNEL double shift(const np_padded_row *given, size_t padded, double factor, const double *centre,
                     double scale) {
+    const np_padded_row row = *given;
     vec sums[SUMS_AT_ONCE] = {{0}};
     for (size_t at = 0; at < padded;)
-        for (size_t turn = 0; turn < SUMS_AT_ONCE; turn++, at += LANES) {
-            vec shifted = (v_load(values + at) * factor - v_load(centre + at)) * scale;
-            v_store(values + at, shifted);
+        for (size_t turn = 0, group = at; turn < SUMS_AT_ONCE; turn++, at += LANES) {
+            vec shifted = (load_from_row(row, group, at) * factor - v_load(centre + at)) * scale;
+            v_store(row.values + at, shifted);
             sums[turn] += shifted * shifted;
         }
     return v_sum((sums[0] + sums[1]) + (sums[2] + sums[3]));
