@@ -98,10 +98,9 @@ def figures(small: Run, large: Run, chunk: int) -> str:
     headings = "points", "time", "input", "peak memory of a worker", "sent between workers"
     table = report.markdown_table([*headings, "spilled to disk"], [small.cells(), large.cells()])
     growth = large.seconds / small.seconds
-    verdict = "within" if growth <= TARGET_GROWTH else "over"
     return (
-        f"{table}\n\nTen times the points took {growth:.1f} times as long, {verdict} the target of "
-        f"{TARGET_GROWTH}. Chunks hold {chunk:,} points.\n\n"
+        f"{table}\n\nTen times the points took {growth:.1f} times as long. "
+        f"Chunks hold {chunk:,} points.\n\n"
         f"{report.hardware()}; Dask {dask.__version__}."
     )
 
@@ -140,6 +139,8 @@ def main() -> None:
         write_points(path, size, chunk)
         small, large = (measure(path, count, chunk) for count in (size // 10, size))
 
+    verdict = "met" if large.seconds <= TARGET_GROWTH * small.seconds else "MISSED"
+    print(f"ten times the points in at most {TARGET_GROWTH} times as long: {verdict}")
     docs = arguments.docs or (ROOT / "docs" if size == FULL_SIZE else None)
     for name, text in {"dask": figures(small, large, chunk), "estimate": estimate(large)}.items():
         print(text, end="\n\n")

@@ -48,6 +48,7 @@ static void insert(np_item *items, size_t count, np_item item) {
     items[count] = item;
 }
 
+/* Only one thread at a time writes a point's list, so this needs no compare-and-swap. */
 static void lower_limit(const lists_job *job, uint32_t point, uint64_t kth) {
     _Atomic uint64_t *limit = &job->walk.goal.limits[point];
     if (kth < atomic_load_explicit(limit, memory_order_relaxed))
