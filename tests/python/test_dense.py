@@ -53,8 +53,9 @@ def test_cosine_by_hand():
 
 @pytest.mark.parametrize(("count", "dimension"), [(5, 2), (300, 3), (3000, 40)])
 @pytest.mark.parametrize(("value", "cause"), [(0, "is all zeros"), (np.nan, "has a coordinate")])
-def test_a_bad_row_is_named(count, dimension, value, cause):
-    points = np.random.default_rng(0).normal(size=(count, dimension))
+@pytest.mark.parametrize("kind", ["f4", "f8"])
+def test_a_bad_row_is_named(count, dimension, value, cause, kind):
+    points = np.random.default_rng(0).normal(size=(count, dimension)).astype(kind)
     points[[count - 2, count - 1]] = value
     with pytest.raises(ValueError, match=f"row {count - 2} {cause}"):
         nearpair.closest_pair(points, metric="cosine")
