@@ -57,9 +57,12 @@ static bool report_refusal(const call *self, nearpair_status status, const char 
         return fail_in(set->file, 0, "%s (the box is the file's; --box none ignores it)", message);
     if (status == NEARPAIR_INVALID_ARGUMENT || status == NEARPAIR_UNSUPPORTED)
         return fail_usage("%s", message);
-    if (error->row >= 0 && point_set_skipped(set) > 0)
-        return fail_in(set->file, 0, "%s (row %" PRIu64 " with the skipped ones counted)", message,
-                       point_set_row(set, (size_t)error->row));
+    span rest = span_of(message);
+    if (error->row >= 0 && strip_one(&rest, "row ")) { /* the library's count omits skipped rows */
+        take_until(&rest, ' ');
+        return fail_in(set->file, 0, "row %" PRIu64 " %s", point_set_row(set, (size_t)error->row),
+                       rest.start);
+    }
     bool is_of_one_file = status == NEARPAIR_INVALID_POINTS && (error->row >= 0 || !work->other);
     return fail_in(is_of_one_file ? set->file : NULL, 0, "%s", message);
 }

@@ -165,6 +165,15 @@ def test_refusals_name_the_cause(data, parts):
     assert_refused(data, "standard input", *parts)
 
 
+def test_a_refusal_counts_the_skipped_rows():
+    data = "lat,lon\n1,2\n" + "4,\n" * 10 + "95,0\n"
+    errors = run("closest", "--skip-invalid", "-", data=data, status=1).errors
+    assert "standard input: row 11 has latitude 95," in errors
+    data = "x,set\n,7\n1,7\n2,8\n3,8\n"
+    errors = run("neighbors", "--by", "set", "--skip-invalid", "-", data=data, status=1).errors
+    assert 'standard input: in the set labelled "7": ' in errors
+
+
 def test_skipped_rows_keep_the_indices_of_the_others():
     data = "name,x,y\na,,1\nb,0,0\nc,n/a,2\nd,9\ne,3,4\nf,3,4.5\n"
     outcome = all_pairs("--skip-invalid", "--quiet", "--id", "name", "-", data=data)
