@@ -9,6 +9,10 @@ static void print_flag(const flag_info *flag, buffer *text) {
     buffer_print(text, "  %s%s%s %s", flag->short_form ? flag->short_form : "", joint,
                  flag->long_form ? flag->long_form : "", flag->value ? flag->value : "");
     int used = (int)(text->size - line_start);
+    if (used >= HELP_COLUMN) {
+        buffer_print(text, "\n");
+        used = 0;
+    }
     for (span rest = span_of(flag->help); rest.size > 0; used = 0) {
         span line = take_until(&rest, '\n');
         buffer_print(text, "%*s%.*s\n", HELP_COLUMN - used, "", (int)line.size, line.start);

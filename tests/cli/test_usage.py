@@ -38,6 +38,7 @@ def flags_of(query):
 @pytest.mark.parametrize("query", FLAGS)
 def test_the_flags_are_pinned(query):
     text = run(query, "--help").text
+    assert not re.search("[A-Z]{4}[a-z]", text), "a flag's value runs into its description"
     listed = re.findall(r"^ {2,6}(-[a-z])?(?:, )?(--[a-z-]+)? ", text, re.MULTILINE)
     assert {flag for pair in listed for flag in pair if flag} == flags_of(query)
     assert f"Examples:\n  nearpair {query} " in text
