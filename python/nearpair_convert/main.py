@@ -43,8 +43,8 @@ def describe(error: BaseException, source: Source, libraries: str) -> str:
     if isinstance(error, ImportError):
         return (
             f"it is {source.title}, which needs {' and '.join(libraries.split())} ({text}): "
-            f"run {sys.executable} -m pip install 'nearpair[formats]', or name a Python that has "
-            "it in NEARPAIR_PYTHON"
+            f"run {sys.executable} -m pip install {libraries}, or name a Python that has "
+            "nearpair[formats] in NEARPAIR_PYTHON"
         )
     cause = text[:300] if " " in text else f"{type(error).__name__} {text}".strip()
     return f"it cannot be read as {source.title}, and may be damaged: {cause}"

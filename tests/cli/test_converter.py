@@ -48,7 +48,7 @@ def test_the_python_on_the_path_is_used_and_nothing_else_is_run(tmp_path):
 @uses_posix_programs
 def test_what_to_install_is_said(tmp_path):
     bare = script(tmp_path / "bare", f'exec "{sys.executable}" -S "$@"')
-    for python, part in [(bare, "trimesh"), (tmp_path / "none", "No such file")]:
+    for python, part in [(bare, "pip install trimesh"), (tmp_path / "none", "No such file")]:
         errors = run("closest", "-", data=OFF, status=1, **with_python(python)).errors
         assert "nearpair[formats]" in errors
         assert part in errors
