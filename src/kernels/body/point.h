@@ -26,7 +26,7 @@ INLINE unsigned gaps_up_to(const vec *gaps, double limit) {
 /* The place of the least gap, or of the first that is within a few ulps of it. Each gap's bits are
  * made those of an ordinary double that ends in its place, so one reduction finds both. */
 INLINE unsigned nearest_of(const vec *gaps, unsigned among) {
-    vec least;
+    vec least = v_all(INFINITY);
     for (size_t at = 0; at < GAP_VECTORS; at++) {
         vec_bits places = __builtin_convertvector(tags_load(every_place + at * LANES), vec_bits);
         vec_bits bits = ((vec_bits)gaps[at] >> 2 & -(uint64_t)NP_FAN_OUT) | (places | 1ull << 61);
