@@ -1,6 +1,7 @@
 """Pairs and Neighbors: as containers, printed, pickled, converted, and as a stream."""
 
 import gc
+import inspect
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -151,6 +152,16 @@ def test_a_stream_can_be_closed_before_it_starts():
     stream.close()
     assert stats.peak_bytes > 0
     assert list(stream) == []
+
+
+def test_a_stream_passes_for_a_true_generator():
+    stream = nearpair.iter_pairs_within(CLOUD, 2)
+    assert inspect.isgenerator(stream)
+    assert inspect.getgeneratorstate(stream) == inspect.GEN_SUSPENDED
+    stream.close()
+    assert inspect.getgeneratorstate(stream) == inspect.GEN_CLOSED
+    with pytest.raises(TypeError, match="pickle"):
+        pickle.dumps(stream)
 
 
 def test_a_pair_is_looked_up_with_or_without_its_distance():
