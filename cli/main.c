@@ -97,6 +97,9 @@ static void answer(invocation *self) {
         return;
     if (wish->reading.by)
         number_labels(points, other, &work->labels);
+    /* Empty files suggest no metric, so a radius in any unit suits them. */
+    bool has_metric =
+        wish->reading.has_metric || points->dimension > 0 || (other && other->dimension > 0);
     if (!settle_space(wish, points, other, name_list_count(&work->labels), &self->geometry))
         return;
     double read_seconds = clock_seconds() - start;
@@ -105,7 +108,8 @@ static void answer(invocation *self) {
     work->other = other;
     work->geometry = &self->geometry;
     say_what_is_used(work);
-    if (wish->radii && !read_radii(wish->radii, &self->geometry.metric, &work->radii))
+    if (wish->radii &&
+        !read_radii(wish->radii, has_metric ? &self->geometry.metric : NULL, &work->radii))
         return;
     if (wish->algorithm == NEARPAIR_SIGNATURE)
         warning("the signature algorithm is a heuristic, so its answer may be wrong");

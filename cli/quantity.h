@@ -10,8 +10,8 @@ bool read_real(span text, double *value);
 
 bool read_size(const char *text, size_t *bytes);
 
-/* Appends each radius of a list as a double, in the unit of `metric`. With a NULL metric it checks
- * what can be checked before the files are read. */
+/* Appends each radius of a list as a double, in the unit of `metric`. With a NULL metric, as before
+ * the files are read, any unit passes. */
 bool read_radii(const char *text, const nearpair_metric *metric, buffer *radii);
 
 /* Appends each number of --box as a double. */

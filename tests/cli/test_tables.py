@@ -221,6 +221,11 @@ def test_an_empty_file_is_pointed_out_even_when_quiet():
     assert "no points" in run("mst", "--quiet", "-").errors
 
 
+def test_an_empty_file_takes_a_radius_in_any_unit():
+    assert run("count", "-r", "2km", "-").rows == [["2000.0", "0"]]
+    assert run("within", "-r", "1arcsec", "-").text == "i,j,distance\n"
+
+
 def test_a_late_fault_has_its_line_number():
     data = "x,y\r\n" + "0.123456,0.654321\r\n" * 200_000 + "1,oops\r\n" + "1,2\r\n" * 200_000
     assert_refused(data, "line 200002", "oops", arguments=["--threads", 4])
