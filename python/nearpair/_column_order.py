@@ -1,12 +1,11 @@
 """Columns are taken by position. This objects to tables whose names show that to be a mistake."""
 
-import inspect
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from ._points import columns_of
+from ._warning import warn_caller
 
 _NORTH = {"lat", "latitude", "dec", "decl", "declination", "dej2000", "decj2000", "glat"}
 _EAST = {"lon", "lng", "long", "longitude", "ra", "raj2000", "glon"}
@@ -40,7 +39,7 @@ def check_angle_order(labels: Sequence[str], name: str, latitude_axis: int | Non
         raise ValueError(fault)
     if _map_axes(as_north) == {"x"} and _map_axes(as_east) == {"y"}:
         east = "right ascension" if latitude_axis else "longitude"
-        _warn_caller(f"{fault}, and x is usually the {east}: swap the columns, or rename them")
+        warn_caller(f"{fault}, and x is usually the {east}: swap the columns, or rename them")
 
 
 def _words(label: str) -> set[str]:
@@ -52,11 +51,3 @@ def _map_axes(words: set[str]) -> set[str]:
     """Which of a map's x and y a label names. In lat_x, as a merge leaves it, the angle decides."""
     angles = {axis for axis, names in (("x", _EAST), ("y", _NORTH)) if words & names}
     return angles or {found[1] for found in map(_X_OR_Y.fullmatch, words) if found}
-
-
-def _warn_caller(message: str) -> None:
-    """Python shows a warning once for each line that it blames, so blame the caller's."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("nearpair."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)

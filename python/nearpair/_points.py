@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._units import warn_of_mixed_units
 from ._vectors import unpack_vectors
 
 Points: TypeAlias = NDArray[np.float64] | NDArray[np.float32] | NDArray[np.float16]
@@ -45,6 +46,7 @@ def as_floats(values: Any, name: str) -> Points:
     """Exactly the same numbers as float64, float32 or float16, in an array of any shape."""
     columns = columns_of(values, name)
     if columns:
+        warn_of_mixed_units(values, name)
         return _join_columns(values, columns, name)
     if isinstance(values, np.ndarray):
         _refuse_masked(values, name)

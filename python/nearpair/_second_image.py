@@ -1,13 +1,10 @@
 """Warns when a radius reaches a second periodic image, which only `periodic_pairs` lists."""
 
-import sys
-import warnings
-from types import FrameType
-
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._warning import warn_caller
 
 
 class SecondImageWarning(UserWarning):
@@ -27,18 +24,8 @@ def warn_of_second_image(
     largest = radius if isinstance(radius, float) else np.max(radius, initial=0)
     if period / 2 <= largest and period < np.inf:
         # The text has no numbers, so that Python shows it once for a loop over many cells.
-        warnings.warn(
+        warn_caller(
             "the radius is half the shortest period of the box or more, but each pair counts only "
             "once, at its nearest image: nearpair.periodic_pairs lists every image",
             SecondImageWarning,
-            stacklevel=_level_of_caller(),
         )
-
-
-def _level_of_caller() -> int:
-    """The first frame outside this package, as the function that calls this one counts them."""
-    frame: FrameType | None = sys._getframe(1)
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
-        frame, level = frame.f_back, level + 1
-    return level

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ._warning import warn_caller
+
 
 def units_of(values: Any) -> set[str]:
     """The units of an array, of a table's columns or of a list's first row. Usually none."""
@@ -16,6 +18,15 @@ def units_of(values: Any) -> set[str]:
         parts = values.itercols() if hasattr(values, "itercols") else [values]
     units = [getattr(part, "unit", None) for part in parts if isinstance(part, np.ndarray)]
     return {str(unit) for unit in units if unit is not None}
+
+
+def warn_of_mixed_units(table: Any, name: str) -> None:
+    """Axes in different units can be meant, as with a position and a time, so it is no error."""
+    if len(units := units_of(table)) > 1:
+        warn_caller(
+            f"the columns of {name} are in different units ({', '.join(sorted(units))}), and are "
+            "read as plain numbers: convert them to one unit"
+        )
 
 
 def compare_units(

@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+import warnings
 from decimal import Decimal
 
 import astropy.table
@@ -52,6 +53,16 @@ def test_two_sets_must_not_differ_in_unit():
     assert nearpair.closest_pair(metres[:2], other=metres[2:]).distance == 3
     with pytest.raises(ValueError, match="in m but other in km"):
         nearpair.closest_pair(metres, other=metres.to("km"))
+
+
+@pytest.mark.parametrize("kind", [astropy.table.Table, astropy.table.QTable])
+def test_axes_in_different_units_get_a_warning(kind):
+    x, y = [0, 3] * astropy.units.m, [0, 4] * astropy.units.km
+    with pytest.warns(UserWarning, match=r"different units \(km, m\)") as caught:
+        assert nearpair.closest_pair(kind([x, y])) == (0, 1, 5)
+    assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings(action="error"):
+        assert nearpair.closest_pair(kind([x, x * 0])) == (0, 1, 3)
 
 
 @pytest.mark.parametrize("large", [sys.maxsize, 10**30, np.longdouble(100) / 3, Decimal("99.9")])
