@@ -80,7 +80,7 @@ under_wine = NATIVE_COMMAND=$(NEARPAIR_COMMAND) NEARPAIR_COMMAND=$(abspath $(1))
 WINE_CTEST = ctest --parallel $(JOBS) --output-on-failure --no-tests=error
 WINE_PYTEST = $(VENV)/bin/python -m pytest -q -rs $(SIDE_BY_SIDE) $(PYTEST_ARGS)
 
-# The converter's tests need WINDOWS_PYTHON: a python.exe that has the libraries of nearpair[formats].
+# The converter's tests need WINDOWS_PYTHON: a python.exe with pandas and the extra `formats`.
 test-windows: all package
 	$(call for_windows,$(BUILD)/windows)
 	$(call under_wine,$(BUILD)/windows) env -C $(BUILD)/windows $(WINE_CTEST)

@@ -1,6 +1,7 @@
 """Keeps the libraries within the memory budget, and from acting on what a file names."""
 
 import os
+import platform
 import sys
 from typing import Any
 
@@ -42,6 +43,8 @@ def forbid_outside_access() -> None:
                 "fetched or run: save it with its data inside"
             )
 
+    # On Windows its first call may run a program, and a late import of pandas would make that call.
+    platform.uname()
     sys.addaudithook(check)
 
 
