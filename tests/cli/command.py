@@ -77,7 +77,7 @@ def run(*arguments, data=b"", status=0, memory=None, **options):
     outcome = Outcome(done.returncode, done.stdout, done.stderr.decode())
     if not PYTHON and "(python: No such file" in outcome.errors:
         pytest.skip(NO_PYTHON)
-    assert outcome.status == status, outcome.errors
+    assert outcome.status == status, f"status {outcome.status}: {outcome.errors}"
     return outcome
 
 
