@@ -5,9 +5,16 @@
 
 #include "index.h"
 
-/* NumPy marks the format of an unaligned array with '='. */
+/* NumPy puts a mark first if an array is unaligned, or if its type spells out the machine's own
+ * byte order, as those from ctypes and many files do. */
 static bool has_format(const Py_buffer *view, const char *format) {
-    return strcmp(view->format + (view->format[0] == '='), format) == 0;
+    size_t marks = strspn(view->format, PY_LITTLE_ENDIAN ? "=^<" : "=^>");
+    return strcmp(view->format + marks, format) == 0;
+}
+
+/* On Windows and Apple's ARM, a long double is a double under another name. */
+static bool holds_doubles(const Py_buffer *view) {
+    return has_format(view, "d") || (has_format(view, "g") && view->itemsize == sizeof(double));
 }
 
 static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points) {
@@ -19,7 +26,7 @@ static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *point
     if (PyObject_GetBuffer(array, view, PyBUF_RECORDS_RO) != 0)
         return false;
     if (view->ndim != 2 ||
-        !(has_format(view, "d") || has_format(view, "f") || has_format(view, "e"))) {
+        !(holds_doubles(view) || has_format(view, "f") || has_format(view, "e"))) {
         PyErr_SetString(PyExc_TypeError, "expected a 2-D array of float64, float32 or float16");
         return false;
     }
@@ -36,7 +43,7 @@ static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *point
         .dimension = (size_t)view->shape[1],
         .point_stride = view->strides[0],
         .axis_stride = view->strides[1],
-        .type = has_format(view, "d")   ? NEARPAIR_DOUBLE
+        .type = holds_doubles(view)     ? NEARPAIR_DOUBLE
                 : has_format(view, "f") ? NEARPAIR_FLOAT
                                         : NEARPAIR_HALF,
     };
@@ -50,7 +57,7 @@ static bool view_box(call *self, PyObject *array) {
     if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0)
         return false;
     Py_ssize_t dimension = (Py_ssize_t)self->points.dimension;
-    bool doubles = strcmp(view->format, "d") == 0;
+    bool doubles = holds_doubles(view);
     if (doubles && view->ndim == 1 && view->shape[0] > 0) {
         self->options.box = view->buf;
         self->options.box_count = (size_t)view->shape[0];

@@ -1,5 +1,6 @@
 """What the package accepts as points, and what it refuses rather than misread."""
 
+import ctypes
 import tracemalloc
 from collections import deque
 from decimal import Decimal
@@ -26,6 +27,11 @@ def unaligned(array):
     return np.frombuffer(b"\0" + array.tobytes(), array.dtype, offset=1).reshape(array.shape)
 
 
+def swapped_twice(array):
+    """Its type spells out the machine's byte order."""
+    return array.astype(array.dtype.newbyteorder().newbyteorder())
+
+
 FORMS = {
     "lists": ROWS,
     "tuples": tuple(map(tuple, ROWS)),
@@ -35,6 +41,11 @@ FORMS = {
     "negative strides": ARRAY[::-1, ::-1].copy()[::-1, ::-1],
     "unaligned and read-only": unaligned(ARRAY),
     "unaligned float32": unaligned(ARRAY.astype("f4")),
+    "unaligned long double": unaligned(ARRAY.astype("g")),
+    "ctypes": (ctypes.c_double * 2 * 4).from_buffer_copy(ARRAY),
+    "stated byte order": swapped_twice(ARRAY),
+    "stated byte order, float32": swapped_twice(ARRAY.astype("f4")),
+    "stated byte order, float16": swapped_twice(ARRAY.astype("f2")),
     "memoryview": memoryview(ARRAY),
     "nothing masked": np.ma.array(ARRAY, mask=False),
     "records": unstructured_to_structured(ARRAY, np.dtype([("x", "i2"), ("y", "f8")])),
@@ -54,6 +65,13 @@ FORMS = {
 def test_every_form_gives_the_same_answer(points):
     assert list(nearpair.closest_pairs(points, 3)) == CLOSEST
     assert nearpair.closest_pair([[30, 49]], other=points) == (0, 3, 3.0)
+
+
+@pytest.mark.parametrize("make", [swapped_twice, lambda array: array.astype("g")])
+def test_a_box_and_a_kept_tree_take_doubles_by_any_name(make):
+    assert nearpair.closest_pair(ARRAY, box=make(np.array([31.0, 52]))) == (0, 3, 1.0)
+    assert nearpair.Index(make(ARRAY)).nearest(make(ARRAY)[2]).index.item() == 2
+    assert nearpair.KDTree(make(ARRAY)).query(make(np.array([30.0, 49]))) == (3.0, 3)
 
 
 def test_memory_map(tmp_path):
