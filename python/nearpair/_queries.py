@@ -5,7 +5,6 @@ Each takes `points`, an (n, d) array-like, n numbers on a line or an `Index`, an
 i < j.
 """
 
-import warnings
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack
 from typing import Any, Literal, TypeVar, Unpack, cast, overload
@@ -29,6 +28,7 @@ from ._request import (
 from ._results import Neighbors, Pair, Pairs, as_counts
 from ._second_image import warn_of_second_image
 from ._stream import Stream
+from ._warning import warn_caller
 
 _Result = TypeVar("_Result")
 _INDEX, _DISTANCE = np.dtype(np.int64), np.dtype(np.float64)
@@ -278,7 +278,7 @@ def _run(query: Callable[..., _Result], request: Request, *arguments: object) ->
         raise
     if settings.algorithm == _HEURISTIC:
         message = "the signature algorithm is a heuristic: its answer may be wrong"
-        warnings.warn(message, InexactWarning, stacklevel=3)
+        warn_caller(message, InexactWarning)
     return result
 
 
