@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 
 from support import datasets
 
+pytest.register_assert_rewrite("support.chunked")
+
 # The same examples on every run, and no clock. `--hypothesis-profile=thorough` explores further.
 settings.register_profile(
     "seeded",

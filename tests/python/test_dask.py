@@ -1,12 +1,7 @@
 """nearpair.dask gives exactly the single-machine results, from parts of bounded size."""
 
 import contextlib
-import functools
-import gc
-import logging
-import os
 import pickle
-import signal
 
 import astropy.units
 import dask
@@ -15,7 +10,6 @@ import dask.dataframe as dd
 import numpy as np
 import pytest
 from dask.callbacks import Callback
-from distributed import Client, LocalCluster
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -24,10 +18,14 @@ import nearpair.dask
 from nearpair.dask import _components, _layout, _shuffle
 from nearpair.dask._graph import Graph
 from nearpair.dask._table import Table
-
-
-def random(count, dimension, seed=0):
-    return np.random.default_rng(seed).random((count, dimension))
+from support.chunked import (
+    CountingFile,
+    assert_same_groups,
+    assert_same_neighbors,
+    assert_same_results,
+    in_chunks,
+    random,
+)
 
 
 def duplicates(count):
@@ -93,44 +91,6 @@ PERIODIC_CASES = {
 def local():
     with dask.config.set(scheduler="synchronous"):
         yield
-
-
-def assert_same_results(points, other, chunked, radius, k, **options):
-    def both(query, argument, **single_only):
-        lazy = [None if each is None else chunked(each) for each in (points, other)]
-        return (
-            getattr(nearpair.dask, query)(lazy[0], argument, other=lazy[1], **options),
-            getattr(nearpair, query)(points, argument, other=other, **options, **single_only),
-        )
-
-    if other is None:
-        assert_same_groups(points, chunked, radius, **options)
-
-    found, expected = both("closest_pairs", 40 * k)
-    assert (found, found.to_sparse().shape) == (expected, expected.to_sparse().shape)
-    np.testing.assert_array_equal(*both("count_pairs", [radius, 0, radius / 2]), strict=True)
-    frame, expected = both("pairs_within", radius, sort="index")
-    assert frame.compute().sort_values(["i", "j"], ignore_index=True).equals(expected.to_pandas())
-    assert_same_neighbors(points, other, chunked, k, **options)
-
-
-def assert_same_groups(points, chunked, radius, **options):
-    labels = nearpair.dask.groups(chunked(points), radius, **options).compute()
-    np.testing.assert_array_equal(labels, nearpair.groups(points, radius, **options), strict=True)
-
-
-def assert_same_neighbors(points, other, chunked, k, **options):
-    lazy = [None if each is None else chunked(each) for each in (points, other)]
-    found = nearpair.dask.nearest_neighbors(lazy[0], k, other=lazy[1], **options)
-    expected = nearpair.nearest_neighbors(points, k, other=other, **options)
-    for ours, array in zip(dask.compute(*found), expected, strict=True):
-        np.testing.assert_array_equal(ours, array, strict=True)
-
-
-def in_chunks(rows):
-    return lambda points: da.from_array(
-        points, chunks=(rows, 1 + points[:1].size // 10 * 9)[: points.ndim]
-    )
 
 
 @pytest.mark.parametrize("two_sets", [False, True])
@@ -307,18 +267,6 @@ def test_a_column_of_vectors_is_not_taken_for_a_line(local):
         nearpair.dask.closest_pairs(da.from_array(vectors, chunks=2), 1)
 
 
-class CountingFile:
-    """Stands for an HDF5 or Zarr array, and counts the values that are read from it."""
-
-    def __init__(self, values):
-        self.values, self.values_read = values, 0
-        self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
-
-    def __getitem__(self, where):
-        self.values_read += self.values[where].size
-        return self.values[where]
-
-
 @pytest.mark.parametrize(
     ("query", "passes"),
     [
@@ -449,84 +397,3 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
 def test_bad_arguments_are_refused_at_the_call(local, call, error, cause):
     with pytest.raises(error, match=cause):
         call(da.from_array(random(20, 2), chunks=10))
-
-
-@pytest.fixture
-def client(tmp_path):
-    with (
-        LocalCluster(
-            n_workers=1,
-            processes=False,
-            protocol="tcp",
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            local_directory=tmp_path,
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client
-
-
-def test_no_key_is_given_two_definitions(client, caplog, monkeypatch):
-    """The scheduler warns only if it still holds the earlier task, so it is made to hold them."""
-    monkeypatch.setattr(logging.getLogger("distributed.scheduler"), "handlers", [caplog.handler])
-    points, held = random(200, 3), []
-    expected = nearpair.nearest_neighbors(points[:, :2] * 2, 2)
-
-    def get_and_hold(graph, keys, **options):
-        held.append(client.get(graph, keys, sync=False, **options))
-        return client.gather(held[-1])
-
-    halves = da.from_array(CountingFile(points), chunks=100, name=False) * 2
-    with dask.config.set(scheduler=get_and_hold):
-        for lazy in halves[:, :2].rechunk(50), in_chunks(100)(points[:, :2] * 2):
-            neighbors = nearpair.dask.nearest_neighbors(lazy, 2)
-            np.testing.assert_array_equal([each.compute() for each in neighbors], expected)
-            np.testing.assert_array_equal(dask.compute(neighbors)[0], expected)
-            nearpair.dask.pairs_within(lazy, 0.1).compute()
-    assert "run_spec" not in caplog.text
-
-
-def test_a_lazy_result_keeps_its_persisted_input_alive(client):
-    points = random(200, 2)
-    frame = nearpair.dask.pairs_within(in_chunks(100)(points).persist(), 0.1)
-    index = nearpair.dask.nearest_neighbors(in_chunks(100)(-points).persist() * -1).index[:, 0]
-    gc.collect()
-    client.submit(int).result()  # By now the scheduler has heard of anything released.
-    assert len(frame.compute()) == nearpair.count_pairs(points, 0.1)
-    np.testing.assert_array_equal(index.compute(), nearpair.nearest_neighbors(points).index[:, 0])
-
-
-def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
-    points = np.floor(random(6000, 3) * 40)
-
-    def die_once_in_mid_run(dask_worker):
-        """In each of two queries, the first search across a cut kills its worker and its parts."""
-        from nearpair.dask import _closest, _groups
-
-        def fatal(facing, marker, *arguments):
-            with contextlib.suppress(FileExistsError):
-                (tmp_path / marker).touch(exist_ok=False)
-                os.kill(os.getpid(), signal.SIGKILL)
-            return facing(*arguments)
-
-        for module, marker in (_closest, "killed in closest"), (_groups, "killed in groups"):
-            module.facing = functools.partial(fatal, module.facing, marker)
-
-    def persisted(points):
-        return in_chunks(1500)(points).persist()
-
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            local_directory=tmp_path,
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        client.register_worker_callbacks(die_once_in_mid_run)  # Also for those that restart.
-        assert_same_results(points, None, persisted, 1.5, 3, box=[40, 0, 35])
-        assert_same_neighbors(points + 1, None, persisted, 3, max_distance=1e-4, metric="cosine")
-    assert len(list(tmp_path.glob("killed in *"))) == 2
