@@ -1,0 +1,87 @@
+/* Pairs that lie just within the radius, and whose every coordinate the dense search rounds the
+ * wrong way. Random points use only a small part of the error that src/dense/codes.h allows for. */
+#include <math.h>
+#include <string.h>
+
+#include "support/trial.h"
+
+/* A row is runs of equal values, and one more value for its length. Those are as many as the least
+ * projection's axes, which so loses nothing. */
+enum { RUNS = 14, RUN = 3, LAST_AXIS = RUNS * RUN, AXES = LAST_AXIS + 1, HALF_GAP = 250 };
+
+#define NUDGE 0x1p-20
+
+/* The length at which a row's step is 1, so that its codes are its values rounded. */
+static double coded_length(void) {
+    return 32767 - sqrt(AXES) / 2 - 1;
+}
+
+static double roll_half_step(dice *rng) {
+    return 3000.5 + (double)roll_below(rng, 1700);
+}
+
+/* The first rows are positive, the middle fifth shrunk and the rest negative, so that any even
+ * sample has its median near 0, and nothing is taken off before rounding. */
+static void set_row(scene *input, size_t row, const double runs[RUNS], double shrinking) {
+    size_t fifth = 5 * (row / 2) / (input->recipe.count / 2 + 1);
+    double factor = fifth < 2 ? 1 : fifth == 2 ? shrinking : -1;
+    double rest = coded_length() * coded_length();
+    for (size_t axis = 0; axis < LAST_AXIS; axis++) {
+        set_coordinate(input, 0, row, axis, factor * runs[axis / RUN]);
+        rest -= runs[axis / RUN] * runs[axis / RUN];
+    }
+    set_coordinate(input, 0, row, LAST_AXIS, factor * sqrt(rest));
+}
+
+static void check_pairs_within(scene *input, double radius, const char *path) {
+    query asked = {WITHIN, .radius = radius * (1 + 0x1p-40)};
+    oracle judge = make_oracle(input, asked.radius);
+    nearpair_stats stats = {.size = sizeof stats};
+    nearpair_options options = input->options;
+    options.stats = &stats;
+    for (size_t set = 0; use_instruction_set(set); set++) {
+        check_against_oracle(&judge, &asked, &options);
+        CHECK(!strcmp(stats.path, path), "the path was %s", stats.path);
+    }
+    free_oracle(&judge);
+    free_scene(input);
+}
+
+/* A row of zeros has next to no error, so its limit must allow for its partners'. */
+static void check_rows_that_round_outwards(dice *rng) {
+    scene *input = make_scene(rng, (recipe){.dimension = AXES, .count = 103});
+    for (size_t row = 0; row < input->recipe.count; row++) {
+        double runs[RUNS];
+        for (size_t run = 0; run < RUNS; run++)
+            runs[run] = roll_half_step(rng) + NUDGE;
+        set_row(input, row, runs, 0);
+    }
+    check_pairs_within(input, coded_length(), "dense");
+}
+
+/* Rounding once uses up the codes' error, and the projection rounds again. Each row's partner has
+ * its runs swapped in twos, and so the same length. */
+static void check_pairs_that_round_apart(dice *rng) {
+    scene *input = make_scene(rng, (recipe){.dimension = AXES, .count = 2001});
+    double runs[2][RUNS];
+    for (size_t row = 0; row < input->recipe.count; row++) {
+        for (size_t run = 0; run < RUNS && row % 2 == 0; run += 2) {
+            double middle = roll_half_step(rng);
+            double offset = (one_in(rng, 2) ? 1 : -1) * (HALF_GAP + NUDGE);
+            runs[0][run] = runs[1][run + 1] = middle + offset;
+            runs[1][run] = runs[0][run + 1] = middle - offset;
+        }
+        set_row(input, row, runs[row % 2], 0.125);
+    }
+    check_pairs_within(input, 2 * (HALF_GAP + NUDGE) * sqrt(LAST_AXIS), "projection");
+}
+
+int main(void) {
+    for (size_t seed = first_seed(), end = seed + effort(4); seed < end; seed++) {
+        note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
+        dice rng = {.state = seed};
+        check_rows_that_round_outwards(&rng);
+        check_pairs_that_round_apart(&rng);
+    }
+    return 0;
+}
