@@ -5,7 +5,11 @@
 #include "base/memory.h"
 #include "base/threads.h"
 
-enum { ITERATIONS = 2, PRODUCTS_PER_TASK = 1 << 20 };
+enum {
+    ITERATIONS = 2,
+    PRODUCTS_PER_TASK = 1 << 20,
+    GREATEST_OVERLAP = NP_LONGEST_CODES * NP_LONGEST_CODES / 64 /* rounding gives far less */
+};
 
 typedef struct {
     const np_coder *coder;
@@ -39,6 +43,15 @@ static void orthogonalise(const axis_search *search, int16_t *axis, size_t passe
     }
 }
 
+/* The sum of an axis's products with all those found so far, without their signs. */
+static double overlap_of(const np_coder *coder, const np_axes *axes, const int16_t *axis) {
+    double sum = 0;
+    for (size_t other = 0; other < axes->count; other++)
+        sum +=
+            fabs((double)np_product(coder, axis, np_codes_at(&axes->codes, other), coder->padded));
+    return sum;
+}
+
 static void add_axis(const axis_search *search, const np_codes *points, size_t count) {
     const np_coder *coder = search->coder;
     np_axes *axes = search->axes;
@@ -57,19 +70,18 @@ static void add_axis(const axis_search *search, const np_codes *points, size_t c
         }
     }
     orthogonalise(search, axis, 2);
+    /* With constant or repeated columns the points run out of directions. An axis that repeats the
+     * others would raise the spectral norm, and so weaken every projection. */
+    if (overlap_of(coder, axes, axis) > GREATEST_OVERLAP)
+        memset(axis, 0, padded * sizeof *axis);
     axes->codes.sizes[axes->count++] = (np_code_size){1, np_product(coder, axis, axis, padded)};
 }
 
 /* By Gershgorin's theorem, on the axes' exact products. It holds for the first few of them too. */
 static double bound_spectral_norm(const np_coder *coder, const np_axes *axes) {
     double greatest = 1;
-    for (size_t a = 0; a < axes->count; a++) {
-        double sum = 0;
-        for (size_t b = 0; b < axes->count; b++)
-            sum += fabs((double)np_product(coder, np_codes_at(&axes->codes, a),
-                                           np_codes_at(&axes->codes, b), coder->padded));
-        greatest = np_max(greatest, sum);
-    }
+    for (size_t axis = 0; axis < axes->count; axis++)
+        greatest = np_max(greatest, overlap_of(coder, axes, np_codes_at(&axes->codes, axis)));
     return sqrt(greatest) * (1 + 0x1p-40);
 }
 

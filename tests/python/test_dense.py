@@ -122,6 +122,20 @@ def test_rows_are_read_in_place(dtype):
     assert stats.peak_bytes < points.size / 4
 
 
+@pytest.mark.parametrize("repeated", [False, True], ids=["constant", "repeated"])
+def test_columns_that_add_no_direction_do_not_spoil_the_projection(repeated):
+    """There are fewer directions than even the least projection has axes."""
+    points = np.tile(np.random.default_rng(9).normal(size=(8000, 12)), 20)
+    if not repeated:
+        points[:, 12:] = 3
+    found, stats = run(nearpair.nearest_neighbors, points, 2)
+    assert stats.path == "projection"
+    for row in range(0, len(points), 1000):
+        assert np.array_equal(
+            found.distance[row], np.sort(distances(points[row], points, "euclidean"))[1:3]
+        )
+
+
 def test_a_tree_is_kept_where_it_prunes_or_codes_cannot_tell():
     rng = np.random.default_rng(4)
     few_sites = rng.normal(size=(3, 64))[rng.integers(3, size=3000)]
