@@ -34,6 +34,7 @@ SECTIONS = {
     "embeddings": "sections.embeddings",
     "embedding_queries": "sections.embeddings",
     "product_rate": "sections.embeddings",
+    "zero_padding": "sections.embeddings",
     "many_sets": "sections.many_sets",
     "plain_calls": "sections.many_sets",
     "atoms": "sections.atoms",

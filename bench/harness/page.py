@@ -53,6 +53,7 @@ TABLES = {
         Line("their neighbours", "other_shapes", "neighbours"),
         Line("their spanning trees", "other_shapes", "spanning"),
         Line("their farthest pairs", "other_shapes"),
+        Line("neighbours of zero-padded vectors", "zero_padding"),
         Line("the sphere and periodic cells", "spaces"),
         Line("pairs within a radius, sorted", "within_options", "sorted"),
         Line("the same, p = 3", "within_options", "p = 3"),

@@ -159,6 +159,19 @@ def product_rate(bench: Bench) -> None:
             bench.faster(name, ours, [limit], 0.7, lambda *_: True, aim=0.9)
 
 
+def zero_padding(bench: Bench) -> None:
+    """Columns of zeros should cost no more than the same flat does when turned at random."""
+    rng = np.random.default_rng(20)
+    for rank in 12, 20:
+        if bench.wants(name := f"{rank}-D padded to 256-D: 10 neighbours of each"):
+            padded = np.zeros((bench.size(20_000), 256), np.float32)
+            padded[:, :rank] = rng.normal(size=(len(padded), rank))
+            rotated = padded @ np.linalg.qr(rng.normal(size=(256, 256)))[0].astype(np.float32)
+            base = bench.ours(partial(nearpair.nearest_neighbors, rotated, K), name="rotated")
+            race([base, ours := bench.ours(partial(nearpair.nearest_neighbors, padded, K))])
+            bench.slower(name, ours, base, 1.5)
+
+
 def missed_pairs(bench: Bench) -> None:
     """How many of the true closest pairs each peer misses."""
     for label, rows in peers.sets(bench.scale):
