@@ -77,6 +77,8 @@ endif()
 
 include(cmake/Distribute.cmake)
 if(NEARPAIR_CLI)
+  enable_language(CXX)
+  add_subdirectory(tables)
   add_subdirectory(cli)
 endif()
 if(NEARPAIR_PYTHON)

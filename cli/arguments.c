@@ -1,29 +1,13 @@
-/* Turns the command line into a request, and checks it before any file is read. Unlike getopt_long
- * it takes no abbreviations, which a later flag could make ambiguous. */
-#include "base/report.h"
+/* Turns the command line into a request, and checks it before any file is read. */
+#include "messages.h"
 #include "quantity.h"
 #include "suggest.h"
 #include "values.h"
 
-#include <string.h>
+#include <getopt.h>
 
-typedef struct parser {
-    char **next, **end;
-    request *wish;
-    bool is_given[FLAG_NONE];
-} parser;
-
-static bool is_spelled(span typed, const char *form) {
-    return form && typed.size == strlen(form) && starts_with(typed, form);
-}
-
-static flag_id find_flag(span typed) {
-    int flag = 0;
-    while (flag < FLAG_NONE && !is_spelled(typed, flags[flag].short_form) &&
-           !is_spelled(typed, flags[flag].long_form))
-        flag++;
-    return (flag_id)flag;
-}
+/* What getopt_long returns: a letter for a short flag, and from here on a long one. */
+enum { OPERAND = 1, FIRST_LONG = 256 };
 
 static bool refuse_flag(span typed) {
     suggestion search = {.typed = typed};
@@ -35,29 +19,31 @@ static bool refuse_flag(span typed) {
     return false;
 }
 
-/* Takes --name VALUE, --name=VALUE, -n VALUE and -nVALUE. */
-static bool take_flag(parser *self, const char *word) {
-    span whole = {word, strcspn(word, "=")};
-    bool is_short = word[1] != '-';
-    flag_id flag = find_flag(is_short ? (span){word, 2} : whole);
-    if (flag == FLAG_NONE)
-        return refuse_flag(whole);
-    const char *value = word + (is_short ? 2 : whole.size);
-    /* -radius is a slip for --radius, and -output must not write a file called "utput". */
-    for (int other = 0; is_short && other < FLAG_NONE; other++)
-        if (flags[other].long_form && is_spelled(whole, flags[other].long_form + 1))
-            return refuse_flag(whole);
-    if (!flags[flag].value && value[0] != '\0')
-        return is_short ? refuse_flag(whole) : fail_usage("%s takes no value", flag_name(flag));
-    if (flags[flag].value && value[0] == '\0') {
-        if (self->next == self->end)
-            return fail_usage("%s needs a value: %s %s", word, word, flags[flag].value);
-        value = *self->next++;
-    } else {
-        value += value[0] == '=';
+static bool is_spelled(span typed, const char *form) {
+    return form && same_bytes(typed, span_of(form));
+}
+
+/* `word` is the argument in which getopt_long found `code`. An abbreviation is refused, since a
+ * later flag could make it ambiguous. So is -output, which must not write a file called "utput". */
+static bool take_flag(int code, const char *word, bool *is_given, request *wish) {
+    span typed = {word, strcspn(word, "=")};
+    int meant = code == '?' || code == ':' ? optopt : code, flag = FLAG_NONE;
+    for (int at = 0; at < FLAG_NONE; at++) {
+        const char *short_form = flags[at].short_form, *long_form = flags[at].long_form;
+        if (long_form && is_spelled(typed, long_form + 1))
+            return refuse_flag(typed);
+        if (word[1] == '-' ? is_spelled(typed, long_form) : short_form && short_form[1] == meant)
+            flag = at;
     }
-    if (self->is_given[flag] && flags[flag].value)
-        return fail_usage("%s is given twice%s", flag_name(flag),
+    if (flag == FLAG_NONE)
+        return refuse_flag(typed);
+    const char *name = flag_name((flag_id)flag);
+    if (code == ':')
+        return fail_usage("%s needs a value: %s %s", word, word, flags[flag].value);
+    if (code == '?')
+        return fail_usage("%s takes no value", name);
+    if (is_given[flag] && flags[flag].value)
+        return fail_usage("%s is given twice%s", name,
                           flag == FLAG_COLUMNS   ? ": the second file's flag is --other-columns"
                           : flag == FLAG_ID      ? ": the second file's flag is --other-id"
                           : flag == FLAG_WEIGHTS ? ": the second file's flag is --other-weights"
@@ -66,8 +52,9 @@ static bool take_flag(parser *self, const char *word) {
                               ? ": it takes one column, and the second file's flag is --other-by"
                           : flag == FLAG_RADIUS ? ": count takes several as -r 1,2,3"
                                                 : "");
-    self->is_given[flag] = true;
-    return apply_flag(flag, value, self->wish);
+    is_given[flag] = true;
+    const char *value = flags[flag].value ? optarg : "";
+    return apply_flag((flag_id)flag, value + (value == word + 2 && value[0] == '='), wish);
 }
 
 static bool take_query(request *wish, const char *word) {
@@ -99,9 +86,7 @@ static bool take_operand(request *wish, const char *word) {
     return true;
 }
 
-static bool check_query_flags(const parser *self) {
-    const request *wish = self->wish;
-    const bool *given = self->is_given;
+static bool check_query_flags(const request *wish, const bool *given) {
     const char *name = queries[wish->query].name;
     for (int flag = 0; flag < FLAG_NONE; flag++)
         if (given[flag] && !takes_flag(wish->query, (flag_id)flag))
@@ -114,6 +99,8 @@ static bool check_query_flags(const parser *self) {
         return fail_usage("select needs one of --rank M and --quantile Q");
     if (given[FLAG_HEADER] && given[FLAG_NO_HEADER])
         return fail_usage("--header and --no-header contradict each other");
+    if (wish->wants_images && wish->wants_nearest_image)
+        return fail_usage("--images and --nearest-image contradict each other");
     if (wish->radii && wish->query != QUERY_COUNT && strchr(wish->radii, ','))
         return fail_usage("%s takes one radius, with a decimal point; only count takes a list",
                           name);
@@ -143,10 +130,15 @@ static bool check_inputs(const request *wish) {
            fail_usage("standard input can be only one of the two files");
 }
 
-static bool has_any_ending(const char *path, const char *endings) {
-    const char *dot = path ? strrchr(path, '.') : NULL;
-    return dot && is_word(span_of(dot + 1), endings);
-}
+/* The endings that promise a format which is not written. */
+#define OTHER_FORMATS                                                                              \
+    ".gz|.bz2|.xz|.zst|.zip|.tar|.xlsx|.xlsm|.xlsb|.xls|.ods|.parquet|.pq|.geoparquet|.feather|."  \
+    "arrow|.arrows|.ipc|.orc|.avro|"                                                               \
+    ".npz|.h5|.hdf5|.nc|.mat|.pkl|.pickle|.rds|.db|.sqlite|.jsonl|.ndjson|.xml|.html|.yaml|.fits|" \
+    ".fit|.fts|.vot|.ecsv|.tbl|.mrt|"                                                              \
+    ".gpkg|.geojson|.geojsonl|.geojsons|.shp|.dbf|.fgb|.gpx|.kml|.kmz|.gml|.las|.laz|.e57|.pcd|."  \
+    "ply|.obj|.stl|.off|.gltf|.glb|.vtk|"                                                          \
+    ".xyz|.extxyz|.pdb|.cif|.mmcif|.gro|.vasp|.lammpstrj|.tsp|.png|.pdf|.jpg|.jpeg|.eps"
 
 static bool check_outputs(const request *wish) {
     const char *rows = wish->output_path ? wish->output_path : "-", *plot = wish->plot_path;
@@ -157,28 +149,47 @@ static bool check_outputs(const request *wish) {
     if (plot &&
         (strcmp(plot, rows) == 0 || (strcmp(plot, "-") != 0 && would_overwrite(rows, plot))))
         return fail_usage("the plot and the results need different files");
-    if (has_any_ending(plot, "png|pdf|jpg|jpeg|csv|tsv|json|npy"))
+    if (plot && ends_with(span_of(plot), OTHER_FORMATS "|.csv|.tsv|.json|.npy"))
         return fail_usage("a plot is SVG, so its name should end with .svg, unlike \"%s\"", plot);
-    return wish->format || !has_any_ending(rows, "gz|zip|xlsx|xls|parquet|npz|svg|png|jsonl") ||
+    return wish->format || !ends_with(span_of(rows), OTHER_FORMATS "|.svg") ||
            fail_usage("results are written as .csv, .tsv, .json or .npy, unlike \"%s\"; --format "
                       "overrides the ending, and --plot draws",
                       rows);
 }
 
+static bool take_arguments(int count, char **arguments, bool *is_given, request *wish) {
+    struct option long_flags[FLAG_NONE + 1] = {0}, *next = long_flags;
+    buffer short_flags = {0};
+    buffer_print(&short_flags, "-:"); /* operands come in their places, and nothing is printed */
+    for (int at = 0; at < FLAG_NONE; at++) {
+        if (flags[at].long_form)
+            *next++ = (struct option){flags[at].long_form + 2, flags[at].value != NULL, NULL,
+                                      FIRST_LONG + at};
+        if (flags[at].short_form)
+            buffer_print(&short_flags, "%s%s", flags[at].short_form + 1,
+                         flags[at].value ? ":" : "");
+    }
+    bool ok = true;
+    for (int place = 1, code;
+         ok && (code = getopt_long(count, arguments, buffer_string(&short_flags), long_flags,
+                                   NULL)) != -1;
+         place = optind)
+        ok = code == OPERAND ? take_operand(wish, optarg)
+                             : take_flag(code, arguments[place], is_given, wish);
+    for (int at = optind; ok && at < count; at++) /* after "--" */
+        ok = take_operand(wish, arguments[at]);
+    buffer_free(&short_flags);
+    return ok;
+}
+
 bool parse_arguments(int count, char **arguments, request *wish) {
     *wish = (request){.query = QUERY_NONE};
-    parser self = {arguments + (count > 0), arguments + count, wish, {false}};
-    for (bool has_flags = true; self.next < self.end;) {
-        const char *word = *self.next++;
-        if (has_flags && strcmp(word, "--") == 0)
-            has_flags = false;
-        else if (has_flags && word[0] == '-' && word[1] != '\0' ? !take_flag(&self, word)
-                                                                : !take_operand(wish, word))
-            return false;
-    }
+    bool is_given[FLAG_NONE] = {false};
+    if (!take_arguments(count, arguments, is_given, wish))
+        return false;
     if (wish->wants_help || wish->wants_version)
         return true;
     if (wish->query == QUERY_NONE)
         return fail_usage("usage: nearpair QUERY [options] FILE [FILE2]; see nearpair --help");
-    return check_query_flags(&self) && check_inputs(wish) && check_outputs(wish);
+    return check_query_flags(wish, is_given) && check_inputs(wish) && check_outputs(wish);
 }

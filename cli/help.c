@@ -37,7 +37,7 @@ static void print_overview(buffer *text) {
         text,
         "Usage: nearpair QUERY [options] FILE [FILE2]\n\n"
         "Finds, exactly, which points are close to each other. FILE is a table of text, .npy,\n"
-        "PLY, OBJ, TSPLIB, LAS or XYZ, or with nearpair[formats] a data frame, workbook, sky\n"
+        "PLY, OBJ, TSPLIB or XYZ, or with nearpair[formats] a data frame, workbook, sky\n"
         "catalogue, map, scan, mesh or structure. It may be gzipped, and - is standard input.\n"
         "Indices count from 0.\n\nQueries:\n");
     for (int query = 0; query < QUERY_NONE; query++)

@@ -1,13 +1,15 @@
 /* The nearpair command: reads the files, runs the query and writes its answer. */
-#include "base/interrupt.h"
-#include "base/progress.h"
-#include "base/report.h"
-#include "labels.h"
+#include "base/system.h"
+#include "converter.h"
+#include "interrupt.h"
+#include "messages.h"
+#include "progress.h"
 #include "quantity.h"
 #include "summary.h"
 #include "system/process.h"
+#include "tables/points/kept_texts.h"
 
-#include <string.h>
+#include <stdio.h>
 
 typedef struct invocation {
     request wish;
@@ -17,21 +19,15 @@ typedef struct invocation {
     job work;
 } invocation;
 
-static bool read_file(const char *path, const read_options *options, point_set *points) {
+static bool read_file(const request *wish, size_t number, const read_options *options,
+                      point_set *points) {
+    bool is_standard = strcmp(wish->files[number], "-") == 0;
+    input_logs[number].name = is_standard ? "standard input" : wish->files[number];
     stream input;
-    bool ok = stream_open(&input, path) && read_points(&input, options, points);
+    bool ok = stream_open(&input, &input_logs[number], is_standard) &&
+              read_points(&input, options, points);
     stream_close(&input);
     return ok;
-}
-
-static bool check_shared_with(const point_set sets[2]) {
-    const name_list *first = &sets[0].absent_names, *second = &sets[1].absent_names;
-    for (size_t at = 0; at < name_list_count(first); at++)
-        for (size_t other = 0; other < name_list_count(second); other++)
-            if (same_bytes(name_list_get(first, at), name_list_get(second, other)))
-                return fail("--with names \"%.*s\", but neither %s nor %s has such a column",
-                            SHOWN(name_list_get(first, at)), sets[0].file, sets[1].file);
-    return true;
 }
 
 /* The second file's flag if it is given, which may be "none", and otherwise the first's. */
@@ -41,10 +37,15 @@ static const char *own_or_none(const char *own, const char *first) {
 
 static bool read_files(const request *wish, point_set sets[2]) {
     read_options options = wish->reading;
-    options.shares_with = wish->file_count > 1 && !wish->other_with;
-    if (!read_file(wish->files[0], &options, &sets[0]))
+    options.shares_with = options.is_paired && !wish->other_with;
+    span encodings = span_of(options.encoding ? options.encoding : "");
+    span first = take_until(&encodings, ',');
+    char first_encoding[64];
+    snprintf(first_encoding, sizeof first_encoding, "%.*s", (int)first.size, first.start);
+    options.encoding = options.encoding ? first_encoding : NULL;
+    if (!read_file(wish, 0, &options, &sets[0]))
         return false;
-    options.is_other = true;
+    options.encoding = encodings.size > 0 ? encodings.start : options.encoding;
     options.columns = wish->other_columns ? wish->other_columns : options.columns;
     options.id = wish->other_id ? wish->other_id : options.id;
     options.by = wish->other_by ? wish->other_by : options.by;
@@ -53,8 +54,7 @@ static bool read_files(const request *wish, point_set sets[2]) {
     options.with = own_or_none(wish->other_with, options.with);
     size_t held = point_set_bytes(&sets[0]);
     options.memory_budget -= held < options.memory_budget ? held : options.memory_budget;
-    return wish->file_count < 2 ||
-           (read_file(wish->files[1], &options, &sets[1]) && check_shared_with(sets));
+    return !options.is_paired || read_file(wish, 1, &options, &sets[1]);
 }
 
 /* Files are opened before the work, so that a bad path costs no time. */
@@ -88,31 +88,49 @@ static const char *plot_subject(query_kind query) {
     return subjects[query];
 }
 
+/* CSV takes any bytes, and gives them back as they came. */
+static bool check_texts(const invocation *self, const point_set *points) {
+    const output_format *format = self->work.results.format;
+    bool needs_unicode = (format != &csv_format && format != &tsv_format) ||
+                         (self->wish.plot_path && points->has_names);
+    return !needs_unicode || are_texts_utf8(points) ||
+           fail_in(points->log, 0,
+                   "its texts are not UTF-8, which only CSV and TSV can do without: name their "
+                   "encoding, as in --encoding windows-1252");
+}
+
 static void answer(invocation *self) {
     const request *wish = &self->wish;
     job *work = &self->work;
     point_set *points = &self->sets[0], *other = wish->file_count > 1 ? &self->sets[1] : NULL;
-    double start = clock_seconds();
+    double start = np_seconds();
     if (!open_outputs(self) || !read_files(wish, self->sets))
         return;
-    if (wish->reading.by)
-        number_labels(points, other, &work->labels);
+
     /* Empty files suggest no metric, so a radius in any unit suits them. */
     bool has_metric =
         wish->reading.has_metric || points->dimension > 0 || (other && other->dimension > 0);
-    if (!settle_space(wish, points, other, name_list_count(&work->labels), &self->geometry))
+    self->geometry.p = wish->p;
+    table_pair tables = {
+        points,      other, &wish->reading, wish->other_columns != NULL, wish->wants_images,
+        &general_log};
+    if ((wish->box && !read_box_numbers(wish->box, &self->geometry.box)) ||
+        !check_texts(self, points) || (other && !check_texts(self, other)) ||
+        !settle_space(&tables, &self->geometry))
         return;
-    double read_seconds = clock_seconds() - start;
+    for (size_t at = 0; at < wish->file_count; at++)
+        if (self->sets[at].count == 0)
+            warn(self->sets[at].log->name, "it has no points");
+    double read_seconds = np_seconds() - start;
     work->wish = wish;
     work->points = points;
     work->other = other;
     work->geometry = &self->geometry;
     say_what_is_used(work);
-    if (wish->radii &&
-        !read_radii(wish->radii, has_metric ? &self->geometry.metric : NULL, &work->radii))
+    if (wish->radii && !read_radii(wish->radii, has_metric ? &self->geometry : NULL, &work->radii))
         return;
     if (wish->algorithm == NEARPAIR_SIGNATURE)
-        warning("the signature algorithm is a heuristic, so its answer may be wrong");
+        warn(NULL, "the signature algorithm is a heuristic, so its answer may be wrong");
     if (wish->plot_path)
         work->picture = plot_new(&self->geometry, points, other);
     if (!run_query(work))
@@ -120,7 +138,7 @@ static void answer(invocation *self) {
     if (work->picture)
         plot_write(work->picture, plot_subject(wish->query), &self->plot_file);
     if (wish->wants_stats)
-        print_stats(work, read_seconds, clock_seconds() - start);
+        print_stats(work, read_seconds, np_seconds() - start);
 }
 
 static void run(invocation *self) {
@@ -129,7 +147,10 @@ static void run(invocation *self) {
         reading->threads = nearpair_default_threads();
     if (reading->memory_budget == 0)
         reading->memory_budget = nearpair_default_memory_budget();
-    report_start(self->wish.is_quiet ? SAY_WARNINGS : SAY_EVERYTHING);
+    reading->is_paired = self->wish.file_count > 1;
+    reading->start_converter = start_converter;
+    if (self->wish.is_quiet)
+        be_quiet();
     progress_enable(!self->wish.is_quiet);
     answer(self);
     progress_clear();
@@ -137,9 +158,9 @@ static void run(invocation *self) {
     output_close(&self->plot_file);
     plot_free(self->work.picture);
     writer_free(&self->work.results);
-    name_list_free(&self->work.labels);
+
     buffer_free(&self->work.radii);
-    buffer_free(&self->geometry.box);
+    space_free(&self->geometry);
     point_set_free(&self->sets[0]);
     point_set_free(&self->sets[1]);
 }
@@ -159,6 +180,7 @@ static void describe_command(const request *wish) {
 
 int main(int count, char **arguments) {
     invocation self = {0};
+    reserve_standard_files();
     catch_signals();
     if (!parse_arguments(count, arguments, &self.wish))
         return exit_status();

@@ -29,6 +29,8 @@ _nearpair() {
     --other-with) words="all none" ;;
     --by | --other-by) words="frame" ;;
     --box | --other-weights) words="none" ;;
+    --unit) words="m km mm ft angstrom nm deg rad h none" ;;
+    --encoding) words="utf-8 utf-16le windows-1252 windows-1251 shift_jis gbk" ;;
     *)
         if [[ $current == -* ]]; then
             words=$("$1" ${query:+"$query"} --help | cut -c 1-27 | grep -E '^ +-' |

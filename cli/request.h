@@ -2,7 +2,7 @@
 #ifndef CLI_REQUEST_H
 #define CLI_REQUEST_H
 
-#include "read/reader.h"
+#include "tables/space/space.h"
 #include "write/writer.h"
 
 typedef enum query_kind {
@@ -29,7 +29,7 @@ typedef struct request {
     double quantile;
     const char *radii; /* as typed, since their units depend on the metric */
     nearpair_sort sort;
-    bool has_sort, wants_images;
+    bool has_sort, wants_images, wants_nearest_image;
 
     double p;
     const char *box; /* as typed, since its meaning depends on the dimension */

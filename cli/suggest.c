@@ -1,7 +1,7 @@
 /* Ranks candidates by edit distance, where swapping two letters counts as one edit. */
 #include "suggest.h"
 
-#include "base/report.h"
+#include "messages.h"
 
 enum { MAX_WORD = 32 };
 
@@ -48,9 +48,8 @@ void offer(suggestion *search, const char *candidate) {
 
 void report_unknown(const suggestion *search, const char *what, const char *advice) {
     if (search->best)
-        report_failure(STATUS_USAGE, NULL, 0, "unknown %s \"%.*s\": did you mean %s?", what,
-                       SHOWN(search->typed), search->best);
+        (void)fail_usage("unknown %s \"%.*s\": did you mean %s?", what, SHOWN(search->typed),
+                         search->best);
     else
-        report_failure(STATUS_USAGE, NULL, 0, "unknown %s \"%.*s\": %s", what, SHOWN(search->typed),
-                       advice);
+        (void)fail_usage("unknown %s \"%.*s\": %s", what, SHOWN(search->typed), advice);
 }

@@ -2,7 +2,7 @@
 #ifndef CLI_SUGGEST_H
 #define CLI_SUGGEST_H
 
-#include "base/text.h"
+#include "tables/base/text.h"
 
 /* Start with only `typed` set, and offer every candidate. `best` stays NULL if none is close. */
 typedef struct suggestion {

@@ -1,15 +1,15 @@
 /* Words the summary line and the report of --stats. */
 #include "summary.h"
 
-#include "base/progress.h"
-#include "base/report.h"
-#include "vocabulary.h"
+#include "messages.h"
+#include "progress.h"
+#include "tables/columns/units.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
 static void describe_points(const point_set *points, buffer *text) {
-    buffer_print(text, "%s: %zu point%s", points->file, points->count, plural(points->count));
+    buffer_print(text, "%s: %zu point%s", points->log->name, points->count, plural(points->count));
     span columns = buffer_span(&points->columns);
     if (columns.size > 0)
         buffer_print(text, " in %zu-D, column%s %.*s", points->dimension, plural(points->dimension),
@@ -17,6 +17,12 @@ static void describe_points(const point_set *points, buffer *text) {
     if (points->has_weights)
         buffer_print(text, ", weights in column %.*s", (int)points->weights_name.size,
                      points->weights_name.data);
+    if (points->is_trajectory)
+        buffer_print(text, ", %zu frame%s", frame_count(points), plural(frame_count(points)));
+    if (points->sky.kind > SKY_ICRS) {
+        buffer_print(text, ", ");
+        describe_frame(points->sky, text);
+    }
     if (points->has_labels)
         buffer_print(text, ", labels in column %.*s", SHOWN(buffer_span(&points->label_name)));
     buffer_print(text, "; ");
@@ -27,17 +33,20 @@ static void describe_numbers(const double *numbers, size_t count, const char *jo
         buffer_print(text, "%s%.10g", at > 0 ? joint : "", numbers[at]);
 }
 
-static void describe_space(const space *geometry, buffer *text) {
+static void describe_space(const job *work, buffer *text) {
+    const space *geometry = work->geometry;
+    unit length = unit_of(buffer_span(&geometry->unit));
     nearpair_metric metric = geometry->metric;
     if (metric == NEARPAIR_MINKOWSKI)
         buffer_print(text, "metric p = %.10g", geometry->p);
     else
         buffer_print(text, "metric %s", metric_names[metric]);
-    buffer_print(text, ", %s",
-                 metric == NEARPAIR_EARTH    ? "in metres"
-                 : metric == NEARPAIR_SKY    ? "in degrees"
-                 : metric == NEARPAIR_COSINE ? "which is 1 - cos"
-                                             : "in the coordinates' unit");
+    span meaning = metric == NEARPAIR_EARTH    ? span_of("metres")
+                   : metric == NEARPAIR_SKY    ? span_of("degrees")
+                   : metric == NEARPAIR_COSINE ? span_of("1 - cos")
+                   : is_known_unit(length)     ? length.text
+                                               : span_of("the coordinates' unit");
+    buffer_print(text, ", %s %.*s", metric == NEARPAIR_COSINE ? "which is" : "in", SHOWN(meaning));
     if (box_count(geometry) == 0) {
         buffer_print(text, "%s",
                      is_spherical(metric) || metric == NEARPAIR_COSINE ? "" : "; no box");
@@ -63,10 +72,13 @@ void say_what_is_used(const job *work) {
     describe_points(work->points, &text);
     if (work->other)
         describe_points(work->other, &text);
-    size_t sets = name_list_count(&work->labels);
-    if (work->wish->reading.by)
+    size_t sets = name_list_count(&work->geometry->labels);
+    if (work->geometry->has_labels)
         buffer_print(&text, "%zu set%s; ", sets, plural(sets));
-    describe_space(work->geometry, &text);
+    describe_space(work, &text);
+    if (work->geometry->is_crystal)
+        buffer_print(&text,
+                     takes_every_image(work) ? ", at every image" : ", at the nearest image");
     note("%s", buffer_string(&text));
     buffer_free(&text);
 }

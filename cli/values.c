@@ -1,7 +1,7 @@
 /* Checks the value of each flag, and stores it in the request. */
 #include "values.h"
 
-#include "base/report.h"
+#include "messages.h"
 #include "quantity.h"
 #include "suggest.h"
 
@@ -81,19 +81,52 @@ static bool read_threads(const char *text, size_t *threads) {
     return true;
 }
 
-static bool keep_text(flag_id flag, const char *value, const char **kept) {
-    *kept = value;
-    return value[0] != '\0' || fail_usage("%s needs a value", flag_name(flag));
+static bool read_units(const char *text, const char **units) {
+    *units = text;
+    for (span rest = span_of(text); rest.size > 0 && !is_word(rest, "none");)
+        if (!check_unit(trim(take_until(&rest, ','))))
+            return false;
+    return text[0] != '\0' || fail_usage("--unit needs a value");
 }
 
 bool apply_flag(flag_id flag, const char *value, request *wish) {
     read_options *reading = &wish->reading;
     span text = span_of(value);
+    const char **const texts[FLAG_NONE] = {[FLAG_RADIUS] = &wish->radii,
+                                           [FLAG_BOX] = &wish->box,
+                                           [FLAG_COLUMNS] = &reading->columns,
+                                           [FLAG_ID] = &reading->id,
+                                           [FLAG_WITH] = &reading->with,
+                                           [FLAG_BY] = &reading->by,
+                                           [FLAG_WEIGHTS] = &reading->weights,
+                                           [FLAG_LAYER] = &reading->layer,
+                                           [FLAG_OTHER_COLUMNS] = &wish->other_columns,
+                                           [FLAG_OTHER_ID] = &wish->other_id,
+                                           [FLAG_OTHER_WITH] = &wish->other_with,
+                                           [FLAG_OTHER_BY] = &wish->other_by,
+                                           [FLAG_OTHER_WEIGHTS] = &wish->other_weights,
+                                           [FLAG_OTHER_LAYER] = &wish->other_layer,
+                                           [FLAG_ENCODING] = &reading->encoding,
+                                           [FLAG_OUTPUT] = &wish->output_path,
+                                           [FLAG_PLOT] = &wish->plot_path};
+    bool *const switches[FLAG_NONE] = {[FLAG_IMAGES] = &wish->wants_images,
+                                       [FLAG_NEAREST_IMAGE] = &wish->wants_nearest_image,
+                                       [FLAG_SKIP_INVALID] = &reading->skip_invalid,
+                                       [FLAG_QUIET] = &wish->is_quiet,
+                                       [FLAG_STATS] = &wish->wants_stats,
+                                       [FLAG_HELP] = &wish->wants_help,
+                                       [FLAG_VERSION] = &wish->wants_version,
+                                       [FLAG_BOX] = &reading->ignores_cell,
+                                       [FLAG_FRAME] = &reading->has_frame};
+    if (switches[flag])
+        *switches[flag] = true;
+    if (texts[flag]) {
+        *texts[flag] = flag == FLAG_BOX && is_word(text, "none") ? NULL : value;
+        return text.size > 0 || fail_usage("%s needs a value", flag_name(flag));
+    }
     switch (flag) {
     case FLAG_K:
         return read_whole(flag, value, 1, &wish->k);
-    case FLAG_RADIUS:
-        return keep_text(flag, value, &wish->radii);
     case FLAG_SORT:
         wish->has_sort = true;
         wish->sort = is_word(text, "index")      ? NEARPAIR_BY_INDEX
@@ -101,8 +134,7 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
                                                  : NEARPAIR_UNSORTED;
         return wish->sort != NEARPAIR_UNSORTED || is_word(text, "none") ||
                fail_usage("--sort takes none, distance or index, not \"%s\"", value);
-    case FLAG_IMAGES:
-        return wish->wants_images = true;
+
     case FLAG_MIN_POINTS:
         return read_whole(flag, value, 1, &wish->min_points);
     case FLAG_RANK:
@@ -112,34 +144,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
                fail_usage("--quantile takes a number from 0 to 1, not \"%s\"", value);
     case FLAG_METRIC:
         return read_metric(value, wish);
-    case FLAG_BOX:
-        reading->ignores_cell = true;
-        wish->box = NULL;
-        return is_word(text, "none") || keep_text(flag, value, &wish->box);
-    case FLAG_COLUMNS:
-        return keep_text(flag, value, &reading->columns);
-    case FLAG_ID:
-        return keep_text(flag, value, &reading->id);
-    case FLAG_OTHER_COLUMNS:
-        return keep_text(flag, value, &wish->other_columns);
-    case FLAG_OTHER_ID:
-        return keep_text(flag, value, &wish->other_id);
-    case FLAG_WITH:
-        return keep_text(flag, value, &reading->with);
-    case FLAG_OTHER_WITH:
-        return keep_text(flag, value, &wish->other_with);
-    case FLAG_BY:
-        return keep_text(flag, value, &reading->by);
-    case FLAG_OTHER_BY:
-        return keep_text(flag, value, &wish->other_by);
-    case FLAG_WEIGHTS:
-        return keep_text(flag, value, &reading->weights);
-    case FLAG_OTHER_WEIGHTS:
-        return keep_text(flag, value, &wish->other_weights);
-    case FLAG_LAYER:
-        return keep_text(flag, value, &reading->layer);
-    case FLAG_OTHER_LAYER:
-        return keep_text(flag, value, &wish->other_layer);
+    case FLAG_UNIT:
+        return read_units(value, &reading->unit);
+    case FLAG_FRAME:
+        return read_whole(flag, value, 0, &reading->frame);
     case FLAG_DELIMITER:
         return read_delimiter(value, &reading->delimiter);
     case FLAG_DECIMAL:
@@ -148,14 +156,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
                fail_usage("--decimal takes point or comma, not \"%s\"", value);
     case FLAG_SKIP_LINES:
         return read_whole(flag, value, 0, &reading->skip_lines);
-    case FLAG_OUTPUT:
-        return keep_text(flag, value, &wish->output_path);
     case FLAG_FORMAT:
         wish->format = format_named(value);
         return wish->format ||
                fail_usage("--format takes csv, tsv, json, npy or table, not \"%s\"", value);
-    case FLAG_PLOT:
-        return keep_text(flag, value, &wish->plot_path);
     case FLAG_ALGORITHM:
         return read_algorithm(value, &wish->algorithm);
     case FLAG_THREADS:
@@ -166,18 +170,7 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
     case FLAG_NO_HEADER:
         reading->header = flag == FLAG_HEADER ? HEADER_PRESENT : HEADER_ABSENT;
         return true;
-    case FLAG_SKIP_INVALID:
-        return reading->skip_invalid = true;
-    case FLAG_QUIET:
-        return wish->is_quiet = true;
-    case FLAG_STATS:
-        return wish->wants_stats = true;
-    case FLAG_HELP:
-        return wish->wants_help = true;
-    case FLAG_VERSION:
-        return wish->wants_version = true;
-    case FLAG_NONE:
-        break;
+    default:
+        return true;
     }
-    return false;
 }

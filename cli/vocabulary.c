@@ -8,12 +8,12 @@ const query_info queries[QUERY_NONE] = {
      "  nearpair closest points.csv\n"
      "  nearpair closest -k 10 --id name cities.csv\n"
      "  nearpair closest -k 5 homes.csv schools.csv\n"
-     "  nearpair closest --by frame trajectory.xyz\n",
+     "  nearpair closest trajectory.xyz\n",
      2},
     {"within", "-r R [--sort ORDER] [--images]", "every pair within a radius",
      "Writes i,j,distance for each pair at distance R or less. Unsorted pairs are written as they\n"
-     "are found, in little memory however many there are. With --images, every periodic image\n"
-     "counts, and each row also has its shift in cell vectors and the vector from i to j.",
+     "are found, in little memory however many there are. In a file's cell every image counts.\n"
+     "With --images it does in any box, and each row also has its shift and its vector.",
      "  nearpair within -r 0.01 scan.ply -o pairs.npy\n"
      "  nearpair within -r 2km --sort distance --id name places.csv\n"
      "  nearpair within -r 1arcsec survey.csv catalogue.csv\n"
@@ -83,7 +83,7 @@ const flag_info flags[FLAG_NONE] = {
     [FLAG_RADIUS] = {"-r", "--radius", "R",
                      FOR(WITHIN) | FOR(COUNT) | FOR(NEIGHBORS) | FOR(THIN) | FOR(MATCH) |
                          FOR(GROUPS),
-                     "inclusive; on a sphere also 50m, 2km, 1mi, 2arcsec, 0.5deg", NULL},
+                     "inclusive; it may have a unit: 50m, 2km, 1mi, 2arcsec", NULL},
     [FLAG_SORT] = {NULL, "--sort", "ORDER", FOR(CLOSEST) | FOR(WITHIN),
                    "distance (closest's default), index, or none (within's)", NULL},
     [FLAG_IMAGES] = {NULL, "--images", NULL, FOR(WITHIN),
@@ -98,18 +98,25 @@ const flag_info flags[FLAG_NONE] = {
                      "Space"},
     [FLAG_BOX] = {NULL, "--box", "BOX", ALL,
                   "periodic: L, Lx,Ly,Lz (0 is open), a cell's rows, or none", NULL},
+    [FLAG_NEAREST_IMAGE] = {NULL, "--nearest-image", NULL, ALL,
+                            "in a file's cell, take only each pair's nearest image", NULL},
+    [FLAG_UNIT] = {NULL, "--unit", "UNIT", ALL,
+                   "of coordinates that state none: m, ft, deg, h and so on;\nnone ignores units "
+                   "and coordinate systems",
+                   NULL},
     [FLAG_COLUMNS] = {NULL, "--columns", "LIST", ALL,
                       "the coordinates, by name or number from 1: x,y or 2-4", "Input"},
     [FLAG_ID] = {NULL, "--id", "COLUMN", WITH_POINTS, "show this column's text beside the indices",
                  NULL},
     [FLAG_WITH] = {NULL, "--with", "LIST", WITH_POINTS,
                    "carry these columns, or all, into the results", NULL},
-    [FLAG_BY] = {NULL, "--by", "COLUMN", ~FOR(SELECT),
-                 "solve each label's rows alone; frame reads a trajectory", NULL},
+    [FLAG_BY] = {NULL, "--by", "COLUMN", ~FOR(SELECT), "solve each label's rows alone", NULL},
     [FLAG_WEIGHTS] = {NULL, "--weights", "COLUMN", FOR(COUNT),
                       "count a pair as the product of its points' weights", NULL},
     [FLAG_LAYER] = {NULL, "--layer", "NAME", ALL,
                     "which sheet, table or layer, by name or number from 1", NULL},
+    [FLAG_FRAME] = {NULL, "--frame", "N", ALL, "only this frame of a trajectory, counted from 0",
+                    NULL},
     [FLAG_OTHER_COLUMNS] = {NULL, "--other-columns", "LIST", TWO_FILES,
                             "the second file's coordinates, if they differ", NULL},
     [FLAG_OTHER_ID] = {NULL, "--other-id", "COLUMN", (TWO_FILES & WITH_POINTS),
@@ -122,6 +129,8 @@ const flag_info flags[FLAG_NONE] = {
                             "the second file's weights, if they differ, or none", NULL},
     [FLAG_OTHER_LAYER] = {NULL, "--other-layer", "NAME", TWO_FILES,
                           "the second file's layer, if it differs", NULL},
+    [FLAG_ENCODING] = {NULL, "--encoding", "NAME", ALL,
+                       "of text that is not UTF-8; A,B gives each file its own", NULL},
     [FLAG_DELIMITER] = {NULL, "--delimiter", "CHAR", ALL,
                         "a character, or comma, tab, semicolon, pipe or blank", NULL},
     [FLAG_DECIMAL] = {NULL, "--decimal", "MARK", ALL, "point or comma", NULL},
@@ -150,6 +159,3 @@ const flag_info flags[FLAG_NONE] = {
     [FLAG_VERSION] = {NULL, "--version", NULL, ALL, "show the version and the instruction set",
                       NULL},
 };
-
-const char *const metric_names[NEARPAIR_COSINE + 1] = {"euclidean", "manhattan", "chebyshev", NULL,
-                                                       "earth",     "sky",       "cosine"};

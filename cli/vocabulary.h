@@ -21,18 +21,22 @@ typedef enum flag_id {
     FLAG_QUANTILE,
     FLAG_METRIC,
     FLAG_BOX,
+    FLAG_NEAREST_IMAGE,
+    FLAG_UNIT,
     FLAG_COLUMNS,
     FLAG_ID,
     FLAG_WITH,
     FLAG_BY,
     FLAG_WEIGHTS,
     FLAG_LAYER,
+    FLAG_FRAME,
     FLAG_OTHER_COLUMNS,
     FLAG_OTHER_ID,
     FLAG_OTHER_WITH,
     FLAG_OTHER_BY,
     FLAG_OTHER_WEIGHTS,
     FLAG_OTHER_LAYER,
+    FLAG_ENCODING,
     FLAG_DELIMITER,
     FLAG_DECIMAL,
     FLAG_HEADER,
@@ -69,8 +73,5 @@ static inline bool takes_flag(query_kind query, flag_id flag) {
 static inline const char *flag_name(flag_id flag) {
     return flags[flag].long_form ? flags[flag].long_form : flags[flag].short_form;
 }
-
-/* The metrics, in the order of nearpair_metric. Minkowski's has a number instead. */
-extern const char *const metric_names[NEARPAIR_COSINE + 1];
 
 #endif

@@ -3,6 +3,7 @@
 #define CLI_CALL_H
 
 #include "query/query.h"
+#include "tables/space/crystal.h"
 
 typedef struct call {
     job *work;
@@ -10,6 +11,7 @@ typedef struct call {
     const nearpair_points *points, *other;
     nearpair_options options;
     nearpair_error error;
+    crystal images; /* has no points unless every image counts */
     results table;
 } call;
 
@@ -17,6 +19,10 @@ typedef struct call {
 typedef nearpair_status finder(call *self);
 finder find_closest, find_farthest, find_within, find_neighbors, find_matches, find_tree;
 finder find_images, find_groups, find_kept_rows, find_counts, find_distance;
+
+/* The counts are doubles if they are weighted, and otherwise uint64_t. */
+nearpair_status count_within(call *self, const double *radii, size_t rows, bool is_weighted,
+                             void *counts);
 
 /* Each writes the table's rows: some of them, false if no more are wanted; or all. */
 bool deliver(call *self, size_t rows);
@@ -27,6 +33,10 @@ void add_pair_columns(call *self);
 
 /* Points the table's columns at these pairs. With no `i`, each point has `repeats` of them. */
 void set_pairs(call *self, const nearpair_pairs *pairs, size_t repeats);
+
+static inline bool needs_images(const call *self, double radius) {
+    return self->images.points && reaches_second_image(&self->images, radius);
+}
 
 static inline double radius_of(const call *self) {
     return *(const double *)self->work->radii.data;

@@ -1,7 +1,7 @@
 /* within --images: every periodic image in reach, with its shift and its vector. */
 #include "query/call.h"
 
-#include "base/interrupt.h"
+#include "interrupt.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,9 +1,10 @@
 /* The queries that list pairs. */
 #include "query/call.h"
 
-#include "base/interrupt.h"
-#include "base/report.h"
+#include "interrupt.h"
+#include "messages.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { DISTANCE_COLUMN = 2 };
@@ -45,6 +46,13 @@ static nearpair_status finish_pairs(call *self, nearpair_status status, nearpair
     return status;
 }
 
+static nearpair_status finish_images(call *self, nearpair_status status, nearpair_pairs *pairs) {
+    if (status == NEARPAIR_OK)
+        deliver_pairs(self, pairs, 1);
+    free_crystal_pairs(pairs);
+    return status;
+}
+
 static uint64_t k_or_one(const call *self) {
     return self->work->wish->k > 0 ? self->work->wish->k : 1;
 }
@@ -54,9 +62,12 @@ nearpair_status find_closest(call *self) {
     /* Most of the published methods find one pair, which is all that -k 1 asks. */
     bool is_general = wish->algorithm == NEARPAIR_AUTO || wish->algorithm == NEARPAIR_BRUTE ||
                       wish->algorithm == NEARPAIR_LENHOF_SMID;
-    if (wish->k > 1 || (wish->k == 1 && is_general) || wish->reading.by) {
-        nearpair_pairs pairs;
-        nearpair_sort sort = wish->has_sort ? wish->sort : NEARPAIR_BY_DISTANCE;
+    nearpair_pairs pairs;
+    nearpair_sort sort = wish->has_sort ? wish->sort : NEARPAIR_BY_DISTANCE;
+    if (self->images.points && self->points->count > 0 && second_set(self->work)->count > 0)
+        return finish_images(
+            self, closest_crystal_pairs(&self->images, k_or_one(self), sort, &pairs), &pairs);
+    if (wish->k > 1 || (wish->k == 1 && is_general) || self->work->geometry->has_labels) {
         return finish_pairs(self,
                             nearpair_closest_pairs_with_sort(self->points, self->other,
                                                              k_or_one(self), sort, &self->options,
@@ -101,11 +112,12 @@ static nearpair_status stream_within(call *self) {
     double radius = radius_of(self);
     nearpair_status status = NEARPAIR_OK;
     if (work->results.format->needs_total)
-        status = nearpair_count_pairs(self->points, self->other, &radius, 1, &self->options,
-                                      &work->results.total, &self->error);
+        status = count_within(self, &radius, 1, false, &work->results.total);
     if (status == NEARPAIR_OK)
-        status = nearpair_stream_pairs_within(self->points, self->other, radius, &self->options,
-                                              on_pairs, self, &self->error);
+        status = needs_images(self, radius)
+                     ? stream_crystal_pairs(&self->images, radius, on_pairs, self)
+                     : nearpair_stream_pairs_within(self->points, self->other, radius,
+                                                    &self->options, on_pairs, self, &self->error);
     if (status == NEARPAIR_OK && !work->results.has_begun)
         deliver_pairs(self, &(nearpair_pairs){0}, 1);
     return status;
@@ -117,6 +129,9 @@ nearpair_status find_within(call *self) {
     if (can_stream && wish->sort == NEARPAIR_UNSORTED)
         return stream_within(self);
     nearpair_pairs pairs;
+    if (needs_images(self, radius_of(self)))
+        return finish_images(
+            self, list_crystal_pairs(&self->images, radius_of(self), wish->sort, &pairs), &pairs);
     return finish_pairs(self,
                         nearpair_pairs_within(self->points, self->other, radius_of(self),
                                               wish->sort, &self->options, &pairs, &self->error),
@@ -124,14 +139,19 @@ nearpair_status find_within(call *self) {
 }
 
 /* The places that hold no neighbour are left out, so k need not pass the number of points. */
-static nearpair_status find_near_neighbors(call *self) {
+static nearpair_status find_near_neighbors(call *self, size_t k, double radius) {
     size_t most = (self->other ? self->other : self->points)->count;
-    size_t k = k_or_one(self) <= most ? (size_t)k_or_one(self) : most + 1;
+    bool has_images = needs_images(self, radius);
+    k = k <= most || has_images ? k : most + 1;
     nearpair_neighbors found;
-    nearpair_status status = nearpair_nearest_neighbors_within(
-        self->points, self->other, k, radius_of(self), &self->options, &found, &self->error);
-    if (status != NEARPAIR_OK)
+    nearpair_status status =
+        has_images ? crystal_neighbors(&self->images, k, radius, &found)
+                   : nearpair_nearest_neighbors_within(self->points, self->other, k, radius,
+                                                       &self->options, &found, &self->error);
+    if (status != NEARPAIR_OK) {
+        nearpair_neighbors_free(&found);
         return status;
+    }
     nearpair_pairs pairs = {0, NULL, found.index, found.distance};
     for (size_t place = 0; place < found.count * k; place++)
         pairs.count += found.index[place] >= 0;
@@ -149,9 +169,10 @@ static nearpair_status find_near_neighbors(call *self) {
 }
 
 nearpair_status find_neighbors(call *self) {
-    if (self->work->wish->radii)
-        return find_near_neighbors(self);
+
     size_t k = k_or_one(self) < SIZE_MAX ? (size_t)k_or_one(self) : SIZE_MAX;
+    if (self->work->wish->radii || (self->images.points && second_set(self->work)->count > 0))
+        return find_near_neighbors(self, k, self->work->wish->radii ? radius_of(self) : INFINITY);
     nearpair_neighbors found;
     nearpair_status status = nearpair_nearest_neighbors(self->points, self->other, k,
                                                         &self->options, &found, &self->error);
@@ -165,8 +186,8 @@ nearpair_status find_neighbors(call *self) {
 static void say_what_is_unmatched(const job *work, size_t matched) {
     size_t first = work->points->count - matched, second = work->other->count - matched;
     note("matched %zu pair%s; left unmatched: %zu row%s of %s and %zu row%s of %s", matched,
-         plural(matched), first, plural(first), work->points->file, second, plural(second),
-         work->other->file);
+         plural(matched), first, plural(first), work->points->log->name, second, plural(second),
+         work->other->log->name);
 }
 
 nearpair_status find_matches(call *self) {

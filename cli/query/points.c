@@ -1,7 +1,7 @@
 /* The queries that list single points. */
 #include "query/call.h"
 
-#include "base/report.h"
+#include "messages.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
 /* Prepares the call of the library, passes its answer to the writer, and words its refusals. */
 #include "query/call.h"
 
-#include "base/interrupt.h"
-#include "base/progress.h"
-#include "base/report.h"
+#include "interrupt.h"
+#include "messages.h"
+#include "progress.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -54,40 +54,40 @@ static bool report_refusal(const call *self, nearpair_status status, const char 
                 : "");
     bool is_files_lattice = !work->wish->box && box_count(work->geometry) > 0;
     if (is_files_lattice && (status == NEARPAIR_INVALID_ARGUMENT || status == NEARPAIR_UNSUPPORTED))
-        return fail_in(set->file, 0, "%s (the box is the file's; --box none ignores it)", message);
+        return fail_in(set->log, 0, "%s (the box is the file's; --box none ignores it)", message);
     if (status == NEARPAIR_INVALID_ARGUMENT || status == NEARPAIR_UNSUPPORTED)
         return fail_usage("%s", message);
     span rest = span_of(message);
     if (error->row >= 0 && strip_one(&rest, "row ")) { /* the library's count omits skipped rows */
         take_until(&rest, ' ');
-        return fail_in(set->file, 0, "row %" PRIu64 " %s", point_set_row(set, (size_t)error->row),
+        return fail_in(set->log, 0, "row %" PRIu64 " %s", point_set_row(set, (size_t)error->row),
                        rest.start);
     }
     bool is_of_one_file = status == NEARPAIR_INVALID_POINTS && (error->row >= 0 || !work->other);
-    return fail_in(is_of_one_file ? set->file : NULL, 0, "%s", message);
+    return fail_in(is_of_one_file ? set->log : &general_log, 0, "%s", message);
 }
 
-static nearpair_points view_of(const point_set *set) {
-    return (nearpair_points){.data = set->coordinates,
-                             .count = set->count,
-                             .dimension = set->dimension,
-                             .type = set->type};
+bool takes_every_image(const job *work) {
+    const request *wish = work->wish;
+    bool is_served = wish->query == QUERY_CLOSEST || wish->query == QUERY_WITHIN ||
+                     wish->query == QUERY_COUNT || wish->query == QUERY_NEIGHBORS;
+    return wish->wants_images ||
+           (work->geometry->is_crystal && is_served && !wish->wants_nearest_image);
 }
 
-static void warn_of_second_images(const call *self) {
+static void note_second_images(const call *self) {
     const job *work = self->work;
-    double radius = 0;
-    for (size_t at = 0; at < work->radii.size / sizeof radius; at++)
-        radius = fmax(radius, ((const double *)work->radii.data)[at]);
-    /* An infinite radius asks for every pair once, and no list could hold its images. */
-    if (radius == 0 || isinf(radius) || box_count(work->geometry) == 0 || work->wish->wants_images)
-        return;
-    double period = nearpair_shortest_period(&self->options, self->points->dimension);
-    if (isfinite(period) && radius >= period / 2)
-        warning(
-            "the radius %.10g can reach a second image, as the box repeats after %.10g, but only "
-            "the nearest image counts; within --images lists them all",
-            radius, period);
+    const crystal box = {self->points, self->other, &self->options, NULL};
+    for (size_t at = 0; box_count(work->geometry) > 0 && at < work->radii.size / sizeof(double);
+         at++) {
+        double radius = ((const double *)work->radii.data)[at];
+        if (isfinite(radius) && reaches_second_image(&box, radius)) {
+            note("the radius %.10g reaches a second image, but only the nearest counts; within "
+                 "--images lists them all",
+                 radius);
+            return;
+        }
+    }
 }
 
 bool run_query(job *work) {
@@ -116,7 +116,12 @@ bool run_query(job *work) {
     self.options.progress = on_progress;
     work->stats.size = sizeof work->stats;
     self.options.stats = wish->wants_stats ? &work->stats : NULL;
-    warn_of_second_images(&self);
+    if (takes_every_image(work))
+        self.images = (crystal){self.points, self.other, &self.options, &self.error};
+    else if (!wish->wants_nearest_image)
+        note_second_images(&self);
+    if (wish->query == QUERY_SELECT && work->geometry->has_labels)
+        return fail_usage("select takes one frame of a trajectory: choose it with --frame");
 
     defer_signals(true);
     nearpair_status status = (wish->wants_images ? find_images : finders[wish->query])(&self);
@@ -125,7 +130,8 @@ bool run_query(job *work) {
     if (status != NEARPAIR_OK) {
         buffer message = {0};
         const char *own = self.error.message;
-        restore_label(&work->labels, span_of(*own ? own : nearpair_status_text(status)), &message);
+        restore_label(&work->geometry->labels, span_of(*own ? own : nearpair_status_text(status)),
+                      &message);
         report_refusal(&self, status, buffer_string(&message));
         buffer_free(&message);
     }

@@ -2,19 +2,22 @@
 #ifndef CLI_QUERY_H
 #define CLI_QUERY_H
 
-#include "space.h"
+#include "request.h"
 #include "write/plot.h"
 
 typedef struct job {
     const request *wish;
     const point_set *points, *other; /* the second may be NULL */
     const space *geometry;
-    buffer radii;     /* doubles */
-    name_list labels; /* of --by, in ascending order */
+    buffer radii; /* doubles */
+
     writer results;
     plot *picture; /* or NULL */
     nearpair_stats stats;
 } job;
+
+/* Whether a pair counts at each of its periodic images, and not only at the nearest. */
+bool takes_every_image(const job *work);
 
 bool run_query(job *work);
 

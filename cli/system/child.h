@@ -1,9 +1,9 @@
-/* Runs one other program at a time, with no shell. python/nearpair_convert/system.py is its side.
+/* Runs one other program at a time, with no shell. python/nearpair/formats/system.py is its side.
  */
 #ifndef CLI_CHILD_H
 #define CLI_CHILD_H
 
-#include "system/files.h"
+#include "tables/system/files.h"
 
 /* Whether the child can open a file anew from its handle alone, as on Linux. Elsewhere it looks up
  * the file's name, so the file must have one. */
@@ -19,7 +19,8 @@ char *temporary_folder(void);
 /* The reading end comes first. */
 bool open_pipe(file_handle ends[2]);
 
-/* `requests` is the child's standard input, and `log` takes all that it prints, if there is one. */
+/* `requests` is the child's standard input, and `log` takes all that it prints. `log` and `input`
+ * may be NO_FILE. */
 typedef struct child_files {
     file_handle requests, log, input, answer;
 } child_files;

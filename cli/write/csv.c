@@ -1,8 +1,8 @@
 /* Writes CSV as RFC 4180 has it, but with LF line ends, and the same with tabs. */
 #include "write/writer.h"
 
-#include "read/columns/angle.h"
-#include "read/number.h"
+#include "tables/base/number.h"
+#include "tables/columns/angle.h"
 
 static char delimiter_of(const writer *self) {
     return self->format == &tsv_format ? '\t' : ',';
@@ -54,11 +54,16 @@ static void put_text(const writer *self, span name, bool (*is_harmless)(span), b
             name = span_after(name, 1);
             continue;
         }
+        const char *start = name.start;
         uint32_t character = take_character(&name);
         if (character == '"')
             *out++ = '"';
-        bool is_unsafe = character == 0 || (self->out->is_terminal && is_control(character));
-        out = put_utf8(out, is_unsafe ? REPLACEMENT_CHARACTER : character);
+        bool is_unsafe = is_control(character) || character == REPLACEMENT_CHARACTER;
+        if (character == 0 || (self->out->is_terminal && is_unsafe))
+            out = put_utf8(out, REPLACEMENT_CHARACTER);
+        else /* bytes that are no UTF-8 pass as they are */
+            while (start < name.start)
+                *out++ = *start++;
     }
     if (is_quoted)
         *out++ = '"';

@@ -25,7 +25,7 @@ static bool is_coordinate(const result_column *source) {
 
 static size_t width_of(const result_column *source) {
     return is_text(source)         ? longest_text(source)
-           : is_coordinate(source) ? size_of_type(source->points->type)
+           : is_coordinate(source) ? size_of_type(view_as_read(source->points).type)
                                    : 8;
 }
 
@@ -84,8 +84,9 @@ static void put_row(const writer *self, const results *batch, size_t row, buffer
             for (size_t place = 0; place < width; place++)
                 buffer_append(text, &(uint32_t){rest.size > 0 ? take_character(&rest) : 0}, 4);
         } else if (is_coordinate(source)) {
-            size_t index = point_in(source, row) * source->points->dimension + source->kept.place;
-            buffer_append(text, (const char *)source->points->coordinates + index * width, width);
+            nearpair_points stored = view_as_read(source->points);
+            size_t index = point_in(source, row) * stored.dimension + source->kept.place;
+            buffer_append(text, (const char *)stored.data + index * width, width);
         } else if (is_real(source)) {
             buffer_append(text, &(double){real_in(source, row)}, 8);
         } else {

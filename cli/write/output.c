@@ -1,9 +1,9 @@
 /* Writes to a temporary file beside the target, and renames it at the end. */
 #include "write/output.h"
 
-#include "base/interrupt.h"
-#include "base/progress.h"
-#include "base/report.h"
+#include "interrupt.h"
+#include "messages.h"
+#include "progress.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,7 +26,7 @@ bool would_overwrite(const char *path, const char *other) {
 }
 
 static bool cannot_write(const output *out) {
-    return fail_in(out->name, 0, "cannot write it: %s", last_failure());
+    return fail("%s: cannot write it: %s", out->name, last_failure());
 }
 
 static bool open_temporary(output *out, const char *path, const file_facts *old) {

@@ -2,8 +2,8 @@
 #ifndef CLI_OUTPUT_H
 #define CLI_OUTPUT_H
 
-#include "base/buffer.h"
-#include "system/files.h"
+#include "tables/base/buffer.h"
+#include "tables/system/files.h"
 
 typedef struct output {
     const char *name;

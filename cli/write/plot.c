@@ -251,12 +251,12 @@ static void draw_labels(plot *self) {
 }
 
 static void describe(const plot *self, const char *subject, buffer *title) {
-    const char *slash = strrchr(self->sets[0]->file, '/');
+    const char *slash = strrchr(self->sets[0]->log->name, '/');
     uint64_t count = self->scheme == BY_GROUP      ? self->group_count
                      : self->scheme == BY_DROPPING ? self->dropped_count
                                                    : self->pair_count;
     buffer_print(title, "%s: %" PRIu64 " %s%s%s among %zu point%s",
-                 slash ? slash + 1 : self->sets[0]->file, count, subject, plural(count),
+                 slash ? slash + 1 : self->sets[0]->log->name, count, subject, plural(count),
                  self->scheme == BY_GROUP ? " of two or more" : "", point_count(self),
                  plural(point_count(self)));
     if (self->noise_count > 0)
@@ -269,12 +269,12 @@ static void describe(const plot *self, const char *subject, buffer *title) {
 static void draw_key(plot *self, int row, const char *paint, const char *meaning, size_t count,
                      const point_set *points) {
     int y = self->frame.height + FRAME_BOTTOM + KEY_ROW * row;
-    const char *slash = strrchr(points->file, '/');
+    const char *slash = strrchr(points->log->name, '/');
     buffer_print(
         &self->svg,
         "<circle cx=\"4\" cy=\"%d\" r=\"4\" fill=\"%s\"/><text x=\"14\" y=\"%d\">%zu %s in ", y,
         paint, y + 4, count, meaning);
-    append_xml_text(&self->svg, span_of(slash ? slash + 1 : points->file));
+    append_xml_text(&self->svg, span_of(slash ? slash + 1 : points->log->name));
     buffer_print(&self->svg, "</text>\n");
 }
 

@@ -2,7 +2,7 @@
 #ifndef CLI_PLOT_H
 #define CLI_PLOT_H
 
-#include "space.h"
+#include "tables/space/space.h"
 #include "write/output.h"
 #include "write/results.h"
 

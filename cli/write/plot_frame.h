@@ -2,7 +2,7 @@
 #ifndef CLI_PLOT_FRAME_H
 #define CLI_PLOT_FRAME_H
 
-#include "space.h"
+#include "tables/space/space.h"
 
 typedef struct pixel {
     double x, y;
@@ -33,5 +33,8 @@ void draw_axes(const plot_frame *frame, buffer *svg);
 
 /* Appends text that is safe inside an element. */
 void append_xml_text(buffer *svg, span text);
+
+void shift_to_near_image(const space *geometry, size_t label, const double *from, const double *to,
+                         double shift[3]);
 
 #endif

@@ -1,7 +1,7 @@
 /* Lays out the columns of the results, each under a title of its own. */
 #include "write/results.h"
 
-#include "read/kept_texts.h"
+#include "tables/points/kept_texts.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -40,6 +40,8 @@ static bool is_label(const point_set *points, size_t carried) {
 
 /* A pair has one label, so it is shown once. A single point's stays in its place in the table. */
 static void add_label(results *table, const point_set *points, bool is_of_pairs) {
+    if (points->is_trajectory)
+        add_kept(table, 0, points, (kept_column){0}, span_of("frame"))->kind = VALUE_FRAME;
     bool is_shown = points->has_labels;
     for (size_t at = 0; !is_of_pairs && at < carried_count(points); at++)
         is_shown &= !is_label(points, at);
@@ -173,8 +175,11 @@ int64_t kept_integer_in(const result_column *source, size_t row) {
 }
 
 double kept_real_in(const result_column *source, size_t row) {
-    if (source->kept.kind == KEPT_COORDINATE)
-        return coordinate_of(source->points, point_in(source, row), source->kept.place);
+    if (source->kept.kind == KEPT_COORDINATE) {
+        nearpair_points stored = view_as_read(source->points);
+        return float_at(stored.data, stored.type,
+                        point_in(source, row) * stored.dimension + source->kept.place);
+    }
     span text = text_in(source, row);
     double value;
     if (read_number(text, MARK_UNKNOWN, &value))

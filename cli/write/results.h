@@ -2,13 +2,14 @@
 #ifndef CLI_RESULTS_H
 #define CLI_RESULTS_H
 
-#include "base/text_set.h"
-#include "read/point_set.h"
+#include "tables/base/text_set.h"
+#include "tables/points/point_set.h"
 
 typedef enum value_kind {
     VALUE_INDEX, /* a point, shown as its row in the file; or -1 for none */
     VALUE_NAME,  /* a point, shown by name */
     VALUE_KEPT,  /* a point, shown by its value in a column of its file */
+    VALUE_FRAME, /* a point, shown by the number of its frame */
     VALUE_COUNT,
     VALUE_INTEGER,
     VALUE_REAL
@@ -80,6 +81,8 @@ double kept_real_in(const result_column *source, size_t row);
 static inline int64_t integer_in(const result_column *source, size_t row) {
     if (source->kind == VALUE_KEPT)
         return kept_integer_in(source, row);
+    if (source->kind == VALUE_FRAME)
+        return (int64_t)point_set_frame(source->points, point_in(source, row));
     if (source->kind != VALUE_INDEX)
         return ((const int64_t *)source->values)[row * source->stride];
     int64_t point = (int64_t)point_in(source, row);

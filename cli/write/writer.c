@@ -1,8 +1,8 @@
 /* Formats blocks of rows on several threads, and writes them in order. */
 #include "write/writer.h"
 
-#include "base/pipeline.h"
-#include "base/progress.h"
+#include "progress.h"
+#include "tables/base/pipeline.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,7 +21,7 @@ const output_format *format_named(const char *name) {
 
 const output_format *format_for_path(const char *path) {
     for (size_t at = 0; at < COUNT_OF(formats); at++)
-        if (formats[at]->ending && ends_with(span_of(path), span_of(formats[at]->ending)))
+        if (formats[at]->ending && ends_with(span_of(path), formats[at]->ending))
             return formats[at];
     return NULL;
 }

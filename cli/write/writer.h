@@ -3,7 +3,7 @@
 #ifndef CLI_WRITER_H
 #define CLI_WRITER_H
 
-#include "base/decimal.h"
+#include "tables/base/decimal.h"
 #include "write/output.h"
 #include "write/results.h"
 

@@ -125,6 +125,11 @@ def all_pairs(*arguments, **options):
     return run("within", "-r", "inf", "--sort", "index", *arguments, **options)
 
 
+def nearest_pairs(*arguments, **options):
+    """Every pair once, in a file that has a cell."""
+    return all_pairs("--nearest-image", *arguments, **options)
+
+
 def assert_distances(outcome, matrix):
     i, j = np.triu_indices(len(matrix), 1)
     np.testing.assert_allclose(outcome.numbers, np.c_[i, j, matrix[i, j]], rtol=1e-9, atol=1e-12)
@@ -133,6 +138,7 @@ def assert_distances(outcome, matrix):
 def assert_reads(data, points, *arguments):
     """Checks, by every distance, that `data` on standard input is read as `points`."""
     outcome = all_pairs(*arguments, "-", data=data)
+    assert "warning" not in outcome.errors
     points = np.asarray(points, float).reshape(len(points), -1)
     assert_distances(outcome, euclidean(points, points))
     return outcome

@@ -107,7 +107,9 @@ def test_unknown_units_in_rows_and_names():
     assert_refused(table(PLACES, header="lat,lon\ndeg,furlong"), "furlong")
     data = table(PLACES, header="lat,lon\nfurlong,furlong")
     assert "--skip-invalid" not in all_pairs("-", data=data, status=1).errors
-    assert "furlong" in all_pairs("-q", "-", data=table(PLACES, header="lat (furlong),lon")).errors
+    data = table(PLACES, header="lat (furlong),lon")
+    assert_refused(data, "furlong", "--unit deg")
+    assert_distances(all_pairs("--unit", "deg", "-", data=data), METRES)
     assert_sky(table(PLACES, header="Dec (J2000),RA (ICRS)"))
     assert_sky(table(PLACES, header="Dec,RA\n(J2000),(J2000)"))
 
@@ -185,9 +187,10 @@ def test_names_that_hold_blanks(header, before, after):
 
 
 @pytest.mark.parametrize("header", ["# x y z", "# a b c x y z p q r"])
-def test_names_that_do_not_fit_are_pointed_out(header):
+def test_names_that_do_not_fit_are_refused(header):
     points = np.c_[POINTS, POINTS]
-    assert "--columns" in assert_reads(table(points, " ", header), points, "--quiet").errors
+    assert_refused(table(points, " ", header), "--columns", "one by one")
+    assert_reads(table(points, " ", header), POINTS, "--columns", "4-6")
 
 
 def rows(first, second, delimiter=","):
@@ -213,9 +216,9 @@ def test_whether_a_right_ascension_is_in_hours():
     ra, dec = (Angle(values, u.deg).to_string(sep=":") for values in (RA, DEC))
     assert_sky("ra (deg),dec\n" + rows(ra, dec))
     assert_sky("GLON,GLAT\n" + rows(ra, dec))
-    outcome = all_pairs("--quiet", "-", data="ra,dec\n" + rows(ra, dec))
+    outcome = all_pairs("-", data="ra,dec\n" + rows(ra, dec))
     assert_distances(outcome, DEGREES)
-    assert "degrees, not hours" in outcome.errors
+    assert "is read as degrees" in outcome.errors
     assert_refused("ra,dec\n1:00:00,0:00\n25:00:00,0:00\n2:00:00,0:00\n", "line 3", "24 hours")
     assert_sky(rows(Angle(RA / 15, u.deg).to_string(sep=":"), dec), "--metric", "sky")
     assert_sky(rows(Angle(RA / 15, u.deg).to_string(sep=":"), dec, " ").replace("\n", " 9.5\n"))
@@ -260,7 +263,7 @@ def test_places(pattern):
     "data",
     [
         places("{d}°{m}′{s}″{h}"),
-        ("lat;lon\n" + places("{d}°{dm}'{h}", ";").replace(".", ",")).encode("cp1252"),
+        ("lat;lon\n" + places("{d}°{dm}'{h}", ";").replace(".", ",")).encode("utf-16"),
         "lat lon\n" + places("{d} {m} {s} {h}", " "),
         "lat lon\n" + places("{dd} {h}", " "),
         "lat,ns,lon,ew\n" + places("{dd},{h}"),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from ase import Atoms
 
-from .command import all_pairs, csv_text, euclidean, periodic, run, table
+from .command import all_pairs, csv_text, euclidean, nearest_pairs, periodic, run, table
 
 generator = np.random.default_rng(17)
 PLACES = generator.random((40, 2))
@@ -53,6 +53,8 @@ def test_two_files(tmp_path):
     (a := tmp_path / "a.csv").write_text(labelled(first), "utf-8")
     (b := tmp_path / "b.csv").write_text(labelled(second, "town"), "cp1252")
     flags = "--by", "site", "--other-by", "town", a, b
+    assert "--encoding" in all_pairs(*flags, status=1).errors
+    flags += "--encoding", "utf-8,cp1252"
     expected = sorted(
         (own, i, j) for i, own in enumerate(first) for j, other in enumerate(second) if own == other
     )
@@ -89,13 +91,14 @@ def test_a_row_without_a_label_is_invalid(missing):
 
 def test_na_is_a_label_among_texts_and_spellings_differ():
     assert len(all_pairs("--by", 1, "-", data=labelled(["NA", "ZA", "NA"])).rows) == 1
-    outcome = all_pairs("--by", 1, "-", data=labelled(["7", "07", "7.0"]))
-    assert outcome.rows == [] and "compared as text" in outcome.errors
+    labels = ["7", "07", "7.0", "+7e0", "-0", "0.0", str(2**62), str(2**62 + 1), f"{2**62}.0"]
+    outcome = all_pairs("--by", 1, "-", data=labelled(labels))
+    assert [row[:2] for row in outcome.rows] == [[*pair] for pair in ("45", "02", "03", "23", "68")]
 
 
-@pytest.mark.parametrize("slip", ["ZÜRICH", "Zurich", "Zu\u0308rich", "Zürich.", "\uff3aürich"])
-def test_labels_that_are_nearly_alike_get_a_warning(slip):
-    outcome = all_pairs("-q", "--by", 1, "-", data=labelled(["Zürich", "Bern", slip]))
+@pytest.mark.parametrize("slip", ["züRICH", "Zür ich"])
+def test_labels_that_are_nearly_alike_are_pointed_out(slip):
+    outcome = all_pairs("--by", 1, "-", data=labelled(["Zürich", "Bern", slip]))
     assert outcome.rows == [] and '"Zürich"' in outcome.errors and f'"{slip}"' in outcome.errors
 
 
@@ -128,17 +131,20 @@ def test_frames_of_xyz_differ_in_size_properties_and_cell(tmp_path):
     frames[3].pbc = False
     ase.io.write(path := tmp_path / "a.xyz", frames)
     sites, cells = [SITES[0], SITES[1][:0], SITES[2], SITES[0]], [CELLS[0], [], CELLS[2][:2], []]
-    assert_frames(all_pairs("--by", "frame", path), cells, sites)
+    assert_frames(nearest_pairs("--by", "frame", path), cells, sites)
     assert_frames(all_pairs("--by", "frame", "--box", "none", path), [[]] * 4, sites)
     run("mst", "--by", "frame", "--plot", tmp_path / "a.svg", path)
-    assert "--by frame" in all_pairs(path).errors
-    assert all_pairs("--by", "species", path).column("species") == ["O", "Si"]
+    assert_frames(nearest_pairs(path), cells, sites)
+    both = nearest_pairs("--by", "species", path)
+    assert [row[3:] for row in both.rows] == [
+        [frame, own] for frame in "023" for own in ("O", "Si")
+    ]
     cut = "\n".join(path.read_text().splitlines()[:-1])
-    assert "frame 3 promises 4" in all_pairs("--by", "frame", "-", data=cut, status=1).errors
+    assert "frame 3 promises 4" in nearest_pairs("--by", "frame", "-", data=cut, status=1).errors
 
-    assert len(all_pairs("--by", "frame", path, path).rows) == 3 * 16
+    assert len(nearest_pairs("--by", "frame", path, path).rows) == 3 * 16
     ase.io.write(tmp_path / "b.xyz", [FRAMES[0]] * 3)
-    errors = all_pairs("--by", "frame", path, tmp_path / "b.xyz", status=1).errors
+    errors = nearest_pairs("--by", "frame", path, tmp_path / "b.xyz", status=1).errors
     assert "different lattices in frame 2" in errors
 
 
@@ -178,8 +184,8 @@ def test_frames_through_the_converter(tmp_path, style):
         cells = [[]] * 3
     else:
         write_in_turn(path, style)
-    outcome = all_pairs("--by", "frame", path)
+    outcome = nearest_pairs("--by", "frame", path)
     assert_frames(outcome, cells, scale=0.1 if style == "gromacs" else 1, tolerance=2e-3)
     if style in ("lammps", "gromacs", "fixed"):
         cut = "\n".join(path.read_text().splitlines()[:-2])
-        assert "in frame 2" in all_pairs("--by", "frame", "-", data=cut, status=1).errors
+        assert "in frame 2" in nearest_pairs("--by", "frame", "-", data=cut, status=1).errors

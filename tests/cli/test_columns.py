@@ -126,11 +126,25 @@ def test_galactic_coordinates_imply_sky():
     assert_distances(all_pairs("-", data=table(PLACES, header="GLAT,GLON")), DEGREES)
 
 
-def test_hemispheres_in_their_own_column_are_pointed_out():
-    data = "lat,ns,lon,ew\n10,N,20,E\n10,S,20,E\n"
-    assert "column 2 seems to give hemispheres" in all_pairs("-", data=data).errors
-    assert "warning" not in all_pairs("-", data=data.replace("S", "N")).errors
-    assert "not applied" in all_pairs("-", data="lat,lon,wind\n10,20,E\n11,20,W\n").errors
+@pytest.mark.parametrize(
+    "data",
+    [
+        "lat,ns,lon,ew\n10,N,20,E\n10,S,20,E\n",
+        "lat,lat_dir,lon\n10,N,20\n10,S,20\n",
+        "lat,lon,hemisphere\n10,20,North\n10,20,South\n",
+        "lat,lon,lon_ref\n0,10,E\n0,10,W\n",
+    ],
+)
+def test_hemispheres_in_their_own_column(data):
+    outcome = all_pairs("-", data=data)
+    assert outcome.numbers[0, 2] == pytest.approx(EARTH_RADIUS * np.radians(20))
+    assert "warning" not in outcome.errors
+
+
+def test_letters_that_may_be_hemispheres():
+    data = "lat,lon,wind\n10,20,E\n10,20,W\n"
+    assert_refused(data, "column 3 may give the hemispheres", "--id")
+    assert all_pairs("--id", "wind", "-", data=data).rows == [["0", "1", "0.0", "E", "W"]]
 
 
 def test_angles_may_have_a_degree_sign():
@@ -167,8 +181,11 @@ def test_the_id_is_not_a_coordinate():
         (with_first([71, 72, 75, 80, 93], None, np.r_[POINTS, POINTS[:1]]), "1 (71)"),
         (with_first(["1 m", "2 m", "3 m", "4 m"], "a,b,c,d"), "1 a"),
         ("(1, 2, 3)\n(4, 5, 7)\n", "2 (2)"),
-        ("mass,geometry\n5,POINT (1 2)\n9,POINT Z (3 4 5)\n", "column 2 holds whole points"),
-        ('place,mass\n"(1.5, -2.5)",5\n"3.5,4.5",9\n', "column 1 holds whole points"),
+        (
+            "mass,geometry\n5,LINESTRING (1 2)\n9,POLYGON Z ((3 4 5))\n",
+            "column 2 holds places or shapes",
+        ),
+        ('place,mass\n"(1.5, -2.5)",5\n"3.5,4.5",9\n', "column 1 holds places or shapes"),
         ("5,a,1.5,2\n9,b,3,4\n", "2 (a)"),
     ],
 )
@@ -223,9 +240,13 @@ def test_two_files_with_the_same_names_in_another_order(tmp_path):
     assert outcome.rows == [["0", "0", "0.0"]]
 
 
-@pytest.mark.parametrize(("header", "warns"), [("y,x", True), ("x,y", False)])
-def test_a_file_with_no_header_beside_one_that_is_reordered(tmp_path, header, warns):
-    other = tmp_path / "other.csv"
-    other.write_text("10,60\n")
-    errors = run("closest", "--quiet", "-", other, data=f"{header}\n10,60\n").errors
-    assert ("taken to be x, y" in errors) == warns
+def test_a_file_with_no_header_beside_one_that_is_reordered(tmp_path):
+    (other := tmp_path / "other.csv").write_text("10,60\n")
+    assert run("closest", "-", other, data="x,y\n10,60\n").rows == [["0", "0", "0.0"]]
+    assert "--other-columns" in run("closest", "-", other, data="y,x\n10,60\n", status=1).errors
+    places = {"data": "lon,lat\n10,60\n"}
+    for flags in ([], ["--columns", "1,2"]):
+        outcome = run("closest", "--metric", "earth", *flags, "-", other, status=1, **places)
+        assert "no header" in outcome.errors
+    outcome = run("closest", "--metric", "earth", "--other-columns", "2,1", "-", other, **places)
+    assert outcome.rows == [["0", "0", "0.0"]]

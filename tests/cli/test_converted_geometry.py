@@ -20,6 +20,7 @@ from .command import (
     assert_reads,
     assert_refused,
     euclidean,
+    nearest_pairs,
     periodic,
     run,
     table,
@@ -31,14 +32,13 @@ def test_laz_is_read_as_its_las_is(tmp_path):
     scan.header.scales = [0.125] * 3
     scan.x, scan.y, scan.z = POINTS.T
     scan.withheld = [0, 1, 0, 0]
-    scan.evlrs = laspy.vlrs.vlrlist.VLRList([laspy.vlrs.known.WktCoordinateSystemVlr("GEOGCS[]")])
     outcomes = []
     for name in ("a.las", "a.laz"):
         scan.write(tmp_path / name)
-        outcomes.append(assert_reads((tmp_path / name).read_bytes(), POINTS))
+        outcomes.append(all_pairs("-", data=(tmp_path / name).read_bytes()))
     assert outcomes[0] == outcomes[1]
-    assert "withheld" in outcomes[1].errors
-    assert "--metric earth" in outcomes[1].errors
+    expected = [[i, j, np.linalg.norm(POINTS[i] - POINTS[j])] for i, j in [(0, 2), (0, 3), (2, 3)]]
+    np.testing.assert_allclose(outcomes[0].numbers, expected)
 
 
 def test_e57_scans_are_posed_and_joined(tmp_path):
@@ -53,7 +53,7 @@ def test_e57_scans_are_posed_and_joined(tmp_path):
             rotation=np.array([0.0, 0, 0, 1]),
             translation=np.array([1.0, 2, 3]),
         )
-    assert "skipped 1" in assert_reads((tmp_path / "a.e57").read_bytes(), POINTS).errors
+    assert "left out 1" in assert_reads((tmp_path / "a.e57").read_bytes(), POINTS).errors
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "binary", "binary_compressed"])
@@ -113,7 +113,7 @@ CRYSTAL = Atoms("Si2O4", SITES, cell=CELL, pbc=True)
 @pytest.mark.slow
 def test_structures_with_their_cells(tmp_path, style, options, scale):
     ase.io.write(tmp_path / "a", CRYSTAL, style, **options)
-    outcome = all_pairs("--id", 4, tmp_path / "a")
+    outcome = nearest_pairs("--id", 4, tmp_path / "a")
     expected = periodic(SITES, CELL)[np.triu_indices(6, 1)] * scale
     tolerance = 2e-3 if style == "proteindatabank" else 1e-9  # It rounds the cell.
     np.testing.assert_allclose([float(row[2]) for row in outcome.rows], expected, atol=tolerance)
@@ -123,7 +123,7 @@ def test_structures_with_their_cells(tmp_path, style, options, scale):
 def test_an_old_poscar_with_a_scale_and_flags():
     atoms = table(SITES / 2, " ").replace("\n", " T T F\n")
     data = f"my slab\n2.0\n{table(CELL / 2, ' ')}2 4\nSelective dynamics\nCartesian\n{atoms}\n"
-    assert_distances(all_pairs("-", data=data + table(SITES * 0, " ")), periodic(SITES, CELL))
+    assert_distances(nearest_pairs("-", data=data + table(SITES * 0, " ")), periodic(SITES, CELL))
 
 
 @pytest.mark.slow
@@ -134,7 +134,12 @@ def test_cif_symmetry_is_applied():
     group = "_symmetry_space_group_name_H-M 'F m -3 m'\n"
     data = f"# salt\ndata_a\n{lengths}{angles}{group}loop_\n{tags}Na1 0 0 0\nCl1 .5 .5 .5\n"
     outcome = run("count", "-r", "1.9,2.1,2.9,3.5", "-", data=data)
-    assert outcome.numbers[:, 1].tolist() == [0, 12, 24, 28]
+    assert outcome.numbers[:, 1].tolist() == [
+        0,
+        24,
+        72,
+        104,
+    ]  # Shells of 6, 12 and 8 round each of 8 atoms.
 
 
 @pytest.mark.slow
@@ -142,9 +147,7 @@ def test_models_of_a_protein_that_is_no_crystal():
     text = io.StringIO()
     atoms = Atoms("C4", POINTS / 5, cell=[1, 1, 1], pbc=True)
     ase.io.write(text, [atoms, atoms[::-1]], "proteindatabank")
-    assert (
-        "only the first" in assert_reads(gzip.compress(text.getvalue().encode()), POINTS / 5).errors
-    )
+    assert_reads(gzip.compress(text.getvalue().encode()), POINTS[::-1] / 5, "--frame", 1)
     lines = "".join(line for line in text.getvalue().splitlines(True) if "ATOM" in line)
     assert_reads(lines, np.r_[POINTS, POINTS[::-1]] / 5, "--columns", "6-8")
 
@@ -153,7 +156,7 @@ def test_models_of_a_protein_that_is_no_crystal():
     )
     rows = table(POINTS, " ")
     data = f"data_1ABC\n#\nloop_\n{tags}" + rows.replace("\n", " 1\n") + rows.replace("\n", " 2\n")
-    assert_reads(data, POINTS)
+    assert_reads(data, POINTS, "--frame", 0)
 
 
 @pytest.mark.parametrize(("names", "flags"), [("x y z", "pp pp pp"), ("xs ys zs", "pp pp fs")])
@@ -167,7 +170,7 @@ def test_lammps_dumps(names, flags):
         f"ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n6\nITEM: BOX BOUNDS xy xz yz {flags}\n"
         f"-2 6 1\n0 7.5 -2\n0 7 1.5\nITEM: ATOMS id type {names}\n{rows}"
     )
-    outcome = all_pairs("--id", "id", "-", data=frame + frame.replace(".", "1."))
+    outcome = nearest_pairs("--id", "id", "--frame", 1, "-", data=frame.replace(".", "1.") + frame)
     expected = periodic(SITES, CELL[: flags.count("pp")])[np.triu_indices(6, 1)]
     np.testing.assert_allclose(outcome.numbers[:, 2], expected, rtol=1e-9)
     assert outcome.rows[0][3:] == ["9", "8"]

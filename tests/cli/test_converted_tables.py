@@ -83,7 +83,7 @@ def test_a_pandas_index_is_no_coordinate():
 def test_columns_of_vectors():
     vectors = np.random.default_rng(1).random((4, 40), np.float32)
     frame = pl.DataFrame({"year": [1999, 2020, 1980, 2001], "text": NAMES, "e": vectors})
-    outcome = assert_reads(saved(frame.write_ipc_stream), vectors, "--quiet")
+    outcome = assert_reads(saved(frame.write_ipc_stream), vectors)
     assert "vectors in e" in outcome.errors
     data = parquet(a=[[1, 2], None, [4, 6], [7], [1, 3]], b=[[0.5] * 9] * 5)
     assert_refused(data, "--columns", "1-2 a, 3-11 b")
@@ -97,7 +97,7 @@ def test_arrow_types():
     data = parquet(pos=members, z=POINTS[:, 2].astype("f2"), key=[2**62 + n for n in range(4)])
     outcome = all_pairs("--id", "key", "-", data=data)
     assert_named(outcome, euclidean(POINTS, POINTS), [str(2**62 + n) for n in range(4)])
-    assert "rounded" in run("closest", "--columns", "key", "-", data=data).errors
+    assert_refused(data, "round", arguments=["--columns", "key"])
 
 
 @pytest.mark.slow
@@ -116,10 +116,10 @@ def test_sheets(tmp_path):
         sites = pd.DataFrame({"name": NAMES, "Lon": EAST, "Lat": NORTH})
         sites.to_excel(book, sheet_name="Sites", startrow=2, startcol=1, index=False)
         pd.DataFrame(POINTS, columns=[*"abc"]).to_excel(book, sheet_name="More")
-    outcome = all_pairs("--id", "2", "--quiet", tmp_path / "book.ods")
+    outcome = all_pairs("--id", "2", "--layer", "sites", tmp_path / "book.ods")
     assert_named(outcome, METRES, NAMES)
-    assert "--layer chooses among 2 Sites, 3 More" in outcome.errors
     data = (tmp_path / "book.ods").read_bytes()
+    assert_refused(data, "--layer, by name or number: 2 Sites, 3 More")
     assert_reads(data, POINTS, "--layer", "more")
     assert_refused(data, 'no sheet "4"', "1 Notes", arguments=["--layer", 4])
 
@@ -146,7 +146,8 @@ def test_fits_extensions_scaling_and_nulls():
     text = [fits.Column("RAJ2000", "A20", array=ra), fits.Column("DEJ2000", "A20", array=dec)]
     units = [fits.PrimaryHDU(), fits.ImageHDU(POINTS), fits.TableHDU.from_columns(text), scaled]
     data = saved(fits.HDUList(units).writeto)
-    assert_distances(all_pairs("-", data=data), DEGREES)
+    assert_refused(data, "--layer", "2, 3 SCALED")
+    assert_distances(all_pairs("--layer", 2, "-", data=data), DEGREES)
     assert_reads(data, POINTS[:, :2], "--layer", "scaled", "--skip-invalid")
 
 
@@ -208,7 +209,8 @@ def test_geographic_layers(tmp_path, name, crs, per_degree):
 def test_projected_layers(tmp_path):
     path = write_layer(tmp_path / "a.gpkg", POINTS, "EPSG:32635", layer="high")
     write_layer(path, POINTS[:, 1:], "EPSG:32635", layer="flat")
-    assert "1 high, 2 flat" in assert_reads(path.read_bytes(), POINTS).errors
+    assert_refused(path.read_bytes(), "--layer", "1 high, 2 flat")
+    assert_reads(path.read_bytes(), POINTS, "--layer", 1)
     assert_distances(all_pairs("--layer", "flat", path), euclidean(POINTS[:, 1:], POINTS[:, 1:]))
 
 
@@ -217,9 +219,11 @@ def test_a_zipped_shapefile_with_no_system(tmp_path):
     (tmp_path / "in").mkdir()
     write_layer(tmp_path / "in" / "a.shp", PLACES[:, ::-1], "EPSG:4326")
     (tmp_path / "in" / "a.prj").unlink()
-    outcome = all_pairs("--quiet", shutil.make_archive(tmp_path / "a", "zip", tmp_path / "in"))
-    assert_distances(outcome, euclidean(PLACES, PLACES))
-    assert "--columns y,x --metric earth" in outcome.errors
+    path = shutil.make_archive(tmp_path / "a", "zip", tmp_path / "in")
+    assert "--unit deg" in all_pairs(path, status=1).errors
+    assert_distances(all_pairs("--unit", "m", path), euclidean(PLACES, PLACES))
+    for flags in ("--unit deg", "--metric earth", "--columns y,x --metric earth"):
+        assert_distances(all_pairs(*flags.split(), path), METRES)
 
 
 @pytest.mark.slow

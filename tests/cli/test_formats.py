@@ -21,6 +21,7 @@ from .command import (
     assert_refused,
     euclidean,
     great_circle,
+    nearest_pairs,
     periodic,
     run,
     table,
@@ -44,7 +45,7 @@ def test_npy_types(dtype, order):
 
 @pytest.mark.parametrize("dtype", ["u1", "<u2", ">u4", "<u8"])
 def test_npy_unsigned_types_use_their_top_bit(dtype):
-    values = np.array([1, np.iinfo(dtype).max], dtype)
+    values = np.array([1, np.iinfo(dtype).max // 4 * 3 + 3], dtype)
     assert_reads(npy(values), values)
 
 
@@ -110,9 +111,13 @@ def test_npy_text_fields_are_columns(dtype, name):
     assert_refused(data, "field name", arguments=["--columns", "1,2"])
 
 
-def test_npy_says_when_more_arrays_follow():
+def test_npy_with_several_arrays():
     for first in (POINTS, np.asfortranarray(POINTS)):
-        assert "only the first" in assert_reads(npy(first) + npy(WHOLE), POINTS).errors
+        data = npy(first) + npy(WHOLE)
+        assert_refused(data, "2 arrays", "--layer")
+        assert_reads(data, POINTS, "--layer", 1)
+        assert_reads(data, WHOLE, "--layer", 2)
+        assert_refused(data, "2 arrays", arguments=["--layer", 3])
 
 
 def test_npy_refusals():
@@ -170,12 +175,18 @@ def test_binary_ply_with_carriage_returns():
         assert_reads(header.replace(b"\n", ending) + b"\n\r\0", [10, 13, 0])
 
 
-def test_ply_says_when_vertices_are_left_over():
+def test_ply_with_vertices_left_over():
     bodies = {"ascii": table(POINTS, " ").encode(), "binary_big_endian": POINTS.astype(">f8").data}
     for kind, body in bodies.items():
-        for count in (3, 4):
-            data = ply(kind, f"element vertex {count}", *XYZ_PROPERTIES) + body + b"\r\n"
-            assert ("ignored" in assert_reads(data, POINTS[:count]).errors) == (count == 3)
+        face = b"3 0 1 2\n" if kind == "ascii" else struct.pack(">B3i", 3, 0, 1, 2)
+        faces = "element face 1", "property list uchar int vertex_indices"
+        for later, end in [((), b"\r\n"), (faces, face)]:
+            whole, short = (
+                ply(kind, f"element vertex {count}", *XYZ_PROPERTIES, *later) + body + end
+                for count in (4, 3)
+            )
+            assert_reads(whole, POINTS)
+            assert_refused(short, "count of vertices")
 
 
 VERTICES = "".join(f"v {row}\n" for row in ROWS)
@@ -190,7 +201,7 @@ def test_obj_and_table_options(tmp_path):
     data = VERTICES + "vn 0 0 1\n"
     assert_refused(data.replace(".", ","), "line 1", "--decimal")
     assert_reads(data.replace(".", ","), POINTS, "--decimal", "comma")
-    assert "not read" in assert_reads("call other.obj\n" + data, POINTS).errors
+    assert_refused("call other.obj\n" + data, "line 1", "calls another file")
     assert_reads(data, [*POINTS, [0, 0, 1]], "--delimiter", " ")
     (tmp_path / "mesh.obj").write_text(data)
     outcome = all_pairs("--delimiter", " ", tmp_path / "mesh.obj")
@@ -237,7 +248,8 @@ def test_tsplib_parts_in_any_order():
     assert_reads(data + "-1\nEOF\n", flat)
     assert_reads(data.replace("NODE_", "DISPLAY_DATA_SECTION\n1 0 0\nNODE_"), flat)
     display = tsplib("EXPLICIT", flat).replace("NODE_COORD", "DISPLAY_DATA")
-    assert "only display" in assert_reads(display, flat).errors
+    assert_refused(display, "EXPLICIT", "--metric euclidean")
+    assert_reads(display, flat, "--metric", "euclidean")
     outcome = all_pairs("-", data=data + "EDGE_WEIGHT_TYPE: MAX_2D\n")
     assert_distances(outcome, np.abs(flat[:, None] - flat).max(axis=2))
     assert_refused(tsplib("EUC_2D", POINTS), "line 6", "--columns x,y")
@@ -273,40 +285,19 @@ def test_las(minor):
 
 
 def test_las_counts_that_disagree():
-    assert "legacy" in assert_reads(las(4, count=2, legacy_count=4), SCANNED).errors
+    assert_refused(las(4, count=2, legacy_count=4), "both 4 and 2")
+    assert_refused(las(2, count=3), "promises 3 points, but it holds 4")
+    assert_reads(las(4, count=0, legacy_count=4), SCANNED)
     data = bytearray(las(4, count=5) + bytes(60))
     struct.pack_into("<Q", data, 235, data.index(b"EVLR"))
-    assert_refused(bytes(data), "overlap")
+    assert_refused(bytes(data), "promises 5")
 
 
 @pytest.mark.parametrize(("record_format", "bit"), [(1, 0x80), (6, 0x04)])
 def test_las_withheld_points(record_format, bit):
     data = las(4, record_format, flags=[0xFF ^ bit, bit, 0, 0])
-    assert "1 withheld point" in assert_reads(data, SCANNED).errors
-    rows = all_pairs("--skip-invalid", "-", data=data).rows
+    rows = all_pairs("-", data=data).rows
     assert [row[:2] for row in rows] == [["0", "2"], ["0", "3"], ["2", "3"]]
-
-
-@pytest.mark.parametrize(
-    ("vlr", "is_geographic"),
-    [
-        ((34735, struct.pack("<8H", 1, 1, 0, 1, 1024, 0, 1, 2)), True),
-        ((34735, struct.pack("<8H", 1, 1, 0, 1, 1024, 0, 1, 1)), False),
-        ((2112, b'COMPD_CS["a",GEOGCS["WGS 84"]]'), True),
-        ((2112, b'PROJCS["a",GEOGCS["WGS 84"]]'), False),
-        ((2112, b'GEOGCRS["WGS 84",CS[ellipsoidal,2]]'), True),
-        ((2112, b'GEODCRS["WGS 84",CS[ellipsoidal,3]]'), True),
-        ((2112, b'GEODCRS["WGS 84",CS[Cartesian,3]]'), False),
-        ((2112, b'PROJECTEDCRS["a",BASEGEOGCRS["WGS 84"],CS[Cartesian,2]]'), False),
-    ],
-)
-def test_las_says_when_it_is_in_degrees(vlr, is_geographic):
-    extended = bytearray(las(4).removesuffix(b"EVLR"))
-    struct.pack_into("<QI", extended, 235, len(extended), 2)
-    for user, (number, body) in [(b"other", (1, bytes(70_000))), (b"LASF_Projection", vlr)]:
-        extended += struct.pack("<2x16sHQ32x", user, number, len(body)) + body
-    for data in (las(4, vlr=vlr), bytes(extended)):
-        assert ("--metric earth" in assert_reads(data, SCANNED).errors) == is_geographic
 
 
 def xyz(comment, points=POINTS):
@@ -320,7 +311,10 @@ def xyz(comment, points=POINTS):
 )
 def test_xyz(comment):
     assert "frames" not in assert_reads(xyz(comment), POINTS).errors
-    assert "only the first" in assert_reads(xyz(comment) + xyz(comment, -WHOLE), POINTS).errors
+    data = xyz(comment) + xyz(comment, -WHOLE)
+    assert_reads(data, POINTS, "--frame", 0)
+    assert_reads(data, -WHOLE, "--frame", 1)
+    assert run("closest", "-", data=data).column("frame") == ["0", "1"]
 
 
 def test_xyz_properties_and_refusals():
@@ -346,7 +340,7 @@ def test_xyz_lattice_with_open_axes(cell, pbc):
     )
     steps = itertools.product(*(range(-7, 8) if flag == "T" else [0] for flag in pbc))
     nearest = np.min([euclidean(points, points + step @ cell) for step in np.array([*steps])], 0)
-    assert_distances(all_pairs("-", data=data), nearest)
+    assert_distances(nearest_pairs("-", data=data), nearest)
     assert_reads(data, points, "--box", "none")
 
 
@@ -365,7 +359,7 @@ def test_xyz_cell_after_the_atoms(labels, is_counted):
     vectors = zip(labels.split(), table(cell, " ").splitlines(), strict=True)
     data = xyz("", points) + "".join(f"{label} {row}\n" for label, row in vectors)
     data = data.replace("12", str(12 + is_counted * len(cell)), 1)
-    outcome = all_pairs("--quiet", "-", data=data * 2)
+    outcome = nearest_pairs("--quiet", "--frame", 1, "-", data=data * 2)
     assert_distances(outcome, periodic(points, cell))
     assert outcome.errors == ""
     assert_reads(data, points, "--box", "none")

@@ -58,7 +58,7 @@ def test_each_frame_has_its_own_images():
 
 
 def test_a_radius_over_half_the_cell():
-    arguments, data = ("-q", "--box", 4, "-"), "0,0\n1,0\n"
+    arguments, data = ("--box", 4, "-"), "0,0\n1,0\n"
     outcome = run("within", "-r", 3, *arguments, data=data)
     assert outcome.rows == [["0", "1", "1.0"]] and outcome.errors.count("--images") == 1
     assert run("within", "-r", 3, "--images", "--sort", "distance", *arguments, data=data).text == (
@@ -66,7 +66,7 @@ def test_a_radius_over_half_the_cell():
     )
     for query in ("count -r 1,2,3", "groups -r 2", "thin -r 2"):
         assert run(*query.split(), *arguments, data=data).errors.count("--images") == 1
-    assert run("within", "-r", 1.9, *arguments, data=data).errors == ""
+    assert "image" not in run("within", "-r", 1.9, *arguments, data=data).errors
 
 
 def test_a_zero_vector_is_an_open_direction():

@@ -43,10 +43,12 @@ def test_wide_lists_over_many_blocks(style):
     assert_reads(written(style, vectors), vectors)
 
 
-def test_other_numbers_come_first_unless_the_metric_is_the_cosine():
+def test_lists_beside_other_numbers():
     scores = np.linspace(0, 1, 9)
     data = written(score=scores)
-    assert "column 2 holds vectors, which are left out" in assert_reads(data, scores).errors
+    assert "the other numbers are left out" in assert_reads(data, VECTORS).errors
+    assert_reads(data, scores, "--columns", "score")
+    assert_refused('size,tags\n1.5,"[1, 2, 3]"\n2.5,"[4, 5, 6]"\n', "tags", "--columns")
     assert "warning" not in assert_reads(data, VECTORS, "--columns", "embedding").errors
     assert_reads(data, np.c_[VECTORS, scores], "--columns", "2,1")
     outcome = all_pairs("--metric", "cosine", "-", data=data)

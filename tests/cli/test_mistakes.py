@@ -1,24 +1,38 @@
-"""Likely mistakes keep their answer and get a warning, and advice is safe to follow."""
+"""A table with two likely readings is refused, and the advice is safe to follow."""
 
 import numpy as np
 import pytest
 
-from .command import POINTS, all_pairs, assert_reads, run, table
+from .command import (
+    POINTS,
+    all_pairs,
+    assert_distances,
+    assert_reads,
+    assert_refused,
+    great_circle,
+    table,
+)
 
 RANDOM = np.random.default_rng(5).random((30, 6))
 
 
-def warnings_for(data, *arguments):
-    return run("closest", "--quiet", *arguments, "-", data=data).errors
+def assert_stars(data, stars, *arguments):
+    outcome = all_pairs(*arguments, "-", data=data)
+    assert_distances(outcome, np.degrees(great_circle(stars[:, ::-1], stars[:, ::-1])))
+    assert "warning" not in outcome.errors
 
 
 def test_right_ascensions_that_may_be_hours():
     stars = RANDOM[:, :2] * [24, 80]
-    assert "hours" in warnings_for(table(stars, header="ra,dec"))
-    assert "hours" in warnings_for(table(stars), "--metric", "sky")
-    assert warnings_for(table(stars, header="RA (deg),dec")) == ""
-    assert warnings_for(table(stars * [2, 1], header="ra,dec")) == ""
-    assert warnings_for(table(stars[:3], header="ra,dec")) == ""
+    data = table(stars, header="ra,dec")
+    assert_refused(data, "--unit h", "--unit deg")
+    assert_refused(table(stars), "hours", arguments=["--metric", "sky"])
+    assert_stars(data, stars * [15, 1], "--unit", "h")
+    assert_stars(data, stars * [15, 1], "--unit", "hourangle,deg")
+    assert_stars(data, stars, "--unit", "deg")
+    assert_stars(table(stars, header="RA (deg),dec"), stars)
+    for ordinary in (stars * [2, 1], stars * [1, 0.25], stars * [0.1, 1], stars[:3]):
+        assert_stars(table(ordinary, header="ra,dec"), ordinary)
 
 
 @pytest.mark.parametrize(
@@ -26,27 +40,22 @@ def test_right_ascensions_that_may_be_hours():
 )
 def test_x_taken_as_the_latitude(metric, wrong, right):
     data = table(RANDOM[:4, :2], header="X,Y")
-    assert f"--columns {right}" in warnings_for(data, "--metric", metric, "--columns", wrong)
-    assert warnings_for(data, "--metric", metric, "--columns", right) == ""
-
-
-@pytest.mark.parametrize(
-    "header", ["x (km),y (m),z (m)", "x_km,y_km,z_m", "x,y,z\nkm,m,m", "a [m],b [m],c [km]"]
-)
-def test_axes_in_different_units(header):
-    assert "km" in assert_reads(table(POINTS, header=header), POINTS, "--quiet").errors
-    assert warnings_for(table(POINTS, header=header.replace("km", "metres"))) == ""
+    assert_refused(data, f"--columns {right}", arguments=["--metric", metric, "--columns", wrong])
+    places = RANDOM[:4, 1::-1]
+    scale = 6_371_008.8 if metric == "earth" else 180 / np.pi
+    outcome = all_pairs("--metric", metric, "--columns", right, "-", data=data)
+    assert_distances(outcome, great_circle(places, places) * scale)
+    outcome = all_pairs(
+        "--metric", metric, "--columns", "1,2" if metric == "earth" else "2,1", "-", data=data
+    )
+    assert_distances(outcome, great_circle(places[:, ::-1], places[:, ::-1]) * scale)
 
 
 def test_angles_that_are_measured_as_flat():
-    data = table(RANDOM[:4, :2], header="l,b\ndeg,deg")
-    assert "--metric sky" in warnings_for(data)
-    assert warnings_for(data, "--metric", "euclidean") == ""
-
-
-def test_files_in_different_units(tmp_path):
-    (tmp_path / "feet.csv").write_text("x (ft),y (ft)\n1,2\n")
-    assert "ft" in warnings_for("x (m),y (m)\n1,2\n", tmp_path / "feet.csv")
+    data = table(RANDOM[:4, :2], header="u,v\ndeg,deg")
+    assert_refused(data, "--metric sky", "--metric euclidean")
+    assert_reads(data, RANDOM[:4, :2], "--metric", "euclidean")
+    assert_refused(table(POINTS, header="lat,lon,alt"), "angles", arguments=["--columns", "1-3"])
 
 
 @pytest.mark.parametrize(
@@ -63,13 +72,14 @@ def test_files_in_different_units(tmp_path):
 def test_attributes_taken_as_coordinates(extras):
     points = np.c_[RANDOM[:, :3] * 40, extras]
     data = table(points, " ")
-    assert "--columns 1-3" in assert_reads(data, points, "--quiet").errors
-    assert warnings_for(data, "--columns", f"1-{points.shape[1]}") == ""
+    assert_refused(data, "--columns 1-3", f"--columns 1-{points.shape[1]}")
+    assert_reads(data, points[:, :3], "--columns", "1-3")
+    assert_reads(data, points, "--columns", f"1-{points.shape[1]}")
 
 
-def test_six_columns_of_one_kind_need_no_warning():
+def test_six_columns_of_one_kind_are_coordinates():
     for points in (RANDOM, RANDOM * 40, np.round(RANDOM * 255)):
-        assert warnings_for(table(points)) == ""
+        assert_reads(table(points), points)
 
 
 @pytest.mark.parametrize(

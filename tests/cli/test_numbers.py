@@ -59,6 +59,9 @@ def random_digits(rng):
 def test_numbers_are_read_and_written_exactly(tmp_path, make):
     texts = make(random.Random(1))
     (tmp_path / "origin").write_text("0\n")
+    texts = [
+        f"{text}.0" if text.lstrip("-").isdigit() else text for text in texts
+    ]  # These may round.
     outcome = all_pairs("--metric", "chebyshev", "-", tmp_path / "origin", data="\n".join(texts))
     for text, (_, _, written) in zip(texts, outcome.rows, strict=True):
         value = abs(float(text))
@@ -68,7 +71,7 @@ def test_numbers_are_read_and_written_exactly(tmp_path, make):
 
 @pytest.mark.parametrize("form", ["table", "obj", "npy"])
 @pytest.mark.parametrize("value", [2**53, 2**53 + 1, 2**53 + 2, -(2**60) - 1, -(2**63), 2**63 - 1])
-def test_rounding_a_large_integer_gets_a_warning(form, value):
+def test_an_integer_that_would_be_rounded_is_refused(form, value):
     array = io.BytesIO()
     np.save(array, np.array([[0, 0, 0], [0, value, 0]], np.int64))
     data = {
@@ -76,6 +79,8 @@ def test_rounding_a_large_integer_gets_a_warning(form, value):
         "obj": f"v 0 0 0\nv 0 {value} 0\n",
         "npy": array.getvalue(),
     }
-    outcome = run("closest", "--quiet", "-", data=data[form])
-    assert float(outcome.rows[0][2]) == abs(float(value))
-    assert ("rounded" in outcome.errors) == (float(value) != value)
+    outcome = run("closest", "-", data=data[form], status=int(float(value) != value))
+    if outcome.status:
+        assert "round" in outcome.errors
+    else:
+        assert float(outcome.rows[0][2]) == abs(value)

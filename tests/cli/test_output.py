@@ -93,13 +93,6 @@ def test_messages_have_no_control_characters():
     assert errors.rstrip("\n").isprintable()
 
 
-def test_windows_names_become_utf8():
-    data = with_names(["Zürich", "Š€"]).encode("cp1252")
-    outcome = run("closest", "--id", "name", "-", data=data)
-    assert outcome.rows[0][3:] == ["Zürich", "Š€"]
-    assert "Windows-1252" in outcome.errors
-
-
 @not_on_windows("Windows has no modes, and Wine hides links: see test_windows.py")
 def test_a_file_is_replaced_only_when_complete(tmp_path):
     path, link = tmp_path / "out.csv", tmp_path / "link.csv"

@@ -165,7 +165,7 @@ def test_oversized_files_name_the_budget(line, tmp_path):
 
 def test_unreadable_files_are_named(tmp_path):
     assert "nothing: cannot open it" in run("mst", tmp_path / "nothing", status=1).errors
-    assert "Is a directory" in run("mst", tmp_path, status=1).errors
+    assert f"{tmp_path.name}: it is a " in run("mst", tmp_path, status=1).errors
 
 
 @pytest.mark.parametrize("bad_row", [None, 0, 3000, 5999])
@@ -180,8 +180,8 @@ def test_threads_read_a_large_array_in_place(tmp_path, bad_row):
         np.save(file, array[:1])
     if bad_row is not None:
         assert f"row {bad_row} (counting from 0) has NaN" in run(*flags, status=1).errors
-    outcome = run(*flags, "--skip-invalid")
-    assert "there are more arrays" in outcome.errors
+    assert "2 arrays" in run(*flags, "--skip-invalid", status=1).errors
+    outcome = run(*flags, "--skip-invalid", "--layer", 1)
     lengths = np.linalg.norm(array.astype(float), axis=1)
     kept = np.flatnonzero(np.isfinite(lengths))
     assert [int(row[0]) for row in outcome.rows] == kept.tolist()

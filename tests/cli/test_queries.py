@@ -189,6 +189,7 @@ def test_the_example():
 
 
 FLAGS = {
+    "water.xyz": ["--frame", 0],
     "airports.dat": ["--columns", "7,8", "--metric", "earth"],
     "kitten.xyz": ["--columns", "1,2,3"],
 }
@@ -198,7 +199,7 @@ def test_the_answers_for_public_files(data_folder):
     for name, answer in json.loads((data_folder / "answers.json").read_text()).items():
 
         def ask(*query, name=name):
-            outcome = run(*query, *FLAGS.get(name, []), data_folder / name)
+            outcome = run(*query, "--nearest-image", *FLAGS.get(name, []), data_folder / name)
             return np.loadtxt(outcome.text.splitlines()[1:], delimiter=",", ndmin=2)
 
         def near(value):

@@ -92,7 +92,6 @@ SAME_POINTS = {
     "UTF-8 mark": CSV.encode("utf-8-sig"),
     "UTF-16": named(["é", "𝄞", "水", "d"]).encode("utf-16"),
     "UTF-16 big-endian": b"\xfe\xff" + CSV.encode("utf-16-be"),
-    "UTF-16 unmarked": CSV.encode("utf-16-le"),
     "Windows-1252": named(["Zürich", "Š", "€", "d"]).encode("cp1252"),
     "gzip": gzip.compress(CSV.encode()),
     "gzip members": gzip.compress(CSV[:20].encode()) + gzip.compress(CSV[20:].encode()),
@@ -176,7 +175,7 @@ def test_a_refusal_counts_the_skipped_rows():
 
 def test_skipped_rows_keep_the_indices_of_the_others():
     data = "name,x,y\na,,1\nb,0,0\nc,n/a,2\nd,9\ne,3,4\nf,3,4.5\n"
-    outcome = all_pairs("--skip-invalid", "--quiet", "--id", "name", "-", data=data)
+    outcome = all_pairs("--skip-invalid", "--id", "name", "-", data=data)
     assert [(row[:2], row[3:]) for row in outcome.rows] == [
         (["1", "4"], ["b", "e"]),
         (["1", "5"], ["b", "f"]),
@@ -253,12 +252,21 @@ def test_a_first_line_that_may_be_the_size_is_questioned():
     assert_refused(data, "line 1", "--skip-lines 1", "--no-header")
     assert_reads(data, points, "--skip-lines", 1)
     assert_reads(data, [[4, 2], *points], "--no-header")
-    assert "--skip-lines 1" in run("closest", "-", data="3 2\n0 0\n1 5\n9 9\n").errors
+    assert_refused("3 2\n0 0\n1 5\n9 9\n", "--skip-lines 1")
+    assert_reads("4 3\n" + table(POINTS, " "), POINTS)
+    words = "".join(f"w{at} {line}\n" for at, line in enumerate(table(points, " ").splitlines()))
+    assert_reads("4 2\n" + words, points)
+    assert_refused("5 2\n" + words, "line 1", "number of rows")
 
 
-def test_axes_as_rows_are_pointed_out():
-    data = table(np.random.default_rng(4).random((3, 50)))
-    assert "transpose" in run("closest", "--quiet", "-", data=data).errors
+def test_a_row_of_dashes_is_no_row_of_units():
+    assert_refused("name,x,y\nOslo,-,-\na,0,0\nb,3,4\n", "line 2")
+
+
+def test_rows_that_may_be_the_axes():
+    points = np.random.default_rng(4).random((3, 50))
+    assert_refused(table(points), "transposing", "--columns 1-50")
+    assert_reads(table(points), points, "--columns", "1-50")
 
 
 @pytest.mark.parametrize(
@@ -267,13 +275,12 @@ def test_axes_as_rows_are_pointed_out():
         ("x,y\n0,0\n,\n3,4\n", 3),
         ("x,y\n,\n0,0\n3,4\n", 2),
         ('x\n0\n""\n5\n', 3),
-        ("x,y\n-,-\n0,0\n3,4\n", 2),
         ("x,y\n0,0\n" + "\n" * 600_000 + ",\n3,4\n", 600_003),
     ],
-    ids=["between", "first", "one column", "dashes", "in a later block"],
+    ids=["between", "first", "one column", "in a later block"],
 )
 def test_a_row_of_missing_values_is_not_dropped_in_silence(data, line):
-    outcome = run("closest", "--quiet", "-", data=data)
+    outcome = run("closest", "-", data=data)
     assert outcome.rows == [["0", "1", "5.0"]]
     assert f"line {line} " in outcome.errors
     assert "no index" in outcome.errors

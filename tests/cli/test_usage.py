@@ -11,7 +11,7 @@ from .command import COMMAND, ROOT, run
 
 EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-header --skip-lines
     --skip-invalid -o --output --format -q --quiet --algorithm --threads --memory-budget --stats
-    --layer -h --help --version"""
+    --layer --frame --unit --encoding --nearest-image -h --help --version"""
 
 # Released names stay for ever: add to this table, but never remove or rename.
 POINTS = "--id --with --by --plot"
@@ -147,7 +147,7 @@ def test_flags_go_anywhere_and_two_dashes_end_them(tmp_path):
     assert run("-q", "closest", "--", "-k", cwd=tmp_path).rows == [["0", "1", "2.0"]]
 
 
-@pytest.mark.parametrize(("radii", "warns"), [("1,2,5km", True), ("0,2km,5km", False)])
-def test_a_unit_on_the_last_radius_alone_gets_a_warning(radii, warns):
-    errors = run("count", "--quiet", "-r", radii, "-", data="lat,lon\n1,2\n3,4\n").errors
-    assert ("bare numbers are in metres" in errors) == warns
+@pytest.mark.parametrize(("radii", "status"), [("1,2,5km", 2), ("0,2km,5km", 0), ("1,2,5m", 0)])
+def test_a_unit_on_the_last_radius_alone(radii, status):
+    errors = run("count", "-r", radii, "-", data="lat,lon\n1,2\n3,4\n", status=status).errors
+    assert ("give each its own" in errors) == bool(status)

@@ -92,7 +92,7 @@ def test_repeated_names_are_told_apart(tmp_path):
         ("1 2\n3 5\n", "i,column_1,column_2\n0,1,2\n1,3,5\n"),
         ("x;y\n-1,5;2\n3;4,25\n", 'i,x,y\n0,"-1,5",2\n1,3,"4,25"\n'),
         ("x y n\n1 2 a\n3 4 New  York\n5 6 c\n", "i,x,y,n\n0,1,2,a\n1,3,4,New  York\n2,5,6,c\n"),
-        (b"x,y,caf\xe9\n1,2,\xe0\n", "i,x,y,café\n0,1,2,à\n"),
+        ("x,y,v\nkm,km,m/s\n1,2,3\n", "i,x (km),y (km),v (m/s)\n0,1,2,3\n"),
         ("x,y\n", "i,x,y\n"),
         ("i,a,b\n0,1.5,2\n1,7,3\n2,0.5,9\n", "i,i_2,a,b\n0,0,1.5,2\n1,1,7,3\n2,2,0.5,9\n"),
         ("v 1 2 3\nv 4 5 6.50\n", "i,x,y,z\n0,1,2,3\n1,4,5,6.50\n"),

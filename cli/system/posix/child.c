@@ -67,8 +67,10 @@ _Noreturn static void become_child(const char *const *arguments, const child_fil
         _exit(NOT_STARTED);
     signal(SIGINT, SIG_IGN); /* Ctrl-C is for the command to answer */
     signal(SIGTERM, SIG_DFL);
-    file_handle log = files->log != NO_FILE ? files->log : open_device("/dev/null");
-    const file_handle given[DESCRIPTORS] = {files->requests, log, log, files->input, files->answer};
+    file_handle nothing = open_device("/dev/null"),
+                log = files->log != NO_FILE ? files->log : nothing;
+    const file_handle given[DESCRIPTORS] = {
+        files->requests, log, log, files->input != NO_FILE ? files->input : nothing, files->answer};
     int moved[DESCRIPTORS];
     for (int at = 0; at < DESCRIPTORS; at++)
         moved[at] = fcntl((int)given[at], F_DUPFD_CLOEXEC, DESCRIPTORS);

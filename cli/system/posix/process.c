@@ -1,17 +1,24 @@
 /* process.h on POSIX. */
 #include "system/process.h"
 
-#include "base/text.h"
+#include "tables/base/text.h"
 
+#include <fcntl.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <time.h>
+
 #include <unistd.h>
 #include <wchar.h>
 
-enum { SIGNAL_STATUS_BASE = 128, HUGE_PAGE_BYTES = 2 << 20 };
+enum { SIGNAL_STATUS_BASE = 128 };
+
+/* Each is opened the wrong way round, so that using it still fails. */
+void reserve_standard_files(void) {
+    for (int file = STDIN_FILENO; file <= STDERR_FILENO; file++)
+        if (fcntl(file, F_GETFD) < 0)
+            open("/dev/null", file == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
 
 void catch_endings(void (*handler)(int cause)) {
     static const int endings[] = {SIGINT, SIGTERM, SIGHUP};
@@ -37,28 +44,9 @@ void end_uncaught(int cause) {
     _exit(SIGNAL_STATUS_BASE + cause); /* a container's first process survives its own signals */
 }
 
-double clock_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 char *copy_setting(const char *name) {
     const char *value = getenv(name);
     return value && *value ? strdup(value) : NULL;
-}
-
-/* Page faults would be the largest serial cost of reading. The advice covers whole pages at both
- * ends, so that the mapping stays in one piece that realloc can move without a copy. */
-void prefer_huge_pages(char *memory, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
-    if (bytes >= HUGE_PAGE_BYTES)
-        madvise(memory - before, before + bytes, MADV_HUGEPAGE);
-#else
-    (void)memory;
-    (void)bytes;
-#endif
 }
 
 void load_character_widths(void) {

@@ -2,9 +2,9 @@
  * launchers start a further process. */
 #include "system/child.h"
 
-#include "base/buffer.h"
 #include "system/process.h"
-#include "system/windows/wide.h"
+#include "tables/base/buffer.h"
+#include "tables/system/windows/wide.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* process.h on Windows. */
 #include "system/process.h"
 
-#include "base/text.h"
-#include "system/windows/wide.h"
+#include "tables/base/text.h"
+#include "tables/system/windows/wide.h"
 
 #include <fcntl.h>
 #include <io.h>
@@ -22,6 +22,9 @@ int wmain(int count, wchar_t **wide_arguments) {
     _setmode(_fileno(stderr), _O_BINARY); /* its lines then end as all the others do */
     exit(main(count, arguments));
 }
+
+/* Here the standard streams are no fixed numbers. */
+void reserve_standard_files(void) {}
 
 static void (*ending_handler)(int cause);
 
@@ -43,22 +46,10 @@ void end_uncaught(int cause) {
     ExitProcess(STATUS_CONTROL_C_EXIT);
 }
 
-double clock_seconds(void) {
-    LARGE_INTEGER ticks, per_second;
-    QueryPerformanceCounter(&ticks);
-    QueryPerformanceFrequency(&per_second);
-    return (double)ticks.QuadPart / (double)per_second.QuadPart;
-}
-
 char *copy_setting(const char *name) {
     wide_text wide_name, value;
     DWORD size = widen(name, wide_name) ? GetEnvironmentVariableW(wide_name, value, WIDE_ROOM) : 0;
     return size > 0 && size < WIDE_ROOM ? narrow(value) : NULL;
-}
-
-/* Large pages need a privilege that ordinary users lack. */
-void prefer_huge_pages(char *memory, size_t bytes) {
-    (void)memory, (void)bytes;
 }
 
 void load_character_widths(void) {}

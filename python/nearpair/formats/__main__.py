@@ -1,0 +1,5 @@
+"""For `python -m nearpair.formats`."""
+
+from .main import main
+
+main()

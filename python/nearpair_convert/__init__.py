@@ -1,1 +1,0 @@
-"""Reads formats beyond plain text for the nearpair command. It has no public interface."""

@@ -1,5 +1,0 @@
-"""For `python -m nearpair_convert`."""
-
-from .main import main
-
-main()

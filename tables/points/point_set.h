@@ -1,0 +1,196 @@
+/* The points of one file, with what the file says about them. */
+#ifndef TABLES_POINT_SET_H
+#define TABLES_POINT_SET_H
+
+#include "tables/base/name_list.h"
+#include "tables/base/report.h"
+#include "tables/columns/sky_frame.h"
+#include "tables/points/floats.h"
+
+/* A 3-D lattice, with its vectors as rows. No periodic vector means open space. */
+typedef struct lattice {
+    double vectors[3][3];
+    bool is_periodic[3];
+} lattice;
+
+static inline bool is_periodic(const lattice *cell) {
+    return cell->is_periodic[0] || cell->is_periodic[1] || cell->is_periodic[2];
+}
+
+/* A vector of zeros is open. */
+static inline void find_periodic_vectors(lattice *cell) {
+    for (size_t row = 0; row < 3; row++) {
+        const double *vector = cell->vectors[row];
+        cell->is_periodic[row] = vector[0] != 0 || vector[1] != 0 || vector[2] != 0;
+    }
+}
+
+/* One structure of atoms. */
+typedef struct frame_start {
+    uint64_t first_row;
+    lattice cell;
+} frame_start;
+
+static inline bool is_spherical(nearpair_metric metric) {
+    return metric == NEARPAIR_EARTH || metric == NEARPAIR_SKY;
+}
+
+/* What a file declares a column to hold. A table of text declares nothing. */
+typedef enum stored_type {
+    STORED_UNKNOWN,
+    STORED_TEXT,
+    STORED_NUMBER,
+    STORED_HALF,
+    STORED_FLOAT,
+    STORED_DOUBLE
+} stored_type;
+
+typedef enum kept_kind {
+    KEPT_TEXT,
+    KEPT_INTEGERS,      /* texts that are all whole numbers which a double holds */
+    KEPT_LONG_INTEGERS, /* or which only an int64_t does */
+    KEPT_REALS,         /* texts that are all numbers, or missing */
+    KEPT_COORDINATE,    /* no text is kept, as the points hold the very same values */
+    KEPT_NOTHING        /* it has no name and no values */
+} kept_kind;
+
+/* A column whose values appear in the results. */
+typedef struct kept_column {
+    size_t number; /* in the file, from 1 */
+    size_t place;  /* among each point's texts, or its coordinates */
+    stored_type type;
+    kept_kind kind;
+} kept_column;
+
+/* What is left to do to an axis, once it is read: multiply by `times`, and divide by `per`. */
+typedef struct conversion {
+    size_t axis;
+    double times, per;
+} conversion;
+
+typedef struct point_set {
+    report *log;
+    void *coordinates;
+    nearpair_type type; /* doubles, unless the file has all of them in one narrower type */
+    size_t count, capacity, dimension;
+    size_t memory_budget;
+    nearpair_points as_read; /* if they were changed since, and `with` carries them */
+
+    buffer skips;        /* for each row left out, a size_t: the number of points before it */
+    bool marks_absences; /* it is the file that left them out */
+
+    name_list texts; /* point by point: its name, its label, and what `with` carries */
+    size_t texts_per_point;
+    bool has_names, has_labels;
+    kept_column label;
+    buffer label_name;
+    bool has_numeric_labels; /* so NA stands for none */
+    int64_t *labels;         /* their places in order, among those of both files */
+    buffer carried;          /* a kept_column for each column of `with` */
+    name_list carried_names, carried_vectors;
+    name_list absent_names; /* those of `with` that only the other file may have */
+
+    /* While a file is read, a point's weight is one more coordinate, after the others. */
+    bool has_weights;
+    double *weights;
+    buffer weights_name;
+
+    buffer columns, axis_names[2]; /* the chosen columns, in words */
+    name_list coordinate_names;    /* in the order taken; empty if there is no header */
+    bool is_reordered;             /* that order is not the file's, or not the caller's */
+    bool is_unnamed;               /* the columns have no names, and no option chose them */
+    bool has_rounded_integers;
+    bool may_be_hours; /* the first axis is a right ascension with no unit */
+
+    nearpair_metric metric; /* that the file implies */
+    buffer unit;            /* of the coordinates, if it is known and they are not on a sphere */
+    buffer conversions;
+    bool took_unit, has_other_unit; /* as to the option `unit` */
+    buffer system;                  /* of coordinates, in a form that only the converter reads */
+    bool is_geographic;             /* two axes are a longitude and a latitude, in degrees */
+    bool is_north_first, is_scan;
+    bool lacks_system; /* it is a map that states none */
+    sky_frame sky;
+
+    buffer frames;      /* a frame_start for each, if the format has them */
+    bool is_trajectory; /* each is solved alone */
+} point_set;
+
+/* Makes room for `total` points in all, or says which limit they would pass. */
+bool point_set_reserve(point_set *points, uint64_t total);
+
+/* Makes room for about `total` points, if it can. */
+void point_set_expect(point_set *points, uint64_t total);
+
+/* Whether `total` points would pass no limit. Allocates nothing. */
+bool point_set_admits(const point_set *points, uint64_t total);
+
+/* Room for `more` points after the last, or NULL. The caller fills it and raises `count`. */
+void *point_set_room(point_set *points, size_t more);
+
+/* Records that a row was left out after the first `before` points. */
+void point_set_skip(point_set *points, size_t before);
+size_t point_set_skipped(const point_set *points);
+
+/* The points and the rows left out. */
+uint64_t point_set_rows(const point_set *points);
+
+/* The point's index among the file's rows, counting those left out. */
+uint64_t point_set_row(const point_set *points, size_t point);
+
+/* Moves the last coordinate of each point into `weights`. */
+void point_set_take_weights(point_set *points);
+
+/* The coordinates as doubles that may be changed, or NULL. */
+double *point_set_edit(point_set *points);
+
+bool point_set_convert(point_set *points, conversion step);
+
+/* Starts a frame at the next row. With `is_alone`, all that came before is dropped. */
+void point_set_begin_frame(point_set *points, const lattice *cell, bool is_alone);
+size_t point_set_frame(const point_set *points, size_t point);
+
+/* Gives back unused room. */
+void point_set_trim(point_set *points);
+
+size_t point_set_bytes(const point_set *points);
+void point_set_free(point_set *points);
+
+static inline size_t point_bytes(const point_set *points) {
+    return points->dimension * size_of_type(points->type);
+}
+
+static inline double coordinate_of(const point_set *points, size_t point, size_t axis) {
+    return float_at(points->coordinates, points->type, point * points->dimension + axis);
+}
+
+static inline nearpair_points view_of(const point_set *points) {
+    return (nearpair_points){points->coordinates, points->count, points->dimension, 0, 0,
+                             points->type};
+}
+
+static inline nearpair_points view_as_read(const point_set *points) {
+    return points->as_read.data ? points->as_read : view_of(points);
+}
+
+static inline size_t frame_count(const point_set *points) {
+    return points->frames.size / sizeof(frame_start);
+}
+
+static inline frame_start *frame_at(const point_set *points, size_t index) {
+    return (frame_start *)points->frames.data + index;
+}
+
+static inline span text_of(const point_set *points, size_t point, size_t place) {
+    return name_list_get(&points->texts, point * points->texts_per_point + place);
+}
+
+static inline size_t carried_count(const point_set *points) {
+    return points->carried.size / sizeof(kept_column);
+}
+
+static inline kept_column *carried_column(const point_set *points, size_t index) {
+    return (kept_column *)points->carried.data + index;
+}
+
+#endif
