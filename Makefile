@@ -134,7 +134,7 @@ lint-c:
 		xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint --extra-arg=-I$(CURDIR)/src
 	printf '%s\n' $(WINDOWS_SOURCES) | xargs -I FILE -P $(JOBS) clang-tidy --quiet \
 		--checks=-performance-no-int-to-ptr FILE -- --target=x86_64-w64-mingw32 -Iinclude -Isrc \
-		-Icli -Itests/c -D_GNU_SOURCE -include tests/c/support/windows/prelude.h
+		-I. -Icli -Itests/c -D_GNU_SOURCE -include tests/c/support/windows/prelude.h
 
 # One peer builds from source, in this venv, and needs NumPy there first. Of wordllama, only its
 # vectors are read.

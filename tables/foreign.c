@@ -54,8 +54,10 @@ static bool is_ptx(span start) {
     return true;
 }
 
-/* An opening bracket, then the start of an object, an array or a key. */
+/* After any comments, an opening bracket, then the start of an object, an array or a key. */
 static bool is_json(span start) {
+    while (strip_one(&start, "#|//|/*|```"))
+        take_line(&start);
     if (start.size == 0 || !is_one_of(start.start[0], "[{"))
         return false;
     size_t at = 1;
@@ -84,7 +86,7 @@ const char *foreign_format(span start) {
         return "it is PTX, whose scans each have a heading and a transform, and which is not read: "
                "export it as E57 or LAS";
     if (is_json(start))
-        return "it is JSON, but not GeoJSON or glTF: convert it with "
+        return "it is JSON, but not plain GeoJSON or glTF: remove any comments, or convert it with "
                "pandas.read_json(FILE).to_csv('points.csv', index=False)";
     return NULL;
 }

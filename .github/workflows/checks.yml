@@ -36,7 +36,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
+        os: [ubuntu-24.04-arm, macos-15, macos-15-intel, windows-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
@@ -45,6 +45,8 @@ jobs:
           persist-credentials: false
       - if: runner.os == 'Windows'
         uses: ./.github/actions/mingw
+      - if: runner.os == 'macOS'
+        run: printf 'CC=gcc-14\nCXX=g++-14\n' >>"$GITHUB_ENV"
       - run: cmake --preset test -G Ninja
       - run: cmake --build --preset test
       - run: ctest --preset test --parallel 3

@@ -7,8 +7,10 @@
 
 const char *parse_double(const char *start, const char *end, double *value) {
     auto [stop, error] = std::from_chars(start, end, *value);
+    if (error == std::errc()) // "inf" and "nan" end otherwise
+        return (stop[-1] >= '0' && stop[-1] <= '9') || stop[-1] == '.' ? stop : nullptr;
     if (error != std::errc::result_out_of_range)
-        return error == std::errc() && std::isfinite(*value) ? stop : nullptr;
+        return nullptr;
     *value = 0; // which is the nearest double, if the exponent is negative
     return std::string_view(start, stop - start).find('-', 1) != std::string_view::npos ? stop
                                                                                         : nullptr;

@@ -128,8 +128,13 @@ bool parse_angle(span text, written_angle *angle) {
     *angle = (written_angle){.hemisphere = take_hemisphere(&rest)};
     bool is_negative = take_mark(&rest, "-");
     angle->has_sign = is_negative || take_mark(&rest, "+");
-    if (!take_parts(&rest, angle))
+    if (angle->hemisphere && !contains(rest, " ") &&
+        read_number(rest, MARK_UNKNOWN, &angle->value)) {
+        angle->parts = 1; /* which may have an exponent */
+        rest.size = 0;
+    } else if (!take_parts(&rest, angle)) {
         return false;
+    }
     if (!angle->hemisphere)
         angle->hemisphere = take_hemisphere(&rest);
     if (is_negative || is_one_of(angle->hemisphere, "sw"))

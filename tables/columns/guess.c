@@ -110,6 +110,9 @@ static const char *doubt_about(const guess *state, const column *item) {
     if (meaning.role == ROLE_LONGITUDE && !is_loose(meaning) && !is_word(item->name, "long") &&
         !state->options->has_metric)
         return "is a longitude, but no column is named as a latitude";
+    if (is_sky_role(meaning.role) && meaning.sky.kind != SKY_UNSTATED &&
+        meaning.sky.kind <= SKY_FK4 && !state->options->has_metric)
+        return "is an angle on the sky, but no column is named as its partner";
     bool is_axis = meaning.role >= ROLE_X && meaning.role <= ROLE_Z;
     if (sureness(state, ROLE_X) > 0 && (!is_axis || state->roles[meaning.role].count > 1))
         return "may or may not be a coordinate, beside those named like x and y";

@@ -1,11 +1,39 @@
 /* A libFuzzer target for the reader named by READER. The input's last byte picks options. */
 #include "tables/converter/converter.h"
+#include "tables/space/space.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { MEMORY_BUDGET = 1 << 24, TRICKLE_BYTES = 7 };
+
+void run_out_of_memory(void) {
+    abort();
+}
+
+static void ignore_message(report *log, message_kind kind, span text) {
+    (void)log, (void)kind, (void)text;
+}
+
+static void ignore_progress(double fraction) {
+    (void)fraction;
+}
+
+static void ignore_request(stream *link, span bytes) {
+    (void)link, (void)bytes;
+}
+
+/* The input itself stands for what the converter answers. */
+static span pretended_answer;
+
+static bool pretend_to_start(const read_options *options, stream *input, const char *need,
+                             stream *link) {
+    (void)options, (void)input, (void)need;
+    stream_open_memory(link, link->log, pretended_answer);
+    link->push = ignore_request;
+    return true;
+}
 
 static read_options options_from(unsigned bits) {
     static const char *const columns[] = {NULL, NULL, "2,1", "x,y"};
@@ -18,29 +46,36 @@ static read_options options_from(unsigned bits) {
                           .has_metric = (bits >> 4 & 3) == 3,
                           .metric = bits & 64 ? NEARPAIR_EARTH : NEARPAIR_SKY,
                           .delimiter = "\0\0\t,"[bits >> 6 & 3],
+                          .unit = (bits & 15) == 8 ? "km,h" : NULL,
+                          .encoding = (bits & 15) == 9 ? "shift_jis" : NULL,
+                          .has_frame = (bits & 15) == 10,
+                          .frame = 1,
+                          .start_converter = pretend_to_start,
                           .threads = 1,
                           .memory_budget = MEMORY_BUDGET};
 }
 
-#define read_answer(input, options, points) read_answer(input, NO_FILE, options, points)
+#define read_answer(input, options, points)                                                        \
+    read_converted(input, &(converted_format){.name = "", .title = ""}, options, points)
 
 /* Like a slow pipe: a few bytes at a time, and no size known. */
 static size_t pull_trickle(stream *self, char *into, size_t room) {
     return stream_read(self->below, into, room < TRICKLE_BYTES ? room : TRICKLE_BYTES);
 }
 
-static bool read_bytes(span bytes, const read_options *options, bool is_piped, point_set *points) {
+static bool read_bytes(span bytes, const read_options *options, bool is_piped, report *log,
+                       point_set *points) {
     stream input;
-    report_start(SAY_NOTHING);
-    stream_open_memory(&input, "input", bytes);
+    *log = (report){"input", ignore_message, ignore_progress, false};
+    stream_open_memory(&input, log, bytes);
     if (is_piped)
         stream_add_decoder(&input, pull_trickle, NULL);
-    *points = (point_set){.file = input.name, .memory_budget = options->memory_budget};
+    *points = (point_set){.log = log, .memory_budget = options->memory_budget};
     bool ok = READER(&input, options, points);
     stream_close(&input);
-    if (!ok && exit_status() == STATUS_DONE)
+    if (!ok && !log->has_failed)
         abort(); /* it failed without saying why */
-    return exit_status() == STATUS_DONE;
+    return !log->has_failed;
 }
 
 static bool is_sound(const point_set *points) {
@@ -63,11 +98,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     span bytes = {(const char *)data, size - 1};
     read_options options = options_from(data[size - 1]);
     point_set from_file, from_pipe;
-    bool is_file_read = read_bytes(bytes, &options, false, &from_file);
-    bool is_pipe_read = read_bytes(bytes, &options, true, &from_pipe);
+    report logs[2];
+    pretended_answer = bytes;
+    bool is_file_read = read_bytes(bytes, &options, false, &logs[0], &from_file);
+    bool is_pipe_read = read_bytes(bytes, &options, true, &logs[1], &from_pipe);
     if (is_file_read &&
         (!is_sound(&from_file) || !is_pipe_read || !are_equal(&from_file, &from_pipe)))
         abort();
+    space geometry = {0};
+    table_pair tables = {&from_file, &from_pipe, &options, .log = &logs[0]};
+    if (is_file_read && !settle_space(&tables, &geometry) && !logs[0].has_failed &&
+        !logs[1].has_failed)
+        abort();
+    space_free(&geometry);
     point_set_free(&from_file);
     point_set_free(&from_pipe);
     return 0;

@@ -152,7 +152,8 @@ static size_t find_hemispheres(const data_rows *data, size_t index, column_role 
     if (next < data->width && holds_only(data, next, hemispheres_of(role)))
         return next + 1;
     for (size_t at = 0; at < data->width; at++)
-        if (ends_with_any(data->items[at].name, HEMISPHERE_NAMES) &&
+        if ((ends_with_any(data->items[at].name, HEMISPHERE_NAMES) ||
+             role_of(&data->items[at]) == role) &&
             holds_only(data, at, hemispheres_of(role)))
             return at + 1;
     return 0;

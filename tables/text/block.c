@@ -201,7 +201,7 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
         double *point = (double *)buffer_room(&block->coordinates, row_bytes);
         span rest = span_between(at, end);
         const char *stop = NULL;
-        if (may_be_plain && (rules->axis_of[0] != NO_COLUMN || !is_comment(rest)))
+        if (may_be_plain && (rules->axis_of[0] != NO_COLUMN || is_letter(*at) || !is_comment(rest)))
             stop = parse_plain_row(rules, at, end, by_blanks, point, fields);
         if (stop) {
             at = after_line_end(stop, end);

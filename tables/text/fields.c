@@ -85,7 +85,7 @@ bool is_comment(span text) {
             stop++;
         return !is_missing_value(span_between(at, stop));
     }
-    return *at == '%' || starts_with(rest, "//") || starts_with(rest, "```");
+    return *at == '%' || (at[0] == '/' && at[1] == '/') || (*at == '`' && starts_with(rest, "```"));
 }
 
 span comment_body(span line) {

@@ -100,6 +100,9 @@ static bool is_unit(span text) {
 
 /* Where the names give the coordinates, the other columns' units can be anything. */
 bool is_units_row(const table_sample *sample, size_t row, const table_layout *layout) {
+    bool has_words = false; /* as in "Oslo,-,-", which is a row */
+    for (size_t at = 0; at < sample->width; at++)
+        has_words |= sample_kind(sample, row, at) == CELL_TEXT;
     size_t units = 0, others = 0, coordinate_units = 0, known_units = 0;
     for (size_t at = 0; at < sample->width; at++) {
         span text = sample_text(sample, row, at);
@@ -109,7 +112,7 @@ bool is_units_row(const table_sample *sample, size_t row, const table_layout *la
             others++;
             continue;
         }
-        units += !is_missing_value(text); /* or a row of nothing but dashes would be lost */
+        units += !is_missing_value(text) || !has_words;
         known_units += is_known_unit(unit_of(text));
         coordinate_units += at < name_list_count(&layout->names) &&
                             is_coordinate_role(meaning_of(name_list_get(&layout->names, at)).role);

@@ -14,7 +14,7 @@
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 enum { BLOCK_BYTES = 64 };
 #else
-enum { BLOCK_BYTES = 1 << 19 };
+enum { BLOCK_BYTES = 1 << 18 };
 #endif
 
 typedef struct row_reader {

@@ -207,7 +207,10 @@ static bool has_blanks_in_points(const table_sample *sample) {
         const record *cells = &sample->rows[row].cells;
         for (size_t at = 0; at < cells->count; at++)
             if ((cells->lines > 1 && length_of_list(cells->fields[at].text) > 0) ||
-                parse_point(cells->fields[at].text, &(written_point){0}))
+                (parse_point(cells->fields[at].text, &(written_point){0}) &&
+                 !(sample->delimiter == ';' && at > 0 &&
+                   contains(cells->fields[at - 1].text, "SRID=") &&
+                   !cells->fields[at - 1].is_quoted)))
                 return true;
     }
     return false;

@@ -12,10 +12,21 @@ function(wrap_zig variable name)
   set(${variable} ${script} CACHE FILEPATH "")
 endfunction()
 wrap_zig(CMAKE_C_COMPILER cc -target ${CMAKE_SYSTEM_PROCESSOR}-macos.11.0 -fno-sanitize=undefined)
+wrap_zig(CMAKE_CXX_COMPILER c++ -target ${CMAKE_SYSTEM_PROCESSOR}-macos.11.0 -fno-sanitize=undefined)
 wrap_zig(CMAKE_AR ar)
 wrap_zig(CMAKE_RANLIB ranlib)
-set(CMAKE_INSTALL_NAME_TOOL false) # only installing would run it
+set(CMAKE_INSTALL_NAME_TOOL /bin/false CACHE FILEPATH "") # only installing would run it
 
-# zig has no zlib, and Apple's C++ library for macOS 11 cannot parse doubles.
+# zig has no zlib. It has the header of iconv, but not the stub of its library.
 set(CMAKE_DISABLE_FIND_PACKAGE_ZLIB ON)
-set(NEARPAIR_CHARCONV OFF CACHE BOOL "")
+set(Iconv_LIBRARY ${CMAKE_BINARY_DIR}/libiconv.tbd CACHE FILEPATH "")
+set(Iconv_INCLUDE_DIR ${CMAKE_BINARY_DIR} CACHE PATH "")
+file(WRITE ${Iconv_LIBRARY} "--- !tapi-tbd
+tbd-version: 4
+targets: [ x86_64-macos, arm64-macos ]
+install-name: /usr/lib/libiconv.2.dylib
+exports:
+  - targets: [ x86_64-macos, arm64-macos ]
+    symbols: [ _iconv, _iconv_close, _iconv_open ]
+...
+")

@@ -131,6 +131,7 @@ def test_galactic_coordinates_imply_sky():
     [
         "lat,ns,lon,ew\n10,N,20,E\n10,S,20,E\n",
         "lat,lat_dir,lon\n10,N,20\n10,S,20\n",
+        "lon,lat_dir,lat\n20,N,1e1\n20,S,1e1\n",
         "lat,lon,hemisphere\n10,20,North\n10,20,South\n",
         "lat,lon,lon_ref\n0,10,E\n0,10,W\n",
     ],

@@ -22,7 +22,8 @@ def frame(sites, cell):
         f"{'CO'[at % 2]} {line} {at + 1}\n"
         for at, line in enumerate(table(sites, " ").splitlines())
     )
-    return f'{len(sites)}\nLattice="{" ".join(map(str, cell.flat))}" Properties=species:S:1:pos:R:3:w:R:1\n{atoms}'
+    lattice = " ".join(map(str, cell.flat))
+    return f'{len(sites)}\nLattice="{lattice}" Properties=species:S:1:pos:R:3:w:R:1\n{atoms}'
 
 
 def images(sites, cell, other=None, both_ways=False):
@@ -122,8 +123,10 @@ def test_counting_needs_no_list():
 
 def test_frames_of_two_files(tmp_path):
     cell = np.zeros((3, 3))
-    (moving := tmp_path / "a.xyz").write_text(frame(SITES, cell) + frame(SITES + [0, 0, 50], cell))
-    (still := tmp_path / "b.xyz").write_text(frame(SITES + [0, 0, 50], cell))
+    (moving := tmp_path / "a.xyz").write_text(
+        frame(SITES, cell) + frame(np.add(SITES, [0, 0, 50]), cell)
+    )
+    (still := tmp_path / "b.xyz").write_text(frame(np.add(SITES, [0, 0, 50]), cell))
     assert "--frame" in run("closest", moving, still, status=1).errors
     assert run("closest", "--frame", 1, moving, still).rows == [["0", "0", "0.0"]]
     assert run("closest", moving, moving).column("frame") == ["0", "1"]

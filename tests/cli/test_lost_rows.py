@@ -124,7 +124,8 @@ def test_columns_that_nobody_asked_for_and_lists_of_decimals():
 def test_pcd_planes_padding_and_gaps():
     points = np.r_[POINTS, [[np.nan] * 3]].astype("<f4")
     normals = np.arange(15, dtype="<f4").reshape(5, 3) ** 2
-    header = "FIELDS normal _ x y z\nSIZE 4 1 4 4 4\nTYPE F U F F F\nCOUNT 3 0 1 1 1\nWIDTH 5\nHEIGHT 1\nPOINTS 5\nDATA {}\n"
+    header = "FIELDS normal _ x y z\nSIZE 4 1 4 4 4\nTYPE F U F F F\n"
+    header += "COUNT 3 0 1 1 1\nWIDTH 5\nHEIGHT 1\nPOINTS 5\nDATA {}\n"
     planes = normals.tobytes() + points.T.tobytes()
     packed = b"".join(
         bytes([len(run) - 1]) + run

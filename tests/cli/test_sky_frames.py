@@ -74,7 +74,8 @@ def votable(coosys, first, second, frame):
     fields = "".join(
         f'<FIELD datatype="double" unit="Angle[deg]" {own}/>' for own in (first, second)
     )
-    return f'<VOTABLE version="1.3"><RESOURCE>{coosys}<TABLE>{fields}<DATA><TABLEDATA>{rows}</TABLEDATA></DATA></TABLE></RESOURCE></VOTABLE>'
+    table = f"<TABLE>{fields}<DATA><TABLEDATA>{rows}</TABLEDATA></DATA></TABLE>"
+    return f'<VOTABLE version="1.3"><RESOURCE>{coosys}{table}</RESOURCE></VOTABLE>'
 
 
 def old(frame):

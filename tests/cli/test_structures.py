@@ -100,7 +100,8 @@ def test_cifs_that_are_refused():
 
 def atom(number, place, name="CA", alternate=" ", residue="GLY", occupancy=1, sequence=None):
     x, y, z = place
-    return f"ATOM  {number:5}  {name:3}{alternate}{residue} A{sequence or number:4}    {x:8.3f}{y:8.3f}{z:8.3f}{occupancy:6.2f} 10.00           C\n"
+    start = f"ATOM  {number:5}  {name:3}{alternate}{residue} A{sequence or number:4}"
+    return f"{start}    {x:8.3f}{y:8.3f}{z:8.3f}{occupancy:6.2f} 10.00           C\n"
 
 
 PLACES = np.array([[0.5, 1, 1], [9.5, 1, 1], [4, -100.25, 1], [5, 1, 3]])
@@ -114,12 +115,13 @@ CELL = "CRYST1   10.000  300.000   10.000  90.00  90.00  90.00 {:11}   1\n"
         ATOMS,
         "Written by my program\n" + ATOMS,
         ATOMS.replace(" A  ", " A   "),
+        ATOMS.replace("\nATOM", "\n ATOM"),
         "".join(" ".join(line.replace("-", " -").split()) + "\n" for line in ATOMS.splitlines()),
         "CRYST1" + "    0.000" * 3 + "   0.00" * 3 + " P 1           1\n" + ATOMS,
         CELL.format("P 21 21 21") + ATOMS,
         "EXPDTA    ELECTRON MICROSCOPY\n" + CELL.format("P 1") + ATOMS,
     ],
-    ids=["bare", "titled", "shifted", "words", "zeros", "mates absent", "no crystal"],
+    ids=["bare", "titled", "shifted", "indented", "words", "zeros", "mates absent", "no crystal"],
 )
 def test_pdb_files_with_no_box(data):
     assert_reads(data, PLACES)

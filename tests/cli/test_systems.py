@@ -296,6 +296,10 @@ def test_well_known_text_in_a_table(delimiter):
     assert all_pairs("-", data="wkt\nPOINT Z (0 500 0)\nPOINT Z (1 502 2)\n").rows == [
         ["0", "1", "3.0"]
     ]
+    data = f"n{delimiter}g\n" + "".join(
+        f"a{delimiter}SRID=4326;POINT({x} {y})\n" for x, y in HELSINKI
+    )
+    assert_near(all_pairs("-", data=data), geodesics(HELSINKI))
     assert_refused(
         header + rows(HELSINKI, "SRID=4326;") + rows(HELSINKI[:1], "SRID=3857;"), "line 8"
     )

@@ -261,6 +261,11 @@ def test_a_first_line_that_may_be_the_size_is_questioned():
 
 def test_a_row_of_dashes_is_no_row_of_units():
     assert_refused("name,x,y\nOslo,-,-\na,0,0\nb,3,4\n", "line 2")
+    assert_reads("name,x,y\n,-,-\na,0,0\nb,3,4\n", [[0, 0], [3, 4]])
+
+
+def test_json_after_a_comment_is_no_empty_table():
+    assert_refused('// places\n{"type": "Point", "coordinates": [1, 2]}\n', "JSON")
 
 
 def test_rows_that_may_be_the_axes():

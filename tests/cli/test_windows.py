@@ -247,8 +247,8 @@ def test_the_converter_ends_with_the_command(tmp_path, number):
 
 @needs_python
 def test_the_copy_of_a_pipe_is_deleted(tmp_path):
-    script = "from nearpair_convert.system import *; print(input_path(), os.stat(input_path())[6])"
-    options = beside(tmp_path, script, PYTHONPATH=windows_path(ROOT / "python"))
+    script = "from formats.system import *; print(p := path_of(descriptors()[0]), os.stat(p)[6])"
+    options = beside(tmp_path, script, PYTHONPATH=windows_path(ROOT / "python/nearpair"))
     errors = run("closest", "-", data=OFF, status=1, **options).errors
     name = re.search(rf"\(C:\\(.+) {len(OFF)}\)", errors)[1]
     copy = Path(os.environ["WINEPREFIX"], "drive_c", *name.split("\\"))

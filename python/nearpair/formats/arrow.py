@@ -204,7 +204,8 @@ def _decode_geometry(array: Any, encoding: str, first_row: int) -> tuple[Any, An
         return read_encoded(array.to_pylist(), first_row)
     if not encoding.endswith("multipoint"):
         raise FormatError(
-            f"its geometry is {encoding}, and only points are read: make a layer of their centroids or vertices"
+            f"its geometry is {encoding}, and only points are read: make a layer of their "
+            "centroids or vertices"
         )
     counts = np.diff(_list_bounds(array)) * ~_nulls(array)
     places = np.insert(
@@ -216,7 +217,7 @@ def _decode_geometry(array: Any, encoding: str, first_row: int) -> tuple[Any, An
 def _read_geometry(
     source: Source, schema: Any, read: BatchReader
 ) -> tuple[int, list[Column], Any, Any]:
-    """Its field, columns and places, and if some features have several places, how many each has."""
+    """Its field, columns and places, and how many each feature has if some have several."""
     if not (found := find_geometry(schema)):
         return -1, [], None, None
     field, crs, encoding = found

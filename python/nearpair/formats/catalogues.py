@@ -16,14 +16,16 @@ def _check_status(document: Any) -> None:
         if info.name == "QUERY_STATUS" and str(info.value).upper() in ("OVERFLOW", "ERROR"):
             detail = f" ({' '.join(info.content.split())[:200]})" if info.content else ""
             raise FormatError(
-                f"its QUERY_STATUS is {info.value}{detail}, so it lacks rows: run the query again, with a higher limit"
+                f"its QUERY_STATUS is {info.value}{detail}, so it lacks rows: run the query again, "
+                "with a higher limit"
             )
 
 
 def read_votable(source: Source) -> None:
     if re.search(rb"<(\w+:)?STREAM\b[^>]*\bhref", source.read()):
         raise FormatError(
-            "its data is a link, and nothing that a file names is fetched: save it with its data inside"
+            "its data is a link, and nothing that a file names is fetched: save it with its data "
+            "inside"
         )
     document = votable.parse(source.open(), verify="ignore")
     _check_status(document)

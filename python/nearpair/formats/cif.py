@@ -60,7 +60,8 @@ def _fill_cell(source: Source, block: Any, sites: Any, cell: Any, vectors: Any) 
         names = [name for name in names if _is_plausible(*filled[name], species, vectors)]
     if len(names) != 1:
         raise FormatError(
-            f"its space group may be {' or '.join(filled)}: write which in its name, or list its operations"
+            f"its space group may be {' or '.join(filled)}: write which in its name, or list its "
+            "operations"
         )
     if len(filled) > 1:
         source.channel.note(f"its sites suit only the origin of {names[0]}")

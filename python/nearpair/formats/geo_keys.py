@@ -29,8 +29,9 @@ METHODS = {
     18: "cass",
 }
 PARAMETERS = {
-    3078: "lat_1", 3079: "lat_2", 3080: "lon_0", 3081: "lat_0", 3082: "x_0", 3083: "y_0", 3084: "lon_0",
-    3085: "lat_0", 3086: "x_0", 3087: "y_0", 3088: "lon_0", 3089: "lat_0", 3092: "k_0",
+    3078: "lat_1", 3079: "lat_2", 3080: "lon_0", 3081: "lat_0", 3082: "x_0", 3083: "y_0",
+    3084: "lon_0", 3085: "lat_0", 3086: "x_0", 3087: "y_0", 3088: "lon_0", 3089: "lat_0",
+    3092: "k_0",
 }  # fmt: skip
 
 
@@ -109,10 +110,8 @@ def _projected(keys: dict[int, Any], unit: dict[str, Any] | None) -> Any:
 def system_from_keys(directory: bytes, numbers: bytes) -> str | None:
     keys = _read_keys(directory, numbers)
     length, height = _unit(keys.get(LENGTH_UNIT)), _unit(keys.get(HEIGHT_UNIT))
-    is_angular = (
-        keys.get(MODEL) == IS_GEOGRAPHIC
-        or not {MODEL, PROJECTED, PROJECTION, METHOD} & {*keys}
-        and GEOGRAPHIC in keys
+    is_angular = keys.get(MODEL) == IS_GEOGRAPHIC or (
+        not {MODEL, PROJECTED, PROJECTION, METHOD} & {*keys} and GEOGRAPHIC in keys
     )
     if keys.get(MODEL) == IS_GEOCENTRIC:
         return "EPSG:4978"

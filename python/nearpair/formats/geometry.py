@@ -23,8 +23,9 @@ def read_shapes(shapes: Any, first_row: int = 0) -> Geometry:
     for row in np.flatnonzero(is_other):
         if kinds[row] != 7 or counts[row] != shapely.get_num_geometries(shapes[row]):
             raise FormatError(
-                f"feature {first_row + row} (counting from 0) holds {SHAPES.get(kinds[row], 'a shape')}, and only "
-                "points are read: make a layer of their centroids or vertices"
+                f"feature {first_row + row} (counting from 0) holds "
+                f"{SHAPES.get(kinds[row], 'a shape')}, and only points are read: make a layer of "
+                "their centroids or vertices"
             )
     places = shapely.get_coordinates(shapes, include_z=True)
     if not counts.all():

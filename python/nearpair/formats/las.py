@@ -12,8 +12,8 @@ from .source import Source
 from .systems import NO_SYSTEM, scan_columns
 
 FIELDS = [
-    "intensity", "return_number", "number_of_returns", "classification", "scan_angle_rank", "scan_angle",
-    "user_data", "point_source_id", "gps_time", "red", "green", "blue", "nir",
+    "intensity", "return_number", "number_of_returns", "classification", "scan_angle_rank",
+    "scan_angle", "user_data", "point_source_id", "gps_time", "red", "green", "blue", "nir",
 ]  # fmt: skip
 AT_LEGACY_COUNT = 107
 WKT, GEO_KEYS, GEO_NUMBERS = 2112, 34735, 34736

@@ -65,7 +65,7 @@ def _open(path: str) -> tuple[Any, Any]:
 
 
 def read_parquet_folder(source: Source) -> None:
-    """The parts come in the order that pandas gives them, with any column=value of their folders."""
+    """The parts come in the order that pandas gives, with any column=value of their folders."""
     from pyarrow import dataset
 
     files = [

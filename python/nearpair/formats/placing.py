@@ -59,7 +59,8 @@ def carry_out(
             moved = np.ascontiguousarray(move(points))
             if len(lost := points[~np.isfinite(moved).all(axis=1)]):
                 raise FormatError(
-                    f"{table.name}: the point {tuple(lost[0].tolist())} is no place in {table.title}, so that may not "
-                    "be its system: `unit none` takes the numbers as they stand"
+                    f"{table.name}: the point {tuple(lost[0].tolist())} is no place in "
+                    f"{table.title}, so that may not be its system: `unit none` takes the numbers "
+                    "as they stand"
                 )
             channel.send(POINTS, moved.data)

@@ -29,7 +29,7 @@ MMCIF_LABELS = {
 def site_values(block: Any, tags: str) -> list[str]:
     """The atoms' column of the first tag that has one, with an empty text for what is unknown."""
     spellings = [f"_atom_site{joint}{tag}" for tag in tags.split() for joint in "_."]
-    column = next(filter(None, map(block.find_values, spellings)), [])
+    column: Any = next(filter(None, map(block.find_values, spellings)), [])
     return [gemmi.cif.as_string(value) for value in column]
 
 
@@ -106,10 +106,10 @@ def _straightened(line: str) -> tuple[str, list[float] | None]:
     occupancy, b_factor, *rest = [*line[found.end() :].split(), "", ""]
     element = next((word for word in reversed(rest) if word), "")
     name = f"{name:4}" if len(name) > 3 else f" {name:3}"
-    start = f"ATOM  {serial[-5:]:>5} {name[:4]}{residue[:4]:>4} {''.join(chain)[:1]:1}{number[:5]:>4}".ljust(
-        30
-    )
-    end = f"{occupancy[:6]:>6}{b_factor[:6]:>6}{element if element.isalpha() and len(element) < 3 else '':>12}"
+    place = f"{residue[:4]:>4} {''.join(chain)[:1]:1}{number[:5]:>4}"
+    start = f"ATOM  {serial[-5:]:>5} {name[:4]}{place}".ljust(30)
+    element = element if element.isalpha() and len(element) < 3 else ""
+    end = f"{occupancy[:6]:>6}{b_factor[:6]:>6}{element:>12}"
     return f"{start}{'   0.000' * 3}{end}".ljust(80), [float(number) for number in found.groups()]
 
 
@@ -148,8 +148,14 @@ def _pdb_frames(source: Source) -> Iterator[Frame]:
     is_empty = True
     for line in lines_of(source):
         record = line[:6].strip()
-        if line.startswith(("ATOM", "HETATM")):
-            atoms.append(line)
+        if line.lstrip(" ").startswith(("ATOM", "HETATM")):
+            atoms.append(line.lstrip(" "))
+        elif (
+            not line[:1].isupper()
+            and line[:1] != "#"
+            and re.search(r"(ATOM  |HETATM) *\d", line[:20])
+        ):
+            raise FormatError(f'it is damaged: something stands before the atom "{line[:30]}"')
         elif atoms and record in ("END", "ENDMDL", "MODEL"):
             yield _pdb_frame(source, list(heading.values()), atoms)
             atoms, is_empty = [], False

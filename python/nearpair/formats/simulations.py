@@ -82,7 +82,8 @@ def _lammps_frame(source: Source, lines: Iterator[str]) -> Frame:
     if head[box].split()[-1] in ("BOUNDS", "yz"):
         if not source.options.get("ignores_cell"):
             raise FormatError(
-                "its box has no boundary flags, so it may or may not be periodic: give `box` its lengths, or `box none`"
+                "its box has no boundary flags, so it may or may not be periodic: give `box` its "
+                "lengths, or `box none`"
             )
         head[box] += " pp pp pp"
     names = head[-1].split()[2:]

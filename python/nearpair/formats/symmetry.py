@@ -70,7 +70,7 @@ def _settings(block: Any, cell: Any) -> list[Any]:
 
 
 def candidate_operations(block: Any, cell: Any) -> dict[str, list[Any]]:
-    """By the setting's name. The operations that it lists outrank Hall's symbol, and that a name."""
+    """By the setting's name. Listed operations outrank Hall's symbol, and that a name."""
     if listed := stated(block, "_space_group_symop.operation_xyz", "_symmetry_equiv.pos_as_xyz"):
         return {"": [gemmi.Op(text) for text in listed]}
     if hall := stated(block, "_space_group.name_Hall", "_symmetry.space_group_name_Hall"):

@@ -27,8 +27,8 @@ def load_system(text: Any) -> Any:
         ) from None
     if crs.ellipsoid and not LEAST_RADIUS < crs.ellipsoid.semi_major_metre < GREATEST_RADIUS:
         raise FormatError(
-            f"its coordinate system, {crs.name}, is not on the Earth: `unit none` takes its numbers as "
-            "they stand, and with `columns x,y` and `metric sky` as angles"
+            f"its coordinate system, {crs.name}, is not on the Earth: `unit none` takes its "
+            "numbers as they stand, and with `columns x,y` and `metric sky` as angles"
         )
     return crs
 

@@ -87,8 +87,8 @@ def _transformer(channel: Channel, need: str, source: Any, target: Any) -> Any:
         found = pyproj.Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
     except pyproj.exceptions.ProjError:
         raise FormatError(
-            f"{need}, and PROJ can only guess the way from one to the other, as it lacks a grid or a "
-            "datum: save both in one system"
+            f"{need}, and PROJ can only guess the way from one to the other, as it lacks a grid or "
+            "a datum: save both in one system"
         ) from None
     if found.accuracy > 0:
         channel.note(f"the transformation between the two datums is good to {found.accuracy:g} m")
@@ -125,7 +125,7 @@ class Plan:
             layer.heights(points),
             {layer.vertical_datum(), self.first.vertical_datum()},
         )
-        if None in datums or len(datums) == 1 or datums == {"the ellipsoid"}:
+        if None in datums or len(datums) == 1:
             return heights
         target = (
             _geographic_base(self.first.crs).to_3d()
@@ -134,7 +134,7 @@ class Plan:
         )
         own, wanted = (crs.axis_info[2].unit_conversion_factor for crs in (layer.crs, target))
         way = _transformer(self.channel, self.need, layer.crs, target)
-        return np.asarray(way.transform(*layer.east_north(points).T, heights / own)[2]) * wanted
+        return np.asarray(way.transform(*layer.east_north(points).T, heights / own)[2] * wanted)
 
     def move_to(self, layer: Layer, target: Any) -> Move:
         """To east and north in the target's unit, and any height in metres."""
@@ -233,12 +233,13 @@ def settle_systems(channel: Channel, request: list[tuple[str, str]]) -> None:
     metric, need = dict(request)["metric"], dict(request)["need"]
     plan = Plan(channel, need, [Layer(table, tables[-1 - at]) for at, table in enumerate(tables)])
     first = plan.first
-    if first.crs.ellipsoid is None or first.crs.is_geocentric:  # It has no scale to check.
-        if metric not in ("earth", "sky") and all(map(plan.is_in_place, plan.layers)):
-            return plan.keep_plane()
+    has_no_scale = first.crs.ellipsoid is None or first.crs.is_geocentric
+    if has_no_scale and metric not in ("earth", "sky") and all(map(plan.is_in_place, plan.layers)):
+        return plan.keep_plane()
     if any(layer.crs.ellipsoid is None for layer in plan.layers):
         raise FormatError(
-            f"{need}, but a local system has no place on the Earth: `unit none` takes the numbers as they stand"
+            f"{need}, but a local system has no place on the Earth: `unit none` takes the numbers "
+            "as they stand"
         )
     if plan.dimension == 2 and any(
         layer.crs.is_geocentric and layer.table.dimension == 2 for layer in plan.layers

@@ -22,7 +22,8 @@ const char *last_failure(void) {
         return strerror(ENOENT);
     case ERROR_ACCESS_DENIED:
         return strerror(EACCES);
-
+    case ERROR_DIRECTORY_NOT_SUPPORTED:
+        return strerror(EISDIR);
     case ERROR_DISK_FULL:
     case ERROR_HANDLE_DISK_FULL:
         return strerror(ENOSPC);

@@ -28,6 +28,10 @@ file_handle open_to_read(const char *path) {
 
 /* A console tells that it is one only to a handle that may also read. */
 file_handle open_device(const char *path) {
+    if (facts_of_path(path).is_folder) { /* Windows itself would only deny access */
+        SetLastError(ERROR_DIRECTORY_NOT_SUPPORTED);
+        return NO_FILE;
+    }
     bool is_console = _stricmp(path, "CON") == 0 || _stricmp(path, "CONOUT$") == 0;
     return is_console ? open_path("CONOUT$", GENERIC_READ | GENERIC_WRITE, OPEN_EXISTING, 0)
                       : open_path(path, GENERIC_WRITE, OPEN_EXISTING, 0);
