@@ -45,6 +45,7 @@ SECTIONS = {
     "select": "sections.ranks",
     "farthest": "sections.ranks",
     "command": "command",
+    "tables": "sections.tables",
 }
 ON_REQUEST = {
     "huge": "sections.scaling",

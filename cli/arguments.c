@@ -2,6 +2,7 @@
 #include "messages.h"
 #include "quantity.h"
 #include "suggest.h"
+#include "tables/kept_rows.h"
 #include "values.h"
 
 #include <getopt.h>
@@ -130,16 +131,6 @@ static bool check_inputs(const request *wish) {
            fail_usage("standard input can be only one of the two files");
 }
 
-/* The endings that promise a format which is not written. */
-#define OTHER_FORMATS                                                                              \
-    ".gz|.bz2|.xz|.zst|.zip|.tar|.xlsx|.xlsm|.xlsb|.xls|.ods|.parquet|.pq|.geoparquet|.feather|."  \
-    "arrow|.arrows|.ipc|.orc|.avro|"                                                               \
-    ".npz|.h5|.hdf5|.nc|.mat|.pkl|.pickle|.rds|.db|.sqlite|.jsonl|.ndjson|.xml|.html|.yaml|.fits|" \
-    ".fit|.fts|.vot|.ecsv|.tbl|.mrt|"                                                              \
-    ".gpkg|.geojson|.geojsonl|.geojsons|.shp|.dbf|.fgb|.gpx|.kml|.kmz|.gml|.las|.laz|.e57|.pcd|."  \
-    "ply|.obj|.stl|.off|.gltf|.glb|.vtk|"                                                          \
-    ".xyz|.extxyz|.pdb|.cif|.mmcif|.gro|.vasp|.lammpstrj|.tsp|.png|.pdf|.jpg|.jpeg|.eps"
-
 static bool check_outputs(const request *wish) {
     const char *rows = wish->output_path ? wish->output_path : "-", *plot = wish->plot_path;
     for (size_t at = 0; at < wish->file_count; at++)
@@ -149,12 +140,19 @@ static bool check_outputs(const request *wish) {
     if (plot &&
         (strcmp(plot, rows) == 0 || (strcmp(plot, "-") != 0 && would_overwrite(rows, plot))))
         return fail_usage("the plot and the results need different files");
-    if (plot && ends_with(span_of(plot), OTHER_FORMATS "|.csv|.tsv|.json|.npy"))
-        return fail_usage("a plot is SVG, so its name should end with .svg, unlike \"%s\"", plot);
-    return wish->format || !ends_with(span_of(rows), OTHER_FORMATS "|.svg") ||
-           fail_usage("results are written as .csv, .tsv, .json or .npy, unlike \"%s\"; --format "
-                      "overrides the ending, and --plot draws",
-                      rows);
+    if (plot && (promises_format(plot) || format_for_path(plot)) &&
+        !ends_with(span_of(plot), ".svg|.png|.pdf"))
+        return fail_usage("a plot's name should end with .svg, .png or .pdf, unlike \"%s\"", plot);
+    if (wish->wants_rows && (wish->format || wish->reading.with))
+        return fail_usage("--rows writes whole rows in the input's own format, so it takes no %s",
+                          wish->format ? "--format" : "--with");
+    return wish->wants_rows || wish->format || format_for_path(rows) || !promises_format(rows) ||
+           fail_usage("results are written as .csv, .tsv, .json, .npy, .parquet, .feather, .fits "
+                      "or .xlsx, unlike \"%s\"; %s",
+                      rows,
+                      wish->query == QUERY_THIN
+                          ? "--rows keeps the input's own format"
+                          : "--format overrides the ending, and --plot draws");
 }
 
 static bool take_arguments(int count, char **arguments, bool *is_given, request *wish) {

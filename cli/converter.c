@@ -3,6 +3,7 @@
 
 #include "interrupt.h"
 #include "messages.h"
+#include "scratch.h"
 #include "system/child.h"
 #include "system/process.h"
 
@@ -12,7 +13,7 @@
 #define PROGRAM "nearpair-convert"
 #define PROTOCOL "3"
 
-enum { COPY_BYTES = 1 << 16, LOG_TAIL_BYTES = 1 << 10 };
+enum { LOG_TAIL_BYTES = 1 << 10 };
 
 typedef struct converter {
     child_files files;             /* the log is for what its libraries print */
@@ -22,54 +23,15 @@ typedef struct converter {
     size_t memory_budget;
 } converter;
 
-static file_handle open_temporary(buffer *path) {
-    char *folder = temporary_folder();
-    buffer_print(path, "%s/nearpair-XXXXXX", folder ? folder : ".");
-    free(folder);
-    buffer_string(path);
-    file_handle file = create_temporary(path->data);
-    if (file == NO_FILE)
-        path->size = 0;
-    return file;
-}
-
-/* An open file outlives its name, and is then not left behind however the command ends. */
-static void remove_name(buffer *path) {
-    if (path->size > 0) {
-        remove_file(path->data);
-        drop_temporary(path->data);
-    }
-    buffer_free(path);
-}
-
-static bool is_untouched_file(const stream *input) {
-    return !input->below && input->size != UNKNOWN_SIZE && stream_remaining(input) == input->size &&
-           (CAN_REOPEN_NAMELESS || input->file != standard_file(STANDARD_INPUT)) &&
-           seek_file(input->file, 0, SEEK_CUR) == (int64_t)input->pulled;
-}
-
 /* The libraries need to seek, so a pipe or a decoded file is copied first. */
 static file_handle open_seekable(stream *input, size_t memory_budget, buffer *copy_path) {
-    if (is_untouched_file(input))
+    if (is_whole_file(input) &&
+        (CAN_REOPEN_NAMELESS || input->file != standard_file(STANDARD_INPUT)))
         return duplicate_file(input->file);
-    file_handle copy = open_temporary(copy_path);
+    file_handle copy = open_scratch(copy_path);
     if (CAN_REOPEN_NAMELESS && copy != NO_FILE)
-        remove_name(copy_path);
-    uint64_t copied = 0;
-    for (span bytes; copy != NO_FILE && (bytes = stream_peek(input, COPY_BYTES)).size > 0;) {
-        if (write_all(copy, bytes) != WRITTEN)
-            break;
-        stream_advance(input, bytes.size);
-        if ((copied += bytes.size) > memory_budget) { /* the folder may be in memory */
-            report_fault(input->log, 0,
-                         "a copy of it needs more than the memory budget of %s: give a plain "
-                         "file, or raise --memory-budget",
-                         describe_size((double)memory_budget).text);
-            break;
-        }
-    }
-    if (copy == NO_FILE || stream_peek(input, 1).size > 0)
-        report_fault(input->log, 0, "cannot copy it to a temporary file: %s", last_failure());
+        remove_scratch(copy_path);
+    fill_scratch(copy, input, memory_budget);
     return copy;
 }
 
@@ -113,11 +75,14 @@ static void explain_end(const converter *self, report *log, const char *crash) {
     }
     if (contains(tail, "memory allocation") || contains(tail, "bad_alloc") ||
         contains(tail, "MemoryError") || contains(tail, "out of memory"))
-        report_fault(log, 0, "reading it needs more than the memory budget of %s (--memory-budget)",
+        report_fault(log, 0, "it needs more than the memory budget of %s (--memory-budget)",
                      describe_size((double)self->memory_budget).text);
     else if (crash)
-        report_fault(log, 0, "%s, and may be damaged: the library that reads it stopped (%s)",
-                     self->need, crash);
+        report_fault(log, 0, "%s%s stopped (%s)", self->need,
+                     starts_with(span_of(self->need), "it is")
+                         ? ", and may be damaged: the library that reads it"
+                         : ", but the library for that",
+                     crash);
     else
         report_fault(log, 0,
                      "%s, which needs " PROGRAM " and Python 3.11 or later, but that did "
@@ -136,8 +101,8 @@ static size_t pull_answer(stream *answer, char *into, size_t room) {
     return 0;
 }
 
-static void push_request(stream *link, span bytes) {
-    write_all(((const converter *)link->state)->requests, bytes);
+static bool push_request(stream *link, span bytes) {
+    return write_all(((const converter *)link->state)->requests, bytes) == WRITTEN;
 }
 
 static void close_if_open(file_handle *file) {
@@ -154,7 +119,7 @@ static void stop_converter(stream *link) {
     close_if_open(&self->answers);
     close_if_open(&self->files.input);
     close_if_open(&self->files.log);
-    remove_name(&self->copy_path);
+    remove_scratch(&self->copy_path);
 }
 
 bool start_converter(const read_options *options, stream *input, const char *need, stream *link) {
@@ -162,9 +127,9 @@ bool start_converter(const read_options *options, stream *input, const char *nee
     buffer log_path = {0};
     file_handle file =
         input ? open_seekable(input, options->memory_budget, &self->copy_path) : NO_FILE;
-    file_handle log = open_temporary(&log_path), requests[2] = {NO_FILE, NO_FILE},
+    file_handle log = open_scratch(&log_path), requests[2] = {NO_FILE, NO_FILE},
                 answers[2] = {NO_FILE, NO_FILE};
-    remove_name(&log_path);
+    remove_scratch(&log_path);
     bool ok = !link->log->has_failed && open_pipe(requests) && open_pipe(answers);
     *self = (converter){{requests[0], log, file, answers[1]},
                         requests[1],

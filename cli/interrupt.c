@@ -14,7 +14,8 @@
 
 static atomic_bool is_deferred;
 static atomic_int waiting_signal;
-static const char *_Atomic temporaries[3]; /* the results, the plot and the converter's input */
+static const char
+    *_Atomic temporaries[12]; /* more than a shapefile, a plot and their copies take */
 
 static void clean_up(void) {
     kill_child();

@@ -5,6 +5,7 @@
 #include "messages.h"
 #include "progress.h"
 #include "quantity.h"
+#include "scratch.h"
 #include "summary.h"
 #include "system/process.h"
 #include "tables/points/kept_texts.h"
@@ -16,16 +17,45 @@ typedef struct invocation {
     point_set sets[2];
     space geometry;
     output results_file, plot_file;
+    buffer input_copy; /* the path of one, if --rows has to read a pipe twice */
+    char first_encoding[64];
+    read_options first_options;
+    row_writer rows;
+    plot picture;
+    atomic_size_t guarded_cells;
     job work;
 } invocation;
 
-static bool read_file(const request *wish, size_t number, const read_options *options,
-                      point_set *points) {
-    bool is_standard = strcmp(wish->files[number], "-") == 0;
-    input_logs[number].name = is_standard ? "standard input" : wish->files[number];
+static const char *path_of_input(const invocation *self, size_t number) {
+    const char *given = self->wish.files[number];
+    return self->input_copy.size > 0 ? self->input_copy.data
+           : strcmp(given, "-") != 0 ? given
+                                     : NULL;
+}
+
+static bool copy_pipe(invocation *self) {
+    const char *path = path_of_input(self, 0);
+    file_facts facts = path ? facts_of_path(path) : (file_facts){.exists = true};
+    if (!facts.exists || facts.is_folder ||
+        (facts.is_regular && !starts_with(span_of(path), "/dev/")))
+        return true;
     stream input;
-    bool ok = stream_open(&input, &input_logs[number], is_standard) &&
-              read_points(&input, options, points);
+    file_handle copy = open_scratch(&self->input_copy);
+    bool ok = stream_open(&input, &input_logs[0], path) &&
+              fill_scratch(copy, &input, self->wish.reading.memory_budget);
+    stream_close(&input);
+    if (copy != NO_FILE)
+        close_file(copy);
+    return ok;
+}
+
+static bool read_file(invocation *self, size_t number, const read_options *options) {
+    const char *path = path_of_input(self, number);
+    input_logs[number].name = path ? path : "standard input";
+    stream input = {0};
+    bool ok = (!self->wish.wants_rows || copy_pipe(self)) &&
+              stream_open(&input, &input_logs[number], path_of_input(self, number)) &&
+              read_points(&input, options, &self->sets[number]);
     stream_close(&input);
     return ok;
 }
@@ -35,15 +65,19 @@ static const char *own_or_none(const char *own, const char *first) {
     return !own ? first : strcmp(own, "none") != 0 ? own : NULL;
 }
 
-static bool read_files(const request *wish, point_set sets[2]) {
+static bool read_files(invocation *self) {
+    const request *wish = &self->wish;
     read_options options = wish->reading;
     options.shares_with = options.is_paired && !wish->other_with;
     span encodings = span_of(options.encoding ? options.encoding : "");
     span first = take_until(&encodings, ',');
-    char first_encoding[64];
-    snprintf(first_encoding, sizeof first_encoding, "%.*s", (int)first.size, first.start);
-    options.encoding = options.encoding ? first_encoding : NULL;
-    if (!read_file(wish, 0, &options, &sets[0]))
+    snprintf(self->first_encoding, sizeof self->first_encoding, "%.*s", (int)first.size,
+             first.start);
+    options.encoding = options.encoding ? self->first_encoding : NULL;
+    options.marks_lines = wish->wants_rows;
+    options.finds_numbers = self->work.results.format->job != NULL;
+    self->first_options = options;
+    if (!read_file(self, 0, &options))
         return false;
     options.encoding = encodings.size > 0 ? encodings.start : options.encoding;
     options.columns = wish->other_columns ? wish->other_columns : options.columns;
@@ -52,9 +86,9 @@ static bool read_files(const request *wish, point_set sets[2]) {
     options.layer = wish->other_layer ? wish->other_layer : options.layer;
     options.weights = own_or_none(wish->other_weights, options.weights);
     options.with = own_or_none(wish->other_with, options.with);
-    size_t held = point_set_bytes(&sets[0]);
+    size_t held = point_set_bytes(&self->sets[0]);
     options.memory_budget -= held < options.memory_budget ? held : options.memory_budget;
-    return !options.is_paired || read_file(wish, 1, &options, &sets[1]);
+    return !options.is_paired || read_file(self, 1, &options);
 }
 
 /* Files are opened before the work, so that a bad path costs no time. */
@@ -64,7 +98,7 @@ static bool open_outputs(invocation *self) {
         (wish->plot_path && !output_open(&self->plot_file, wish->plot_path)))
         return false;
     bool is_shown = self->results_file.is_terminal;
-    const output_format *format = wish->format;
+    const output_format *format = wish->wants_rows ? &csv_format : wish->format;
     if (!format && wish->output_path)
         format = format_for_path(wish->output_path);
     if (!format)
@@ -73,10 +107,14 @@ static bool open_outputs(invocation *self) {
         load_character_widths();
     self->work.results = (writer){.out = &self->results_file,
                                   .format = format,
-                                  .threads = wish->reading.threads,
+                                  .options = &wish->reading,
+                                  .guarded_cells = &self->guarded_cells,
                                   .total = UNKNOWN_TOTAL};
-    return !is_shown || format != &npy_format ||
-           fail_usage("npy is binary: write it to a file with -o, or to a pipe");
+    if (is_shown && (format == &npy_format || format->job))
+        return fail_usage("%s is binary: write it to a file with -o, or to a pipe", format->name);
+    return (!format->job ||
+            check_writer(&wish->reading, &self->results_file, format->job, format->title)) &&
+           (!wish->plot_path || check_plotter(&wish->reading, &self->plot_file));
 }
 
 static const char *plot_subject(query_kind query) {
@@ -104,7 +142,7 @@ static void answer(invocation *self) {
     job *work = &self->work;
     point_set *points = &self->sets[0], *other = wish->file_count > 1 ? &self->sets[1] : NULL;
     double start = np_seconds();
-    if (!open_outputs(self) || !read_files(wish, self->sets))
+    if (!open_outputs(self) || !read_files(self))
         return;
 
     /* Empty files suggest no metric, so a radius in any unit suits them. */
@@ -131,12 +169,16 @@ static void answer(invocation *self) {
         return;
     if (wish->algorithm == NEARPAIR_SIGNATURE)
         warn(NULL, "the signature algorithm is a heuristic, so its answer may be wrong");
-    if (wish->plot_path)
-        work->picture = plot_new(&self->geometry, points, other);
-    if (!run_query(work))
+    work->picture = wish->plot_path ? &self->picture : NULL;
+    work->rows = wish->wants_rows ? &self->rows : NULL;
+    work->results.unit = unit_of_distances(&self->geometry);
+    if ((work->rows && !rows_begin(work->rows, &self->first_options, points, path_of_input(self, 0),
+                                   &self->results_file)) ||
+        !run_query(work))
         return;
     if (work->picture)
-        plot_write(work->picture, plot_subject(wish->query), &self->plot_file);
+        plot_write(work->picture, &tables, &self->geometry, plot_subject(wish->query),
+                   &self->plot_file);
     if (wish->wants_stats)
         print_stats(work, read_seconds, np_seconds() - start);
 }
@@ -154,10 +196,12 @@ static void run(invocation *self) {
     progress_enable(!self->wish.is_quiet);
     answer(self);
     progress_clear();
+    writer_free(&self->work.results); /* a converter must end before its file is deleted */
+    rows_close(&self->rows);
     output_close(&self->results_file);
     output_close(&self->plot_file);
-    plot_free(self->work.picture);
-    writer_free(&self->work.results);
+    remove_scratch(&self->input_copy);
+    plot_free(&self->picture);
 
     buffer_free(&self->work.radii);
     space_free(&self->geometry);

@@ -59,7 +59,8 @@ static void say(report *log, message_kind kind, span text) {
         print_line(text, log == &input_logs[1]);
 }
 
-static void show_reading(double fraction) {
+static void show_reading(report *log, double fraction) {
+    (void)log;
     progress_show("read", fraction);
 }
 

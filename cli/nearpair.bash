@@ -21,7 +21,7 @@ _nearpair() {
     --metric) words="euclidean manhattan chebyshev cosine earth sky" ;;
     --algorithm) words="auto brute sweep sweep-adjacent bentley-shamos divide-and-conquer
         lenhof-smid signature" ;;
-    --format) words="csv tsv json npy table" ;;
+    --format) words="csv tsv json npy parquet feather fits xlsx table" ;;
     --sort) words="distance index none" ;;
     --delimiter) words="comma tab semicolon pipe blank" ;;
     --decimal) words="point comma" ;;

@@ -8,24 +8,6 @@
 #include <math.h>
 #include <string.h>
 
-bool read_real(span text, double *value) {
-    if (is_word(text, "inf|infinity")) {
-        *value = INFINITY;
-        return true;
-    }
-    return read_number(text, MARK_UNKNOWN, value);
-}
-
-/* Splits "2km" into 2 and "km". */
-static bool read_quantity(span text, double *value, span *name) {
-    size_t size = text.size;
-    while (size > 0 && (is_letter(text.start[size - 1]) || text.start[size - 1] & 0x80))
-        size--;
-    size = size > 0 ? size : text.size; /* "inf" */
-    *name = span_after(text, size);
-    return read_real(trim((span){text.start, size}), value);
-}
-
 bool read_size(const char *text, size_t *bytes) {
     static const char *const units[] = {"b", "k|kb|kib", "m|mb|mib", "g|gb|gib", "t|tb|tib"};
     double value;

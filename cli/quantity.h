@@ -4,9 +4,6 @@
 
 #include "tables/space/space.h"
 
-/* A number or "inf". Unlike the others, it does not report a bad one. */
-bool read_real(span text, double *value);
-
 bool read_size(const char *text, size_t *bytes);
 
 bool check_unit(span name);

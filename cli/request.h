@@ -40,7 +40,7 @@ typedef struct request {
 
     const char *output_path, *plot_path;
     const output_format *format;
-    bool wants_stats, is_quiet;
+    bool wants_rows, wants_stats, is_quiet;
 } request;
 
 /* Reports any mistake as bad usage. */

@@ -57,22 +57,6 @@ static bool read_algorithm(const char *text, nearpair_algorithm *algorithm) {
     return name != NULL;
 }
 
-static bool read_delimiter(const char *text, char *delimiter) {
-    static const char *const names[] = {"comma", "tab|\\t", "semicolon", "pipe",
-                                        "blank|blanks|space|whitespace"};
-    for (size_t at = 0; at < COUNT_OF(names); at++)
-        if (is_word(span_of(text), names[at])) {
-            *delimiter = ",\t;| "[at];
-            return true;
-        }
-    *delimiter = text[0];
-    return (strlen(text) == 1 && !is_letter(text[0]) && !is_digit(text[0]) &&
-            !is_one_of(text[0], "\".+-\r\n")) ||
-           fail_usage("--delimiter takes one character that is not part of a number, or comma, "
-                      "tab, semicolon, pipe or blank, not \"%s\"",
-                      text);
-}
-
 static bool read_threads(const char *text, size_t *threads) {
     uint64_t count;
     if (!read_whole(FLAG_THREADS, text, 1, &count))
@@ -112,6 +96,7 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
     bool *const switches[FLAG_NONE] = {[FLAG_IMAGES] = &wish->wants_images,
                                        [FLAG_NEAREST_IMAGE] = &wish->wants_nearest_image,
                                        [FLAG_SKIP_INVALID] = &reading->skip_invalid,
+                                       [FLAG_ROWS] = &wish->wants_rows,
                                        [FLAG_QUIET] = &wish->is_quiet,
                                        [FLAG_STATS] = &wish->wants_stats,
                                        [FLAG_HELP] = &wish->wants_help,
@@ -149,7 +134,7 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
     case FLAG_FRAME:
         return read_whole(flag, value, 0, &reading->frame);
     case FLAG_DELIMITER:
-        return read_delimiter(value, &reading->delimiter);
+        return read_delimiter(&general_log, value, &reading->delimiter);
     case FLAG_DECIMAL:
         reading->decimal = is_word(text, "comma|,") ? MARK_COMMA : MARK_POINT;
         return is_word(text, "point|.|comma|,") ||
@@ -158,8 +143,9 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
         return read_whole(flag, value, 0, &reading->skip_lines);
     case FLAG_FORMAT:
         wish->format = format_named(value);
-        return wish->format ||
-               fail_usage("--format takes csv, tsv, json, npy or table, not \"%s\"", value);
+        return wish->format || fail_usage("--format takes csv, tsv, json, npy, parquet, feather, "
+                                          "fits, xlsx or table, not \"%s\"",
+                                          value);
     case FLAG_ALGORITHM:
         return read_algorithm(value, &wish->algorithm);
     case FLAG_THREADS:

@@ -32,11 +32,12 @@ const query_info queries[QUERY_NONE] = {
      "  nearpair neighbors -r 1arcsec survey.csv catalogue.csv\n"
      "  nearpair neighbors --id address --other-id name homes.csv schools.csv\n",
      2},
-    {"thin", "-r R", "the rows left once near-duplicates are dropped",
+    {"thin", "-r R [--rows]", "the rows left once near-duplicates are dropped",
      "Takes the rows in order, and keeps each unless a kept one is within R. Writes i for each "
      "kept\n"
-     "row, and with --with all the rest of it.",
-     "  nearpair thin -r 50m --with all places.csv\n"
+     "row, or with --rows the rows themselves, just as the input had them.",
+     "  nearpair thin -r 50m --rows places.csv -o distinct.csv\n"
+     "  nearpair thin -r 5cm --rows scan.laz -o thinned.laz\n"
      "  nearpair thin -r 0.02 --metric cosine --with id,title vectors.parquet\n",
      1},
     {"match", "-r R", "a one-to-one match between two files",
@@ -141,10 +142,14 @@ const flag_info flags[FLAG_NONE] = {
     [FLAG_SKIP_INVALID] = {NULL, "--skip-invalid", NULL, ALL,
                            "leave out rows that lack a number; others keep their indices", NULL},
     [FLAG_OUTPUT] = {"-o", "--output", "FILE", ALL, "write here, not to standard output", "Output"},
-    [FLAG_FORMAT] = {NULL, "--format", "NAME", ALL,
-                     "csv, tsv, json, npy or table (default: by -o's ending)", NULL},
-    [FLAG_PLOT] = {NULL, "--plot", "FILE.svg", WITH_POINTS, "also draw the points and the result",
-                   NULL},
+    [FLAG_FORMAT] =
+        {NULL, "--format", "NAME", ALL,
+         "csv, tsv, json, npy, parquet, feather, fits, xlsx or table\n(default: by -o's ending)",
+         NULL},
+    [FLAG_ROWS] = {NULL, "--rows", NULL, FOR(THIN),
+                   "write the kept rows themselves, in the input's own format", NULL},
+    [FLAG_PLOT] = {NULL, "--plot", "FILE", WITH_POINTS,
+                   "also draw the points and the result: .svg, .png or .pdf", NULL},
     [FLAG_QUIET] = {"-q", "--quiet", NULL, ALL, "no summary, notes or progress bar", NULL},
     [FLAG_ALGORITHM] = {NULL, "--algorithm", "NAME", ALL,
                         "auto, brute, sweep, sweep-adjacent, bentley-shamos,\ndivide-and-conquer, "

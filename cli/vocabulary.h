@@ -45,6 +45,7 @@ typedef enum flag_id {
     FLAG_SKIP_INVALID,
     FLAG_OUTPUT,
     FLAG_FORMAT,
+    FLAG_ROWS,
     FLAG_PLOT,
     FLAG_QUIET,
     FLAG_ALGORITHM,

@@ -26,7 +26,8 @@ else()
   endif()
 endif()
 set_target_properties(nearpair_python PROPERTIES OUTPUT_NAME _core SUFFIX ${suffix})
-target_link_libraries(nearpair_python PRIVATE nearpair_static)
+target_compile_definitions(nearpair_python PRIVATE PY_SSIZE_T_CLEAN)
+target_link_libraries(nearpair_python PRIVATE nearpair_tables)
 
 if(WIN32)
   # Python 3.11's headers detect 64 bits only in Microsoft's compiler.

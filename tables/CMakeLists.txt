@@ -11,7 +11,7 @@ if(NOT HAVE_CHARCONV)
 endif()
 
 find_sources(table_sources base bytes columns converter formats points space system text)
-add_library(nearpair_tables STATIC ${table_sources} foreign.c read.c base/decimal.cpp)
+add_library(nearpair_tables STATIC ${table_sources} foreign.c kept_rows.c read.c base/decimal.cpp)
 set_target_properties(nearpair_tables PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_include_directories(nearpair_tables PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(nearpair_tables PUBLIC nearpair_static ${system_libraries})

@@ -8,6 +8,23 @@
 
 enum { START_BYTES = 1 << 16 };
 
+bool read_delimiter(report *log, const char *text, char *delimiter) {
+    static const char *const names[] = {"comma", "tab|\\t", "semicolon", "pipe",
+                                        "blank|blanks|space|whitespace"};
+    for (size_t at = 0; at < COUNT_OF(names); at++)
+        if (is_word(span_of(text), names[at])) {
+            *delimiter = ",\t;| "[at];
+            return true;
+        }
+    *delimiter = text[0];
+    return (strlen(text) == 1 && !is_letter(text[0]) && !is_digit(text[0]) &&
+            !is_one_of(text[0], "\".+-\r\n")) ||
+           fail_misuse(log,
+                       "`delimiter` takes one character that is not part of a number, or comma, "
+                       "tab, semicolon, pipe or blank, not \"%s\"",
+                       text);
+}
+
 /* A PDB file's `columns 7-9` count the words of its lines, as those of a table. */
 static bool picks_late_columns(const char *columns) {
     bool is_late = false;
@@ -41,13 +58,17 @@ static bool read_text(stream *input, const read_options *options, point_set *poi
         return fail_in(input->log, 0,
                        "it is binary, and in no format that is read: export the points as CSV, or "
                        "if it is UTF-16 with no byte-order mark, give `encoding utf-16le`");
-    return (read ? read : is_named_obj ? read_obj : read_table)(input, options, points);
+    read = read ? read : is_named_obj ? read_obj : read_table;
+    points->format = read == read_table ? "text" : read == read_ply ? "ply" : NULL;
+    return read(input, options, points);
 }
 
 static bool read_any(stream *input, const read_options *options, point_set *points) {
     span start = stream_peek(input, START_BYTES);
-    if (is_npy(start))
+    if (is_npy(start)) {
+        points->format = "npy";
         return read_npy(input, options, points);
+    }
     const converted_format *converted = find_binary_conversion(start, input);
     if (converted && (!converted->is_like_table || is_binary(start)))
         return read_converted(input, converted, options, points);
@@ -60,15 +81,9 @@ static bool read_any(stream *input, const read_options *options, point_set *poin
            read_text(input, options, points);
 }
 
-bool read_points(stream *input, const read_options *options, point_set *points) {
-    *points = (point_set){.log = input->log, .memory_budget = options->memory_budget};
-    if (!decode_gzip(input) || !read_any(input, options, points))
-        return false;
-    /* Gzip's checksum comes last. Only a trajectory's later frames are too much to wait for. */
-    if (input->below && !(options->has_frame && frame_count(points) > 0))
-        stream_skip(input, UINT64_MAX);
+static bool finish_points(const read_options *options, point_set *points) {
     points->is_trajectory |= frame_count(points) > 1;
-    if (input->log->has_failed || !settle_kept_texts(options, points))
+    if (points->log->has_failed || !settle_kept_texts(options, points))
         return false;
     if (points->has_weights)
         point_set_take_weights(points);
@@ -84,4 +99,21 @@ bool read_points(stream *input, const read_options *options, point_set *points) 
                                        : "skipped %zu invalid row%s",
                 skipped, plural(skipped));
     return check_values(options, points);
+}
+
+bool read_points(stream *input, const read_options *options, point_set *points) {
+    *points = (point_set){.log = input->log, .memory_budget = options->memory_budget};
+    if (!decode_gzip(input) || !read_any(input, options, points))
+        return false;
+    /* Gzip's checksum comes last. Only a trajectory's later frames are too much to wait for. */
+    if (input->below && !(options->has_frame && frame_count(points) > 0))
+        stream_skip(input, UINT64_MAX);
+    return finish_points(options, points);
+}
+
+bool read_held_table(report *log, const read_options *options, point_set *points) {
+    *points = (point_set){.log = log, .memory_budget = options->memory_budget};
+    return read_converted(NULL, &(converted_format){.name = "held", .title = "a table"}, options,
+                          points) &&
+           finish_points(options, points);
 }

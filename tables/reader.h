@@ -30,6 +30,8 @@ struct read_options {
     uint64_t frame;
     bool ignores_cell;
     bool skip_invalid;
+    bool finds_numbers; /* in the columns that `with` carries from a table of text */
+    bool marks_lines;   /* of a text table, so that its rows can be copied */
 
     char delimiter; /* 0 to detect it */
     header_choice header;
@@ -53,8 +55,14 @@ static inline bool asks_for_sphere(const read_options *options) {
     return options->has_metric && is_spherical(options->metric);
 }
 
+/* From the option's text, which is a character or its name. */
+bool read_delimiter(report *log, const char *text, char *delimiter);
+
 /* Free `points` whatever the outcome. */
 bool read_points(stream *input, const read_options *options, point_set *points);
+
+/* Likewise, for a table that the converter already holds. */
+bool read_held_table(report *log, const read_options *options, point_set *points);
 
 /* Each `is_` function judges the start of a file. */
 bool is_npy(span start);

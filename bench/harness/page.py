@@ -63,6 +63,13 @@ TABLES = {
         Line("`match`", "cleaning", "match"),
         Line("10 queries with no index", "index", "in passes"),
     ],
+    "tables": [
+        Line("1,000 closest pairs of a frame", "tables", "closest"),
+        Line("its neighbours", "tables", "neighbours"),
+        Line("`join` of a million pairs", "tables", "join"),
+        Line("`read`", "tables", "read"),
+        Line("`thin --rows`", "tables"),
+    ],
     "low": [
         Line("1 or 1,000 closest pairs", "closest", ": k = (1|1,000)$", _CLOSEST),
         Line("a million closest pairs", "closest", ": k =", _CLOSEST),

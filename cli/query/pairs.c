@@ -196,7 +196,7 @@ nearpair_status find_matches(call *self) {
                                             &self->options, &pairs, &self->error);
     if (status == NEARPAIR_OK)
         say_what_is_unmatched(self->work, pairs.count);
-    if (status == NEARPAIR_OK && self->work->picture)
-        plot_mark_unmatched(self->work->picture, &pairs);
+    if (self->work->picture) /* the points in none of them are marked */
+        self->work->picture->keeps_all_pairs = true;
     return finish_pairs(self, status, &pairs);
 }

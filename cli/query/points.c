@@ -1,6 +1,7 @@
 /* The queries that list single points. */
 #include "query/call.h"
 
+#include "interrupt.h"
 #include "messages.h"
 
 #include <stdlib.h>
@@ -20,7 +21,7 @@ static void deliver_groups(call *self, const int64_t *labels) {
     if (work->wish->min_points > 0)
         say_what_is_noise(labels, work->points->count);
     if (work->picture)
-        plot_add_groups(work->picture, labels);
+        plot_add_labels(work->picture, labels, work->points->count);
     add_point_column(&self->table, 0, work->points);
     add_result_column(&self->table, "group", VALUE_INDEX, labels)->points = work->points;
     add_kept_columns(&self->table, work->points, NULL);
@@ -43,11 +44,16 @@ static void deliver_kept_rows(call *self, int64_t *labels) {
     const job *work = self->work;
     size_t count = work->points->count, kept = 0;
     if (work->picture)
-        plot_mark_dropped(work->picture, labels);
+        plot_add_labels(work->picture, labels, count);
     for (size_t at = 0; at < count; at++)
         if (labels[at] == (int64_t)at)
             labels[kept++] = (int64_t)at;
     note("kept %zu of %zu row%s, and dropped %zu", kept, count, plural(count), count - kept);
+    if (work->rows) {
+        defer_signals(false);
+        rows_write(work->rows, labels, kept);
+        return;
+    }
     add_point_column(&self->table, 0, work->points);
     add_kept_columns(&self->table, work->points, NULL);
     set_points(&self->table, 0, labels, 1);

@@ -99,6 +99,7 @@ bool run_query(job *work) {
         [QUERY_FARTHEST] = find_farthest, [QUERY_SELECT] = find_distance};
     const request *wish = work->wish;
     call self = {.work = work, .options = NEARPAIR_OPTIONS_INIT};
+    self.table.keeps_all_vectors = work->results.format->job != NULL;
     size_t held = point_set_bytes(work->points), budget = wish->reading.memory_budget;
     self.views[0] = view_of(work->points);
     self.points = &self.views[0];
@@ -135,7 +136,7 @@ bool run_query(job *work) {
         report_refusal(&self, status, buffer_string(&message));
         buffer_free(&message);
     }
-    if (exit_status() == STATUS_DONE)
+    if (exit_status() == STATUS_DONE && !work->rows)
         finish_results(&work->results);
     return exit_status() == STATUS_DONE;
 }

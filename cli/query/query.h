@@ -4,6 +4,7 @@
 
 #include "request.h"
 #include "write/plot.h"
+#include "write/rows.h"
 
 typedef struct job {
     const request *wish;
@@ -12,7 +13,8 @@ typedef struct job {
     buffer radii; /* doubles */
 
     writer results;
-    plot *picture; /* or NULL */
+    row_writer *rows; /* or NULL, and likewise */
+    plot *picture;
     nearpair_stats stats;
 } job;
 

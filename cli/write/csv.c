@@ -46,8 +46,10 @@ static void put_text(const writer *self, span name, bool (*is_harmless)(span), b
     bool is_quoted = needs_quotes(name);
     if (is_quoted)
         *out++ = '"';
-    if (looks_like_formula(name) && !is_harmless(name))
+    if (looks_like_formula(name) && !is_harmless(name)) {
         *out++ = '\'';
+        ++*self->guarded_cells;
+    }
     while (name.size > 0) {
         if (name.start[0] > '"' && name.start[0] <= '~') {
             *out++ = name.start[0];
@@ -89,5 +91,5 @@ static void put_row(const writer *self, const results *batch, size_t row, buffer
     }
 }
 
-const output_format csv_format = {"csv", ".csv", false, begin, put_row, NULL, NULL};
-const output_format tsv_format = {"tsv", ".tsv", false, begin, put_row, NULL, NULL};
+const output_format csv_format = {"csv", ".csv", false, .begin = begin, .put_row = put_row};
+const output_format tsv_format = {"tsv", ".tsv", false, .begin = begin, .put_row = put_row};

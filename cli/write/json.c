@@ -60,4 +60,5 @@ static void put_row(const writer *self, const results *batch, size_t row, buffer
     put_text(text, "}");
 }
 
-const output_format json_format = {"json", ".json", false, begin, put_row, "\n]\n", "]\n"};
+const output_format json_format = {"json",  ".json", false, .begin = begin, .put_row = put_row,
+                                   "\n]\n", "]\n"};

@@ -95,4 +95,4 @@ static void put_row(const writer *self, const results *batch, size_t row, buffer
     }
 }
 
-const output_format npy_format = {"npy", ".npy", true, begin, put_row, NULL, NULL};
+const output_format npy_format = {"npy", ".npy", true, .begin = begin, .put_row = put_row};

@@ -75,9 +75,11 @@ void output_close(output *out) {
     if (out->is_open && !close_file(out->file))
         cannot_write(out);
     if (out->is_open && out->target) {
-        if (exit_status() == STATUS_DONE && !replace_file(out->temporary.data, out->target))
+        if (exit_status() == STATUS_DONE && out->is_unwanted)
+            remove_file(out->name);
+        else if (exit_status() == STATUS_DONE && !replace_file(out->temporary.data, out->target))
             cannot_write(out);
-        if (exit_status() != STATUS_DONE)
+        if (exit_status() != STATUS_DONE || out->is_unwanted)
             remove_file(out->temporary.data);
         drop_temporary(out->temporary.data);
     }

@@ -10,6 +10,7 @@ typedef struct output {
     file_handle file;
     bool is_open, is_terminal;
     bool has_no_reader; /* a pipe was closed, which is not a failure */
+    bool is_unwanted;   /* on success, neither it nor the file that it replaces is kept */
     char *target;       /* the file to replace, and the one being written; or neither */
     buffer temporary;
 } output;

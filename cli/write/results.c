@@ -58,7 +58,9 @@ static void add_carried(results *table, size_t side, const point_set *points, bo
         span vector = name_list_get(&points->carried_vectors, at);
         result_column *added =
             add_kept(table, side, points, kept, name_list_get(&points->carried_names, at));
-        if (kept.kind != KEPT_COORDINATE || vector.size == 0) {
+        bool is_part =
+            kept.kind == KEPT_COORDINATE || (table->keeps_all_vectors && kept.kind != KEPT_TEXT);
+        if (!is_part || vector.size == 0) {
             start = 0;
             continue;
         }
@@ -175,11 +177,9 @@ int64_t kept_integer_in(const result_column *source, size_t row) {
 }
 
 double kept_real_in(const result_column *source, size_t row) {
-    if (source->kept.kind == KEPT_COORDINATE) {
-        nearpair_points stored = view_as_read(source->points);
-        return float_at(stored.data, stored.type,
-                        point_in(source, row) * stored.dimension + source->kept.place);
-    }
+    if (source->kept.kind == KEPT_COORDINATE)
+        return coordinate_in(view_as_read(source->points), point_in(source, row),
+                             source->kept.place);
     span text = text_in(source, row);
     double value;
     if (read_number(text, MARK_UNKNOWN, &value))

@@ -23,7 +23,7 @@ typedef struct result_column {
     const point_set *points;
     size_t side; /* 0 if it shows point i, and 1 for j */
     kept_column kept;
-    span vector_title; /* if this and the next columns are coordinates that make up a vector */
+    span vector_title; /* if this and the next columns make up a vector */
     size_t vector_size;
 } result_column;
 
@@ -33,6 +33,7 @@ typedef struct results {
     result_column *columns;
     buffer store;
     text_set titles;
+    bool keeps_all_vectors; /* and not only those that are the points */
 } results;
 
 /* `title` must outlast the results. */

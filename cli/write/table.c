@@ -97,4 +97,4 @@ static void put_row(const writer *self, const results *batch, size_t row, buffer
     }
 }
 
-const output_format table_format = {"table", NULL, false, begin, put_row, NULL, NULL};
+const output_format table_format = {"table", NULL, false, .begin = begin, .put_row = put_row};

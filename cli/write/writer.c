@@ -1,6 +1,7 @@
 /* Formats blocks of rows on several threads, and writes them in order. */
 #include "write/writer.h"
 
+#include "messages.h"
 #include "progress.h"
 #include "tables/base/pipeline.h"
 
@@ -9,8 +10,9 @@
 
 enum { BLOCK_CELLS = 3 * 8192 };
 
-static const output_format *const formats[] = {&csv_format, &tsv_format, &json_format, &npy_format,
-                                               &table_format};
+static const output_format *const formats[] = {&csv_format,     &tsv_format,   &json_format,
+                                               &npy_format,     &table_format, &parquet_format,
+                                               &feather_format, &fits_format,  &xlsx_format};
 
 const output_format *format_named(const char *name) {
     for (size_t at = 0; at < COUNT_OF(formats); at++)
@@ -100,12 +102,15 @@ static bool begin(writer *self, const results *first) {
 }
 
 bool write_results(writer *self, const results *batch) {
+    if (self->format->job)
+        return send_results(self, batch);
     if (!self->has_begun && !begin(self, batch))
         return false;
     batch_job job = {self, batch, 0, BLOCK_CELLS / batch->column_count + 1};
     pipeline steps = {&job, sizeof(text_block), fetch_rows, format_rows, write_rows, release_text};
     size_t blocks = (batch->rows + job.block_rows - 1) / job.block_rows;
-    bool ok = pipeline_run(&steps, blocks < self->threads ? blocks : self->threads);
+    size_t threads = self->options->threads;
+    bool ok = pipeline_run(&steps, blocks < threads ? blocks : threads);
     self->written += batch->rows;
     return ok;
 }
@@ -114,9 +119,17 @@ void finish_results(writer *self) {
     const char *text = self->written > 0 ? self->format->closing : self->format->closing_if_empty;
     if (text)
         output_write(self->out, span_of(text));
+    if (self->format->job && handover_send(&self->converter, TAG_END, span_of("")))
+        handover_finish(&self->converter);
+    handover_close(&self->converter);
+    size_t guarded = *self->guarded_cells;
+    if (guarded > 0)
+        note("put an apostrophe before %zu cell%s that a spreadsheet would run as a formula",
+             guarded, plural(guarded));
 }
 
 void writer_free(writer *self) {
+    handover_close(&self->converter);
     free(self->widths);
     free(self->whole_widths);
 }

@@ -4,7 +4,7 @@
 #define CLI_WRITER_H
 
 #include "tables/base/decimal.h"
-#include "write/output.h"
+#include "write/handover.h"
 #include "write/results.h"
 
 typedef struct writer writer;
@@ -15,9 +15,11 @@ typedef struct output_format {
     void (*begin)(writer *self, const results *first, buffer *text);
     void (*put_row)(const writer *self, const results *batch, size_t row, buffer *text);
     const char *closing, *closing_if_empty;
+    const char *job, *title; /* if it is the converter that writes it */
 } output_format;
 
 extern const output_format csv_format, tsv_format, json_format, npy_format, table_format;
+extern const output_format parquet_format, feather_format, fits_format, xlsx_format;
 
 /* NULL when there is none. */
 const output_format *format_named(const char *name);
@@ -28,8 +30,11 @@ const output_format *format_for_path(const char *path);
 struct writer {
     output *out;
     const output_format *format;
-    size_t threads;
-    uint64_t total, written; /* rows: in all, or UNKNOWN_TOTAL; and before this batch */
+    const read_options *options;
+    span unit; /* of the distances */
+    handover converter;
+    atomic_size_t *guarded_cells; /* counts those that a spreadsheet would have run */
+    uint64_t total, written;      /* rows: in all, or UNKNOWN_TOTAL; and before this batch */
     bool has_begun;
     size_t *widths, *whole_widths; /* of each column, for the format's use */
 };
@@ -38,6 +43,9 @@ struct writer {
 bool write_results(writer *self, const results *batch);
 void finish_results(writer *self);
 void writer_free(writer *self);
+
+/* As write_results, for a format of the converter's. */
+bool send_results(writer *self, const results *batch);
 
 /* Writes the cell of a column that is not of text, given MAX_NUMBER_TEXT bytes of room. */
 char *put_number(char *out, const result_column *source, size_t row);

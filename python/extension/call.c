@@ -17,7 +17,7 @@ static bool holds_doubles(const Py_buffer *view) {
     return has_format(view, "d") || (has_format(view, "g") && view->itemsize == sizeof(double));
 }
 
-static bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points) {
+bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points) {
     const index_object *index = as_index(array);
     if (index) {
         *points = index->points;
@@ -118,12 +118,13 @@ int call_convert(PyObject *request, void *address) {
         return 1;
     }
     *self = (call){.options = NEARPAIR_OPTIONS_INIT, .stats.size = sizeof(nearpair_stats)};
-    PyObject *points, *other, *settings, *box, *labels;
+    PyObject *points, *other, *settings, *box, *labels, *unused;
     int metric, algorithm;
     unsigned long long threads, memory_budget;
     if (!PyArg_ParseTuple(request, "OOOp", &points, &other, &settings, &self->handles_signals) ||
-        !PyArg_ParseTuple(settings, "idOiKKOOO", &metric, &self->options.p, &box, &algorithm,
-                          &threads, &memory_budget, &self->on_progress, &self->on_stats, &labels))
+        !PyArg_ParseTuple(settings, "idOiKKOOO|OO", &metric, &self->options.p, &box, &algorithm,
+                          &threads, &memory_budget, &self->on_progress, &self->on_stats, &labels,
+                          &unused, &unused))
         return 0;
     self->options.metric = (nearpair_metric)metric;
     self->options.algorithm = (nearpair_algorithm)algorithm;

@@ -24,6 +24,14 @@ typedef struct call {
     PyThreadState *thread;            /* set while the GIL is released */
 } call;
 
+/* Of a 2-D array of floats or an index. Release the view whatever the outcome. */
+bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points);
+
+/* No bytes stand for weights that are all 1. */
+static inline bool weights_fit(const Py_buffer *weights, const nearpair_points *set) {
+    return weights->len == 0 || (set && (size_t)weights->len == set->count * sizeof(double));
+}
+
 /* A converter for "O&" that fills a call from a nearpair._request.Request. After a successful
  * parse the caller owes a call_release. */
 int call_convert(PyObject *request, void *address);

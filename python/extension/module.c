@@ -4,12 +4,14 @@
 #include "call.h"
 #include "clusters.h"
 #include "containers.h"
+#include "crystals.h"
 #include "cursor.h"
 #include "few_points.h"
 #include "graphs.h"
 #include "index.h"
 #include "periodic.h"
 #include "results.h"
+#include "table_calls.h"
 
 static PyObject *closest_pair(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call c;
@@ -101,25 +103,25 @@ static PyObject *count_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return succeeded ? Py_NewRef(Py_None) : NULL;
 }
 
-/* No bytes stand for weights that are all 1. */
-static bool weights_fit(const Py_buffer *weights, const nearpair_points *set) {
-    return weights->len == 0 || (set && (size_t)weights->len == set->count * sizeof(double));
-}
-
 static PyObject *count_weighted_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
     call c;
     Py_buffer weights, other_weights, radii, sums;
-    if (!PyArg_ParseTuple(arguments, "O&y*y*y*w*", call_convert, &c, &weights, &other_weights,
-                          &radii, &sums))
+    int takes_every_image = 0;
+    if (!PyArg_ParseTuple(arguments, "O&y*y*y*w*|p", call_convert, &c, &weights, &other_weights,
+                          &radii, &sums, &takes_every_image))
         return NULL;
     bool succeeded = false;
     if (sums.len == radii.len && weights_fit(&weights, &c.points) &&
         weights_fit(&other_weights, c.other)) {
+        const double *first = weights.len ? weights.buf : NULL;
+        const double *second = other_weights.len ? other_weights.buf : NULL;
+        size_t count = (size_t)radii.len / sizeof(double);
         call_enter(&c);
-        nearpair_status status = nearpair_count_weighted_pairs(
-            &c.points, c.other, weights.len ? weights.buf : NULL,
-            other_weights.len ? other_weights.buf : NULL, radii.buf,
-            (size_t)radii.len / sizeof(double), &c.options, sums.buf, &c.error);
+        nearpair_status status =
+            takes_every_image
+                ? count_crystal_pairs(&CRYSTAL_OF(c), first, second, radii.buf, count, sums.buf)
+                : nearpair_count_weighted_pairs(&c.points, c.other, first, second, radii.buf, count,
+                                                &c.options, sums.buf, &c.error);
         succeeded = call_finish(&c, status);
     } else {
         call_release(&c);
@@ -276,7 +278,7 @@ PyMODINIT_FUNC PyInit__core(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && !(results_init() && cursor_init() && index_init(module) && arrays_init() &&
                     few_points_init() && graphs_init(module) && periodic_init(module) &&
-                    add_constants(module)))
+                    crystals_init(module) && table_calls_init(module) && add_constants(module)))
         Py_CLEAR(module);
 #ifdef Py_GIL_DISABLED
     /* The statics are written only here, an index never changes, and a cursor has its stream's

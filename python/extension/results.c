@@ -1,11 +1,14 @@
 /* Buffers that keep a result of the library alive for as long as NumPy looks at it. */
 #include "results.h"
 
+#include <stdlib.h>
+
 /* Only one member is in use; freeing the other, empty ones does nothing. */
 typedef struct result {
     nearpair_pairs pairs;
     nearpair_neighbors neighbors;
     nearpair_contacts contacts;
+    void *block;
 } result;
 
 /* One of a result's arrays. */
@@ -24,6 +27,7 @@ static void result_free(result *self) {
     nearpair_pairs_free(&self->pairs);
     nearpair_neighbors_free(&self->neighbors);
     nearpair_contacts_free(&self->contacts);
+    free(self->block);
 }
 
 static void owner_free(PyObject *owner) {
@@ -56,12 +60,12 @@ static void buffer_dealloc(PyObject *object) {
     Py_DECREF((PyObject *)buffer_type);
 }
 
-static PyObject *buffer_new(PyObject *owner, void *data, size_t entries) {
+static PyObject *buffer_new(PyObject *owner, void *data, size_t bytes) {
     buffer *self = PyObject_New(buffer, buffer_type);
     if (self) {
         self->owner = Py_NewRef(owner);
         self->data = data;
-        self->bytes = (Py_ssize_t)(entries * ENTRY_BYTES);
+        self->bytes = (Py_ssize_t)bytes;
     }
     return (PyObject *)self;
 }
@@ -76,7 +80,7 @@ static PyObject *lend(result source, bool succeeded, void *const *arrays, Py_ssi
     }
     PyObject *buffers = PyTuple_New(array_count);
     for (Py_ssize_t a = 0; buffers && a < array_count; a++) {
-        PyObject *item = buffer_new(owner, arrays[a], a < 3 ? entries : entries * width);
+        PyObject *item = buffer_new(owner, arrays[a], entries * (a < 3 ? 1 : width) * ENTRY_BYTES);
         if (!item || PyTuple_SetItem(buffers, a, item) != 0)
             Py_CLEAR(buffers);
     }
@@ -100,6 +104,17 @@ PyObject *results_from_contacts(nearpair_contacts *contacts, bool succeeded) {
                       contacts->vector};
     return lend((result){.contacts = *contacts}, succeeded, arrays, 5, contacts->count,
                 contacts->dimension);
+}
+
+PyObject *results_from_memory(void *block, size_t bytes) {
+    PyObject *owner = owner_new(&(result){.block = block});
+    if (!owner) {
+        free(block);
+        return NULL;
+    }
+    PyObject *lent = buffer_new(owner, block, bytes);
+    Py_DECREF(owner);
+    return lent;
 }
 
 bool results_init(void) {

@@ -19,4 +19,7 @@ PyObject *results_from_neighbors(nearpair_neighbors *neighbors, bool succeeded);
 /* The same, for (i, j, distance, shift, vector). */
 PyObject *results_from_contacts(nearpair_contacts *contacts, bool succeeded);
 
+/* Takes over a block from malloc, which may be NULL if it has no bytes, and gives one buffer. */
+PyObject *results_from_memory(void *block, size_t bytes);
+
 #endif

@@ -4,16 +4,16 @@
 >>> nearpair.closest_pair([[0, 0], [9, 9], [3, 4]])
 Pair(i=0, j=2, distance=5.0)
 
-Every query takes the keyword options that `Options` describes, and an `Index` in place of its
-points. `KDTree` stands in for SciPy's class, `nearpair.ase` for ASE's neighbour list,
-`nearpair.sklearn` has transformers and clusterers, and `nearpair.dask` runs on Dask arrays.
+Every query takes the keyword options that `Options` describes. Its points are an array, a data
+frame, a `Table` from `read`, or an `Index`. `KDTree` stands in for SciPy's class, `nearpair.ase`
+for ASE's neighbour list, `nearpair.sklearn` for scikit-learn's, and `nearpair.dask` runs on Dask.
 """
 
 from . import _core
 from . import ase as ase  # not in __all__, where `import *` would hide ASE itself
 from ._contacts import Contact, Contacts
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
-from ._graphs import groups, match, minimum_spanning_tree, thin
+from ._graphs import deduplicate, groups, match, minimum_spanning_tree, thin
 from ._index import Index
 from ._kdtree import KDTree
 from ._periodic import periodic_pairs
@@ -32,6 +32,7 @@ from ._queries import (
 from ._request import Options, Stats
 from ._results import Neighbors, Pair, Pairs
 from ._second_image import SecondImageWarning
+from ._table import Table, read
 
 __version__ = _core.VERSION
 
@@ -48,9 +49,11 @@ __all__ = [
     "Pairs",
     "SecondImageWarning",
     "Stats",
+    "Table",
     "closest_pair",
     "closest_pairs",
     "count_pairs",
+    "deduplicate",
     "default_memory_budget",
     "default_threads",
     "distance_quantile",
@@ -63,6 +66,7 @@ __all__ = [
     "nearest_neighbors",
     "pairs_within",
     "periodic_pairs",
+    "read",
     "simd",
     "thin",
 ]
@@ -79,5 +83,6 @@ for _class in (
     Pairs,
     SecondImageWarning,
     Stats,
+    Table,
 ):
     _class.__module__ = __name__

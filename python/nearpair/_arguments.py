@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._points import as_numbers, rounded_to_doubles
-from ._units import units_of
 
 _LARGEST_COUNT = 2**64 - 1
 _METRICS = {
@@ -51,7 +50,8 @@ def as_doubles(values: ArrayLike, name: str) -> NDArray[np.float64]:
         return np.array(values)
     if type(values) is np.ndarray and values.dtype == np.float64:
         return values.copy()
-    if units_of(values):
+    first = values[0] if isinstance(values, list | tuple) and values else values
+    if getattr(first, "unit", None) is not None:
         raise TypeError(f"{name} has a unit: give a plain number, in the unit of the distances")
     array = as_numbers(values, name)
     if array.dtype.kind == "b":
@@ -77,6 +77,10 @@ def as_choice(value: Any, choices: Mapping[Any, int], name: str, or_else: str = 
         listed = ", ".join(map(repr, choices))
         error = ValueError if isinstance(value, str) else TypeError
         raise error(f"{name} must be one of {listed}{or_else}, not {value!r}") from None
+
+
+def latitude_axis_of(metric: object) -> int | None:
+    return {"earth": 0, "sky": 1}.get(metric) if isinstance(metric, str) else None
 
 
 def as_metric(metric: Any) -> tuple[int, float]:

@@ -6,6 +6,7 @@ from typing import Any
 # Top-level module: (the package that provides it, the extra that installs it).
 _PROVIDERS = {
     "dask": ("Dask", "dask"),
+    "matplotlib": ("matplotlib", "plot"),
     "pandas": ("pandas", "pandas"),
     "scipy": ("SciPy", "scipy"),
     "sklearn": ("scikit-learn", "sklearn"),

@@ -1,23 +1,32 @@
 """Groups, spanning trees, thinning and matching. They take what `_queries` describes."""
 
-from typing import Unpack
+from typing import TypeVar, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import as_count, as_real
+from ._arguments import as_count
+from ._joining import take_rows
+from ._placement import IndexedPoints
 from ._queries import _pairs, _run, as_weights
-from ._request import Options, PointSet, make_request, set_sizes
+from ._request import Options, PointSet, Radius, Request, as_distance, make_request, set_sizes
 from ._results import Pairs
 from ._second_image import warn_of_second_image
 
+_Rows = TypeVar("_Rows")
 _NOT_WANTED = np.empty(0, np.bool_)
 _NO_WEIGHTS = np.empty(0)
 
 
+def _for_rows(request: Request, labels: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A row that is left out has the label -1."""
+    placement = request[2].placement
+    return placement.tables[0].spread(placement.rows_of(labels, 0), -1) if placement else labels
+
+
 def groups(
-    points: PointSet, radius: float, min_points: int = 1, **options: Unpack[Options]
+    points: PointSet, radius: Radius, min_points: int = 1, **options: Unpack[Options]
 ) -> NDArray[np.int64]:
     """For each point, the lowest index that it can reach in steps of at most radius.
 
@@ -26,17 +35,17 @@ def groups(
     lowest label among the core points within its radius, or else -1.
     """
     request = make_request(points, None, options)
-    labels = np.empty(set_sizes(request), np.int64)
-    arguments = as_real(radius, "radius"), as_count(min_points, "min_points")
+    labels = np.empty(request[0].shape[0], np.int64)
+    arguments = as_distance(radius, "radius", request, points), as_count(min_points, "min_points")
     _run(_core.groups, request, *arguments, _NO_WEIGHTS, labels, _NOT_WANTED)
     if min_points > 1:
         warn_of_second_image(arguments[0], request[2].box, points)
-    return labels
+    return _for_rows(request, labels)
 
 
 def groups_and_cores(
     points: PointSet,
-    radius: float,
+    radius: Radius,
     min_points: int,
     weights: ArrayLike | None = None,
     **options: Unpack[Options],
@@ -49,7 +58,7 @@ def groups_and_cores(
     request = make_request(points, None, options)
     (count,) = set_sizes(request)
     labels, is_core = np.empty(count, np.int64), np.empty(count, np.bool_)
-    arguments = as_real(radius, "radius"), as_count(min_points, "min_points")
+    arguments = as_distance(radius, "radius", request, points), as_count(min_points, "min_points")
     _run(_core.groups, request, *arguments, as_weights(weights, count, "weights"), labels, is_core)
     warn_of_second_image(arguments[0], request[2].box, points)
     return labels, is_core
@@ -69,23 +78,34 @@ def minimum_spanning_tree(
     return _pairs(request, _run(_core.minimum_spanning_tree, request, count))
 
 
-def thin(points: PointSet, radius: float, **options: Unpack[Options]) -> NDArray[np.int64]:
+def thin(points: PointSet, radius: Radius, **options: Unpack[Options]) -> NDArray[np.int64]:
     """Takes the points in order, and keeps each unless a kept one is at distance <= radius.
 
     Returns a label for each: its own index if it is kept, and else the lowest kept index within the
     radius. So `numpy.unique` of the labels is the kept rows.
     """
     request = make_request(points, None, options)
-    labels = np.empty(set_sizes(request), np.int64)
-    _run(_core.thin, request, as_real(radius, "radius"), labels)
-    return labels
+    labels = np.empty(request[0].shape[0], np.int64)
+    _run(_core.thin, request, as_distance(radius, "radius", request, points), labels)
+    return _for_rows(request, labels)
 
 
-def match(points: PointSet, other: PointSet, radius: float, **options: Unpack[Options]) -> Pairs:
+def match(points: PointSet, other: PointSet, radius: Radius, **options: Unpack[Options]) -> Pairs:
     """Pairs at distance <= radius, in which no point of either set comes twice.
 
     Pairs are taken by (distance, i, j), and each is kept unless either point is in a kept one. The
     result is in that order.
     """
     request = make_request(points, other, options)
-    return _pairs(request, _run(_core.match, request, as_real(radius, "radius")))
+    limit = as_distance(radius, "radius", request, points, other)
+    pairs = _pairs(request, _run(_core.match, request, limit))
+    pairs._plot_options = {**pairs._plot_options, "subject": "matched pair"}
+    return pairs
+
+
+def deduplicate(table: _Rows, radius: Radius, **options: Unpack[Options]) -> _Rows:
+    """The rows that `thin` keeps, in their order, as the same kind of frame, table or array."""
+    if isinstance(table, IndexedPoints):
+        raise TypeError("deduplicate needs the rows themselves, which an Index does not hold")
+    labels = thin(cast(PointSet, table), radius, **options)
+    return cast(_Rows, take_rows(table, np.flatnonzero(labels == np.arange(len(labels)))))

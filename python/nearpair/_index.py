@@ -5,14 +5,20 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
 from ._arguments import as_doubles
-from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
+from ._frames import is_frame, says_what_it_holds, unit_of
+from ._located import as_list
+from ._placement import IndexedPoints, Placement
 from ._points import as_floats
-from ._queries import build_index, nearest_neighbors, pairs_within, pairs_within_radii
-from ._request import IndexedPoints, Options, PointSet, check_names_and_units
+from ._queries import _run, nearest_neighbors, pairs_within_radii
+from ._request import Options, PointSet, Radius, make_request
 from ._results import Neighbors, Pairs
 from ._second_image import warn_of_second_image
-from ._units import units_of
+from ._table import Table
+
+# What holds only for the table that an index was built from.
+_PASSING_FACTS = "frames", "is_trajectory", "is_unnamed", "took_unit", "has_other_unit"
 
 
 class Index(IndexedPoints):
@@ -22,28 +28,56 @@ class Index(IndexedPoints):
     index's; it may name another Lp metric, and any other difference is an error. An index holds its
     own copy of the points, never changes, and serves any number of threads at once.
 
-    Of the `Options`, `metric` and `box` stay with the index, and the rest apply only to its build.
+    Of the `Options`, `metric`, `box` and `columns` stay with the index, and the rest apply only to
+    its build. Tables that it is asked about are brought to its own unit, system and frame.
     """
 
-    def __init__(self, points: ArrayLike, **options: Unpack[Options]) -> None:
-        self._handle = build_index(points, options)
-        self._metric = options.get("metric", "euclidean")
-        box = options.get("box")
+    _takes_arrays_as_they_are = True
+
+    def __init__(self, points: ArrayLike | Table, **options: Unpack[Options]) -> None:
+        request = make_request(points, None, options)
+        self._handle = _run(_core.create_index, request)
+        self._metric, box = options.get("metric", "euclidean"), options.get("box")
+        if placement := request[2].placement:
+            box = placement.box
+            self._remember(points, placement, options)
         self._box = None if box is None else as_doubles(box, "box")
-        self._labels, self._units = labels_of(points, "points"), units_of(points)
+
+    def _remember(self, given: Any, placement: Placement, options: Options) -> None:
+        (table,) = placement.tables
+        stated = given._options if isinstance(given, Table) else {}
+        self._metric, self._is_crystal = placement.metric, placement.is_crystal
+        self._has_own_metric = (
+            (options.get("metric") or stated.get("metric")) is not None
+            or not table.fact("metric")
+            or not (table.fact("names") or isinstance(given, Table))
+        )
+        self._rows, self._size = table.rows, table.size
+        self._facts = {
+            key: own for key, own in (table.facts or {}).items() if key not in _PASSING_FACTS
+        }
+        if as_list(options.get("columns") or stated.get("columns") or []):
+            self._columns = table.fact("names") or None
+        self._facts["is_reordered"] = (
+            table.fact("is_reordered") or table.is_transformed
+        ) and not self._has_own_metric
+        self._takes_arrays_as_they_are = not (
+            self._facts["is_reordered"] or self._is_crystal or self._rows is not None
+        )
 
     def nearest(
         self,
         points: PointSet,
         k: int = 1,
-        max_distance: float | None = None,
+        max_distance: Radius | None = None,
         **options: Unpack[Options],
     ) -> Neighbors:
         """The k nearest in the index to each of `points`, as `nearest_neighbors` finds them.
 
         d numbers are one point, unless d is 1, and give arrays of shape (1, k).
         """
-        found = None if options else self._handle.nearest(Neighbors, points, k, max_distance)
+        is_quick = not options and self._takes_arrays_as_they_are
+        found = self._handle.nearest(Neighbors, points, k, max_distance) if is_quick else None
         if found is None:
             rows = self._as_rows(points)
             found = nearest_neighbors(rows, k, other=self, max_distance=max_distance, **options)
@@ -61,21 +95,13 @@ class Index(IndexedPoints):
         d numbers are one point, unless d is 1. `radius` is one number, or one for each of `points`.
         `sort` is as in `pairs_within`.
         """
-        found = None if options or sort is not None else self._handle.within(Pairs, points, radius)
+        is_quick = not options and sort is None and self._takes_arrays_as_they_are
+        found = self._handle.within(Pairs, points, radius) if is_quick else None
         if found is not None:
             if self._box is not None:
                 warn_of_second_image(as_doubles(radius, "radius"), self._box)
             return found
-        rows, radii = self._as_rows(points), as_doubles(radius, "radius")
-        if radii.ndim == 0:
-            return pairs_within(rows, float(radii), sort, other=self, **options)
-        return pairs_within_radii(rows, radii, sort, self, options)
-
-    def copy_points(self) -> NDArray[np.float64]:
-        """The points, in their order. In a periodic space they may be other images of the same."""
-        points = np.empty(self.shape)
-        self._handle.copy_points(points)
-        return points
+        return pairs_within_radii(self._as_rows(points), radius, sort, self, options)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -84,7 +110,7 @@ class Index(IndexedPoints):
 
     @property
     def metric(self) -> str | float:
-        """As it was given."""
+        """As it was given, or as its table implied."""
         return self._metric
 
     @property
@@ -116,14 +142,34 @@ class Index(IndexedPoints):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         points = vars(self).pop("_points")
-        self._handle = build_index(points, {"metric": self._metric, "box": self._box})
+        self._handle = _run(
+            _core.create_index,
+            make_request(points, None, {"metric": self._metric, "box": self._box}),
+        )
+        # Format 2 has the names of all a table's columns, and their units.
+        names, units = vars(self).pop("_labels", None), vars(self).pop("_units", ())
+        if names or units:
+            self._facts = {"names": names, "unit": min(units) if len(units) == 1 else ""}
+            self._columns = names or None
 
-    def _as_rows(self, points: PointSet) -> PointSet:
+    def _as_rows(self, points: Any) -> Any:
         """Makes one point into a set of one."""
         if isinstance(points, np.void) and points.dtype.names:
             return np.array([points])
-        if isinstance(points, IndexedPoints) or len(getattr(points, "shape", ())) == 2:
+        if isinstance(points, IndexedPoints | Table) or len(getattr(points, "shape", ())) == 2:
             return points
+        if says_what_it_holds(points) and (is_frame(points) or unit_of(points) is None):
+            return points
+        if (
+            hasattr(points, "axes")
+            and len(points.axes[0])
+            and isinstance(points.axes[0][0], str)
+            and self.shape[1] > 1
+            and np.ndim(points.iloc[0]) == 0
+        ):
+            return points.to_frame().T.infer_objects()  # A frame's row.
+        if isinstance(points, list | tuple) and (unit := unit_of(points)) is not None:
+            points = np.stack([own.to(unit) for own in points])
         values, dimension = as_floats(points, "points"), self.shape[1]
         if values.ndim > 1 or values.size == 0 or (values.ndim == dimension == 1):
             return points
@@ -131,9 +177,4 @@ class Index(IndexedPoints):
             raise ValueError(
                 f"the index is {dimension}-D, so a point is {dimension} numbers, not {values.size}"
             )
-        latitude_axis = latitude_axis_of(self._metric)
-        check_names_and_units(points, self, latitude_axis)
-        labels = list(map(str, getattr(points, "axes", [[]])[0]))  # A data frame's row has them.
-        check_same_order(labels, self._labels, "the point and the index")
-        check_angle_order(labels, "the point", latitude_axis)
-        return values.reshape(1, dimension)
+        return (values if unit_of(points) is None else np.asanyarray(points)).reshape(1, dimension)

@@ -6,19 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import as_real
 from ._contacts import Contacts
 from ._queries import _run
-from ._request import Options, PointSet, make_request
+from ._request import Options, PointSet, Radius, as_distance, make_request
 
 _INTEGER, _REAL = np.dtype(np.int64), np.dtype(np.float64)
 _TRUTH_TYPES = bool, int, np.bool_
 
 
-def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but is needed here.
+def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but has a place here.
     points: PointSet,
-    radius: float,
-    box: ArrayLike | None,
+    radius: Radius,
+    box: ArrayLike | None = None,
     full: bool = False,
     *,
     other: PointSet | None = None,
@@ -28,6 +27,7 @@ def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but is
 
     The points have 1 to 3 coordinates, and may lie anywhere. `box` is as in `Options`: lengths, a
     cell with its vectors as rows, or with `by` a cell for each set. A zero is an open direction.
+    Without one, that of a `Table` or an `Index` applies.
 
     Each contact has `vector = points[j] + shift @ cell - points[i]`, with `other[j]` if that is
     given. In one set it comes once, with i < j, or with i = j and the first nonzero shift positive;
@@ -39,15 +39,16 @@ def periodic_pairs(  # type: ignore[misc]  # `box` is one of the Options, but is
             f"full must be True or False, not {type(full).__name__}: a second set goes in other="
         )
     options["box"] = box
-    request = make_request(points, other, cast("Options", options))
-    i, j, distance, shift, vector = _run(
-        _core.periodic_pairs, request, as_real(radius, "radius"), full
-    )
-    first = np.frombuffer(i, _INTEGER)
+    request = make_request(points, other, cast("Options", options), (None, None), True)
+    limit = as_distance(radius, "radius", request, points, other)
+    i, j, distance, shift, vector = _run(_core.periodic_pairs, request, limit, full)
+    first, second = np.frombuffer(i, _INTEGER), np.frombuffer(j, _INTEGER)
+    if placement := request[2].placement:
+        first, second = placement.rows_of(first, 0), placement.rows_of(second, -1)
     shape = len(first), request[0].shape[1]
     return Contacts._of_arrays(
         first,
-        np.frombuffer(j, _INTEGER),
+        second,
         np.frombuffer(distance, _REAL),
         np.ndarray(shape, _INTEGER, shift),
         np.ndarray(shape, _REAL, vector),

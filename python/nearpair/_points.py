@@ -8,12 +8,11 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._units import warn_of_mixed_units
 from ._vectors import unpack_vectors
 
 Points: TypeAlias = NDArray[np.float64] | NDArray[np.float32] | NDArray[np.float16]
 
-_READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.float16))
+READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.float16))
 _EXACT_INTEGERS = 2**53  # A double holds every integer up to here, and only some beyond.
 _NOT_COORDINATES = {
     "c": "complex numbers",
@@ -28,7 +27,7 @@ _NOT_COORDINATES = {
 
 def as_points(points: ArrayLike, name: str = "points") -> Points:
     """An (n, d) array of float64, float32 or float16 that the library can read."""
-    if type(points) is np.ndarray and points.dtype in _READ_IN_PLACE:
+    if type(points) is np.ndarray and points.dtype in READ_IN_PLACE:
         array: Points = points
     else:
         array = as_floats(points, name)
@@ -46,7 +45,6 @@ def as_floats(values: Any, name: str) -> Points:
     """Exactly the same numbers as float64, float32 or float16, in an array of any shape."""
     columns = columns_of(values, name)
     if columns:
-        warn_of_mixed_units(values, name)
         return _join_columns(values, columns, name)
     if isinstance(values, np.ndarray):
         _refuse_masked(values, name)
@@ -55,7 +53,7 @@ def as_floats(values: Any, name: str) -> Points:
     # In a list that mixes floats with large integers, NumPy has already rounded the integers.
     if isinstance(values, list | tuple | deque) and array.dtype.kind == "f" and _is_large(array):
         array = np.array(values, dtype=object)
-    if array.dtype in _READ_IN_PLACE:
+    if array.dtype in READ_IN_PLACE:
         return array
     doubles = rounded_to_doubles(array, name)
     rounded = _were_rounded(array, doubles)
@@ -97,6 +95,11 @@ def check_dtype(dtype: np.dtype[Any], name: str) -> None:
         raise TypeError(f"{name} must hold real numbers, not {_NOT_COORDINATES[dtype.kind]}")
 
 
+def is_pandas(given: Any) -> bool:
+    """A frame or a series. astropy's tables have `iloc` too."""
+    return hasattr(type(given), "iat")
+
+
 def columns_of(table: Any, name: str) -> list[tuple[Any, Any]]:
     """The (label, column)s of a data frame, a table or a record array; else none."""
     if isinstance(table, np.ndarray):
@@ -107,7 +110,7 @@ def columns_of(table: Any, name: str) -> list[tuple[Any, Any]]:
         return [(column.name, column) for column in table.iter_columns()]
     if hasattr(table, "itercolumns"):
         return list(zip(table.column_names, table.itercolumns(), strict=True))
-    if hasattr(table, "iloc") and hasattr(table, "columns"):
+    if is_pandas(table) and hasattr(table, "columns"):
         return list(table.items())
     return []
 
@@ -115,9 +118,9 @@ def columns_of(table: Any, name: str) -> list[tuple[Any, Any]]:
 def _join_columns(table: Any, columns: list[tuple[Any, Any]], name: str) -> Points:
     """Read column by column: a whole table's common type could round integers or absorb dates."""
     arrays = [as_floats(column, f"column {label!r} of {name}") for label, column in columns]
-    if hasattr(table, "iloc") and hasattr(table, "to_numpy"):
+    if is_pandas(table):
         types = {column.dtype for _, column in columns}
-        if len(types) == 1 and types.issubset(_READ_IN_PLACE):
+        if len(types) == 1 and types.issubset(READ_IN_PLACE):
             return cast(Points, table.to_numpy())  # pandas usually holds these as one block.
     return cast(Points, np.column_stack(arrays))
 

@@ -1,8 +1,8 @@
 """The queries.
 
-Each takes `points`, an (n, d) array-like, n numbers on a line or an `Index`, and the keyword
-`Options`. With `other`, a second set, i indexes `points` and j indexes `other`; within one set,
-i < j.
+Each takes `points`, an (n, d) array-like, n numbers on a line, a table or an `Index`, and the
+keyword `Options`. With `other`, a second set, i indexes `points` and j indexes `other`; within one
+set, i < j. A radius may have a unit, as "2km" has.
 """
 
 from collections.abc import Callable, Generator, Sequence
@@ -13,14 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import as_choice, as_count, as_radii, as_real
+from ._arguments import as_choice, as_count, as_real
+from ._crystals import first_image_reach, with_every_image
+from ._placement import values_for_rows
 from ._points import as_numbers, rounded_to_doubles
 from ._progress import ProgressBar
 from ._request import (
     ALGORITHMS,
     Options,
     PointSet,
+    Radius,
     Request,
+    as_distance,
+    as_distances,
     handles_signals,
     make_request,
     set_sizes,
@@ -44,7 +49,19 @@ def closest_pair(
     points: PointSet, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> Pair:
     """The first pair by (distance, i, j). Raises ValueError when there is no pair."""
-    return tuple.__new__(Pair, _run(_core.closest_pair, make_request(points, other, options)))
+    request = make_request(points, other, options)
+    if (placement := request[2].placement) is None:
+        return tuple.__new__(Pair, _run(_core.closest_pair, request))
+    if _has_images(request):
+        pairs = _pairs(
+            request, _run(_core.closest_images, with_every_image(request), 1, _core.BY_DISTANCE)
+        )
+        if len(pairs):
+            return min(pairs, key=lambda pair: (pair.distance, pair.i, pair.j))
+    i, j, distance = _run(_core.closest_pair, request)
+    return Pair(
+        int(placement.rows_of(np.array(i), 0)), int(placement.rows_of(np.array(j), -1)), distance
+    )
 
 
 def closest_pairs(
@@ -61,6 +78,8 @@ def closest_pairs(
     """
     request = make_request(points, other, options)
     arguments = as_count(k, "k"), as_choice(sort, _SORTS, "sort")
+    if request[2].placement and _has_images(request):
+        return _pairs(request, _run(_core.closest_images, with_every_image(request), *arguments))
     return _pairs(request, _run(_core.closest_pairs, request, *arguments))
 
 
@@ -74,7 +93,7 @@ def farthest_pairs(
 
 def pairs_within(
     points: PointSet,
-    radius: float,
+    radius: Radius,
     sort: Literal["distance", "index"] | None = None,
     *,
     other: PointSet | None = None,
@@ -87,39 +106,48 @@ def pairs_within(
     `iter_pairs_within` need no room for the pairs.
     """
     request = make_request(points, other, options)
-    arguments = as_real(radius, "radius"), as_choice(sort, _SORTS, "sort")
+    return _within(
+        request, as_distance(radius, "radius", request, points, other), sort, points, other
+    )
+
+
+def _within(request: Request, radius: float, sort: str | None, *sets: object) -> Pairs:
+    arguments = radius, as_choice(sort, _SORTS, "sort")
+    if request[2].placement and radius > first_image_reach(request):
+        return _pairs(request, _run(_core.images_within, with_every_image(request), *arguments))
     pairs = _pairs(request, _run(_core.pairs_within, request, *arguments))
-    warn_of_second_image(arguments[0], request[2].box, points, other)
+    warn_of_second_image(radius, request[2].box, *sets)
     return pairs
 
 
 def pairs_within_radii(
     points: PointSet,
-    radii: NDArray[np.float64],
+    radius: Any,
     sort: str | None,
     other: PointSet,
     options: Options,
 ) -> Pairs:
-    """`pairs_within` with a radius for each of `points`, as `Index.within` offers it."""
+    """`pairs_within` with one radius or one for each of `points`, as `Index.within` offers it."""
     request = make_request(points, other, options)
-    count, _ = set_sizes(request)
+    radii, (count, _) = as_distances(radius, request, points, other), set_sizes(request)
+    if radii.ndim == 0:
+        return _within(request, float(radii), sort, points, other)
     if radii.shape != (count,):
         raise ValueError(
             f"radius must be one number, or one for each of the {count} points, "
             f"not of shape {radii.shape}"
         )
-    order = as_choice(sort, _SORTS, "sort")
+    if radii.max(initial=0) > first_image_reach(request):
+        pairs = _within(request, float(radii.max()), sort)
+        return pairs[pairs.distance <= radii[pairs.i]]
+    radii, order = for_points(request, radii, 0), as_choice(sort, _SORTS, "sort")
     pairs = _pairs(request, _run(_core.pairs_within_radii, request, radii, order))
     warn_of_second_image(radii, request[2].box, points, other)
     return pairs
 
 
-def build_index(points: PointSet, options: Options) -> _core.Index:
-    return _run(_core.create_index, make_request(points, None, options))
-
-
 def iter_pairs_within(
-    points: PointSet, radius: float, *, other: PointSet | None = None, **options: Unpack[Options]
+    points: PointSet, radius: Radius, *, other: PointSet | None = None, **options: Unpack[Options]
 ) -> Generator[Pairs, None, None]:
     """The unsorted pairs at distance <= radius, as chunks of `Pairs`, in O(n) memory.
 
@@ -127,7 +155,10 @@ def iter_pairs_within(
     `stats` is filled in when the generator ends or is closed. Threads may share it: each chunk goes
     to one of them.
     """
-    request, radius = make_request(points, other, options), as_real(radius, "radius")
+    request = make_request(points, other, options)
+    radius = as_distance(radius, "radius", request, points, other)
+    if radius > first_image_reach(request):
+        return Stream(own for own in [_within(request, radius, None)] if own)
     chunks = _chunks(request, radius)
     next(chunks)
     warn_of_second_image(radius, request[2].box, points, other)
@@ -137,7 +168,7 @@ def iter_pairs_within(
 @overload
 def count_pairs(
     points: PointSet,
-    radius: float,
+    radius: float | str,
     *,
     other: PointSet | None = None,
     weights: None = None,
@@ -147,7 +178,7 @@ def count_pairs(
 @overload
 def count_pairs(
     points: PointSet,
-    radius: Sequence[float] | NDArray[Any],
+    radius: list[float | str] | Sequence[float] | NDArray[Any],
     *,
     other: PointSet | None = None,
     weights: None = None,
@@ -157,7 +188,7 @@ def count_pairs(
 @overload
 def count_pairs(
     points: PointSet,
-    radius: float,
+    radius: float | str,
     *,
     other: PointSet | None = None,
     weights: ArrayLike | None = None,
@@ -167,7 +198,7 @@ def count_pairs(
 @overload
 def count_pairs(
     points: PointSet,
-    radius: Sequence[float] | NDArray[Any],
+    radius: list[float | str] | Sequence[float] | NDArray[Any],
     *,
     other: PointSet | None = None,
     weights: ArrayLike | None = None,
@@ -191,20 +222,50 @@ def count_pairs(
     counts as the product of its two, and a set without any has weights of 1. The sums are floats,
     with the same bits on any number of threads.
     """
-    radii, request = as_radii(radius), make_request(points, other, options)
-    if weights is None and other_weights is None:
-        counts = np.zeros(radii.shape, np.uint64)
-        _run(_core.count_pairs, request, radii, counts)
-        warn_of_second_image(radii, request[2].box, points, other)
-        return as_counts(counts)
     if other is None and other_weights is not None:
         raise ValueError("other_weights needs a second set, in other=")
-    sizes, sums = set_sizes(request), np.zeros(radii.shape)
-    first = as_weights(weights, sizes[0], "weights")
-    second = as_weights(other_weights, sizes[-1], "other_weights")
-    _run(_core.count_weighted_pairs, request, first, second, radii, sums)
-    warn_of_second_image(radii, request[2].box, points, other)
-    return sums if sums.ndim else float(sums)
+    request = make_request(points, other, options, (weights, other_weights))
+    radii, placement = as_distances(radius, request, points, other), request[2].placement
+    has_images = placement is not None and radii.max(initial=0) > first_image_reach(request)
+    is_weighted = weights is not None or other_weights is not None
+    is_weighted |= placement is not None and any(
+        own.weights is not None for own in placement.tables
+    )
+    if is_weighted or has_images:
+        first = weights_of(request, points, weights, 0)
+        second = np.empty(0) if other is None else weights_of(request, other, other_weights, 1)
+        found = np.zeros(radii.shape)
+        _run(
+            _core.count_weighted_pairs,
+            with_every_image(request) if has_images else request,
+            first,
+            second,
+            radii,
+            found,
+            has_images,
+        )
+    else:
+        found = np.zeros(radii.shape, np.uint64)
+        _run(_core.count_pairs, request, radii, found)
+    if not has_images:
+        warn_of_second_image(radii, request[2].box, points, other)
+    return as_counts(found) if not is_weighted else found if found.ndim else float(found)
+
+
+def weights_of(request: Request, given: object, weights: Any, side: int) -> NDArray[np.float64]:
+    """They may be a column's name, or be those that `read` took."""
+    name, placement = ("weights", "other_weights")[side], request[2].placement
+    if weights is None:
+        own = placement.tables[side].weights if placement else None
+        return np.empty(0) if own is None else own
+    values = as_weights(values_for_rows(given, weights, name), set_sizes(request)[side], name)
+    return for_points(request, values, side)
+
+
+def for_points(request: Request, values: NDArray[Any], side: int) -> NDArray[Any]:
+    """From one for each row, one for each point that is not left out."""
+    rows = placement.tables[side].rows if (placement := request[2].placement) else None
+    return values if rows is None else values[rows]
 
 
 def as_weights(weights: ArrayLike | None, count: int, name: str) -> NDArray[np.float64]:
@@ -226,7 +287,7 @@ def nearest_neighbors(
     k: int = 1,
     *,
     other: PointSet | None = None,
-    max_distance: float | None = None,
+    max_distance: Radius | None = None,
     **options: Unpack[Options],
 ) -> Neighbors:
     """For each point, its k nearest by (distance, index), in `other` or else in its own set.
@@ -237,17 +298,42 @@ def nearest_neighbors(
     """
     request = make_request(points, other, options)
     k = as_count(k, "k")
-    if max_distance is None:
+    limit = (
+        None
+        if max_distance is None
+        else as_distance(max_distance, "max_distance", request, points, other)
+    )
+    if (placement := request[2].placement) and _has_images(request):
+        distance, index = _nearest_images(request, k, np.inf if limit is None else limit)
+    elif limit is None:
         distance, index = _run(_core.nearest_neighbors, request, k)
     else:
-        limit = as_real(max_distance, "max_distance")
         distance, index = _run(_core.nearest_neighbors_within, request, k, limit)
-    sizes = set_sizes(request)
-    return Neighbors._of_sets(
-        sizes,
-        np.ndarray((sizes[0], k), _DISTANCE, distance),
-        np.ndarray((sizes[0], k), _INDEX, index),
+    shape = request[0].shape[0], k
+    distances, indices = np.ndarray(shape, _DISTANCE, distance), np.ndarray(shape, _INDEX, index)
+    if placement:
+        distances = placement.tables[0].spread(distances, np.inf)
+        indices = placement.tables[0].spread(placement.rows_of(indices, -1), -1)
+    found = Neighbors._of_sets(set_sizes(request), distances, indices)
+    if request[2].for_plots:
+        found._plot_options = request[2].for_plots
+    return found
+
+
+def _has_images(request: Request) -> bool:
+    return first_image_reach(request) < np.inf and all(
+        own is None or own.shape[0] for own in request[:2]
     )
+
+
+def _nearest_images(request: Request, k: int, limit: float) -> tuple[Any, Any]:
+    """An index is tried first, as the search among all images cannot use it."""
+    reach = first_image_reach(request)
+    if limit <= reach or isinstance(request[1], _core.Index):
+        found = _run(_core.nearest_neighbors_within, request, k, min(limit, reach))
+        if limit <= reach or np.frombuffer(found[1], _INDEX).min() >= 0:
+            return found
+    return _run(_core.nearest_images, with_every_image(request), k, limit)
 
 
 def kth_distance(
@@ -273,8 +359,7 @@ def _run(query: Callable[..., _Result], request: Request, *arguments: object) ->
         else:
             result = query(request, *arguments)
     except ValueError as error:
-        if settings.labels:
-            settings.labels.restore_name(error)
+        _restore_names(error, request)
         raise
     if settings.algorithm == _HEURISTIC:
         message = "the signature algorithm is a heuristic: its answer may be wrong"
@@ -282,14 +367,23 @@ def _run(query: Callable[..., _Result], request: Request, *arguments: object) ->
     return result
 
 
+def _restore_names(error: ValueError, request: Request) -> None:
+    _, _, settings, _ = request
+    if settings.labels:
+        settings.labels.restore_name(error)
+    if settings.placement:
+        settings.placement.restore_row(error)
+
+
 def _pairs(request: Request, buffers: "_core.PairBuffers") -> Pairs:
-    i, j, distance = buffers
-    return Pairs._of_sets(
-        set_sizes(request),
-        np.frombuffer(i, _INDEX),
-        np.frombuffer(j, _INDEX),
-        np.frombuffer(distance, _DISTANCE),
-    )
+    _, _, settings, _ = request
+    i, j = np.frombuffer(buffers[0], _INDEX), np.frombuffer(buffers[1], _INDEX)
+    if settings.placement:
+        i, j = settings.placement.rows_of(i, 0), settings.placement.rows_of(j, -1)
+    pairs = Pairs._of_sets(set_sizes(request), i, j, np.frombuffer(buffers[2], _DISTANCE))
+    if settings.for_plots:
+        pairs._plot_options = settings.for_plots
+    return pairs
 
 
 def _chunks(request: Request, radius: float) -> Generator[Pairs | None, None, None]:
@@ -301,8 +395,7 @@ def _chunks(request: Request, radius: float) -> Generator[Pairs | None, None, No
         try:
             cursor = _core.open_cursor(request, radius)
         except ValueError as error:
-            if settings.labels:
-                settings.labels.restore_name(error)
+            _restore_names(error, request)
             raise
         cleanup.callback(cursor.close)
         yield None

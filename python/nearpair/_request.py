@@ -2,23 +2,27 @@
 
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias, TypedDict
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import as_choice, as_count, as_doubles, as_metric
-from ._column_order import check_angle_order, check_same_order, labels_of, latitude_axis_of
+from ._arguments import as_choice, as_count, as_doubles, as_metric, as_radii, as_real
+from ._distances import in_own_unit
 from ._labels import Labels, read_labels
-from ._points import Points, as_points, columns_of
+from ._placement import TABLE_OPTIONS, IndexedPoints, Placement, label_columns, needs_placing, place
+from ._points import READ_IN_PLACE, Points, as_points
 from ._progress import ProgressBar
-from ._units import compare_units, units_of
+from ._table import Table
 
+_PLOT_OPTIONS = TABLE_OPTIONS | {"metric", "box"}
 _EMPTY_LIST = 0, 1  # The shape that as_points gives it.
-_SPHERES = {_core.EARTH: 0, _core.SKY: 1}  # The axis of the latitude.
+_SPHERES = _core.EARTH, _core.SKY
+# To the library, EUCLIDEAN beside an index means "the index's".
+_EUCLIDEAN_FOR_AN_INDEX: dict[str, Any] = {"metric": _core.MINKOWSKI, "p": 2.0}
 _ALGORITHM_NAMES = itertools.takewhile(bool, map(_core.algorithm_name, itertools.count()))
 ALGORITHMS = {name: number for number, name in enumerate(_ALGORITHM_NAMES)}
 
@@ -69,15 +73,19 @@ class Stats:
 class Options(TypedDict, total=False):
     """The keyword options of every query.
 
-    metric: "euclidean" (the default), "manhattan", "chebyshev", or a number p >= 1 or infinity;
-        "earth" (latitude, longitude in degrees; metres); "sky" (right ascension, declination in
-        degrees; degrees); "cosine" (1 - cos, from 0 to 2).
+    columns, other_columns: a table's coordinates, by name, where their names do not settle it.
+    unit: of coordinates that state none, such as "m" or "rad". "none" ignores units and systems.
+    skip_invalid: leave out the rows that lack a number or a label. The others keep their indices.
+    metric: what a table implies, or else "euclidean". Also "manhattan", "chebyshev", or a
+        number p >= 1 or infinity; "earth" (latitude, longitude in degrees; metres); "sky" (right
+        ascension, declination in degrees; degrees); "cosine" (1 - cos, from 0 to 2).
     box: periodic lengths, one for all axes or one for each (0 leaves an axis open), or a 2x2 or
         3x3 cell with its vectors as rows. Distances are to the nearest image. With `by`, an array
         of shape (sets, d, d) is a cell for each set, in ascending order of label.
-    by, other_by: a label, an integer or text, for each of `points` and of `other`. Points with one
-        label form a set, which is solved as if it were alone. Indices stay rows of the whole input,
-        lists follow one another in ascending order of label, and counts are totals.
+    by, other_by: a label, an integer or text, for each of `points` and of `other`; a column's name;
+        or a list of several columns. Points with one label form a set, which is solved as if it
+        were alone. Indices stay rows of the whole input, lists follow one another in ascending
+        order of label, and counts are totals.
     threads: at most this many. The default is `default_threads()`.
     algorithm: "auto" (the default), "brute", "sweep", "sweep-adjacent", "bentley-shamos",
         "divide-and-conquer", "lenhof-smid" or "signature", which may be wrong.
@@ -87,6 +95,10 @@ class Options(TypedDict, total=False):
     stats: a `Stats` to fill in.
     """
 
+    columns: str | Sequence[str | int] | None
+    other_columns: str | Sequence[str | int] | None
+    unit: str | Sequence[str] | None
+    skip_invalid: bool
     metric: str | float
     box: ArrayLike | None
     by: ArrayLike | None
@@ -113,36 +125,39 @@ class Settings(NamedTuple):
     on_progress: Callable[[str, float], object] | None
     on_stats: Callable[..., None] | None
     labels: Labels | None = None
+    for_plots: dict[str, Any] | None = None  # The options that say where the points lie.
+    placement: Placement | None = None  # Unless the sets are plain arrays, or indexes of such.
 
 
-class IndexedPoints:
-    """What a query needs of an `Index`, which is built on the queries."""
-
-    _handle: _core.Index
-    _metric: str | float
-    _labels: list[str]  # These two are of the points as they were given.
-    _units: set[str]
-
-
-PointSet: TypeAlias = ArrayLike | IndexedPoints
+PointSet: TypeAlias = ArrayLike | IndexedPoints | Table
+Radius: TypeAlias = float | str | NDArray[Any]  # A number, a text with a unit, or a quantity.
 
 # (points, other, settings, handles_signals()). A named tuple would slow a small query.
 Request: TypeAlias = tuple[Points | _core.Index, Points | _core.Index | None, Settings, bool]
 
 
-def make_request(points: PointSet, other: PointSet | None, options: Options) -> Request:
-    if not options and other is None and type(points) is np.ndarray and points.size:
-        return as_points(points), None, _DEFAULT_SETTINGS, handles_signals()  # For tiny sets' sake.
+def make_request(
+    points: PointSet, other: PointSet | None, options: Options, *hints: Any
+) -> Request:
+    """`hints` are the later arguments of `place`."""
+    is_array = type(points) is np.ndarray and points.dtype in READ_IN_PLACE
+    if is_array and not options and other is None and points.size:  # type: ignore[union-attr]
+        return as_points(points), None, _DEFAULT_SETTINGS, handles_signals()  # type: ignore[arg-type]
     settings = _read_options(options) if options else _DEFAULT_SETTINGS
-    latitude_axis = _SPHERES.get(settings.metric)
-    index = points if isinstance(points, IndexedPoints) else other
-    if isinstance(index, IndexedPoints):
-        if "metric" not in options:
-            latitude_axis = latitude_axis_of(index._metric)
-        elif settings.metric == _core.EUCLIDEAN:  # To the library that means "the index's".
-            settings = settings._replace(metric=_core.MINKOWSKI, p=2.0)
-    if other is not None or latitude_axis is not None:
-        check_names_and_units(points, other, latitude_axis)
+    if (
+        (not is_array and needs_placing(points))
+        or (other is not None and needs_placing(other))
+        or (options and not TABLE_OPTIONS.isdisjoint(options))
+    ):
+        return _placed(
+            place([points] if other is None else [points, other], options, *hints), settings
+        )
+    if (
+        "metric" in options
+        and settings.metric == _core.EUCLIDEAN
+        and (isinstance(points, IndexedPoints) or isinstance(other, IndexedPoints))
+    ):
+        settings = settings._replace(**_EUCLIDEAN_FOR_AN_INDEX)
     first = _as_set(points, "points")
     second = None if other is None else _as_set(other, "other")
     if first.shape == _EMPTY_LIST and not isinstance(first, _core.Index):
@@ -155,26 +170,61 @@ def make_request(points: PointSet, other: PointSet | None, options: Options) -> 
         )
     by, other_by = options.get("by"), options.get("other_by")
     if by is not None or other_by is not None:
+        if other is None and other_by is not None:
+            raise ValueError("other_by needs a second set, in other=")
         sizes = set_sizes((first, second, settings, False))
-        settings = settings._replace(labels=read_labels(by, other_by, sizes))
+        sides = [label_columns(points, by, "by"), label_columns(other, other_by, "other_by")]
+        settings = settings._replace(labels=read_labels(sides[: len(sizes)], sizes))
     return first, second, settings, handles_signals()
 
 
-def check_names_and_units(points: object, other: object, latitude_axis: int | None) -> None:
-    """Refuse sets whose plain numbers, taken by position, would give wrong distances."""
-    (labels, units), (other_labels, other_units) = _marks(points, "points"), _marks(other, "other")
-    if units or other_units:
-        compare_units(units, other_units, ("points", "other"), latitude_axis is not None)
-    if labels or other_labels:
-        check_same_order(labels, other_labels, "points and other")
-        for given, names, name in (points, labels, "points"), (other, other_labels, "other"):
-            if not isinstance(given, IndexedPoints):  # An index was checked when it was built.
-                check_angle_order(names, name, latitude_axis)
+def _placed(found: Placement, settings: Settings) -> Request:
+    (metric, p), (first, *second) = as_metric(found.metric), found.sets
+    settings = settings._replace(
+        metric=metric, p=p, box=_as_box(found.box), labels=found.labels, placement=found
+    )
+    if spoken_for := set().union(*found.spoken_for):
+        settings = settings._replace(
+            for_plots=(settings.for_plots or {}) | {"spoken_for": spoken_for}
+        )
+    if metric == _core.EUCLIDEAN and any(isinstance(own, _core.Index) for own in found.sets):
+        settings = settings._replace(**_EUCLIDEAN_FOR_AN_INDEX)
+    return first, second[0] if second else None, settings, handles_signals()
+
+
+def as_distance(radius: Any, name: str, request: Request, *sets: object) -> float:
+    """In the unit of the distances."""
+    if type(radius) is float:
+        return radius
+    return as_real(
+        radius if type(radius) is int else _in_own_unit(radius, name, request, sets), name
+    )
+
+
+def as_distances(radius: Any, request: Request, *sets: object) -> NDArray[np.float64]:
+    return as_radii(
+        radius if type(radius) in (float, int) else _in_own_unit(radius, "radius", request, sets)
+    )
+
+
+def _in_own_unit(radius: Any, name: str, request: Request, sets: Sequence[object]) -> Any:
+    _, _, settings, _ = request
+    if settings.placement:
+        return in_own_unit(radius, name, settings.metric, settings.placement.unit)
+    own = [as_metric(given._metric)[0] for given in sets if isinstance(given, IndexedPoints)]
+    return in_own_unit(radius, name, own[0] if own else settings.metric, "")
 
 
 def set_sizes(request: Request) -> tuple[int, ...]:
-    points, other, _, _ = request
+    """In rows, any that are left out included."""
+    points, other, settings, _ = request
+    if settings.placement:
+        return tuple(own.size for own in settings.placement.tables)
     return (points.shape[0],) if other is None else (points.shape[0], other.shape[0])
+
+
+def _as_box(box: Any) -> NDArray[np.float64] | None:
+    return None if box is None else np.atleast_1d(as_doubles(box, "box"))
 
 
 def handles_signals() -> bool:
@@ -194,33 +244,27 @@ def _read_options(options: Options) -> Settings:
     return Settings(
         metric,
         p,
-        None if box is None else np.atleast_1d(as_doubles(box, "box")),
+        _as_box(box),
         as_choice(options.get("algorithm", "auto"), ALGORITHMS, "algorithm"),
         0 if threads is None else as_count(threads, "threads"),
         0 if budget is None else as_count(budget, "memory_budget"),
         _progress_callback(options.get("progress")),
         None if stats is None else stats._record,
+        None,
+        None if _PLOT_OPTIONS.isdisjoint(options) else _for_plots(options),
     )
 
 
-def _marks(given: object, name: str) -> tuple[list[str], set[str]]:
-    if isinstance(given, IndexedPoints):
-        return given._labels, given._units
-    if given is None or (type(given) is np.ndarray and not given.dtype.names):
-        return [], set()
-    return (labels_of(given, name), units_of(given))
+def _for_plots(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in _PLOT_OPTIONS.intersection(options)}
 
 
-def _as_set(given: PointSet, name: str) -> Points | _core.Index:
+def _as_set(given: Any, name: str) -> Points | _core.Index:
     return given._handle if isinstance(given, IndexedPoints) else as_points(given, name)
 
 
-def _refuse_bare_point(given: PointSet | None) -> None:
-    if (
-        not isinstance(given, IndexedPoints | None)
-        and np.ndim(given) == 1
-        and not columns_of(given, "")
-    ):
+def _refuse_bare_point(given: Any) -> None:
+    if not isinstance(given, IndexedPoints | None) and np.ndim(given) == 1:
         raise ValueError(
             "the two sets differ in dimension: a flat list is points on a line, so write one "
             "point as [[x, y]]"

@@ -1,13 +1,16 @@
 """The results of queries, and their conversions to pandas and SciPy."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple, Self, overload
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._extras import require
+from ._joining import join_rows
 from ._linkage import single_linkage
+from ._plotting import plot_pairs
 
 _ROWS_SHOWN_AT_EACH_END = 5
 _ITERATION_BLOCK = 4096
@@ -30,6 +33,7 @@ class Pairs:
 
     # Of the one or two sets that were searched. Unknown for pairs that the caller has put together.
     _set_sizes: tuple[int, ...] = ()
+    _plot_options: Mapping[str, Any] = MappingProxyType({})  # The query's, that place the points.
 
     def __init__(self, i: ArrayLike, j: ArrayLike, distance: ArrayLike) -> None:
         self.i: NDArray[np.int64] = np.asarray(i, np.int64)
@@ -70,7 +74,10 @@ class Pairs:
             return Pair(int(i), int(j), float(distance))
         if np.ndim(i) > 1:
             raise IndexError("a list of pairs has one dimension")
-        return self._of_sets(self._set_sizes, i, j, distance)
+        some = self._of_sets(self._set_sizes, i, j, distance)
+        if self._plot_options:
+            some._plot_options = self._plot_options
+        return some
 
     def __eq__(self, other: object) -> bool:
         """Whether both list the same pairs in the same order."""
@@ -96,6 +103,22 @@ class Pairs:
     def to_pandas(self) -> Any:
         """A pandas DataFrame with the columns i, j and distance."""
         return pairs_frame(self.i, self.j, self.distance)
+
+    def join(self, left: Any, right: Any = None, how: Literal["inner", "left"] = "inner") -> Any:
+        """Each pair's row i of `left`, row j of `right` and distance, as `left`'s kind of frame.
+
+        Within one set, `right` is `left`. Names that clash end with _i and _j. `how="left"` also
+        keeps the rows of `left` that are in no pair, and puts all in the order of those rows.
+        """
+        is_one_set = len(self._set_sizes) == 1 or (not self._set_sizes and right is None)
+        return join_rows(
+            self.i, self.j, self.distance, self._set_sizes, left, right, how, is_one_set
+        )
+
+    def plot(self, points: Any, other: Any = None, ax: Any = None) -> Any:
+        """Draws the searched points and these pairs on matplotlib axes, which it returns."""
+        options = {"subject": "pair", **self._plot_options}
+        return plot_pairs(self.i, self.j, self._set_sizes, points, other, ax, options)
 
     def to_sparse(self, *, symmetric: bool = False) -> Any:
         """A SciPy `csr_array` with each distance at [i, j], zeros stored as entries.
@@ -136,6 +159,7 @@ class Neighbors(_NeighborArrays):
 
     # As in Pairs. It is no field, so that the tuple unpacks in two.
     _set_sizes: tuple[int, ...] = ()
+    _plot_options: Mapping[str, Any] = MappingProxyType({})
 
     @classmethod
     def _of_sets(cls, sizes: tuple[int, ...], distance: Any, index: Any) -> Self:
@@ -145,10 +169,27 @@ class Neighbors(_NeighborArrays):
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame with a row of i, j and distance for each neighbour j of each i."""
+        return pairs_frame(*self._as_pairs())
+
+    def join(self, left: Any, right: Any = None, how: Literal["inner", "left"] = "inner") -> Any:
+        """As `Pairs.join`, with a row for each neighbour j of each i."""
+        return join_rows(*self._as_pairs(), self._set_sizes, left, right, how, False)
+
+    def plot(self, points: Any, other: Any = None, ax: Any = None) -> Any:
+        """As `Pairs.plot`."""
+        options = {"subject": "nearest neighbour", **self._plot_options}
+        return plot_pairs(*self._as_pairs()[:2], self._set_sizes, points, other, ax, options)
+
+    def _as_pairs(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
         distance, index = np.asarray(self.distance), np.asarray(self.index)
+        if index.min(initial=0) >= 0:
+            return (
+                np.arange(len(index), dtype=np.int64).repeat(index.shape[1]),
+                index.ravel(),
+                distance.ravel(),
+            )
         found = index >= 0
-        i = np.repeat(np.arange(len(found), dtype=np.int64), found.sum(axis=1))
-        return pairs_frame(i, index[found], distance[found])
+        return np.nonzero(found)[0], index[found], distance[found]
 
     def to_sparse(self) -> Any:
         """A SciPy `csr_array` with a row for each point, nearest first, zeros stored as entries."""

@@ -3,6 +3,8 @@
 
 #include "tables/base/decimal.h"
 
+#include <math.h>
+
 enum { MAX_REWRITTEN = 400, GROUP_DIGITS = 3, DEGREE_SIGN = 0xB0 };
 
 /* East Asian input methods type full-width forms of ASCII. */
@@ -102,4 +104,21 @@ bool is_missing_value(span text) {
     return is_word(text,
                    "nan|-nan|inf|-inf|+inf|infinity|-infinity|na|n/"
                    "a|null|none|\\N|-|--|?|.|<na>|#n/a|#div/0!|#value!|#ref!|#num!|#name?|#null!");
+}
+
+bool read_real(span text, double *value) {
+    if (is_word(text, "inf|infinity")) {
+        *value = INFINITY;
+        return true;
+    }
+    return read_number(text, MARK_UNKNOWN, value);
+}
+
+bool read_quantity(span text, double *value, span *unit_text) {
+    size_t size = text.size;
+    while (size > 0 && (is_letter(text.start[size - 1]) || text.start[size - 1] & 0x80))
+        size--;
+    size = size > 0 ? size : text.size; /* "inf" */
+    *unit_text = span_after(text, size);
+    return read_real(trim((span){text.start, size}), value);
 }

@@ -11,6 +11,10 @@ typedef enum decimal_mark { MARK_UNKNOWN, MARK_POINT, MARK_COMMA } decimal_mark;
  * minus, Fortran's D for the exponent, and a degree sign. */
 bool read_number(span text, decimal_mark mark, double *value);
 
+/* As typed in an option, which may be "inf". The second splits "2km" into 2 and "km". */
+bool read_real(span text, double *value);
+bool read_quantity(span text, double *value, span *unit_text);
+
 /* Whether it is a number with either decimal mark. */
 bool is_number(span text);
 

@@ -18,7 +18,8 @@ typedef struct report report;
 struct report {
     const char *name; /* starts each message, unless it is NULL */
     void (*say)(report *self, message_kind kind, span text);
-    void (*show_progress)(double fraction); /* which is negative if the end is unknown */
+    /* The fraction is negative if the end is unknown. Setting `has_failed` stops the reading. */
+    void (*show_progress)(report *self, double fraction);
     atomic_bool has_failed;
 };
 

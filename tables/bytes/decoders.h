@@ -6,7 +6,10 @@
 
 bool decode_gzip(stream *input);
 
-/* A byte-order mark, which is dropped, outranks `encoding`. That may be NULL. */
+/* A byte-order mark outranks `encoding`. NULL stands for UTF-8. */
+const char *stated_encoding(span start, const char *encoding, size_t *mark_size);
+
+/* Drops any mark. */
 bool decode_unicode(stream *input, const char *encoding);
 
 #endif

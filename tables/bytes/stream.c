@@ -18,15 +18,15 @@ static void release_file(stream *self) {
     close_file(self->file);
 }
 
-bool stream_open(stream *input, report *log, bool is_standard) {
+bool stream_open(stream *input, report *log, const char *path) {
     *input = (stream){.log = log, .pull = pull_file, .size = UNKNOWN_SIZE};
-    input->has_ended = input->is_folder = !is_standard && facts_of_path(log->name).is_folder;
+    input->has_ended = input->is_folder = path && facts_of_path(path).is_folder;
     if (input->is_folder)
         return true;
-    input->file = is_standard ? standard_file(STANDARD_INPUT) : open_to_read(log->name);
+    input->file = path ? open_to_read(path) : standard_file(STANDARD_INPUT);
     if (input->file == NO_FILE)
         return fail_in(log, 0, "cannot open it: %s", last_failure());
-    input->release = is_standard ? NULL : release_file;
+    input->release = path ? release_file : NULL;
     file_facts facts = facts_of_file(input->file);
     if (facts.is_regular && facts.size > 0)
         input->size = facts.size;
@@ -62,7 +62,7 @@ void stream_add_decoder(stream *input, size_t (*pull)(stream *, char *, size_t),
 }
 
 static size_t pull(stream *input, char *into, size_t room) {
-    size_t size = input->pull(input, into, room);
+    size_t size = input->log->has_failed ? 0 : input->pull(input, into, room);
     input->pulled += size;
     input->has_ended = size == 0;
     return size;
@@ -167,11 +167,32 @@ void stream_jump(stream *input, int64_t place, uint64_t size) {
         report_fault(input->log, 0, "cannot read it: %s", last_failure());
 }
 
+bool copy_stream(stream *input, size_t memory_budget, byte_sink sink) {
+    uint64_t copied = 0;
+    for (span bytes; (bytes = stream_peek(input, PULL_BYTES)).size > 0;) {
+        if ((copied += bytes.size) > memory_budget)
+            return fail_in(input->log, 0,
+                           "a copy of it needs more than the memory budget of %s: give a plain "
+                           "file, or raise `memory-budget`",
+                           describe_size((double)memory_budget).text);
+        if (!sink.write(sink.context, bytes))
+            return false;
+        stream_advance(input, bytes.size);
+    }
+    return !input->log->has_failed;
+}
+
+bool is_whole_file(const stream *input) {
+    return !input->below && input->size != UNKNOWN_SIZE && stream_remaining(input) == input->size &&
+           seek_file(input->file, 0, SEEK_CUR) == (int64_t)input->pulled;
+}
+
 void stream_show_progress(const stream *input) {
     while (input->below)
         input = input->below;
     bool is_sized = stream_remaining(input) != UNKNOWN_SIZE;
-    input->log->show_progress(is_sized ? (double)input->pulled / (double)input->size : -1);
+    input->log->show_progress(input->log,
+                              is_sized ? (double)input->pulled / (double)input->size : -1);
 }
 
 void report_long_line(const stream *input, uint64_t line) {

@@ -3,6 +3,7 @@
 #ifndef TABLES_STREAM_H
 #define TABLES_STREAM_H
 
+#include "nearpair.h"
 #include "tables/base/buffer.h"
 #include "tables/base/report.h"
 #include "tables/system/files.h"
@@ -17,7 +18,8 @@ struct stream {
     uint64_t line; /* the number of the last line taken */
 
     size_t (*pull)(stream *self, char *into, size_t room); /* 0 at the end */
-    void (*push)(stream *self, span bytes);                /* only to the converter */
+    bool (*push)(stream *self, span bytes); /* only to the converter; false once it has gone */
+    bool (*borrow)(stream *self, nearpair_points *view); /* only from one in this process */
     void (*release)(stream *self);
     void *state;   /* a decoder's */
     stream *below; /* what a decoder reads */
@@ -29,9 +31,9 @@ struct stream {
     bool has_ended, is_folder;
 };
 
-/* Opens the file that the report names, or else standard input. A folder gives no bytes. Close the
- * stream whatever the outcome. */
-bool stream_open(stream *input, report *log, bool is_standard);
+/* With no path it opens standard input. A folder gives no bytes. Close the stream whatever the
+ * outcome. */
+bool stream_open(stream *input, report *log, const char *path);
 void stream_open_memory(stream *input, report *log, span bytes);
 void stream_close(stream *input);
 
@@ -60,6 +62,18 @@ bool stream_filled_line(stream *input, span *line);
 
 /* The bytes not yet taken, or UNKNOWN_SIZE. */
 uint64_t stream_remaining(const stream *input);
+
+typedef struct byte_sink {
+    bool (*write)(void *context, span bytes); /* false if no more are wanted */
+    void *context;
+} byte_sink;
+
+/* Hands on all the bytes ahead, for a temporary file. The budget holds, as that may be in memory.
+ */
+bool copy_stream(stream *input, size_t memory_budget, byte_sink sink);
+
+/* Whether the bytes ahead are just those of a regular file, from its start. */
+bool is_whole_file(const stream *input);
 
 /* Where the bytes ahead begin in `file`, or -1 if they cannot be read from there at any place. */
 int64_t stream_place(const stream *input);

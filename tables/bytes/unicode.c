@@ -32,7 +32,7 @@ static void release_decoder(stream *self) {
     close_decoder(((decoding *)self->state)->decoder);
 }
 
-bool decode_unicode(stream *input, const char *encoding) {
+const char *stated_encoding(span start, const char *encoding, size_t *mark_size) {
     static const struct {
         span mark;
         const char *encoding;
@@ -41,15 +41,19 @@ bool decode_unicode(stream *input, const char *encoding) {
                  {{"\0\0\xfe\xff", 4}, "UTF-32BE"},
                  {{"\xff\xfe", 2}, "UTF-16LE"},
                  {{"\xfe\xff", 2}, "UTF-16BE"}};
-    span start = stream_peek(input, 4);
     for (size_t at = 0; at < COUNT_OF(marks); at++) {
-        span mark = marks[at].mark;
-        if (start.size >= mark.size && same_bytes((span){start.start, mark.size}, mark)) {
-            stream_advance(input, mark.size);
-            encoding = marks[at].encoding;
-            break;
-        }
+        *mark_size = marks[at].mark.size;
+        if (start.size >= *mark_size && same_bytes((span){start.start, *mark_size}, marks[at].mark))
+            return marks[at].encoding;
     }
+    *mark_size = 0;
+    return encoding;
+}
+
+bool decode_unicode(stream *input, const char *encoding) {
+    size_t mark_size;
+    encoding = stated_encoding(stream_peek(input, 4), encoding, &mark_size);
+    stream_advance(input, mark_size);
     if (!encoding)
         return true;
     text_decoder *decoder = open_decoder(encoding);

@@ -46,6 +46,7 @@ typedef struct column_list {
     bool may_have_attributes; /* a point cloud: columns past the third may be normals or colours */
     bool is_scan;             /* its height counts as much as its other axes */
     bool has_frames;
+    bool may_be_picked; /* a data frame, whose user may have left only the coordinates */
 } column_list;
 
 /* A numeric column for each name. Free its items. */

@@ -67,20 +67,6 @@ static bool take_roles(guess *state, column_role first, size_t count) {
     return true;
 }
 
-static bool take_cartesian(guess *state) {
-    const column *x = &state->chosen->from->items[state->roles[ROLE_X].column];
-    if (asks_for_sphere(state->options) && x->system.size > 0)
-        return take_roles(state, ROLE_X, 2);
-    if (asks_for_sphere(state->options))
-        return stop(state,
-                    state->options->metric == NEARPAIR_EARTH
-                        ? "the names do not say which is the latitude, which goes first"
-                        : "the names do not say which is the right ascension, which goes first");
-    const role_match *z = &state->roles[ROLE_Z];
-    int least = sureness(state, ROLE_X) == DECLARED ? RANK_MAIN : RANK_EXACT;
-    return take_roles(state, ROLE_X, z->count > 0 && z->rank >= least ? 3 : 2);
-}
-
 static bool is_index(const column_list *columns, size_t at) {
     const column *item = &columns->items[at];
     bool is_frame_index = at == 0 && columns->has_header && item->name.size == 0;
@@ -88,6 +74,51 @@ static bool is_index(const column_list *columns, size_t at) {
     bool is_own_index = at == 0 && item->kind == COLUMN_COUNTER && is_word(item->name, "i") &&
                         columns->count > 1 && !is_word(item[1].name, "j");
     return item->meaning.role == ROLE_ID || is_own_index || (is_frame_index && columns->count > 1);
+}
+
+static bool holds_vectors(const column *item) {
+    return item->vector.size > 0 || item->list_length > 0;
+}
+
+/* Whether a column that is none of the axes might be meant as one. */
+static bool has_other_numbers(const selection *chosen) {
+    const column_list *columns = chosen->from;
+    for (size_t at = 0; at < columns->count; at++) {
+        bool is_other = columns->items[at].kind <= COLUMN_COUNTER &&
+                        !holds_vectors(&columns->items[at]) && !is_spoken_for(chosen, at) &&
+                        !is_index(columns, at);
+        for (size_t axis = 0; is_other && axis < chosen->dimension; axis++)
+            is_other = chosen->axes[axis] != at;
+        if (is_other)
+            return true;
+    }
+    return false;
+}
+
+static bool take_cartesian(guess *state) {
+    const column *x = &state->chosen->from->items[state->roles[ROLE_X].column];
+    if (asks_for_sphere(state->options) && x->system.size > 0)
+        return take_roles(state, ROLE_X, 2);
+    if (asks_for_sphere(state->options) && state->chosen->from->may_be_picked) {
+        /* Its user has put them in order, and settle_axes checks that this is the usual one. */
+        size_t first = state->roles[ROLE_X].column, second = state->roles[ROLE_Y].column;
+        add_axes(state->chosen, first < second ? first : second);
+        add_axes(state->chosen, first < second ? second : first);
+        if (!has_other_numbers(state->chosen))
+            return true;
+    }
+    if (asks_for_sphere(state->options))
+        return stop(state,
+                    state->options->metric == NEARPAIR_EARTH
+                        ? "the names do not say which is the latitude, which goes first"
+                        : "the names do not say which is the right ascension, which goes first");
+    const role_match *z = &state->roles[ROLE_Z];
+    int least = sureness(state, ROLE_X) == DECLARED ? RANK_MAIN : RANK_EXACT;
+    if (!take_roles(state, ROLE_X, z->count > 0 && z->rank >= least ? 3 : 2))
+        return false;
+    return !state->chosen->from->may_be_picked || least == RANK_MAIN ||
+           !has_other_numbers(state->chosen) ||
+           stop(state, "the numbers beside x and y may be more coordinates, or may be other data");
 }
 
 /* Why a numeric column might not be a coordinate, or NULL. */
@@ -152,20 +183,6 @@ static bool take_numeric(guess *state) {
     if (asks_for_sphere(state->options) && chosen->dimension != 2)
         return stop(state, "a place on a sphere takes two columns");
     return true;
-}
-
-static bool holds_vectors(const column *item) {
-    return item->vector.size > 0 || item->list_length > 0;
-}
-
-/* Whether a column that is no vector might hold coordinates. */
-static bool has_other_numbers(const selection *chosen) {
-    const column_list *columns = chosen->from;
-    for (size_t at = 0; at < columns->count; at++)
-        if (!holds_vectors(&columns->items[at]) && columns->items[at].kind <= COLUMN_COUNTER &&
-            !is_spoken_for(chosen, at) && !is_index(columns, at))
-            return true;
-    return false;
 }
 
 /* A column of vectors, such as embeddings, holds whole points. But a short list may be mere tags,

@@ -15,14 +15,14 @@ static bool mentions(span text, const char *words) {
 }
 
 static frame_kind kind_in(span text) {
-    return mentions(text, "gappt|apparent|trueecl|altaz|cirs|tete|teme") ? SKY_OF_DATE
-           : mentions(text, "supergal")                                  ? SKY_SUPERGALACTIC
-           : mentions(text, "galactic")                                  ? SKY_GALACTIC
-           : mentions(text, "ecl_|ecliptic")                             ? SKY_ECLIPTIC
-           : mentions(text, "icrs")                                      ? SKY_ICRS
-           : mentions(text, "fk4")                                       ? SKY_FK4
-           : mentions(text, "fk5")                                       ? SKY_FK5
-                                                                         : SKY_UNSTATED;
+    return mentions(text, "gappt|apparent|trueecl|altaz|cirs|tete|teme|of date") ? SKY_OF_DATE
+           : mentions(text, "supergal")                                          ? SKY_SUPERGALACTIC
+           : mentions(text, "galactic")                                          ? SKY_GALACTIC
+           : mentions(text, "ecl_|ecliptic")                                     ? SKY_ECLIPTIC
+           : mentions(text, "icrs")                                              ? SKY_ICRS
+           : mentions(text, "fk4")                                               ? SKY_FK4
+           : mentions(text, "fk5")                                               ? SKY_FK5
+                                                                                 : SKY_UNSTATED;
 }
 
 /* The first year, and the letter before it. astropy writes a Julian day instead. */

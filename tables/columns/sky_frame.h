@@ -27,7 +27,7 @@ sky_frame frame_in_name(span name);
 sky_frame frame_in_header(span text);
 
 /* Fills in what goes without saying, so that equal frames compare equal. J2000 is ICRS. */
-sky_frame settled_frame(sky_frame stated);
+sky_frame settled_frame(sky_frame sky);
 
 static inline bool is_same_frame(sky_frame a, sky_frame b) {
     return a.kind == b.kind && a.equinox == b.equinox;

@@ -44,7 +44,8 @@ static void carry(carrier *self, size_t index) {
     buffer_append(&points->carried, &kept, sizeof kept);
     append_name(columns, index, &points->carried_names.text);
     name_list_add(&points->carried_names, span_of(""));
-    name_list_add(&points->carried_vectors, columns->has_header ? item->vector : span_of("point"));
+    name_list_add(&points->carried_vectors,
+                  columns->has_header || axis == 0 ? item->vector : span_of("point"));
 }
 
 static bool carry_listed(carrier *self, const read_options *options) {

@@ -13,11 +13,11 @@ bool fail_protocol(const exchange *self) {
                    "with the command");
 }
 
-void send_record(exchange *self, record_tag tag, const void *bytes, size_t size) {
+bool send_record(exchange *self, record_tag tag, const void *bytes, size_t size) {
     char heading[HEADING_BYTES] = {(char)tag};
     memcpy(heading + 1, &(uint64_t){size}, sizeof(uint64_t));
-    self->link.push(&self->link, (span){heading, sizeof heading});
-    self->link.push(&self->link, (span){bytes, size});
+    return self->link.push(&self->link, (span){heading, sizeof heading}) &&
+           self->link.push(&self->link, (span){size > 0 ? bytes : "", size});
 }
 
 bool begin_exchange(exchange *self, report *log, const read_options *options, stream *input,
@@ -104,9 +104,8 @@ bool read_converted(stream *input, const converted_format *format, const read_op
                     point_set *points) {
     const char *entries[][2] = {{"job", format->name},
                                 {"title", format->title},
-                                {"name", input->log->name},
+                                {"name", points->log->name},
                                 {"layer", options->layer},
-
                                 {"decimal", options->decimal == MARK_COMMA ? "," : NULL},
                                 {"ignores_cell", options->ignores_cell ? "1" : NULL},
                                 {"is_paired", options->is_paired ? "1" : NULL},
@@ -119,7 +118,8 @@ bool read_converted(stream *input, const converted_format *format, const read_op
         buffer_print(&request, "frame=%" PRIu64 "%c", options->frame, 0);
     buffer_print(&need, "it is %s", format->title);
     exchange self;
-    bool ok = begin_exchange(&self, input->log, options, input->is_folder ? NULL : input,
+    points->format = format->name;
+    bool ok = begin_exchange(&self, points->log, options, input && !input->is_folder ? input : NULL,
                              buffer_string(&need), &request) &&
               (next_record(&self) == TAG_SHEET ? read_sheet : read_columns)(&self, points);
     points->has_rounded_integers |= self.has_rounded_integers;

@@ -34,7 +34,11 @@ typedef enum record_tag {
     TAG_CELL = 'L',   /* three vectors, with zeros for an open one */
     TAG_TEXTS = 'T',  /* one for each row of the batch */
     TAG_POINTS = 'P', /* floating-point numbers, row by row */
+    TAG_LENT = 'A',   /* in place of all batches, if the converter is in this process */
     TAG_PLAN = 'M',
+
+    TAG_BATCH = 'W', /* cli/write/converted.c describes these */
+    TAG_VALUES = 'V',
 
     TAG_END = 'Z'
 } record_tag;
@@ -42,6 +46,7 @@ typedef enum record_tag {
 #define TRAIT_GAPS "g" /* the format itself marks rows as holding no point */
 #define TRAIT_SCAN "s"
 #define TRAIT_FRAMES "f"
+#define TRAIT_PICKED "p" /* it is a data frame, whose user may have picked its columns */
 
 /* The type of a column. One of lists has several numbers in a row, but no usual count. */
 enum {
@@ -66,8 +71,8 @@ typedef struct exchange {
 bool begin_exchange(exchange *self, report *log, const read_options *options, stream *input,
                     const char *need, buffer *request);
 
-/* If the converter has gone, the next read says why. */
-void send_record(exchange *self, record_tag tag, const void *bytes, size_t size);
+/* False if the converter has gone, and then the next read says why. */
+bool send_record(exchange *self, record_tag tag, const void *bytes, size_t size);
 
 /* Moves to the next record that is not a message. */
 record_tag next_record(exchange *self);

@@ -53,6 +53,7 @@ static bool read_description(converted_table *self) {
         } else if (answer->tag == TAG_TRAITS) {
             self->skips_invalid |= self->points->marks_absences = contains(body, TRAIT_GAPS);
             self->layout.columns.is_scan = contains(body, TRAIT_SCAN);
+            self->layout.columns.may_be_picked = contains(body, TRAIT_PICKED);
             self->layout.columns.has_frames = contains(body, TRAIT_FRAMES);
         } else if (answer->tag == TAG_SAMPLE && self->types.size > 0) {
             buffer_append(&self->sample_text, body.start, body.size);
@@ -202,7 +203,8 @@ static bool read_batch(converted_table *self) {
     exchange *answer = self->answer;
     point_set *points = self->points;
     size_t dimension = points->dimension, row_bytes = point_bytes(points);
-    if (!read_texts(self) || answer->tag != TAG_POINTS || answer->left % row_bytes != 0)
+    if (points->lent.data || !read_texts(self) || answer->tag != TAG_POINTS ||
+        answer->left % row_bytes != 0)
         return fail_protocol(answer);
     size_t rows = (size_t)(answer->left / row_bytes);
     char *point = point_set_room(points, rows), *kept = point;
@@ -238,18 +240,32 @@ static bool begin_frame(converted_table *self) {
     return true;
 }
 
+/* The converter has seen that they are finite. */
+static bool borrow_points(converted_table *self) {
+    stream *link = &self->answer->link;
+    nearpair_points view;
+    if (!link->borrow || self->points->coordinates || self->text_columns.size > 0 ||
+        !link->borrow(link, &view) || view.dimension != self->points->dimension)
+        return fail_protocol(self->answer);
+    point_set_borrow(self->points, view);
+    if (self->points->has_weights) /* which are taken out of them */
+        return point_set_edit(self->points) != NULL;
+    return true;
+}
+
 static bool read_batches(converted_table *self) {
     point_set *points = self->points;
     if (!point_set_admits(points, self->rows))
         return false;
-    point_set_expect(points, self->rows);
     list_text_columns(self);
     send_choice(self);
-    while (next_record(self->answer) != TAG_END) {
-        if (!(self->answer->tag == TAG_CELL ? begin_frame(self) : read_batch(self)))
+    for (record_tag tag; (tag = next_record(self->answer)) != TAG_END;) {
+        if (tag != TAG_LENT)
+            point_set_expect(points, self->rows);
+        if (!(tag == TAG_CELL ? begin_frame : tag == TAG_LENT ? borrow_points : read_batch)(self))
             return false;
         points->log->show_progress(
-            self->rows > 0 ? (double)point_set_rows(points) / (double)self->rows : -1);
+            points->log, self->rows > 0 ? (double)point_set_rows(points) / (double)self->rows : -1);
     }
     return check_cell_columns(&self->chosen, points);
 }

@@ -15,7 +15,7 @@ typedef struct converted_format {
 const converted_format *find_binary_conversion(span start, const stream *input);
 const converted_format *find_text_conversion(span start, const stream *input);
 
-/* Runs the converter on the rest of the input, and reads its answer. */
+/* Runs the converter on the rest of the input, if there is one, and reads its answer. */
 bool read_converted(stream *input, const converted_format *format, const read_options *options,
                     point_set *points);
 

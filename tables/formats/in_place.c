@@ -47,8 +47,8 @@ static bool deliver(void *context, void *own) {
     const block *mine = own;
     if (mine->is_sound)
         all->delivered = mine->end;
-    all->points->log->show_progress((double)all->delivered / (double)all->size);
-    return mine->is_sound;
+    all->points->log->show_progress(all->points->log, (double)all->delivered / (double)all->size);
+    return mine->is_sound && !all->points->log->has_failed;
 }
 
 size_t read_in_place(stream *input, size_t count, size_t threads, point_set *points) {

@@ -100,6 +100,7 @@ bool read_npy(stream *input, const read_options *options, point_set *points) {
                            " arrays: choose one with `layer`, by its number from 1",
                            has_more ? "at least " : "", number + has_more);
         point_set_free(points);
-        *points = (point_set){.log = input->log, .memory_budget = options->memory_budget};
+        *points = (point_set){
+            .log = input->log, .format = "npy", .memory_budget = options->memory_budget};
     }
 }

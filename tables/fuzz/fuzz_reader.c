@@ -16,12 +16,14 @@ static void ignore_message(report *log, message_kind kind, span text) {
     (void)log, (void)kind, (void)text;
 }
 
-static void ignore_progress(double fraction) {
+static void ignore_progress(report *log, double fraction) {
+    (void)log;
     (void)fraction;
 }
 
-static void ignore_request(stream *link, span bytes) {
+static bool ignore_request(stream *link, span bytes) {
     (void)link, (void)bytes;
+    return true;
 }
 
 /* The input itself stands for what the converter answers. */

@@ -98,6 +98,12 @@ static bool is_empty(span text) {
     return text.size == 0;
 }
 
+/* As a number, a code such as 3E2 or +4412 would change beyond recognition. */
+static bool is_no_code(span text) {
+    return text.size == 0 || contains(text, ".") || contains(text, "e-") ||
+           read_plain_integer(text, &(int64_t){0});
+}
+
 static kept_kind kind_of_numbers(const point_set *points, const kept_column *source) {
     kept_kind kind =
         source->type > STORED_NUMBER ? KEPT_TEXT : kind_of_integers(points, source->place);
@@ -145,7 +151,12 @@ bool settle_kept_texts(const read_options *options, point_set *points) {
         /* A delimiter at the end of each line makes a column of nothing. */
         if (source->kind == KEPT_NOTHING && !are_all(is_empty, points, source->place))
             source->kind = KEPT_TEXT;
-        if (source->kind == KEPT_TEXT && source->type >= STORED_NUMBER)
+        bool is_typed =
+            source->type >= STORED_NUMBER ||
+            (options->finds_numbers && source->kind == KEPT_TEXT &&
+             source->type == STORED_UNKNOWN && are_all(is_no_code, points, source->place) &&
+             !are_all(is_empty, points, source->place));
+        if (source->kind == KEPT_TEXT && is_typed)
             source->kind = kind_of_numbers(points, source);
     }
     return true;

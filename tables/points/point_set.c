@@ -13,7 +13,7 @@ static size_t other_bytes(const point_set *points) {
     size_t labels =
         points->has_labels || points->is_trajectory ? points->count * sizeof *points->labels : 0;
     return points->texts.text.size + points->texts.ends.size + points->skips.size + weights +
-           labels + points->frames.size +
+           labels + points->frames.size + points->lines.size +
            points->as_read.count * points->as_read.dimension * size_of_type(points->as_read.type);
 }
 
@@ -112,6 +112,13 @@ void point_set_take_weights(point_set *points) {
     }
 }
 
+void point_set_borrow(point_set *points, nearpair_points view) {
+    points->lent = view;
+    points->count = view.count;
+    points->dimension = view.dimension;
+    points->type = view.type;
+}
+
 double *point_set_edit(point_set *points) {
     bool is_carried = false;
     for (size_t at = 0; at < carried_count(points) && !points->as_read.data; at++)
@@ -119,16 +126,18 @@ double *point_set_edit(point_set *points) {
     if (points->coordinates && points->type == NEARPAIR_DOUBLE && !is_carried)
         return points->coordinates;
     nearpair_points old = view_of(points);
-    points->coordinates = NULL;
+    void *owned = points->coordinates;
+    points->lent.data = points->coordinates = NULL;
     points->type = NEARPAIR_DOUBLE;
     points->capacity = 0;
     double *values = point_set_reserve(points, points->count) ? points->coordinates : NULL;
-    for (size_t at = 0; values && at < old.count * old.dimension; at++)
-        values[at] = float_at(old.data, old.type, at);
+    for (size_t at = 0; values && at < old.count; at++)
+        for (size_t axis = 0; axis < old.dimension; axis++)
+            values[at * old.dimension + axis] = coordinate_in(old, at, axis);
     if (is_carried)
         points->as_read = old;
     else
-        free((void *)old.data);
+        free(owned);
     return values;
 }
 
@@ -162,7 +171,8 @@ size_t point_set_frame(const point_set *points, size_t point) {
 }
 
 void point_set_trim(point_set *points) {
-    resize(points, points->count);
+    if (!points->lent.data)
+        resize(points, points->count);
 }
 
 size_t point_set_bytes(const point_set *points) {
@@ -174,6 +184,7 @@ void point_set_free(point_set *points) {
     free(points->weights);
     buffer_free(&points->weights_name);
     buffer_free(&points->skips);
+    buffer_free(&points->lines);
     name_list_free(&points->texts);
     buffer_free(&points->label_name);
     free(points->labels);

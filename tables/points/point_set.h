@@ -3,6 +3,7 @@
 #define TABLES_POINT_SET_H
 
 #include "tables/base/name_list.h"
+#include "tables/base/number.h"
 #include "tables/base/report.h"
 #include "tables/columns/sky_frame.h"
 #include "tables/points/floats.h"
@@ -68,52 +69,58 @@ typedef struct conversion {
     double times, per;
 } conversion;
 
+/* What a line of a text table is, for copying its rows. */
+enum { LINE_OTHER, LINE_STARTS_ROW, LINE_GOES_ON, LINE_OF_TOTALS, LINE_OF_COUNT };
+
 typedef struct point_set {
     report *log;
+    const char *format; /* "text", "npy", "ply", a job of the converter's, or NULL for any other */
     void *coordinates;
-    nearpair_type type; /* doubles, unless the file has all of them in one narrower type */
+    nearpair_points lent; /* which has data if it stands in for those. It is never changed */
     size_t count, capacity, dimension;
     size_t memory_budget;
     nearpair_points as_read; /* if they were changed since, and `with` carries them */
+    nearpair_type type;      /* doubles, unless the file has all of them in one narrower type */
+    nearpair_metric metric;  /* that the file implies */
 
-    buffer skips;        /* for each row left out, a size_t: the number of points before it */
-    bool marks_absences; /* it is the file that left them out */
+    buffer skips; /* for each row left out, a size_t: the number of points before it */
+    buffer lines; /* a byte for each line of a text table, if the options ask for that */
 
     name_list texts; /* point by point: its name, its label, and what `with` carries */
     size_t texts_per_point;
-    bool has_names, has_labels;
     kept_column label;
     buffer label_name;
-    bool has_numeric_labels; /* so NA stands for none */
-    int64_t *labels;         /* their places in order, among those of both files */
-    buffer carried;          /* a kept_column for each column of `with` */
+    int64_t *labels; /* their places in order, among those of both files */
+    buffer carried;  /* a kept_column for each column of `with` */
     name_list carried_names, carried_vectors;
     name_list absent_names; /* those of `with` that only the other file may have */
 
     /* While a file is read, a point's weight is one more coordinate, after the others. */
-    bool has_weights;
     double *weights;
     buffer weights_name;
 
     buffer columns, axis_names[2]; /* the chosen columns, in words */
     name_list coordinate_names;    /* in the order taken; empty if there is no header */
-    bool is_reordered;             /* that order is not the file's, or not the caller's */
-    bool is_unnamed;               /* the columns have no names, and no option chose them */
-    bool has_rounded_integers;
-    bool may_be_hours; /* the first axis is a right ascension with no unit */
-
-    nearpair_metric metric; /* that the file implies */
-    buffer unit;            /* of the coordinates, if it is known and they are not on a sphere */
+    buffer unit; /* of the coordinates, if it is known and they are not on a sphere */
     buffer conversions;
+    buffer system; /* of coordinates, in a form that only the converter reads */
+    sky_frame sky;
+    buffer frames; /* a frame_start for each, if the format has them */
+
+    decimal_mark decimal; /* these two are a text table's */
+    char delimiter;
+    bool marks_absences; /* it is the file that left rows out */
+    bool has_names, has_labels, has_weights;
+    bool has_numeric_labels; /* so NA stands for none */
+    bool is_reordered;       /* the order of the axes is not the file's, or not the caller's */
+    bool is_unnamed;         /* the columns have no names, and no option chose them */
+    bool has_rounded_integers;
+    bool may_be_hours;              /* the first axis is a right ascension with no unit */
     bool took_unit, has_other_unit; /* as to the option `unit` */
-    buffer system;                  /* of coordinates, in a form that only the converter reads */
     bool is_geographic;             /* two axes are a longitude and a latitude, in degrees */
     bool is_north_first, is_scan;
-    bool lacks_system; /* it is a map that states none */
-    sky_frame sky;
-
-    buffer frames;      /* a frame_start for each, if the format has them */
-    bool is_trajectory; /* each is solved alone */
+    bool lacks_system;  /* it is a map that states none */
+    bool is_trajectory; /* each frame is solved alone */
 } point_set;
 
 /* Makes room for `total` points in all, or says which limit they would pass. */
@@ -141,6 +148,9 @@ uint64_t point_set_row(const point_set *points, size_t point);
 /* Moves the last coordinate of each point into `weights`. */
 void point_set_take_weights(point_set *points);
 
+/* Has the set stand on these points, with no copy. Their strides are stated. */
+void point_set_borrow(point_set *points, nearpair_points view);
+
 /* The coordinates as doubles that may be changed, or NULL. */
 double *point_set_edit(point_set *points);
 
@@ -160,13 +170,24 @@ static inline size_t point_bytes(const point_set *points) {
     return points->dimension * size_of_type(points->type);
 }
 
-static inline double coordinate_of(const point_set *points, size_t point, size_t axis) {
-    return float_at(points->coordinates, points->type, point * points->dimension + axis);
+static inline nearpair_points view_of(const point_set *points) {
+    if (points->lent.data)
+        return points->lent;
+    return (nearpair_points){points->coordinates,
+                             points->count,
+                             points->dimension,
+                             (ptrdiff_t)point_bytes(points),
+                             (ptrdiff_t)size_of_type(points->type),
+                             points->type};
 }
 
-static inline nearpair_points view_of(const point_set *points) {
-    return (nearpair_points){points->coordinates, points->count, points->dimension, 0, 0,
-                             points->type};
+static inline double coordinate_in(nearpair_points view, size_t point, size_t axis) {
+    ptrdiff_t place = (ptrdiff_t)point * view.point_stride + (ptrdiff_t)axis * view.axis_stride;
+    return float_at((const char *)view.data + place, view.type, 0);
+}
+
+static inline double coordinate_of(const point_set *points, size_t point, size_t axis) {
+    return coordinate_in(view_of(points), point, axis);
 }
 
 static inline nearpair_points view_as_read(const point_set *points) {

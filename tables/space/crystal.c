@@ -37,6 +37,10 @@ struct search {
     void *job;
 };
 
+static size_t budget_of(const nearpair_options *options) {
+    return options->memory_budget ? options->memory_budget : nearpair_default_memory_budget();
+}
+
 static size_t count_of(const gathering *some) {
     return some->rows.size / sizeof(int64_t);
 }
@@ -79,7 +83,7 @@ static nearpair_status visit_images(search *self, double radius) {
     size_t count = count_of(&self->sides[0]), step = count, others = count_of(&self->sides[1]);
     nearpair_points other = {self->sides[1].places.data, others, 3, 0, 0, NEARPAIR_DOUBLE};
     nearpair_options options = self->options;
-    size_t budget = options.memory_budget, modest = SHARE_BYTES + SHARE_BYTES_PER_POINT * others;
+    size_t budget = budget_of(&options), modest = SHARE_BYTES + SHARE_BYTES_PER_POINT * others;
     nearpair_status status = NEARPAIR_OK;
     for (size_t done = 0; done < count && status == NEARPAIR_OK && !self->is_over;) {
         step = step < count - done ? step : count - done;
@@ -272,7 +276,7 @@ static void sort_from(search *self, size_t first, nearpair_sort sort) {
 
 /* The list grows by half at a time, and is copied once. */
 static nearpair_status check_room(const search *self, uint64_t more) {
-    size_t most = self->options.memory_budget / (3 * sizeof(nearpair_pair));
+    size_t most = budget_of(&self->options) / (3 * sizeof(nearpair_pair));
     return more <= most && found_count(self) + more <= most
                ? NEARPAIR_OK
                : refuse(self, NEARPAIR_OVER_BUDGET,

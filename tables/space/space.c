@@ -194,6 +194,12 @@ void apply_space(const space *geometry, nearpair_options *options) {
     }
 }
 
+span unit_of_distances(const space *geometry) {
+    if (is_spherical(geometry->metric))
+        return (geometry->metric == NEARPAIR_EARTH ? METRES : DEGREES).text;
+    return geometry->metric == NEARPAIR_COSINE ? span_of("") : buffer_span(&geometry->unit);
+}
+
 bool convert_radius(report *log, const space *geometry, span unit_text, double *radius) {
     unit given = typed_unit(unit_text);
     if (!is_known_unit(given))
@@ -210,11 +216,7 @@ bool convert_radius(report *log, const space *geometry, span unit_text, double *
          is_arc = is_earth && given.kind == UNIT_ANGLE;
     if (is_earth && is_word(unit_text, "nm"))
         return fail_misuse(log, "on the Earth, write nautical miles as nmi, and nanometres in m");
-    unit own = geometry->metric == NEARPAIR_SKY || is_arc ? DEGREES
-               : is_earth
-                   ? METRES
-                   : unit_of(geometry->metric == NEARPAIR_COSINE ? span_of("")
-                                                                 : buffer_span(&geometry->unit));
+    unit own = is_arc ? DEGREES : unit_of(unit_of_distances(geometry));
     double times, per;
     if (own.kind != given.kind || !find_ratio(given, own, &times, &per))
         return fail_misuse(

@@ -44,6 +44,9 @@ void space_free(space *geometry);
 
 void apply_space(const space *geometry, nearpair_options *options);
 
+/* Empty if it is not known, or if they have none. */
+span unit_of_distances(const space *geometry);
+
 /* Converts a radius that is in `unit_text` to the unit of the distances. With no `geometry`, that
  * is metres or degrees. */
 bool convert_radius(report *log, const space *geometry, span unit_text, double *radius);

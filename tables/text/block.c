@@ -154,6 +154,15 @@ static void split_ignoring_quotes(const row_rules *rules, span text, record *row
     row->count = row->used = rules->width;
 }
 
+static void pass_lines(const row_rules *rules, table_block *block, size_t count, bool is_row) {
+    block->lines += count;
+    for (size_t at = 0; rules->marks_lines && at < count; at++) {
+        char mark = (char)(!is_row ? LINE_OTHER : at == 0 ? LINE_STARTS_ROW : LINE_GOES_ON);
+        *buffer_room(&block->line_marks, 1) = mark;
+        block->line_marks.size++;
+    }
+}
+
 /* Returns the start of the next record, or NULL after a fault. */
 static const char *parse_any_row(const row_rules *rules, span text, double *point,
                                  table_block *block) {
@@ -174,6 +183,8 @@ static const char *parse_any_row(const row_rules *rules, span text, double *poin
         } else if (!is_marked) {
             block->fault = fault;
             return NULL;
+        } else {
+            is_row = false;
         }
     }
     if (row.used == 0 && !block->has_hollow_row && (row.count > 1 || field_at(&row, 0).is_quoted)) {
@@ -181,7 +192,7 @@ static const char *parse_any_row(const row_rules *rules, span text, double *poin
         block->hollow_lines = block->lines;
         block->hollow_count = block->count;
     }
-    block->lines += row.lines;
+    pass_lines(rules, block, row.lines, is_row);
     return row.next;
 }
 
@@ -206,7 +217,7 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
         if (stop) {
             at = after_line_end(stop, end);
             keep_point(rules, block, &plain, span_between(rest.start, at));
-            block->lines++;
+            pass_lines(rules, block, 1, true);
         } else {
             at = parse_any_row(rules, rest, point, block);
         }
@@ -214,7 +225,7 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
 }
 
 void parse_block(const row_rules *rules, table_block *block) {
-    block->coordinates.size = block->skips.size = 0;
+    block->coordinates.size = block->skips.size = block->line_marks.size = 0;
     block->texts.text.size = block->texts.ends.size = 0;
     block->count = block->lines = block->marked_rows = block->joined_rows = 0;
     block->has_rounded_integers = block->has_hollow_row = false;
@@ -228,6 +239,7 @@ void table_block_free(table_block *block) {
     buffer_free(&block->text);
     buffer_free(&block->coordinates);
     buffer_free(&block->skips);
+    buffer_free(&block->line_marks);
     name_list_free(&block->texts);
     buffer_free(&block->plain_store);
     buffer_free(&block->field_store);

@@ -13,7 +13,7 @@ typedef struct row_rules {
     decimal_mark decimal;
     bool is_decimal_given, skip_invalid;
     bool allows_fewer, allows_more; /* fields than `width` */
-    bool starts_with_text;
+    bool starts_with_text, marks_lines;
     bool carries_last; /* column, which then takes any fields after it too */
 } row_rules;
 
@@ -28,7 +28,7 @@ typedef enum row_fault {
 typedef struct table_block {
     buffer text; /* whole records */
 
-    buffer coordinates, skips;
+    buffer coordinates, skips, line_marks;
     name_list texts;
     size_t count, lines;
     size_t marked_rows; /* rows that start like comments */

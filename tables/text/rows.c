@@ -139,6 +139,7 @@ static bool deliver_block(void *context, void *memory) {
     for (size_t at = 0; at < block->skips.size / sizeof(size_t); at++)
         point_set_skip(points, points->count + ((const size_t *)block->skips.data)[at]);
     name_list_add_all(&points->texts, &block->texts);
+    buffer_append(&points->lines, block->line_marks.data, block->line_marks.size);
     double *room = point_set_room(points, block->count);
     if (!room)
         return false;
@@ -152,8 +153,8 @@ static bool deliver_block(void *context, void *memory) {
     self->joined_rows += block->joined_rows;
     self->delivered_bytes += block->text.size;
     bool is_sized = self->input_bytes != UNKNOWN_SIZE;
-    points->log->show_progress(is_sized ? (double)self->delivered_bytes / (double)self->input_bytes
-                                        : -1);
+    points->log->show_progress(
+        points->log, is_sized ? (double)self->delivered_bytes / (double)self->input_bytes : -1);
     return plan_ahead(self);
 }
 
@@ -185,6 +186,13 @@ static void drop_totals_row(row_reader *self) {
     buffer_free(&store);
     if (is_labelled && ends_with_sum(points)) {
         points->count--;
+        /* Only rows that were skipped can come after it. */
+        size_t later = 0, *skips = (size_t *)points->skips.data;
+        for (size_t at = point_set_skipped(points); at-- > 0 && skips[at] > points->count; later++)
+            skips[at]--;
+        for (size_t line = points->lines.size; line-- > 0;)
+            if (points->lines.data[line] == LINE_STARTS_ROW && later-- == 0)
+                points->lines.data[line] = LINE_OF_TOTALS;
         note_in(points->log, "the last row is the total of the others, so it is left out");
     }
 }
@@ -215,6 +223,7 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
                                  .decimal = layout->decimal,
                                  .is_decimal_given = options->decimal != MARK_UNKNOWN,
                                  .skip_invalid = options->skip_invalid,
+                                 .marks_lines = options->marks_lines,
                                  .starts_with_text = layout->columns.items[0].kind == COLUMN_TEXT},
                        .is_layout_sure = layout->is_sure,
                        .input = input,
@@ -229,6 +238,12 @@ bool read_rows(stream *input, const read_options *options, const table_layout *l
         self.rules.carries_last |= kept_as_text(chosen, place) == width - 1;
     if (!layout->is_fixed_width)
         allow_ragged_rows(&self.rules, options);
+
+    for (uint64_t line = 1; options->marks_lines && line < layout->data_line; line++)
+        buffer_append(&points->lines,
+                      &(char){line == layout->count_line ? LINE_OF_COUNT : LINE_OTHER}, 1);
+    points->delimiter = layout->delimiter;
+    points->decimal = layout->decimal;
 
     pipeline steps = {&self,         sizeof(table_block), fetch_block,
                       convert_block, deliver_block,       release_block};

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from .command import euclidean, run, table
+from .pictures import marks
 
 generator = np.random.default_rng(18)
 A, B = generator.integers(0, 14, (90, 2)) * 1.0, generator.integers(0, 14, (50, 2)) * 1.0
@@ -25,8 +26,7 @@ def test_thin(tmp_path):
     np.testing.assert_array_equal(outcome.numbers, np.c_[kept, A[kept]])
     assert f"kept {len(kept)} of 90 rows, and dropped {90 - len(kept)}" in outcome.errors
     assert f"{90 - len(kept)} dropped in" in words_in(plot)
-    (dots,) = [path for path in ElementTree.parse(plot).iter() if path.get("stroke") == "#d55e00"]
-    assert dots.get("d").count("h0") == 90 - len(kept)
+    assert marks(plot)["#d55e00"] == 90 - len(kept) + 1  # One is in the key.
     assert run("thin", "-r", 2, "-", data=outcome.text).numbers.size == len(kept)
 
 

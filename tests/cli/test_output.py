@@ -1,11 +1,10 @@
-"""The output formats, names as text, files that are replaced safely, and plots."""
+"""The output formats, names as text, and files that are replaced safely."""
 
 import csv
 import io
 import json
 import os
 import subprocess
-import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pytest
@@ -152,52 +151,6 @@ def test_a_full_disk_is_an_error():
         )
     assert done.returncode == 1
     assert "No space left" in done.stderr
-
-
-def plot(tmp_path, *arguments, data):
-    path = tmp_path / "plot.svg"
-    run(*arguments, "--plot", path, "-o", tmp_path / "out.npy", "-", data=data)
-    return path, ElementTree.parse(path).getroot()
-
-
-def strokes(root, mark):
-    """How many dots ("h0") or lines ("l") there are of each colour."""
-    counts = {}
-    for path in root.iterfind(".//{*}path[@stroke-linecap]"):
-        counts[path.get("stroke")] = counts.get(path.get("stroke"), 0) + path.get("d").count(mark)
-    return sorted(filter(None, counts.values()))
-
-
-def test_a_plot_shows_every_point_and_edge(tmp_path):
-    data = table(np.random.default_rng(1).random((50, 2)))
-    _, root = plot(tmp_path, "mst", data=data)
-    assert (strokes(root, "h0"), strokes(root, "l")) == ([50], [49])
-    _, root = plot(tmp_path, "groups", "-r", 1, data="0\n1\n5\n6\n7\n20\n")
-    assert strokes(root, "h0") == [1, 2, 3]
-
-
-def test_a_pair_across_the_date_line_is_two_short_lines(tmp_path):
-    _, root = plot(tmp_path, "closest", data="lat,lon\n0,179\n0,-179\n50,0\n")
-    assert strokes(root, "l") == [2]
-
-
-def test_names_are_text_in_a_plot(tmp_path):
-    _, root = plot(tmp_path, "mst", "--id", "name", data=with_names(NAMES))
-    assert "</text>&é水" in [text.text for text in root.iterfind(".//{*}text")]
-
-
-@pytest.mark.parametrize("data", ["", "1,1\n1,1\n", "-1e308,0\n1e308,1\n", "0\n5e-324\n"])
-def test_degenerate_plots_have_finite_numbers(tmp_path, data):
-    text = plot(tmp_path, "mst", data=data)[0].read_text().replace("standard input", "")
-    assert "nan" not in text
-    assert "inf" not in text
-
-
-@pytest.mark.parametrize("query", [["mst"], ["groups", "-r", 0.002]])
-def test_a_plot_of_many_points_is_small(tmp_path, query):
-    file = io.BytesIO()
-    np.save(file, np.random.default_rng(1).random((200_000, 2)))
-    assert plot(tmp_path, *query, data=file.getvalue())[0].stat().st_size < 500_000
 
 
 def test_negative_ids_are_written_as_they_were():

@@ -81,7 +81,7 @@ def test_paths_and_arguments_in_any_script(tmp_path, depth):
 def test_a_file_is_replaced_only_when_complete(tmp_path):
     path = tmp_path / "out.csv"
     path.write_text("old")
-    run("closest", "-o", path, "--plot", tmp_path / "plot.svg", "-", data="1\nbad\n2\n", status=1)
+    run("closest", "-o", path, "-", data="1\nbad\n2\n", status=1)
     assert path.read_text() == "old"
     run("closest", "-o", path, "-", data=LINE)
     assert path.read_text() == CLOSEST

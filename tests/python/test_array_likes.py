@@ -122,7 +122,7 @@ MASKED = np.ma.array(ARRAY, mask=[[0, 0], [0, 0], [0, 1], [0, 0]])
 REFUSED = [
     (MASKED, ValueError, "masked value in row 2"),
     (list(MASKED), ValueError, "masked value in row 2"),
-    (astropy.table.Table(MASKED), ValueError, "masked value in row 2"),
+    (astropy.table.Table(MASKED), ValueError, "row 2 .* no value in column 2"),
     (ARRAY + 0j, TypeError, "complex"),
     (np.array([1, 2j], object), TypeError, "complex in row 1"),
     ([["1", "2"], ["3", "4"]], TypeError, "text"),
@@ -130,9 +130,10 @@ REFUSED = [
     ("points.csv", TypeError, "text"),
     ([[1, 2], [None, 4]], TypeError, "None.* in row 1"),
     (np.array([1, 2], "datetime64[s]"), TypeError, "dates"),
-    (pd.DataFrame({"x": [1, 2], "name": ["1", "2"]}), TypeError, "column 'name'.*text"),
-    (pl.DataFrame({"x": [1, 2], "name": ["1", "2"]}), TypeError, "column 'name'.*text"),
-    (pl.DataFrame({"x": [1, 2], "day": pl.Series([1, 2], dtype=pl.Date)}), TypeError, "dates"),
+    (pd.DataFrame({"x": [1, 2], "name": ["1", "2"]}), ValueError, "column 2 is partly numbers"),
+    (pl.DataFrame({"x": [1, 2], "name": ["1", "2"]}), ValueError, "column 2 is partly numbers"),
+    (pl.DataFrame({"day": pl.Series([1, 2], dtype=pl.Date)}), ValueError, "no column of coord"),
+    (pd.DataFrame({"a": [1, 2], "b": [1j, 2]}), ValueError, "column 2"),
     (pl.DataFrame({"x": [1, None, 3]}), ValueError, "row 1"),
     (pd.DataFrame({"x": pd.array([1, None, 3], "Int64")}), (ValueError, TypeError), "row 1"),
     ([[0, 0], [np.nan, 1], [0.5, 0]], ValueError, "row 1"),
@@ -167,13 +168,17 @@ ODD = 2**53 + 1
         deque([0.5, ODD]),
         [-1, 2**63 + 1],
         [0, 2**70 + 1],
-        pd.DataFrame({"x": [0.5, 0.5], "t": [0, ODD]}),
-        pl.DataFrame({"x": [0.5, 0.5], "t": [0, ODD]}),
     ],
 )
 def test_integers_that_would_be_rounded_are_refused(points):
     with pytest.raises(ValueError, match="row 1 that a double cannot hold exactly"):
         nearpair.closest_pair(points)
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_frames_integers_that_would_be_rounded_are_refused(make):
+    with pytest.raises(ValueError, match="a double would round some of its whole numbers"):
+        nearpair.closest_pair(make({"x": [0.5, 0.5], "t": [0, ODD]}))
 
 
 @pytest.mark.parametrize("points", [np.array([2**60, 2**60 + 256]), [2.0**60, 2**60 + 256]])
@@ -196,14 +201,16 @@ def test_long_doubles_that_would_be_rounded_are_refused():
         ("sky", ["RA_ICRS", "Dec"]),
     ],
 )
-def test_angles_named_in_the_wrong_order_are_refused(make, metric, names):
-    right = make(dict(zip(names, ARRAY.T, strict=True)))
-    wrong = make(dict(zip(names[::-1], ARRAY.T, strict=True)))
-    assert nearpair.closest_pair(right, metric=metric) == nearpair.closest_pair(ROWS, metric=metric)
-    with pytest.raises(ValueError, match=r"points has the columns .* the order is"):
-        nearpair.closest_pair(wrong, metric=metric)
-    with pytest.raises(ValueError, match="other has the columns"):
-        nearpair.closest_pair(ROWS, other=wrong, metric=metric)
+def test_named_angles_may_come_in_either_order(make, metric, names):
+    columns, expected = (
+        dict(zip(names, ARRAY.T, strict=True)),
+        nearpair.closest_pair(ROWS, metric=metric),
+    )
+    for table in make(columns), make(dict(reversed(columns.items()))):
+        assert (
+            nearpair.closest_pair(table) == nearpair.closest_pair(table, metric=metric) == expected
+        )
+        assert nearpair.closest_pair(ROWS, other=table, metric=metric) == (0, 0, 0)
 
 
 PLACES = [24.94, 24.9416, 24.94], [60.17, 60.17, 60.171]
@@ -211,20 +218,20 @@ PLACES = [24.94, 24.9416, 24.94], [60.17, 60.17, 60.171]
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, astropy.table.Table])
 @pytest.mark.parametrize(
-    "names", ["X Y", "x y", "POINT_X POINT_Y", "xcoord ycoord", "x1 y1", "posX posY", "x lat"]
+    "names", ["X Y", "x y", "POINT_X POINT_Y", "xcoord ycoord", "x1 y1", "posX posY"]
 )
-def test_x_before_y_on_the_earth_keeps_its_answer_and_warns(make, names):
+def test_x_before_y_on_the_earth_has_two_readings(make, names):
     table = make(dict(zip(names.split(), PLACES, strict=True)))
-    with pytest.warns(UserWarning, match="points has .* x is usually the longitude") as caught:
-        pair = nearpair.closest_pair(table, metric="earth")
-    assert pair == (0, 2, pytest.approx(100.8, abs=0.05))
-    assert [warning.filename for warning in caught] == [__file__]
-    with pytest.warns(UserWarning, match="other has .* x is usually the longitude"):
+    with pytest.raises(ValueError, match="points: x is usually the longitude.* columns="):
+        nearpair.closest_pair(table, metric="earth")
+    with pytest.raises(ValueError, match="other: x is usually the longitude.* other_columns="):
         nearpair.closest_pair(ROWS, other=table, metric="earth")
+    assert nearpair.closest_pair(table, metric="earth", columns=names.split()[::-1])[:2] == (0, 1)
+    assert nearpair.closest_pair(table, metric="earth", columns="1,2")[:2] == (0, 2)
 
 
-def test_y_before_x_on_the_sky_warns():
-    with pytest.warns(UserWarning, match="x is usually the right ascension"):
+def test_y_before_x_on_the_sky_has_two_readings():
+    with pytest.raises(ValueError, match="x is usually the right ascension"):
         nearpair.closest_pair(pd.DataFrame(ARRAY, columns=["y", "x"]), metric="sky")
 
 
@@ -245,11 +252,13 @@ def test_names_that_show_no_mistake_get_no_warning(metric, names):
     assert nearpair.closest_pair(frame, metric=metric) == nearpair.closest_pair(ROWS, metric=metric)
 
 
-def test_two_tables_with_the_same_names_in_another_order_are_refused():
-    frame = pd.DataFrame(ARRAY, columns=["x", "y"])
-    assert nearpair.closest_pair(frame, other=frame).distance == 0
-    with pytest.raises(ValueError, match="different orders"):
-        nearpair.closest_pair(frame, other=frame[["y", "x"]])
+def test_two_tables_with_the_same_names_in_another_order():
+    frame = pd.DataFrame(ARRAY + np.array([0, 99]), columns=["x", "y"])
+    assert nearpair.closest_pair(frame, other=frame[["y", "x"]]).distance == 0
+    frame.columns = ["a", "b"]
+    with pytest.raises(ValueError, match="same name in different places"):
+        nearpair.closest_pair(frame, other=frame[["b", "a"]])
+    assert nearpair.closest_pair(frame, other=frame[["b", "a"]], columns=["a", "b"]).distance == 0
 
 
 def test_a_bare_point_is_told_how_to_be_written():

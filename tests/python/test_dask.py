@@ -388,9 +388,9 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
         (lambda x: nearpair.dask.nearest_neighbors(x, max_distance=-1), ValueError, "distance"),
         (lambda x: nearpair.dask.closest_pairs(x, 1, other=x[:, 0]), ValueError, "differ in dim"),
         (lambda x: nearpair.dask.closest_pairs(x[:, 0], 1, metric="sky"), ValueError, "have 1"),
-        (lambda x: nearpair.dask.count_pairs(x, 1, other=RADIANS, metric="sky"), ValueError, "deg"),
+        (lambda x: nearpair.dask.count_pairs(x, 1, unit="rad", metric="sky"), ValueError, "frame"),
         (lambda x: nearpair.dask.closest_pairs(x + 1j, 1), TypeError, "complex"),
-        (lambda x: nearpair.dask.closest_pairs(dd.from_array(x), 1), TypeError, "to_dask_array"),
+        (lambda x: nearpair.dask.closest_pairs(x.to_delayed()[0, 0], 1), TypeError, "Dask array"),
         (lambda x: nearpair.dask.nearest_neighbors(x, 20), ValueError, "only 19"),
     ],
 )

@@ -195,16 +195,12 @@ def test_names_and_units_are_remembered():
     index = pickle.loads(pickle.dumps(Index(places, metric="earth")))
     assert index.nearest(places.iloc[1]).index == 1
     for swapped in places[["lon", "lat"]], places[["lon", "lat"]].iloc[1]:
-        with pytest.raises(ValueError, match="different orders"):
-            index.nearest(swapped)
-    with pytest.raises(ValueError, match="the order is latitude, longitude"):
-        Index(CORNERS, metric="earth").nearest(places[["lon", "lat"]].iloc[1])
-    with pytest.raises(ValueError, match="degrees"):
-        index.nearest([0.1, 0.2] * u.rad)
+        assert not index.nearest(swapped).distance.any()
+    assert Index(CORNERS, metric="earth").nearest(places[["lon", "lat"]].iloc[1]).index == 1
+    assert index.nearest(np.radians(CORNERS[1]) * u.rad).distance == pytest.approx(0, abs=1e-6)
     with pytest.raises(ValueError, match="latitude 91"):
         index.nearest([91.0, 0.0])
-    with pytest.raises(ValueError, match="one unit"):
-        Index(CORNERS * u.km).nearest([1, 2] * u.m)
+    assert Index([[0, 0]] * u.km).nearest([3000, 4000] * u.m).distance == 5
 
 
 def test_it_keeps_its_own_copy():

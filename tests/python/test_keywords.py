@@ -3,7 +3,6 @@
 import math
 import subprocess
 import sys
-import warnings
 from decimal import Decimal
 
 import astropy.table
@@ -44,25 +43,27 @@ def test_the_sphere():
     assert nearpair.closest_pair(in_degrees, metric="sky").distance == pytest.approx(90)
     radians = in_degrees.to("rad")
     for other in (radians, list(radians), astropy.table.Table(list(radians.T))):
-        with pytest.raises(ValueError, match="take degrees"):
-            nearpair.closest_pair(points, other=other, metric="sky")
+        found = nearpair.nearest_neighbors(points, other=other, metric="sky")
+        assert (found.index.tolist(), found.distance.max()) == (
+            [[0], [1]],
+            pytest.approx(0, abs=1e-13),
+        )
 
 
-def test_two_sets_must_not_differ_in_unit():
+def test_the_second_set_takes_the_firsts_unit():
     metres = LINE * astropy.units.m
     assert nearpair.closest_pair(metres[:2], other=metres[2:]).distance == 3
-    with pytest.raises(ValueError, match="in m but other in km"):
-        nearpair.closest_pair(metres, other=metres.to("km"))
+    assert nearpair.closest_pair(metres[:2], other=metres[2:].to("km")).distance == pytest.approx(3)
+    with pytest.raises(ValueError, match="in m but other is in s"):
+        nearpair.closest_pair(metres, other=LINE * astropy.units.s)
 
 
 @pytest.mark.parametrize("kind", [astropy.table.Table, astropy.table.QTable])
-def test_axes_in_different_units_get_a_warning(kind):
-    x, y = [0, 3] * astropy.units.m, [0, 4] * astropy.units.km
-    with pytest.warns(UserWarning, match=r"different units \(km, m\)") as caught:
-        assert nearpair.closest_pair(kind([x, y])) == (0, 1, 5)
-    assert [warning.filename for warning in caught] == [__file__]
-    with warnings.catch_warnings(action="error"):
-        assert nearpair.closest_pair(kind([x, x * 0])) == (0, 1, 3)
+def test_axes_take_the_first_ones_unit(kind):
+    x, y = [0, 3000] * astropy.units.m, [0, 4] * astropy.units.km
+    assert nearpair.closest_pair(kind([x, y])) == (0, 1, 5000)
+    assert nearpair.closest_pair(kind([y, x])) == (0, 1, 5)
+    assert nearpair.closest_pair(kind([x / 1000, y]), unit="none") == (0, 1, 5)
 
 
 @pytest.mark.parametrize("large", [sys.maxsize, 10**30, np.longdouble(100) / 3, Decimal("99.9")])
@@ -133,7 +134,7 @@ def test_bad_options_are_named_at_the_call(query, options, error, cause):
         (nearpair.pairs_within, ["1"], TypeError, "radius"),
         (nearpair.pairs_within, [[1, 2]], TypeError, "radius"),
         (nearpair.pairs_within, [1, "i"], ValueError, "sort"),
-        (nearpair.count_pairs, [2 * astropy.units.arcsec], TypeError, "unit"),
+        (nearpair.count_pairs, [2 * astropy.units.arcsec], ValueError, 'needs metric="sky"'),
     ],
 )
 def test_bad_arguments(query, arguments, error, cause):

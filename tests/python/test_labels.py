@@ -91,7 +91,7 @@ def test_a_missing_label(by):
         ({"by": [1, 1, "1", 1, 1, 1]}, TypeError, "all integers or all text"),
         ({"by": np.arange(6) / 2}, TypeError, "integers or text, but has 0.5 in row 1"),
         ({"by": np.arange(6).astype("M8[D]")}, TypeError, "integers or text"),
-        ({"by": [[1]] * 6}, TypeError, "integers or text"),
+        ({"by": [[1]] * 6}, ValueError, "one label for each"),
         ({"by": pa.array([["a"]] * 6)}, TypeError, "integers or text"),
         ({"other_by": NUMBERS}, ValueError, "needs a second set"),
         ({"by": NUMBERS, "other": POINTS}, ValueError, "other_by is missing"),

@@ -7,21 +7,30 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from astropy import units
 
 import nearpair
-from nearpair.sklearn import KNeighborsTransformer, RadiusNeighborsTransformer
+from nearpair.sklearn import DBSCAN, HDBSCAN, KNeighborsTransformer, RadiusNeighborsTransformer
 
 # scikit-learn warns of any estimator that another of its versions pickled.
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
-FOLDER = Path(__file__).parent / "pickles" / "86f24b6"
+FOLDER = Path(__file__).parent / "pickles"
 QUERIES = [[3, 0], [30, 49]]
 
 
+since_format_2 = pytest.mark.parametrize("release", ["7d4fbff"])
+
+
+@pytest.fixture(params=["86f24b6", "7d4fbff"])
+def release(request):
+    return request.param
+
+
 @pytest.fixture(params=["as written", "pickled again"])
-def load(request):
+def load(request, release):
     def load(name, kind):
-        value = pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+        value = pickle.loads((FOLDER / release / f"{name}.pickle").read_bytes())
         if request.param == "pickled again":
             value = pickle.loads(pickle.dumps(value))
         assert type(value) is kind
@@ -94,3 +103,58 @@ def test_radius_neighbors_transformer(load):
     rows = [(0, 0, 3), (0, 2, 4), (1, 3, 3), (2, 0, 6)]
     assert entries(transformer.transform([*QUERIES, [-1, 45]])) == ((3, 5), rows)
     assert transformer.fit_transform(np.eye(2)).toarray().tolist() == [[0, 2], [2, 0]]
+
+
+@since_format_2
+def test_index(load):
+    index = load("index", nearpair.Index)
+    assert (index.metric, index.box.tolist(), index.shape) == ("manhattan", [0, 50], (5, 2))
+    assert [own.tolist() for own in index.nearest([-1, 45])] == [[[6]], [[0]]]
+
+
+@since_format_2
+def test_index_of_a_frame(load):
+    index, queries = load("index_of_a_frame", nearpair.Index), pd.DataFrame(QUERIES)
+    queries.columns = ["east", "up"]
+    for given in QUERIES, queries, queries[["up", "east"]]:
+        assert [own.tolist() for own in index.nearest(given)] == [[[3], [3]], [[0], [3]]]
+
+
+@since_format_2
+def test_index_of_lengths(load):
+    index = load("index_of_lengths", nearpair.Index)
+    for given in QUERIES, QUERIES * units.km, QUERIES * units.km << units.m:
+        assert index.nearest(given).distance.tolist() == [[3], [3]]
+
+
+@since_format_2
+def test_indexes_of_places(load):
+    query = pd.DataFrame({"lat": [60], "lon": [-179.5]})
+    for given in query, query.to_numpy():
+        distance, index = load("index_of_places", nearpair.Index).nearest(given)
+        assert (distance.item(), index.item()) == (pytest.approx(55_700, abs=150), 2)
+        distance, index = load("index_of_flat_places", nearpair.Index).nearest(given)
+        assert (distance.item(), index.item()) == (pytest.approx(np.hypot(60, 179.5)), 0)
+    assert load("earth_transformer", KNeighborsTransformer).kneighbors(query)[1].item() == 2
+
+
+@since_format_2
+def test_kdtree(load):
+    tree = load("kdtree", nearpair.KDTree)
+    assert [own.tolist() for own in tree.query(QUERIES)] == [[3, 3], [0, 3]]
+    assert (tree.n, tree.data[4].tolist()) == (5, [300, 400])
+
+
+@since_format_2
+def test_contacts(load):
+    rows = load("contacts", nearpair.Contacts).to_pandas().to_numpy().tolist()
+    assert sorted(rows) == [[0, 1, 1, 0, 0, 1, 0], [0, 1, 3, -1, 0, -3, 0]]
+
+
+@since_format_2
+def test_clusterers(load):
+    for name, fresh in ("dbscan", DBSCAN(15, min_samples=2)), ("hdbscan", HDBSCAN(2)):
+        fitted = load(name, type(fresh))
+        assert fitted.get_params() == fresh.get_params()
+        assert fitted.labels_[:4].tolist() == [0, 1, 0, 1]
+        assert fitted.fit_predict([[0], [1], [90], [91]]).tolist() == [0, 0, 1, 1]

@@ -11,11 +11,13 @@ import nearpair
 import nearpair.dask
 import nearpair.sklearn
 
-DASK_OPTIONS = "metric='euclidean', box=None, threads=1"
+DASK_OPTIONS = "metric=None, box=None, threads=1, columns=None, other_columns=None, unit=None, skip_invalid=False"
+READ_OPTIONS = "columns=None, metric=None, unit=None, box=None, nearest_image=False, id=None, by=None, weights=None, layer=None, frame=None, encoding=None, delimiter=None, decimal=None, header=None, skip_lines=0, skip_invalid=False, threads=None, memory_budget=None"
 SIGNATURES = f"""
 nearpair.closest_pair(points, *, other=None, **options)
 nearpair.closest_pairs(points, k, sort='distance', *, other=None, **options)
 nearpair.count_pairs(points, radius, *, other=None, weights=None, other_weights=None, **options)
+nearpair.deduplicate(table, radius, **options)
 nearpair.default_memory_budget()
 nearpair.default_threads()
 nearpair.distance_quantile(points, q, *, other=None, **options)
@@ -27,12 +29,13 @@ nearpair.match(points, other, radius, **options)
 nearpair.minimum_spanning_tree(points, min_points=1, **options)
 nearpair.nearest_neighbors(points, k=1, *, other=None, max_distance=None, **options)
 nearpair.pairs_within(points, radius, sort=None, *, other=None, **options)
-nearpair.periodic_pairs(points, radius, box, full=False, *, other=None, **options)
+nearpair.periodic_pairs(points, radius, box=None, full=False, *, other=None, **options)
+nearpair.read(path, *, {READ_OPTIONS})
 nearpair.simd()
 nearpair.thin(points, radius, **options)
 nearpair.dask.closest_pairs(points, k, *, other=None, {DASK_OPTIONS})
 nearpair.dask.count_pairs(points, radius, *, other=None, {DASK_OPTIONS})
-nearpair.dask.groups(points, radius, *, {DASK_OPTIONS})
+nearpair.dask.groups(points, radius, *, {DASK_OPTIONS.replace(" other_columns=None,", "")})
 nearpair.dask.nearest_neighbors(points, k=1, *, other=None, max_distance=None, {DASK_OPTIONS})
 nearpair.dask.pairs_within(points, radius, *, other=None, {DASK_OPTIONS})
 """
@@ -60,18 +63,21 @@ def test_options_and_types():
     types = public(name for name in nearpair.__all__ if not name.islower())
     assert types == (
         "EARTH_RADIUS Contact Contacts Index InexactWarning KDTree Neighbors Options Pair Pairs"
-        " SecondImageWarning Stats"
+        " SecondImageWarning Stats Table"
     )
     options = public(nearpair.Options.__annotations__)
-    assert options == "metric box by other_by threads algorithm memory_budget progress stats"
+    assert (
+        options
+        == "columns other_columns unit skip_invalid metric box by other_by threads algorithm memory_budget progress stats"
+    )
     stats = public(dataclasses.asdict(nearpair.Stats()))
     assert stats == "distances table_steps rounds sigma delta peak_bytes phases path nodes"
     assert public(nearpair.Pair._fields) == "i j distance"
     pairs = public(dir(nearpair.closest_pairs([1, 2], 1)))
-    assert pairs == "distance i j to_linkage to_pandas to_sparse"
+    assert pairs == "distance i j join plot to_linkage to_pandas to_sparse"
     assert signature(nearpair.Pairs) == "(i, j, distance)"
     assert public(nearpair.Neighbors._fields) == "distance index"
-    assert public(vars(nearpair.Neighbors)) == "to_pandas to_sparse"
+    assert public(vars(nearpair.Neighbors)) == "to_pandas join plot to_sparse"
 
 
 def test_index():

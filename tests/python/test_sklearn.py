@@ -107,7 +107,7 @@ def test_fit_keeps_an_index_of_its_own(monkeypatch):
         searched.append(type(other))
         return nearpair.nearest_neighbors(*arguments, other=other, **options)
 
-    monkeypatch.setattr(nearpair.sklearn._transformers, "nearest_neighbors", spy)
+    monkeypatch.setattr(nearpair.sklearn._searchers, "nearest_neighbors", spy)
     for each in transformer, pickle.loads(pickle.dumps(transformer)):
         assert_same_graph(each.transform(samples), expected)
     assert searched == [nearpair.Index] * 2
@@ -174,7 +174,7 @@ PLAIN = np.array([[0.0, 0.0], [3.0, 4.0]])
         (pd.DataFrame({"t": [2**60, 2**60 + 1], "x": 0.0}), 2, ValueError, "row 1 that a double"),
         (np.array([[0, 0], [2**60 + 1, 0]]), 2, ValueError, "row 1 that a double"),
         ([[0.5, 0], [2**60 + 1, 0]], 2, ValueError, "row 1 that a double"),
-        (PLAIN * astropy.units.rad, "sky", ValueError, "take degrees"),
+        (PLAIN * astropy.units.rad, "sky", ValueError, "takes degrees"),
         (np.array([[0, 0], [91, 0]]), "earth", ValueError, "row 1.*latitude"),
         (np.array([[0, 0], [np.nan, 0]]), 2, ValueError, "row 1.*NaN"),
         (pd.DataFrame({"x": [1, 2], "zip": ["01", "02"]}), 2, TypeError, "'zip'.*text"),

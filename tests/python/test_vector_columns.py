@@ -82,19 +82,25 @@ def test_an_empty_column_has_no_points(make):
 @every_form
 @pytest.mark.parametrize("missing", [None, [3, None]], ids=["vector", "number"])
 def test_a_null_is_refused_by_its_row(make, missing):
-    with pytest.raises((ValueError, TypeError), match=r"(null\)|None|NoneType) in row 2"):
+    with pytest.raises(
+        (ValueError, TypeError), match=r"(null\)|None|NoneType) in row 2|row 2 .* NaN"
+    ):
         nearpair.closest_pair(make([[0, 0], [9, 9], missing, [3, 4]]))
 
 
 @pytest.mark.parametrize("make", ANY_LENGTH.values(), ids=ANY_LENGTH)
 def test_ragged_rows_are_refused_even_if_they_add_up(make):
-    with pytest.raises(ValueError, match="row 2 has length 1 and row 0 has length 2"):
-        nearpair.closest_pair(make([[0, 0], [9, 9], [3], [4, 5, 6]]))
+    with pytest.raises(
+        ValueError, match="row 2 (has length 1 and row 0 has length 2|.* usual length)"
+    ):
+        nearpair.closest_pair(make([[0, 0], [9, 9], [3], [4, 5, 6], [1, 1]]))
 
 
 @every_form
 def test_integers_that_would_be_rounded_are_refused(make):
-    with pytest.raises(ValueError, match="row 1 that a double cannot hold exactly"):
+    with pytest.raises(
+        ValueError, match="row 1 that a double cannot hold exactly|a double would round"
+    ):
         nearpair.closest_pair(make([[0, 0], [0, 2**53 + 1], [3, 4]]))
 
 
@@ -132,15 +138,16 @@ def test_python_objects_are_checked_row_by_row(rows, error, cause):
 
 def test_a_masked_vector_is_refused():
     column = astropy.table.MaskedColumn(np.fromiter(ROWS, object), mask=[False, True, False])
-    with pytest.raises(ValueError, match="masked value in row 1"):
+    with pytest.raises(ValueError, match="row 1 .* no vector"):
         nearpair.closest_pair(astropy.table.Table([column]))
 
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
-def test_vectors_join_the_other_columns_of_a_table(make):
-    assert nearpair.closest_pair(make({"v": ROWS, "z": [0.0, 50.0, 12.0]})) == (0, 2, 13)
-    with pytest.raises(ValueError, match="column 'v' of points must have rows of one length"):
-        nearpair.closest_pair(make({"z": [0, 1], "v": [[1], [2, 3]]}))
+def test_vectors_join_other_columns_when_asked(make):
+    table = make({"v": ROWS, "z": [0.0, 50.0, 12.0]})
+    assert nearpair.closest_pair(table, columns=["v", "z"]) == (0, 2, 13)
+    with pytest.raises(ValueError, match="may be the points, or may be tags"):
+        nearpair.closest_pair(table)
 
 
 def test_a_dask_frame_is_computed():

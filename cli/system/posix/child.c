@@ -92,8 +92,9 @@ bool start_child(const char *const *arguments, const child_files *files) {
 
 void kill_child(void) {
     pid_t running = child;
-    if (running)
-        kill(running, SIGKILL);
+    siginfo_t ignored;
+    if (running && kill(running, SIGKILL) == 0) /* until it has ended, it may yet create a file */
+        waitid(P_PID, (id_t)running, &ignored, WEXITED | WNOWAIT);
 }
 
 const char *wait_for_child(void) {

@@ -20,7 +20,7 @@ def as_array(points: Any, name: str) -> Any:
     if not dask.is_dask_collection(points):
         return dask.array.from_array(as_points(points, name), chunks=("auto", -1))
     if not isinstance(points, dask.array.Array):
-        raise TypeError(f"{name} must be a Dask array: convert a frame with to_dask_array()")
+        raise TypeError(f"{name} must be a Dask array or frame, not {type(points).__name__}")
     check_dtype(points.dtype, name)
     if points.ndim not in (1, 2):
         raise ValueError(f"{name} must have shape (n, d) or (n,), not {points.shape}")

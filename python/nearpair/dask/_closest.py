@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _queries
 from .._arguments import as_count
 from .._results import Pairs
+from ._inputs import read_inputs
 from ._join import Found, facing, linked_rims, rim, solve_parts, values_of
 from ._layout import Layout
 from ._space import Box, Space
@@ -25,13 +26,28 @@ def closest_pairs(
     k: int,
     *,
     other: Any = None,
-    metric: str | float = "euclidean",
+    metric: str | float | None = None,
     box: ArrayLike | None = None,
     threads: int | None = 1,
+    columns: Any = None,
+    other_columns: Any = None,
+    unit: str | None = None,
+    skip_invalid: bool = False,
 ) -> Pairs:
     """The first k pairs by (distance, i, j), or all pairs if there are fewer. Computes at once."""
     k = as_count(k, "k")
-    layout = Layout(points, other, Space.of(metric, box, threads))
+    inputs = read_inputs(
+        points,
+        other,
+        threads,
+        metric=metric,
+        box=box,
+        columns=columns,
+        other_columns=other_columns,
+        unit=unit,
+        skip_invalid=skip_invalid,
+    )
+    layout = Layout(inputs)
     graph, space = layout.graph, layout.space
     # The k-th distance in any subset bounds the whole set's. The sample's is known in time to
     # choose the links, and each part's own then narrows its rim.

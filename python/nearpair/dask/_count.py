@@ -10,6 +10,7 @@ from .. import _queries
 from .._arguments import as_radii
 from .._results import as_counts
 from .._second_image import warn_of_second_image
+from ._inputs import read_inputs
 from ._join import facing, linked_rims, rim, solve_parts, values_of
 from ._layout import Layout
 from ._space import Box, Doubles, Space
@@ -26,16 +27,31 @@ def count_pairs(
     radius: ArrayLike,
     *,
     other: Any = None,
-    metric: str | float = "euclidean",
+    metric: str | float | None = None,
     box: ArrayLike | None = None,
     threads: int | None = 1,
+    columns: Any = None,
+    other_columns: Any = None,
+    unit: str | None = None,
+    skip_invalid: bool = False,
 ) -> int | NDArray[np.int64]:
     """How many pairs are at distance <= radius, for one radius or several. Computes at once."""
-    given = as_radii(radius)
+    inputs = read_inputs(
+        points,
+        other,
+        threads,
+        metric=metric,
+        box=box,
+        columns=columns,
+        other_columns=other_columns,
+        unit=unit,
+        skip_invalid=skip_invalid,
+    )
+    given = as_radii(inputs.in_own_unit(radius))
     radii = given.ravel()
     _queries.count_pairs([], radii)  # The library checks the radii.
     largest = float(radii.max(initial=0))
-    layout = Layout(points, other, Space.of(metric, box, threads))
+    layout = Layout(inputs)
     graph, space = layout.graph, layout.space
     warn_of_second_image(largest, space.lengths)
     inside = solve_parts(layout, _count_inside, radii)

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _graphs
 from .._arguments import as_real
+from .._request import Radius
 from ._components import lowest_of_components, relabel, stars
+from ._inputs import read_inputs
 from ._join import facing, linked_rims, rim
 from ._layout import Layout
 from ._space import Box, Space
@@ -25,20 +27,33 @@ class _Rim(NamedTuple):
 
 def groups(
     points: Any,
-    radius: float,
+    radius: Radius,
     *,
-    metric: str | float = "euclidean",
+    metric: str | float | None = None,
     box: ArrayLike | None = None,
     threads: int | None = 1,
+    columns: Any = None,
+    unit: str | None = None,
+    skip_invalid: bool = False,
 ) -> Any:
     """For each point, the lowest index that it can reach in steps of at most radius.
 
     The labels are a lazy Dask array, chunked as the rows of `points` are. The call itself reads the
     points once, to check and sample them.
     """
-    radius = as_real(radius, "radius")
+    inputs = read_inputs(
+        points,
+        None,
+        threads,
+        metric=metric,
+        box=box,
+        columns=columns,
+        unit=unit,
+        skip_invalid=skip_invalid,
+    )
+    radius = as_real(inputs.in_own_unit(radius), "radius")
     _graphs.groups([], radius)  # The library checks the radius.
-    layout = Layout(points, None, Space.of(metric, box, threads))
+    layout = Layout(inputs)
     graph, space = layout.graph, layout.space
     labels = [graph.add(_label_inside, space, radius, part) for part in layout.parts[0]]
     links = linked_rims(
@@ -53,7 +68,7 @@ def groups(
         edges = [graph.reduce(stars, each) for each in owned.values()]
         for lowest in lowest_of_components(graph, edges, _range_ends(layout, radius)):
             labels = [graph.add(relabel, each, lowest) for each in labels]
-    chunks = layout.in_input_order(labels)
+    chunks = layout.in_input_order(labels, -1)
     return graph.array(_as_labels, chunks, layout.chunk_lengths[0], np.empty(0, np.int64))
 
 

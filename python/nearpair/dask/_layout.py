@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._queries import pairs_within
-from .._request import check_names_and_units
 from ._chunks import as_array, dimension_of, load
 from ._graph import Graph, Ref
+from ._inputs import Inputs
 from ._partition import Partition
 from ._shuffle import range_of_rows, shuffle
 from ._space import Box, Space
@@ -30,19 +30,22 @@ class Layout:
     must be given the layout's `space`, whose positions are those of the cells.
     """
 
-    def __init__(self, points: Any, other: Any, space: Space, fewest_samples: int = 0) -> None:
-        given = [points] if other is None else [points, other]
-        check_names_and_units(points, other, space.latitude_axis)
+    def __init__(self, inputs: Inputs, fewest_samples: int = 0) -> None:
+        given, space, _, self.skips_invalid = inputs
         arrays = list(map(as_array, given, _NAMES))
         # The library checks the options and the dimensions.
         ones = [np.ones((1, dimension_of(array))) for array in arrays]
         pairs_within(ones[0], 0.0, other=ones[-1], **space.options)
 
         self.graph = Graph(arrays)
-        self.two_sets = other is not None
+        self.two_sets = len(given) == 2
         self.set_sizes = tuple(map(len, arrays))
         self.chunk_lengths: list[tuple[int, ...]] = [array.chunks[0] for array in arrays]
         self.chunks = [load(self.graph, *named) for named in zip(arrays, _NAMES, strict=False)]
+        if self.skips_invalid:
+            self.chunks = [
+                [self.graph.add(_finite_rows, own) for own in side] for side in self.chunks
+            ]
 
         total = sum(self.set_sizes)
         self.part_count = max(-(-total // max(*itertools.chain(*self.chunk_lengths), 1)), 1)
@@ -69,11 +72,17 @@ class Layout:
             if a != b
         ]
 
-    def in_input_order(self, tables: list[Ref]) -> list[Ref]:
-        """Shuffles tables about `points` into one for each of its chunks."""
-        lengths = self.chunk_lengths[0]
-        route = self.graph.share(functools.partial(range_of_rows, np.cumsum(lengths)))
-        return shuffle(self.graph, tables, route, range(len(lengths)))
+    def in_input_order(self, tables: list[Ref], filler: Any) -> list[Ref]:
+        """Shuffles tables about `points` into one for each of its chunks, with all its rows."""
+        ends = np.cumsum(lengths := self.chunk_lengths[0])
+        route = self.graph.share(functools.partial(range_of_rows, ends))
+        chunks = shuffle(self.graph, tables, route, range(len(lengths)))
+        if not self.skips_invalid:
+            return chunks
+        return [
+            self.graph.add(_fill_rows, own, int(end), length, filler)
+            for own, end, length in zip(chunks, ends, lengths, strict=True)
+        ]
 
     def _sample(self, space: Space, sizes: list[int]) -> list[Table]:
         """About that many points of each set, drawn evenly from its chunks."""
@@ -94,6 +103,16 @@ class Layout:
             if isinstance(sample, str):
                 raise ValueError(sample)
         return samples
+
+
+def _finite_rows(chunk: Table) -> Table:
+    return chunk.where(np.isfinite(chunk.values).all(axis=1))
+
+
+def _fill_rows(chunk: Table, end: int, length: int, filler: Any) -> Table:
+    values = np.full((length, *chunk.values.shape[1:]), filler)
+    values[chunk.rows.astype(np.int64) - (end - length)] = chunk.values
+    return Table(np.arange(end - length, end), values)
 
 
 def _sample_size(total: int, dimension: int, parts: int) -> int:
@@ -118,7 +137,7 @@ def _check_and_sample(chunk: Table, count: int, space: Space, name: str) -> Tabl
             fault = "a latitude or declination past 90 degrees: are the columns swapped?"
         return f"row {rows[first]} of {name} has {fault}"
     generator = np.random.default_rng(rows[:1].tolist())
-    return chunk.take(np.sort(generator.choice(len(rows), count, replace=False)))
+    return chunk.take(np.sort(generator.choice(len(rows), min(count, len(rows)), replace=False)))
 
 
 def _join_samples(*samples: Any) -> Table | str:
@@ -128,4 +147,5 @@ def _join_samples(*samples: Any) -> Table | str:
 
 def _thin(sample: Table, size: int) -> Table:
     """Back to its share, so that the cuts weigh both sets alike."""
+    size = size if len(sample.rows) else 0
     return sample.take(np.arange(size) * len(sample.rows) // max(size, 1))

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _queries
 from .._arguments import as_count, as_real
+from .._request import Radius
 from .._results import Neighbors
 from ._graph import Ref
+from ._inputs import read_inputs
 from ._layout import Layout
 from ._lazy_neighbors import lazy_neighbors
 from ._partition import Partition
@@ -62,10 +64,14 @@ def nearest_neighbors(
     k: int = 1,
     *,
     other: Any = None,
-    max_distance: float | None = None,
-    metric: str | float = "euclidean",
+    max_distance: Radius | None = None,
+    metric: str | float | None = None,
     box: ArrayLike | None = None,
     threads: int | None = 1,
+    columns: Any = None,
+    other_columns: Any = None,
+    unit: str | None = None,
+    skip_invalid: bool = False,
 ) -> Neighbors:
     """`Neighbors` of two lazy (n, k) Dask arrays, chunked by rows as `points` is.
 
@@ -74,16 +80,29 @@ def nearest_neighbors(
     The call itself reads the points twice: to check and sample them, and to plan the exchanges.
     """
     k = as_count(k, "k")
+    inputs = read_inputs(
+        points,
+        other,
+        threads,
+        metric=metric,
+        box=box,
+        columns=columns,
+        other_columns=other_columns,
+        unit=unit,
+        skip_invalid=skip_invalid,
+    )
     if max_distance is not None:
-        max_distance = as_real(max_distance, "max_distance")
+        max_distance = as_real(inputs.in_own_unit(max_distance, "max_distance"), "max_distance")
         _queries.nearest_neighbors([], max_distance=max_distance)  # The library checks it.
-    layout = Layout(points, other, Space.of(metric, box, threads), fewest_samples=k + 1)
-    search = _Search(layout.space, k, layout.two_sets, max_distance)
+    layout = Layout(inputs, fewest_samples=k + 1)
+    # Once rows are left out, a sample may have fewer than k.
+    limit = np.inf if max_distance is None and inputs.skips_invalid else max_distance
+    search = _Search(layout.space, k, layout.two_sets, limit)
     choices = max(layout.set_sizes[-1] - (not search.two_sets), 0)
     if k > choices and max_distance is None:
         raise ValueError(f"k is {k}, but each point has only {choices} to choose from")
     graph, lengths = layout.graph, layout.chunk_lengths[0]
-    chunks = layout.in_input_order(_answer_parts(layout, search))
+    chunks = layout.in_input_order(_answer_parts(layout, search), _NOBODY)
     distance = graph.array(_distances, chunks, lengths, np.empty((0, k)))
     index = graph.array(_indices, chunks, lengths, np.empty((0, k), np.int64))
     return lazy_neighbors(layout.set_sizes, distance, index)

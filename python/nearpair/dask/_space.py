@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import as_doubles
-from .._column_order import latitude_axis_of
+from .._arguments import as_doubles, latitude_axis_of
 from .._core import EARTH_RADIUS
 from .._request import Options
 

@@ -7,8 +7,10 @@ from numpy.typing import ArrayLike
 from .. import _queries
 from .._arguments import as_real
 from .._extras import require
+from .._request import Radius
 from .._results import pairs_frame
 from .._second_image import warn_of_second_image
+from ._inputs import read_inputs
 from ._join import Found, facing, linked_rims, rim, solve_parts, values_of
 from ._layout import Layout
 from ._space import Space
@@ -21,12 +23,16 @@ _LABELS_PER_PARTITION = 10**12
 
 def pairs_within(
     points: Any,
-    radius: float,
+    radius: Radius,
     *,
     other: Any = None,
-    metric: str | float = "euclidean",
+    metric: str | float | None = None,
     box: ArrayLike | None = None,
     threads: int | None = 1,
+    columns: Any = None,
+    other_columns: Any = None,
+    unit: str | None = None,
+    skip_invalid: bool = False,
 ) -> Any:
     """A lazy Dask frame of i, j and distance, with every pair at distance <= radius, unsorted.
 
@@ -34,9 +40,20 @@ def pairs_within(
     once, to check and sample them.
     """
     frames = require("dask.dataframe", "nearpair.dask.pairs_within")
-    radius = as_real(radius, "radius")
+    inputs = read_inputs(
+        points,
+        other,
+        threads,
+        metric=metric,
+        box=box,
+        columns=columns,
+        other_columns=other_columns,
+        unit=unit,
+        skip_invalid=skip_invalid,
+    )
+    radius = as_real(inputs.in_own_unit(radius), "radius")
     no_pairs = _queries.pairs_within([], radius).to_pandas()
-    layout = Layout(points, other, Space.of(metric, box, threads))
+    layout = Layout(inputs)
     graph, space = layout.graph, layout.space
     warn_of_second_image(radius, space.lengths)
     owned = [[inside] for inside in solve_parts(layout, _within_inside, radius)]

@@ -11,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from .channel import FormatError
-from .columns import BATCH_ROWS, FLOATS, LISTS, NUMBERS, TEXT, Column, Values, send_table
+from .columns import BATCH_ROWS, FLOATS, LISTS, NUMBERS, TEXT, Column, Values
+from .contents import send_table
 from .source import Source
 from .systems import WGS_84, map_columns
 
@@ -28,6 +29,7 @@ class Leaf(NamedTuple):
     column: Column
     field: int
     values: Callable[[Any], Values]
+    reach: Callable[[Any], Any]  # Gives them as Arrow has them.
 
 
 def _plain(array: Any) -> Any:
@@ -131,7 +133,7 @@ def _leaves(
     """`reach` finds this part of the field in the field's array."""
 
     def leaf(column: Column, convert: Callable[[Any], Values]) -> Leaf:
-        return Leaf(column, field, lambda array: convert(reach(array)))
+        return Leaf(column, field, lambda array: convert(reach(array)), reach)
 
     def member(place: int, array: Any) -> Any:
         return _plain(reach(array).flatten()[place])
@@ -241,7 +243,9 @@ def _checked(array: Any) -> Any:
     return array
 
 
-def send_batches(source: Source, schema: Any, read: BatchReader, rows: int) -> None:
+def send_batches(
+    source: Source, schema: Any, read: BatchReader, rows: int, traits: str = ""
+) -> None:
     geometry, columns, places, counts = _read_geometry(source, schema, read)
     axes = len(columns)
     indexes = _metadata(schema, b"pandas").get("index_columns", [])
@@ -279,14 +283,25 @@ def send_batches(source: Source, schema: Any, read: BatchReader, rows: int) -> N
             features, points = features + len(batch), points + len(numbers)
             yield values
 
+    def read_arrow() -> dict[int, Any]:
+        fields = sorted({leaf.field for leaf in leaves})
+        batches = list(read(fields, BATCH_ROWS)) if fields and counts is None else []
+        return {
+            at: pa.chunked_array(
+                [leaf.reach(own.column(fields.index(leaf.field))) for own in batches]
+            )
+            for at, leaf in enumerate(leaves if batches else [], axes)
+        }
+
     header = (schema.metadata or {}).get(b"table_meta_yaml", b"").decode(errors="replace")
+    rows = rows if counts is None else len(places)
     send_table(
-        source, columns, read_columns, rows if counts is None else len(places), header=header
+        source, columns, read_columns, rows, traits=traits, header=header, read_arrow=read_arrow
     )
 
 
-def send_arrow_table(source: Source, table: Any) -> None:
+def send_arrow_table(source: Source, table: Any, traits: str = "") -> None:
     def read(fields: list[int], step: int) -> Iterable[Any]:
         return (batch for batch in table.select(fields).to_batches(step) if len(batch))
 
-    send_batches(source, table.schema, read, table.num_rows)
+    send_batches(source, table.schema, read, table.num_rows, traits)

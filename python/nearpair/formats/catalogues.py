@@ -7,7 +7,8 @@ import numpy as np
 from astropy.io import ascii, votable
 
 from .channel import FormatError
-from .columns import column_for, send_arrays
+from .columns import column_for
+from .contents import send_arrays
 from .source import Source
 
 

@@ -1,14 +1,16 @@
 """The way to and from the C library. tables/converter/answer.h describes the records."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 REQUEST, CHOICE = b"Q", b"X"
 ERROR, NOTE, ROUNDED = b"E", b"N", b"I"
 SHEET, BYTES = b"H", b"B"
 COLUMN, TRAITS, ROWS, HEADER, SAMPLE = b"C", b"G", b"R", b"K", b"S"
 CELL, TEXTS, POINTS, PLAN, END = b"L", b"T", b"P", b"M", b"Z"
-GAPS, SCAN, FRAMES = "g", "s", "f"
+LENT = b"A"
+GAPS, SCAN, FRAMES, PICKED = "g", "s", "f", "p"
 HEADING = struct.Struct("=cQ")
 
 
@@ -17,10 +19,18 @@ class FormatError(Exception):
 
 
 class Channel:
+    is_local = False  # Whether the C library is in this process, and can borrow an array.
+    lent: Any = None
+
     def __init__(self, read: Callable[[int], bytes], write: Callable[[memoryview], object]) -> None:
         """`read` gives as many bytes as it is asked for, and `write` takes all."""
         self._read, self._write = read, write
         self._noted: set[str] = set()
+
+    def run(self, steps: Iterable[None]) -> None:
+        """Carries out the rest of a job, which pauses wherever it may need the library's reply."""
+        for _ in steps:
+            pass
 
     def send(self, tag: bytes, body: bytes | memoryview = b"") -> None:
         view = memoryview(body).cast("B")

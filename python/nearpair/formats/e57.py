@@ -8,7 +8,8 @@ import pye57
 from pye57.utils import convert_spherical_to_cartesian
 
 from .channel import GAPS
-from .columns import Values, position_columns, send_table
+from .columns import Values, position_columns
+from .contents import send_table
 from .source import Source
 
 CARTESIAN = ["cartesianX", "cartesianY", "cartesianZ"]

@@ -8,7 +8,8 @@ import numpy as np
 from astropy.io import fits
 
 from .channel import FormatError
-from .columns import LISTS, Column, Values, column_for, send_table
+from .columns import LISTS, Column, Values, column_for
+from .contents import send_table
 from .source import Source
 
 FRAME_KEYS = [("RADESYS", "RADE"), ("EQUINOX", "EQUI")]  # And their forms for one column.
@@ -27,7 +28,8 @@ def _values(rows: Any, place: int) -> Values:
     return np.ma.array(values, mask=stored == null)
 
 
-def read_fits(source: Source) -> None:
+def open_table(source: Source) -> tuple[Any, Any]:
+    """All the file's units, and the chosen one."""
     # A mapping that could be written to would count against the memory budget.
     units = fits.open(source.library_path(), mode="denywrite", memmap=True, character_as_bytes=True)
     extensions = units[1:]
@@ -44,6 +46,11 @@ def read_fits(source: Source) -> None:
     table = extensions[place]
     if not is_table(place):
         raise FormatError(f"extension {place + 1} is not a table")
+    return units, table
+
+
+def read_fits(source: Source) -> None:
+    units, table = open_table(source)
     header, count = table.header, table.header["NAXIS2"]
     if table.fileinfo()["datLoc"] + header["NAXIS1"] * count > source.size():
         raise FormatError(f"it is truncated: the header promises {count} rows")

@@ -30,10 +30,10 @@ def read_shapes(shapes: Any, first_row: int = 0) -> Geometry:
     places = shapely.get_coordinates(shapes, include_z=True)
     if not counts.all():
         places = np.insert(places, np.cumsum(counts)[counts == 0], np.nan, axis=0)
-    srids = np.unique(shapely.get_srid(shapes[counts > 0]))
-    if len(srids) > 1:
-        raise FormatError(f"its features are in different systems, SRID {srids[0]} and {srids[1]}")
-    return Geometry(places, np.maximum(counts, 1).astype(np.int64), int(srids.max(initial=0)))
+    srids = shapely.get_srid(shapes)[counts > 0]
+    if (srids != (srid := int(srids.max(initial=0)))).any():
+        raise FormatError(f"its features are in different systems, SRID {srids.min()} and {srid}")
+    return Geometry(places, np.maximum(counts, 1).astype(np.int64), srid)
 
 
 def read_encoded(cells: list[Any], first_row: int) -> Geometry:

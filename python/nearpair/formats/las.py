@@ -7,7 +7,8 @@ import laspy
 import numpy as np
 
 from .channel import GAPS, SCAN, FormatError
-from .columns import Column, Values, column_for, send_table
+from .columns import Column, Values, column_for
+from .contents import send_table
 from .source import Source
 from .systems import NO_SYSTEM, scan_columns
 

@@ -33,6 +33,20 @@ def configure_libraries(threads: int) -> None:
         OPENBLAS_NUM_THREADS="1",
         RAYON_NUM_THREADS=str(min(threads, 8)),
     )
+    # GDAL is out of reach of the audit hook. It loses the drivers that follow references, and its
+    # requests go to a proxy whose scheme does not exist, so they fail before they connect.
+    os.environ.update(
+        GDAL_SKIP="OGR_VRT VRT GDALG GTI WFS OAPIF OGCAPI CSW GML GMLAS NAS HTTP",
+        GDAL_DRIVER_PATH="disable",
+        GDAL_PYTHON_DRIVER_PATH="disable",
+        GDAL_HTTP_PROXY="none://none",
+        GDAL_HTTPS_PROXY="none://none",
+        no_proxy="",
+        NO_PROXY="",
+        PROJ_NETWORK="OFF",
+        OGR_GEOJSON_MAX_OBJ_SIZE="0",
+        OGR_GEOJSON_DATE_AS_STRING="YES",
+    )
 
 
 def forbid_outside_access() -> None:

@@ -7,11 +7,22 @@ import warnings
 
 from . import limits
 from .channel import END, ERROR, Channel
-from .jobs import TRANSFORMATIONS, describe, find_job
+from .jobs import TRANSFORMATIONS, check_installed, describe, find_job
 from .source import Source
 from .system import descriptors
 
 PROTOCOL = "3"
+
+
+def _run(channel: Channel, file: int, request: list[tuple[str, str]]) -> None:
+    options = dict(request)
+    job, budget = find_job(options["job"]), int(options["budget"])
+    limits.forbid_outside_access()
+    limits.limit_memory(budget)
+    if options["job"] in TRANSFORMATIONS:
+        job(channel, request)
+    else:
+        job(Source(channel, file, options, lambda held: limits.limit_memory(budget - held), []))
 
 
 def main() -> None:
@@ -26,17 +37,13 @@ def main() -> None:
     channel = Channel(sys.stdin.buffer.read, write)
     request = channel.receive_request()
     options = dict(request)
-    budget = int(options["budget"])
     warnings.simplefilter("ignore")
     limits.configure_libraries(int(options["threads"]))
     try:
-        job = find_job(options["job"])
-        limits.forbid_outside_access()
-        limits.limit_memory(budget)
-        if options["job"] in TRANSFORMATIONS:
-            job(channel, request)
+        if options.get("only_checks"):
+            check_installed(options["job"])
         else:
-            job(Source(channel, file, options, lambda held: limits.limit_memory(budget - held)))
+            _run(channel, file, request)
         channel.send(END)
     except BaseException as error:  # A panic in a Rust library is no Exception.
         limits.lift_memory_limit()

@@ -7,26 +7,17 @@ import warnings
 import zipfile
 from typing import Any
 
-# GDAL is out of reach of Python's audit hook. It loses the drivers that follow references, and its
-# requests go to a proxy whose scheme does not exist, so they fail before any connection is made.
-os.environ.update(
-    GDAL_SKIP="OGR_VRT VRT GDALG GTI WFS OAPIF OGCAPI CSW GML GMLAS NAS HTTP",
-    GDAL_DRIVER_PATH="disable",
-    GDAL_PYTHON_DRIVER_PATH="disable",
-    GDAL_HTTP_PROXY="none://none",
-    GDAL_HTTPS_PROXY="none://none",
-    no_proxy="",
-    NO_PROXY="",
-    PROJ_NETWORK="OFF",
-    OGR_GEOJSON_MAX_OBJ_SIZE="0",
-    OGR_GEOJSON_DATE_AS_STRING="YES",
-)
-
 import pyogrio
 
 from .arrow import send_arrow_table
 from .channel import FormatError
 from .source import Source
+
+# GDAL picks a driver by what a file's start mentions, and these follow links.
+REFERRING_DRIVER = re.compile(
+    rb"<(OGRVRTDataSource|VRTDataset|OGRWFSDataSource|GDALTileIndexDataset|\w*:?WFS_Capabilities)"
+    rb"|gdal_streamed_alg"
+)
 
 
 def _read(source: Source, dataset: str | bytes, layer: str | None = None, **options: Any) -> Any:
@@ -46,7 +37,10 @@ def _dataset(source: Source, path: str | None, driver: str = "") -> str | bytes:
     return f"{driver}{path}" if is_plain else source.read()
 
 
-def _send_layer(source: Source, dataset: str | bytes, **options: Any) -> None:
+def _choose_layer(source: Source, dataset: str | bytes) -> str:
+    with source.open() as file:
+        if REFERRING_DRIVER.search(file.read(1 << 16)):
+            raise FormatError("it refers to other data, and nothing that a file names is fetched")
     layers = [(name, kind) for name, kind in pyogrio.list_layers(dataset) if kind]
 
     def has_points(place: int) -> bool:
@@ -55,16 +49,21 @@ def _send_layer(source: Source, dataset: str | bytes, **options: Any) -> None:
             pyogrio.read_info(dataset, layer=name, force_feature_count=True)["features"]
         )
 
-    place = source.choose_layer("layer", [name for name, _ in layers], has_points)
-    send_arrow_table(source, _read(source, dataset, layers[place][0], **options))
+    return str(layers[source.choose_layer("layer", [name for name, _ in layers], has_points)][0])
+
+
+def read_layer(source: Source, **options: Any) -> tuple[str, Any]:
+    dataset = _dataset(source, source.path())
+    layer = _choose_layer(source, dataset)
+    return layer, _read(source, dataset, layer, **options)
 
 
 def read_geopackage(source: Source) -> None:
-    _send_layer(source, _dataset(source, source.path()), return_fids=True)
+    send_arrow_table(source, read_layer(source, return_fids=True)[1])
 
 
 def read_gpx(source: Source) -> None:
-    _send_layer(source, _dataset(source, source.library_path()))
+    send_arrow_table(source, read_layer(source)[1])
 
 
 def _check_sequence(text: bytes, rows: int) -> None:
@@ -105,6 +104,11 @@ def _check_collection(text: bytes, rows: int) -> None:
         raise FormatError(f"it has {len(features)} features, but only {rows} can be read{place}")
 
 
+def is_feature_sequence(text: bytes) -> bool:
+    first, _, rest = text[: 1 << 20].lstrip(b" \t\r\n").partition(b"\n")
+    return first.startswith(b"\x1e") or (rest.strip() != b"" and _is_json(first))
+
+
 def read_geojson(source: Source) -> None:
     text = source.read()
     if re.search(rb'"crs"\s*:\s*\{[^{}]*(\{[^{}]*)?"(href|url)"\s*:', text):
@@ -112,10 +116,12 @@ def read_geojson(source: Source) -> None:
             "its coordinate system is a link, and nothing that a file names is fetched: name "
             "the system by its EPSG code"
         )
-    first, _, rest = text[: 1 << 20].lstrip(b" \t\r\n").partition(b"\n")
-    is_sequence = first.startswith(b"\x1e") or (rest.strip() != b"" and _is_json(first))
+    is_sequence = is_feature_sequence(text)
     driver = "GeoJSONSeq:" if is_sequence else "GeoJSON:"
-    table = _read(source, _dataset(source, source.library_path(), driver), return_fids=True)
+    options = {} if is_sequence else {"DATE_AS_STRING": "YES"}
+    table = _read(
+        source, _dataset(source, source.library_path(), driver), return_fids=True, **options
+    )
     (_check_sequence if is_sequence else _check_collection)(text, len(table))
     # GDAL takes a feature's numeric id for its own, and puts it first.
     others = table.column_names[1:]
@@ -155,13 +161,22 @@ def _check_counts(starts: dict[str, bytes]) -> None:
         raise FormatError(f"it is damaged: it has {shapes} shapes, but its .dbf has {rows} rows")
 
 
+def zipped_parts(source: Source) -> tuple[zipfile.ZipFile, dict[str, str]]:
+    """The archive, and the names in it of the chosen shapefile's parts, by their endings."""
+    archive = zipfile.ZipFile(source.open())
+    names = [
+        name
+        for name in archive.namelist()
+        if name.lower().endswith(".shp") and "__MACOSX" not in name
+    ]
+    stem = names[source.choose_layer("shapefile", names, lambda _: True)][:-4].lower()
+    return archive, {name.lower().removeprefix(stem): name for name in archive.namelist()}
+
+
 def read_shapefile(source: Source) -> None:
     if zipfile.is_zipfile(source.open()):
-        names = zipfile.ZipFile(source.open()).namelist()
-        names = [name for name in names if name.lower().endswith(".shp") and "__MACOSX" not in name]
-        member = names[source.choose_layer("shapefile", names, lambda _: True)]
-        stem, archive = member[:-4].lower(), zipfile.ZipFile(source.open())
-        parts = {name.lower().removeprefix(stem): name for name in archive.namelist()}
+        archive, parts = zipped_parts(source)
+        member = parts[".shp"]
         _check_counts(
             {
                 ending: archive.open(parts[ending]).read(28)

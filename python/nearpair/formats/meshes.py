@@ -15,7 +15,7 @@ from trimesh.exchange.off import load_off
 from trimesh.exchange.stl import load_stl
 
 from .channel import FormatError
-from .columns import send_positions
+from .contents import send_positions
 from .source import Source
 
 GLB_CHUNK = "binary chunk"

@@ -55,7 +55,7 @@ def _without_masked(batch: Any, names: list[str]) -> Any:
     return pa.record_batch([values(name) for name in names], names=names)
 
 
-def _open(path: str) -> tuple[Any, Any]:
+def open_parquet(path: str) -> tuple[Any, Any]:
     """The file, and its schema with all that is known of its columns."""
     file = pq.ParquetFile(
         pa.OSFile(path), buffer_size=1 << 18, pre_buffer=False, page_checksum_verification=True
@@ -64,7 +64,7 @@ def _open(path: str) -> tuple[Any, Any]:
     return file, _with_native_geometry(schema, file.schema, file.metadata.metadata)
 
 
-def read_parquet_folder(source: Source) -> None:
+def open_folder(source: Source) -> Any:
     """The parts come in the order that pandas gives, with any column=value of their folders."""
     from pyarrow import dataset
 
@@ -83,7 +83,7 @@ def read_parquet_folder(source: Source) -> None:
             raise FormatError(
                 f"it is a directory, which is read only as the parts of one Parquet table{stray}"
             )
-    schemas = [_open(path)[1] for path in parts]
+    schemas = [open_parquet(path)[1] for path in parts]
     marks = {json.dumps(find_geometry(own), sort_keys=True) for own in schemas}
     if len(marks) > 1 or any(own.names != schemas[0].names for own in schemas):
         raise FormatError("its parts differ in their columns or their coordinate system")
@@ -91,7 +91,12 @@ def read_parquet_folder(source: Source) -> None:
     layout = {"format": "parquet", "partitioning": "hive", "partition_base_dir": base}
     for field in dataset.dataset(parts, **layout).schema:
         schema = schema if field.name in schema.names else schema.append(field)
-    whole = dataset.dataset(parts, schema=schema, **layout)
+    return dataset.dataset(parts, schema=schema, **layout)
+
+
+def read_parquet_folder(source: Source) -> None:
+    whole = open_folder(source)
+    schema = whole.schema
 
     def read(fields: list[int], step: int) -> Iterator[Any]:
         names = [schema.names[at] for at in fields]
@@ -101,12 +106,12 @@ def read_parquet_folder(source: Source) -> None:
 
 
 def read_parquet(source: Source) -> None:
-    file, schema = _open(source.library_path())
+    file, schema = open_parquet(source.library_path())
 
     def read(fields: list[int], step: int) -> Iterator[Any]:
         names = [schema.names[at] for at in fields]
         masks = [f"{name}.mask" for name in names if f"{name}.mask" in schema.names]
-        for batch in file.iter_batches(step, columns=names + masks, use_threads=False):
+        for batch in file.iter_batches(step, columns=names + masks, use_threads=source.has_threads):
             yield _without_masked(batch, names) if masks else batch.select(names)
 
     send_batches(source, schema, read, file.metadata.num_rows)

@@ -7,7 +7,8 @@ import numpy as np
 from pypcd4 import PointCloud
 
 from .channel import GAPS, FormatError
-from .columns import column_for, send_arrays
+from .columns import column_for
+from .contents import send_arrays
 from .source import Source
 
 LAYOUT = [b"FIELDS", b"SIZE", b"TYPE", b"COUNT"]

@@ -1,6 +1,6 @@
 """The exchange that transforms points. tables/space/systems.c describes it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -49,10 +49,11 @@ def carry_out(
     dimension: int,
     unit: str = "",
     system: str = "",
-) -> None:
+) -> Iterator[None]:
     channel.send_texts(
         PLAN, [metric, str(dimension), unit, system, *("1" if move else "" for move in moves)]
     )
+    yield
     for table, move in zip(tables, moves, strict=True):
         while move and (record := channel.receive())[0] == POINTS:
             points = np.frombuffer(record[1]).reshape(-1, table.dimension)
@@ -64,3 +65,4 @@ def carry_out(
                     "as they stand"
                 )
             channel.send(POINTS, moved.data)
+            yield

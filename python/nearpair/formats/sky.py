@@ -42,4 +42,4 @@ def settle_sky_frames(channel: Channel, request: list[tuple[str, str]]) -> None:
         return np.column_stack([moved.lon.deg, moved.lat.deg])
 
     channel.note(f"{second.name}: transformed from {second.title} to {first.title}")
-    carry_out(channel, tables, [None, move], "sky", 2)
+    channel.run(carry_out(channel, tables, [None, move], "sky", 2))

@@ -13,14 +13,21 @@ class Source(NamedTuple):
     descriptor: int
     options: dict[str, str]
     reserve: Callable[[int], None]  # Takes so many bytes off the memory that may be used.
+    opened: list[BinaryIO]  # For the caller to close.
 
     @property
     def name(self) -> str:
         return self.options["name"]
 
+    @property
+    def has_threads(self) -> bool:
+        """In the command's helper, a library's pool of threads would count against the budget."""
+        return self.channel.is_local and int(self.options["threads"]) > 1
+
     def open(self) -> BinaryIO:
         os.lseek(self.descriptor, 0, os.SEEK_SET)
-        return open(os.dup(self.descriptor), "rb")
+        self.opened.append(open(os.dup(self.descriptor), "rb"))  # noqa: SIM115
+        return self.opened[-1]
 
     def read(self) -> bytes:
         with self.open() as file:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 
 from .channel import FRAMES, GAPS, FormatError
-from .columns import TEXT, Column, Values, position_columns, send_cell, send_table
+from .columns import TEXT, Column, Values, position_columns
+from .contents import send_cell, send_table
 from .source import Source
 
 ANGSTROM = "angstrom"

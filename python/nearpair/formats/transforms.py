@@ -5,6 +5,7 @@ and a scan x, y and z about the Earth's centre.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .systems import WGS_84, horizontal, load_system, unbound
 
 MOST_SCALE_ERROR = 0.005
 GEOGRAPHIC, GEOCENTRIC = 4326, 4978
-pyproj.network.set_network_enabled(False)
+Steps = Iterator[None]
 
 
 class Layer:
@@ -162,7 +163,7 @@ class Plan:
 
     def finish(
         self, moves: list[Move | None], outcome: str, metric: str, unit: str, system: str
-    ) -> None:
+    ) -> Steps:
         for layer, move in zip(self.layers, moves, strict=True):
             table = layer.table
             if not table.system and not layer.is_geographic:
@@ -175,9 +176,9 @@ class Plan:
                     f"{table.name}: transformed from {layer.crs.name} to {outcome}{lost}"
                 )
         tables = [layer.table for layer in self.layers]
-        carry_out(self.channel, tables, moves, metric, self.dimension, unit, system)
+        return carry_out(self.channel, tables, moves, metric, self.dimension, unit, system)
 
-    def keep_plane(self) -> None:
+    def keep_plane(self) -> Steps:
         first = self.first
 
         def to_plane(layer: Layer) -> Move | None:
@@ -190,11 +191,11 @@ class Plan:
             move = self.move_to(layer, first.flat)
             return lambda points: move(points) / [1, 1, first.size][: self.dimension]
 
-        self.finish(
+        return self.finish(
             [*map(to_plane, self.layers)], first.crs.name, "", first.table.unit, first.crs.to_wkt()
         )
 
-    def use_angles(self, metric: str, reason: str) -> None:
+    def use_angles(self, metric: str, reason: str) -> Steps:
         first, self.dimension = self.first, 2
         base = _geographic_base(first.flat)
         is_north_first = first.is_north_first if metric == "flat" else metric != "sky"
@@ -210,9 +211,9 @@ class Plan:
 
         system = "" if base.equals(WGS_84, ignore_axis_order=True) else base.to_wkt()
         outcome = f"latitude and longitude in {base.name}{reason}"
-        self.finish([*map(to_angles, self.layers)], outcome, metric or "earth", "", system)
+        return self.finish([*map(to_angles, self.layers)], outcome, metric or "earth", "", system)
 
-    def use_centre(self, reason: str) -> None:
+    def use_centre(self, reason: str) -> Steps:
         base = _geographic_base(self.first.flat)
 
         def to_centre(layer: Layer) -> Move:
@@ -223,12 +224,12 @@ class Plan:
             )
 
         system = _with_axes_of(GEOCENTRIC, unbound(base), f"{base.name}, geocentric").to_wkt()
-        self.finish(
+        return self.finish(
             [*map(to_centre, self.layers)], f"Earth-centred x, y and z{reason}", "", "m", system
         )
 
 
-def settle_systems(channel: Channel, request: list[tuple[str, str]]) -> None:
+def _choose_plan(channel: Channel, request: list[tuple[str, str]]) -> Steps:
     tables = receive_tables(channel, request)
     metric, need = dict(request)["metric"], dict(request)["need"]
     plan = Plan(channel, need, [Layer(table, tables[-1 - at]) for at, table in enumerate(tables)])
@@ -255,3 +256,15 @@ def settle_systems(channel: Channel, request: list[tuple[str, str]]) -> None:
     if plan.dimension == 3 and is_solid and metric not in ("earth", "sky"):
         return plan.use_centre(reason)
     return plan.use_angles(metric, reason)
+
+
+def settle_systems(channel: Channel, request: list[tuple[str, str]]) -> None:
+    def steps() -> Steps:
+        was_online = pyproj.network.is_network_enabled()  # The setting may be the caller's own.
+        pyproj.network.set_network_enabled(False)
+        try:
+            yield from _choose_plan(channel, request)
+        finally:
+            pyproj.network.set_network_enabled(was_online)
+
+    channel.run(steps())

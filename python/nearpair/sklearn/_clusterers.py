@@ -13,9 +13,8 @@ from .._graphs import groups, groups_and_cores, minimum_spanning_tree
 from .._points import Points
 from .._queries import as_weights
 from .._request import Options, make_request
-from ._estimator import Estimator
+from ._estimator import TunableEstimator
 
-_ALGORITHMS = dict.fromkeys(["auto", "ball_tree", "kd_tree", "brute"], 0)
 _SELECTS_LEAVES = {"eom": False, "leaf": True}
 _INFINITE, _MISSING = -2, -3  # scikit-learn's labels for samples that cannot be clustered.
 
@@ -38,25 +37,7 @@ def _numbered(lowest: NDArray[np.int64]) -> NDArray[np.intp]:
     return numbers.take(lowest)
 
 
-class _Clusterer(ClusterMixin, Estimator):  # type: ignore[misc]
-    metric_params: Mapping[str, Any] | None
-    algorithm: str
-    leaf_size: int
-
-    def _power(self) -> float | None:
-        unserved = dict(self.metric_params or {})
-        p = unserved.pop("p", self.p)
-        if unserved:
-            raise ValueError(f"metric_params serves only 'p', not {', '.join(map(repr, unserved))}")
-        return 2 if p is None else p
-
-    def _options(self) -> Options:
-        as_choice(self.algorithm, _ALGORITHMS, "algorithm")
-        as_count(self.leaf_size, "leaf_size")
-        return super()._options()
-
-
-class DBSCAN(_Clusterer):
+class DBSCAN(ClusterMixin, TunableEstimator):  # type: ignore[misc]
     """Clusters of core samples, which have `min_samples` at distance <= `eps`, themselves included.
 
     `fit` sets `labels_`, `core_sample_indices_` and `components_`, as scikit-learn's does.
@@ -95,7 +76,9 @@ class DBSCAN(_Clusterer):
         eps, min_samples = _as_distance(self.eps, "eps"), as_count(self.min_samples, "min_samples")
         options, samples = self._options(), self._read(X, reset=True)
         weights = None if sample_weight is None else self._weights(sample_weight, len(samples))
-        lowest, is_core = groups_and_cores(samples, eps, min_samples, weights, **options)
+        lowest, is_core = groups_and_cores(
+            self._placed(samples), self._limit(eps), min_samples, weights, **options
+        )
         self.labels_ = _numbered(lowest)
         self.core_sample_indices_ = np.flatnonzero(is_core)
         self.components_ = samples.take(self.core_sample_indices_, axis=0)
@@ -118,7 +101,7 @@ class DBSCAN(_Clusterer):
         return weights
 
 
-class HDBSCAN(_Clusterer):
+class HDBSCAN(ClusterMixin, TunableEstimator):  # type: ignore[misc]
     """The clusters of `min_cluster_size` or more that last longest as DBSCAN's radius varies.
 
     `fit` sets `labels_` and `probabilities_`, as scikit-learn's does, but numbers the clusters in
@@ -168,7 +151,11 @@ class HDBSCAN(_Clusterer):
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Cluster X. y is ignored."""
-        rules, options, samples = self._rules(), self._options(), self._read(X, reset=True)
+        rules, options, samples = (
+            self._rules(),
+            self._options(),
+            self._placed(self._read(X, reset=True)),
+        )
         if np.isfinite(samples.min()) and np.isfinite(samples.max()):
             self.labels_, self.probabilities_ = self._cluster(samples, rules, options)
             return self
@@ -216,5 +203,7 @@ class HDBSCAN(_Clusterer):
         lowest, probabilities = np.empty(count, np.int64), np.empty(count)
         # In scikit-learn the single cluster may be smaller than min_cluster_size, if it has all.
         request, rules = make_request(samples, None, {}), (min(rules[0], count), *rules[1:])
-        _core.extract_clusters(request, tree.i, tree.j, tree.distance, rules, lowest, probabilities)
+        _core.extract_clusters(
+            request, tree.i, tree.j, self._reported(tree.distance), rules, lowest, probabilities
+        )
         return _numbered(lowest), probabilities

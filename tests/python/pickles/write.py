@@ -6,6 +6,7 @@ Run it with a release's own build, and never write an existing file again:
 
 | folder  | nearpair       | Python | NumPy | pandas | scikit-learn |
 | 86f24b6 | commit 86f24b6 | 3.11.7 | 2.4.6 | 3.1.2  | 1.9.1        |
+| 7d4fbff | commit 7d4fbff | 3.11.7 | 2.4.6 | 3.1.2  | 1.9.1        |
 """
 
 import pickle
@@ -33,6 +34,24 @@ objects = {
         POINTS
     ),
 }
+if sys.argv[1] != "86f24b6":
+    from astropy import units
+
+    from nearpair.sklearn import DBSCAN, HDBSCAN
+
+    places = pd.DataFrame({"lat": [0, 0, 60], "lon": [0, 1, 179.5]})
+    objects |= {
+        "index": nearpair.Index(POINTS, metric="manhattan", box=[0, 50]),
+        "index_of_a_frame": nearpair.Index(pd.DataFrame(POINTS, columns=["east", "up"])),
+        "index_of_lengths": nearpair.Index(POINTS * units.km),
+        "index_of_places": nearpair.Index(places, metric="earth"),
+        "index_of_flat_places": nearpair.Index(places),
+        "kdtree": nearpair.KDTree(POINTS),
+        "contacts": nearpair.periodic_pairs([[0, 0], [1, 0]], 3, 4),
+        "dbscan": DBSCAN(15, min_samples=2).fit(POINTS),
+        "hdbscan": HDBSCAN(2).fit(POINTS),
+        "earth_transformer": KNeighborsTransformer(1, metric="earth").fit(places),
+    }
 folder = Path(__file__).parent / sys.argv[1]
 folder.mkdir()
 for name, value in objects.items():

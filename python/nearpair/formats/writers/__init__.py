@@ -1,0 +1,1 @@
+"""The jobs that write a file. Each writes at the option `path`, which later becomes `target`."""
