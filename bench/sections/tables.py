@@ -1,5 +1,6 @@
 """What frames, files and joins cost beside the work that they cannot avoid."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -77,9 +78,7 @@ def _queries(bench: Bench, points: Points) -> None:
     for kind, make in FRAMES.items():
         for work, query in queries.items():
             ours = _on(partial(make, _columns(points)), query)
-            _cost(
-                bench, f"{kind}: {work} of a frame", ours, "its array", partial(query, points), 1.2
-            )
+            _cost(bench, f"{kind}: {work}", ours, "its array", partial(query, points), 1.2)
 
 
 def _join_by_hand(pairs: nearpair.Pairs, frame: Any) -> Any:
@@ -118,7 +117,9 @@ def _write_files(points: Points, stem: Path) -> None:
 
 
 def _run(*arguments: Any) -> Call:
-    return partial(subprocess.run, list(map(str, arguments)), check=True, capture_output=True)
+    settings = os.environ | {"NEARPAIR_PYTHON": sys.executable}
+    line = list(map(str, arguments))
+    return partial(subprocess.run, line, check=True, capture_output=True, env=settings)
 
 
 def _files(bench: Bench, points: Points, stem: Path) -> None:

@@ -39,7 +39,7 @@ def _is_sky(values: Any) -> bool:
 
 
 def _is_geometry(column: Any) -> bool:
-    return getattr(getattr(column, "dtype", None), "name", "") == "geometry"
+    return type(getattr(column, "dtype", None)).__name__ == "GeometryDtype"
 
 
 def is_frame(given: Any) -> bool:
@@ -65,8 +65,6 @@ def says_what_it_holds(given: Any) -> bool:
 
 
 def named_columns(frame: Any) -> list[tuple[Any, Any]]:
-    if hasattr(type(frame), "itercols"):
-        return list(frame.columns.items())
     return columns_of(frame, "points") if is_frame(frame) else []
 
 

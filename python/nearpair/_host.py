@@ -50,8 +50,8 @@ class Host(Channel):
         self._requests, self._answers = bytearray(), deque[memoryview]()
         super().__init__(self._take, self._answers.append)
         self.options = {
-            "threads": _core.default_threads(),
-            "memory_budget": _core.default_memory_budget(),
+            "threads": options.get("threads") or _core.default_threads(),
+            "memory_budget": options.get("memory_budget") or _core.default_memory_budget(),
         } | {
             name: value.encode(errors="surrogateescape") if isinstance(value, str) else value
             for name, value in options.items()
@@ -69,7 +69,7 @@ class Host(Channel):
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._steps, self.job = iter(()), ()
+        self._steps, self.job, self.lent = iter(()), (), None  # It is in a cycle, and so lingers.
         self._cleanup.close()
 
     def run(self, steps: Iterable[None]) -> None:

@@ -1,6 +1,7 @@
 """Points together with what their table says of them, as the C library in tables/ finds both."""
 
 import dataclasses
+import operator
 import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -85,6 +86,11 @@ def host_options(options: Mapping[str, Any]) -> dict[str, Any]:
     for name in "threads", "memory_budget":
         if options.get(name) is not None:
             shared[name] = as_count(options[name], name)
+    for name in "frame", "skip_lines":
+        if options.get(name) is not None:
+            shared[name] = operator.index(options[name])
+            if shared[name] < 0:
+                raise ValueError(f"{name} must be at least 0, not {shared[name]}")
     if options.get("metric") is not None:
         shared["metric"] = as_metric(options["metric"])[0]
     return shared

@@ -202,8 +202,6 @@ def _locate(
 
 def _beside(plain: Located, table: Located, metric: Any) -> Located:
     """A plain array is taken to be like the table, where that has one reading."""
-    if plain.points.shape == (0, 1):  # An empty list suits any dimension.
-        plain = dataclasses.replace(plain, points=np.empty((0, table.points.shape[1])))
     implied = table.fact("metric")
     if table.fact("is_reordered") and metric is None and (len(plain.points) or plain.size):
         order = _ORDERS.get(
@@ -230,6 +228,9 @@ def _settle(
     """An index comes first, so that the other set is brought to it."""
     has_order = options.get("other_columns") is not None or any(own.facts is None for own in tables)
     for side in range(len(tables)):
+        if tables[side].facts is None and tables[side].points.shape == (0, 1):
+            suited = np.empty((0, tables[-1 - side].points.shape[1]))  # It has no dimension.
+            tables[side] = dataclasses.replace(tables[side], points=suited)
         if tables[side].facts is None and tables[-1 - side].facts is not None:
             tables[side] = _beside(tables[side], tables[-1 - side], options.get("metric"))
     if options.get("box") is not None:
@@ -295,7 +296,11 @@ def place(
     ]
     metric = next((own for own in [options.get("metric"), *stated] if own is not None), None)
     box = next(
-        (own for own in [options.get("box"), *(own._box() for own in files)] if own is not None),
+        (
+            own
+            for own in [options.get("box"), *(own._given_box() for own in files)]
+            if own is not None
+        ),
         None,
     )
     options = {**options, "metric": metric, "box": box}

@@ -110,6 +110,8 @@ def columns_of(table: Any, name: str) -> list[tuple[Any, Any]]:
         return [(column.name, column) for column in table.iter_columns()]
     if hasattr(table, "itercolumns"):
         return list(zip(table.column_names, table.itercolumns(), strict=True))
+    if hasattr(table, "itercols"):
+        return list(table.columns.items())
     if is_pandas(table) and hasattr(table, "columns"):
         return list(table.items())
     return []

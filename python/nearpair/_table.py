@@ -89,10 +89,6 @@ def _reading(options: Mapping[str, Any]) -> dict[str, Any]:
     own = host_options(options)
     for name in "id", "by", "weights", "layer", "encoding", "delimiter":
         own[name] = None if options[name] is None else str(options[name])
-    for name in "frame", "skip_lines":
-        if options[name] is not None and options[name] < 0:
-            raise ValueError(f"{name} must be at least 0, not {options[name]}")
-        own[name] = None if options[name] is None else options[name].__index__()
     return own | {
         "columns": None if options["columns"] is None else spell_columns(options["columns"]),
         "header": as_choice(options["header"], _HEADERS, "header"),
@@ -192,10 +188,11 @@ class Table:
         self._located, self.notes = settled.tables[0], host.notes + settled.notes
         self.metric: str | float = options["metric"] or settled.metric or "euclidean"
         self.unit: str | None = settled.unit or None
-        self.box: NDArray[np.float64] | None = settled.box if self._box() is None else self._box()
+        self.box: NDArray[np.float64] | None = (
+            settled.box if self._given_box() is None else self._given_box()
+        )
 
-    def _box(self) -> NDArray[np.float64] | None:
-        """The one that was given."""
+    def _given_box(self) -> NDArray[np.float64] | None:
         box = self._options["box"]
         return (
             None

@@ -1,5 +1,6 @@
 /* A libFuzzer target for the reader named by READER. The input's last byte picks options. */
 #include "tables/converter/converter.h"
+#include "tables/kept_rows.h"
 #include "tables/space/space.h"
 
 #include <math.h>
@@ -52,6 +53,7 @@ static read_options options_from(unsigned bits) {
                           .encoding = (bits & 15) == 9 ? "shift_jis" : NULL,
                           .has_frame = (bits & 15) == 10,
                           .frame = 1,
+                          .marks_lines = true,
                           .start_converter = pretend_to_start,
                           .threads = 1,
                           .memory_budget = MEMORY_BUDGET};
@@ -94,6 +96,27 @@ static bool are_equal(const point_set *a, const point_set *b) {
            (bytes == 0 || memcmp(a->coordinates, b->coordinates, bytes) == 0);
 }
 
+static bool collect(void *copy, span bytes) {
+    buffer_append(copy, bytes.start, bytes.size);
+    return true;
+}
+
+/* Keeps every second row. */
+static void copy_some_rows(span bytes, const read_options *options, const point_set *points) {
+    buffer is_kept = {0}, copy = {0};
+    for (uint64_t row = 0; row < point_set_rows(points); row++)
+        buffer_append(&is_kept, &(bool){row % 2 == 0}, sizeof(bool));
+    stream input;
+    stream_open_memory(&input, points->log, bytes);
+    bool ok =
+        copy_rows(&input, options, points, (const bool *)is_kept.data, (byte_sink){collect, &copy});
+    if (!ok && !points->log->has_failed)
+        abort();
+    stream_close(&input);
+    buffer_free(&is_kept);
+    buffer_free(&copy);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size == 0)
         return 0;
@@ -107,6 +130,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (is_file_read &&
         (!is_sound(&from_file) || !is_pipe_read || !are_equal(&from_file, &from_pipe)))
         abort();
+    if (is_file_read && from_file.format && are_rows_copied(&from_file))
+        copy_some_rows(bytes, &options, &from_file);
     space geometry = {0};
     table_pair tables = {&from_file, &from_pipe, &options, .log = &logs[0]};
     if (is_file_read && !settle_space(&tables, &geometry) && !logs[0].has_failed &&

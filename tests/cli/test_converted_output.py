@@ -1,4 +1,4 @@
-"""Results as Parquet, Feather, FITS and xlsx, and what becomes of an output that cannot be finished."""
+"""Results as Parquet, Feather, FITS and xlsx, and outputs that cannot be finished."""
 
 import io
 import os

@@ -35,12 +35,17 @@ def thinned(path, ending=None, *flags):
 
 # In each, the lines that are dropped are between braces.
 TEXTS = {
-    "quotes": 'name,x,y\r\n"=1+1",0.50,0\r\n{"two\r\nlines",0.5,1e-1\r\n}"b\nc", 9 ,9\r\n{last,9,9}',
+    "quotes": (
+        'name,x,y\r\n"=1+1",0.50,0\r\n{"two\r\nlines",0.5,1e-1\r\n}"b\nc", 9 ,9\r\n{last,9,9}'
+    ),
     "comments": "# by hand\n\n0 0  # a\n{0 1\n}# b\n\n7   7\n{7 7\n}# end",
     "old Mac": "x;y\r0,5;0\r{0,5;1\r}8;8\r",
     "Excel": "sep=;\nx;y;Größe\n0;0;é\n{1;0;ü\n}9;9;水\n",
     "total": "name,x,y\na,0,0\n{b,1,1\n}c,9,9\n{Total,10,10\n}",
-    "IPAC": "\\key = 1\n|   x  |   y  |\n|double|double|\n   0.0    0.0  \n{   0.5    0.0  \n}   9.0    9.0  \n",
+    "IPAC": (
+        "\\key = 1\n|   x  |   y  |\n|double|double|\n   0.0    0.0  \n{   0.5    0.0  \n}   "
+        "9.0    9.0  \n"
+    ),
     "no rows": "x,y\n",
 }
 
@@ -261,7 +266,10 @@ def test_a_shapefile_leaves_no_stale_part(tmp_path):
 
 def test_geojson_keeps_its_spelling():
     def feature(east):
-        return f'{{"type":"Feature", "id": "é]", "properties":{{"n":1.10}},"geometry":{{"type":"Point","coordinates":[{east},0]}}}}'
+        return (
+            f'{{"type":"Feature", "id": "é]", "properties":{{"n":1.10}},'
+            f'"geometry":{{"type":"Point","coordinates":[{east},0]}}}}'
+        )
 
     def thin(text, status=0):
         return run("thin", "-r", "1km", "--rows", "-", data=text, status=status)

@@ -96,11 +96,11 @@ def test_broadcast_arrays_repeat_their_values():
     [lambda a: a, lambda a: a[::2, 1:], lambda a: a.astype("f4"), np.asfortranarray, pd.DataFrame],
 )
 def test_neither_points_nor_results_are_copied(view):
-    points = view(np.random.default_rng(0).random((40_000, 3)))
+    points = view(np.random.default_rng(0).random((200_000, 3)))
     tracemalloc.start()  # It sees NumPy's allocations, and not the library's.
     try:
         neighbors = nearpair.nearest_neighbors(points)
-        pairs = nearpair.closest_pairs(points, 20_000)
+        pairs = nearpair.closest_pairs(points, 100_000)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

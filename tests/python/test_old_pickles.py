@@ -17,6 +17,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.Inconsistent
 
 FOLDER = Path(__file__).parent / "pickles"
 QUERIES = [[3, 0], [30, 49]]
+STATS = {
+    "86f24b6": {"distances": 10, "peak_bytes": 9744, "phases": ["presort", "enumerate", "sort"]},
+    "7d4fbff": {
+        "distances": 10,
+        "peak_bytes": 9744,
+        "phases": ["presort", "enumerate"],
+        "path": "lenhof-smid",
+    },
+}
 
 
 since_format_2 = pytest.mark.parametrize("release", ["7d4fbff"])
@@ -75,10 +84,10 @@ def test_neighbors(load):
     assert list(neighbors.to_pandas().itertuples(index=False, name=None)) == rows
 
 
-def test_stats(load):
-    stats = load("stats", nearpair.Stats)
-    assert list(stats.phases) == ["presort", "enumerate", "sort"]
-    expected = nearpair.Stats(distances=10, peak_bytes=9744, phases=stats.phases)
+def test_stats(load, release):
+    stats, written = load("stats", nearpair.Stats), STATS[release]
+    assert list(stats.phases) == written["phases"]
+    expected = nearpair.Stats(**written | {"phases": stats.phases})
     assert dataclasses.asdict(stats) == dataclasses.asdict(expected)
     nearpair.closest_pair([0, 1, 5], algorithm="brute", stats=stats)
     assert stats.distances == 3

@@ -11,8 +11,15 @@ import nearpair
 import nearpair.dask
 import nearpair.sklearn
 
-DASK_OPTIONS = "metric=None, box=None, threads=1, columns=None, other_columns=None, unit=None, skip_invalid=False"
-READ_OPTIONS = "columns=None, metric=None, unit=None, box=None, nearest_image=False, id=None, by=None, weights=None, layer=None, frame=None, encoding=None, delimiter=None, decimal=None, header=None, skip_lines=0, skip_invalid=False, threads=None, memory_budget=None"
+DASK_OPTIONS = (
+    "metric=None, box=None, threads=1, columns=None, other_columns=None, unit=None, "
+    "skip_invalid=False"
+)
+READ_OPTIONS = (
+    "columns=None, metric=None, unit=None, box=None, nearest_image=False, id=None, by=None, "
+    "weights=None, layer=None, frame=None, encoding=None, delimiter=None, decimal=None, "
+    "header=None, skip_lines=0, skip_invalid=False, threads=None, memory_budget=None"
+)
 SIGNATURES = f"""
 nearpair.closest_pair(points, *, other=None, **options)
 nearpair.closest_pairs(points, k, sort='distance', *, other=None, **options)
@@ -66,9 +73,9 @@ def test_options_and_types():
         " SecondImageWarning Stats Table"
     )
     options = public(nearpair.Options.__annotations__)
-    assert (
-        options
-        == "columns other_columns unit skip_invalid metric box by other_by threads algorithm memory_budget progress stats"
+    assert options == (
+        "columns other_columns unit skip_invalid metric box by other_by threads algorithm "
+        "memory_budget progress stats"
     )
     stats = public(dataclasses.asdict(nearpair.Stats()))
     assert stats == "distances table_steps rounds sigma delta peak_bytes phases path nodes"

@@ -122,10 +122,12 @@ def test_the_kept_rows_are_written_back(made, tmp_path, name):
             table.unit,
             0,
         )
-        pd.testing.assert_frame_equal(
-            each.to_pandas().reset_index(drop=True),
-            table.to_pandas().take(rows).reset_index(drop=True),
+        # Features that have no ids are numbered, and a withheld point makes a column nullable.
+        found, expected = (
+            own.drop(columns=["id"] * (name == "a.geojson")).reset_index(drop=True)
+            for own in (each.to_pandas(), table.to_pandas().take(rows))
         )
+        pd.testing.assert_frame_equal(found, expected, check_dtype=name != "a.laz")
     assert not list(tmp_path.glob(".*"))
 
 
@@ -157,7 +159,8 @@ def test_options_when_reading_and_when_asking(made):
         "skip_invalid": True,
     }
     table = nearpair.read(path, columns="2,3", by="4", weights="5", unit="km", **options)
-    assert (nearpair.closest_pair(table), nearpair.count_pairs(table, "5000m")) == ((0, 1, 5), 6)
+    assert [*nearpair.closest_pairs(table, 1)] == [(0, 1, 5)]
+    assert nearpair.count_pairs(table, "5000m") == 6
     table = nearpair.read(path, columns="2,3", **options)
     assert nearpair.closest_pair(table) == (0, 2, 1)
     assert nearpair.closest_pair(table, columns="2") == (0, 2, 0)
@@ -252,7 +255,7 @@ def test_a_crystal_counts_every_image(tmp_path):
         )
         assert (
             sum(map(len, nearpair.iter_pairs_within(given, 6)))
-            == len(nearpair.periodic_pairs(given, 6))
+            == len(nearpair.periodic_pairs(table, 6))
             == (spans <= 6).sum()
         )
         assert nearpair.closest_pairs(given, 9) == commanded("closest", "-k", 9, path)

@@ -28,7 +28,7 @@ class Inputs(NamedTuple):
 
 
 def _is_lazy_frame(given: Any) -> bool:
-    return bool(dask.is_dask_collection(given)) and hasattr(given, "map_partitions")
+    return bool(dask.is_dask_collection(given)) and hasattr(type(given), "map_partitions")
 
 
 def _head(given: Any) -> Any:
@@ -47,8 +47,7 @@ def _points_in(partition: Any, model: Located, options: Mapping[str, Any]) -> An
     if own.is_transformed:
         raise ValueError(
             f"the plane of {model.name} is true to scale at the start of each partition, but not "
-            "at "
-            'all its points: give metric="earth"'
+            'at all its points: give metric="earth"'
         )
     return found.spread(found.points, np.nan).astype(model.points.dtype, copy=False)
 

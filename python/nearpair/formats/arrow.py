@@ -271,16 +271,17 @@ def send_batches(
         fields = sorted({leaf.field for leaf in own}) or [0]
         features = points = 0
         for batch in read(fields, step):
-            numbers = features + np.arange(len(batch))
-            arrays = list(map(_checked, batch.columns))
+            arrays, size = list(map(_checked, batch.columns)), len(batch)
+            repeats = 1 if counts is None else counts[features : features + size]
             if counts is not None:
-                numbers = np.repeat(numbers, counts[numbers])
-                arrays = [array.take(numbers - features) for array in arrays]
-            values = [places[points : points + len(numbers), at] for at in wanted if at < axes]
+                taken = np.arange(size).repeat(repeats)
+                arrays, size = [array.take(taken) for array in arrays], len(taken)
+            values = [places[points : points + size, at] for at in wanted if at < axes]
             values += [leaf.values(arrays[fields.index(leaf.field)]) for leaf in own]
             if wanted[-1] == axes + len(leaves):
+                numbers = np.arange(features, features + len(batch)).repeat(repeats)
                 values.append(counted["start"] + counted["step"] * numbers)
-            features, points = features + len(batch), points + len(numbers)
+            features, points = features + len(batch), points + size
             yield values
 
     def read_arrow() -> dict[int, Any]:
@@ -302,6 +303,6 @@ def send_batches(
 
 def send_arrow_table(source: Source, table: Any, traits: str = "") -> None:
     def read(fields: list[int], step: int) -> Iterable[Any]:
-        return (batch for batch in table.select(fields).to_batches(step) if len(batch))
+        return filter(len, table.select(fields).to_reader(step))
 
     send_batches(source, table.schema, read, table.num_rows, traits)

@@ -30,6 +30,7 @@ from .source import Source
 from .values import copy_numbers, texts_of, view_as_points
 
 MAX_COLUMNS, BATCH_VALUES = 1 << 20, 1 << 19
+LOCAL_BATCHES = 6
 SAMPLE_ROWS, SAMPLE_CELLS = 1000, 10_000
 HELD_SAMPLE_ROWS = 64  # A data frame is described anew for each query, and states its types.
 
@@ -136,8 +137,10 @@ class Contents:
     def _batches(self, places: list[int], step: int = 0) -> Iterator[tuple[int, dict[int, Values]]]:
         wanted, sent = sorted(set(places)), 0
         values_in_row = sum(self.columns[place].width or 1 for place in wanted)
+        step = step or max(1, min(BATCH_ROWS, BATCH_VALUES // values_in_row))
+        # No pipe keeps other threads busy here, so the library needs enough to share out.
         for batch in self.read(
-            wanted, step or max(1, min(BATCH_ROWS, BATCH_VALUES // values_in_row))
+            wanted, step * (LOCAL_BATCHES if self.source.channel.is_local else 1)
         ):
             sent += (count := len(batch[0]))
             if count and (self.rows is None or sent <= self.rows):

@@ -76,10 +76,20 @@ def read_fits(source: Source) -> None:
         described = column_for(column.name, first.field(at), column.unit or "", str(ucd))
         columns.append(described._replace(header="\n".join(own)))
 
+    stored = table.data.view(np.ndarray)
+
+    def is_plain(at: int) -> bool:
+        own = table.columns[at]
+        is_real = stored.dtype[at].base.kind == "f" and not own.dim
+        return is_real and own.bscale in (None, 1) and not own.bzero
+
     def read(wanted: list[int], step: int) -> Iterator[list[Values]]:
         for start in range(0, count, step):
-            rows = table.data[start : start + step]
-            yield [_values(rows, at) for at in wanted]
+            if all(map(is_plain, wanted)):  # astropy's slices are slow.
+                yield [stored[stored.dtype.names[at]][start : start + step] for at in wanted]
+            else:
+                rows = table.data[start : start + step]
+                yield [_values(rows, at) for at in wanted]
 
     # astropy writes a SkyCoord's frame among the comments.
     cards = [*header.cards, *units[0].header.cards]

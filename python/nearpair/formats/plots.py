@@ -137,8 +137,10 @@ class _Painter:
         is_kept = labels == np.arange(len(labels))
         title = self.scene.layers[0].title
         kept, dropped = self.places[0][is_kept], self.places[0][~is_kept & (labels >= 0)]
-        self.points(kept, SET_COLOURS[0], key=f"{len(kept):,} kept in {title}")
-        self.points(dropped, PAIR_COLOUR, True, key=f"{len(dropped):,} dropped in {title}")
+        # The rarer kind lies on top.
+        is_rare = len(dropped) <= len(kept)
+        self.points(kept, SET_COLOURS[0], not is_rare, key=f"{len(kept):,} kept in {title}")
+        self.points(dropped, PAIR_COLOUR, is_rare, key=f"{len(dropped):,} dropped in {title}")
         return len(dropped)
 
     def sets(self) -> None:
