@@ -26,7 +26,7 @@ WINDOWS_SOURCES = $(shell git ls-files '*/windows/*.c')
 
 .PHONY: all demo package test test-c test-python test-sanitize test-sanitize-command \
 	test-threads test-neon test-windows test-windows-quick check-macos fuzz test-packaging \
-	lint lint-c lint-python bench-setup bench bench-algorithms bench-dask clean
+	lint lint-c lint-python bench-setup bench bench-algorithms bench-paths bench-dask clean
 
 all:
 	$(call compile,$(BUILD))
@@ -151,6 +151,13 @@ bench: bench-setup
 
 bench-algorithms: bench-setup
 	$(VENV)/bin/python bench/algorithms.py $(BENCH_ARGS)
+
+# A second build of the package, in which each fast path can be forced or switched off.
+bench-paths: bench-setup
+	CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) $(VENV)/bin/pip install --quiet --no-build-isolation --no-deps \
+		--upgrade --target $(BUILD)/switched --config-settings=build-dir=$(BUILD)/switched-build \
+		--config-settings=cmake.define.NEARPAIR_SWITCHES=ON .
+	PYTHONPATH=$(BUILD)/switched $(VENV)/bin/python bench/paths.py $(BENCH_ARGS)
 
 bench-dask: bench-setup
 	$(VENV)/bin/python bench/cluster.py $(BENCH_ARGS)

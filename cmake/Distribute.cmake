@@ -4,7 +4,7 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-# The interface only grows, so the soname does not follow the version.
+# The soname changes whenever one of the header's structs does.
 set_target_properties(nearpair_shared PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION 0 EXPORT_NAME shared)
 

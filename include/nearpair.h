@@ -18,7 +18,7 @@
  * Duplicates are pairs at distance 0. Indices count from 0.
  *
  * Calls are re-entrant, and no thread outlives the call that started it. The library never prints,
- * exits or installs a signal handler. */
+ * exits or installs a signal handler. A call needs up to 128 KiB of the calling thread's stack. */
 #ifndef NEARPAIR_H
 #define NEARPAIR_H
 
@@ -152,8 +152,7 @@ typedef struct nearpair_phase {
     double seconds;
 } nearpair_phase;
 
-/* What a query did. Set `size` to sizeof(nearpair_stats); the query writes the rest, even if it
- * fails. */
+/* What a query did, which it writes even if it fails. Start with all zeros. */
 typedef struct nearpair_stats {
     size_t size;
     uint64_t distances;   /* distances computed between points */
@@ -173,8 +172,9 @@ typedef struct nearpair_stats {
     uint64_t nodes;
 } nearpair_stats;
 
-/* Zero the struct and set `size` to sizeof(nearpair_options), or start from NEARPAIR_OPTIONS_INIT.
- * Zero means the default in every other field. Later versions only add fields at the end. */
+/* Zero means the default in every field. `size`, here and in the other structs, is 0 or the
+ * struct's size, as NEARPAIR_OPTIONS_INIT sets it. The second catches a header of another version.
+ */
 typedef struct nearpair_options {
     size_t size;
     nearpair_metric metric;
@@ -423,8 +423,7 @@ typedef enum nearpair_cluster_method {
     NEARPAIR_LEAF_CLUSTERS = 1   /* the clusters that never split */
 } nearpair_cluster_method;
 
-/* Zero the struct and set `size` to sizeof(nearpair_cluster_rules). Zero means the default in every
- * other field. Later versions only add fields at the end. */
+/* Zero means the default in every field. */
 typedef struct nearpair_cluster_rules {
     size_t size;
     size_t min_cluster_size; /* at least 2; the default is 5 */

@@ -170,7 +170,7 @@ static bool copy_lines(copier *self, const char *encoding, const buffer *marks) 
     for (span line; ok && (line = peek_line(self->input, code)).size > 0; number++) {
         if (number >= marks->size && self->rows > 0)
             return false;
-        char mark = number < marks->size ? marks->data[number] : LINE_OTHER;
+        char mark = (char)(number < marks->size ? marks->data[number] : LINE_OTHER);
         if (mark != LINE_GOES_ON)
             is_copied = mark == LINE_STARTS_ROW ? row < self->rows && self->is_kept[row++]
                                                 : mark != LINE_OF_TOTALS;

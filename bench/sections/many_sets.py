@@ -1,10 +1,6 @@
-"""Many small sets in one call, and plain calls on few points.
-
-Set NEARPAIR_RELEASE_LIBRARY to an earlier build's libnearpair.so, to compare calls from C with it.
-"""
+"""Many small sets in one call, and plain calls on few points."""
 
 import ctypes
-import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -75,9 +71,7 @@ def plain_calls(bench: Bench) -> None:
 
     if bench.wants(name := "closest pair of 10 points, from C"):
         ours = timed("nearpair", _closest_from_c(COMMAND.with_name("libnearpair.so"), sets))
-        release = None if bench.alone else os.environ.get("NEARPAIR_RELEASE_LIBRARY")
-        peers = [timed("the release", _closest_from_c(Path(release), sets))] if release else []
-        bench.compare(name, ours, peers, 10)
+        bench.compare(name, ours, [])
     for name, call, by_scipy in [
         (
             "closest pair of 10 points, from Python",

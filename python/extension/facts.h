@@ -13,6 +13,6 @@ bool restore_facts(PyObject *facts, point_set *points);
 
 /* Bytes that are no UTF-8 become lone surrogates, as in a file's name. */
 PyObject *new_text(span text);
-PyObject *new_texts(const name_list *texts);
+PyObject *new_texts(const name_list *names);
 
 #endif

@@ -88,8 +88,8 @@ def host_options(options: Mapping[str, Any]) -> dict[str, Any]:
             shared[name] = as_count(options[name], name)
     for name in "frame", "skip_lines":
         if options.get(name) is not None:
-            shared[name] = operator.index(options[name])
-            if shared[name] < 0:
+            shared[name] = count = operator.index(options[name])
+            if count < 0:
                 raise ValueError(f"{name} must be at least 0, not {shared[name]}")
     if options.get("metric") is not None:
         shared["metric"] = as_metric(options["metric"])[0]

@@ -2,8 +2,7 @@
 
 import threading
 from collections.abc import Generator
-from types import GeneratorType
-from typing import Any, NoReturn
+from typing import Any
 
 from ._results import Pairs
 
@@ -17,19 +16,6 @@ class Stream(Generator[Pairs, None, None]):
     def __init__(self, chunks: Generator[Pairs, None, None]) -> None:
         self._chunks = chunks
         self._lock = threading.RLock()  # A callback that comes back in gets an error, not a hang.
-
-    @property  # type: ignore[misc]
-    def __class__(self) -> type[Any]:
-        """Programs may rely on a true generator, so `inspect` must take this for one."""
-        return GeneratorType
-
-    def __getattr__(self, name: str) -> Any:
-        if not name.startswith(("gi_", "__name__", "__qualname__")):
-            raise AttributeError(f"'generator' object has no attribute {name!r}")
-        return getattr(self._chunks, name)
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("cannot pickle 'generator' object")
 
     def send(self, value: None) -> Pairs:
         with self._lock:

@@ -53,13 +53,9 @@ bool np_check_no_labels(np_problem *problem, const char *query, const char *advi
                                               "%s takes no labels (by); %s", query, advice);
 }
 
-void np_describe_too_few(char *message, size_t size, size_t k, size_t count, bool two_sets) {
-    if (two_sets)
-        snprintf(message, size, "k is %zu, but the other set has only %zu point%s", k, count,
-                 count == 1 ? "" : "s");
-    else
-        snprintf(message, size, "k is %zu, but in a set of %zu a point has only %zu neighbour%s", k,
-                 count, count - (count > 0), count == 2 ? "" : "s");
+bool np_check_two_sets(np_problem *problem, const char *query) {
+    return problem->two_sets ||
+           np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "%s needs a second set", query);
 }
 
 bool np_check_result(np_problem *problem, const void *place) {
@@ -68,16 +64,9 @@ bool np_check_result(np_problem *problem, const void *place) {
     return place != NULL;
 }
 
-bool np_has_pairs(np_problem *problem) {
-    bool has_work = problem->pair_count > 0 || np_has_labels(problem);
-    if (!has_work)
-        np_check_points(problem);
-    return has_work;
-}
-
 bool np_check_has_pairs(np_problem *problem, const char *question) {
-    if (np_has_pairs(problem))
-        return true;
+    if (problem->pair_count > 0 || !np_check_points(problem))
+        return np_ok(&problem->call);
     if (problem->two_sets)
         return np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
                        "%s needs a point in each set, but they have %zu and %zu", question,

@@ -1,8 +1,8 @@
 /* The checks on arguments that queries share. Each fails the call with a message. */
-#ifndef NP_CHECKS_H
-#define NP_CHECKS_H
-
-#include "input/problem.h"
+#ifndef NP_API_CHECKS_H
+#define NP_API_CHECKS_H
+#include "plan/answer.h"
+#include "plan/engines.h"
 
 /* `name` is like "the radius". */
 bool np_check_distance(np_problem *problem, double distance, const char *name);
@@ -17,17 +17,18 @@ bool np_check_weights(np_problem *problem, const double *weights, const double *
 /* For what cannot be done set by set. `query` is like "the closest pair". */
 bool np_check_no_labels(np_problem *problem, const char *query, const char *advice);
 
-/* Says that `count` points, which are the other set's if there are two, have no k neighbours. */
-void np_describe_too_few(char *message, size_t size, size_t k, size_t count, bool two_sets);
+bool np_check_two_sets(np_problem *problem, const char *query);
 
 /* `place` is where the caller wants the result. */
 bool np_check_result(np_problem *problem, const void *place);
 
-/* For a query whose answer is empty without a pair. False if there is none, after checking the
- * coordinates, which the query's method would have done. Always true with labels. */
-bool np_has_pairs(np_problem *problem);
-
 /* For a query that has no answer without a pair. `question` is like "a closest pair". */
 bool np_check_has_pairs(np_problem *problem, const char *question);
+
+/* The last check, which is of the algorithm, and then the answer. `description` is like "counting
+ * pairs". */
+static inline bool np_ask(np_problem *problem, np_query *query, const char *description) {
+    return np_check_algorithm(problem, query, description) && np_answer(problem, query);
+}
 
 #endif

@@ -1,15 +1,15 @@
 /* The exported function for clusters from a spanning tree. */
-#include "queries/clusters.h"
+#include "collect/clusters.h"
 #include "api/entry.h"
 
 enum { DEFAULT_MIN_CLUSTER_SIZE = 5 };
 
-/* Copies the caller's rules over zeros, checks them and fills in the defaults. */
+/* Copies the caller's rules, checks them and fills in the defaults. */
 static bool read_rules(np_call *call, const nearpair_cluster_rules *given,
                        nearpair_cluster_rules *rules) {
-    if (given &&
-        !np_copy_sized(call, rules, sizeof *rules, given, "rules", "nearpair_cluster_rules"))
+    if (given && !np_check_size(call, given->size, sizeof *given, "rules"))
         return false;
+    *rules = given ? *given : (nearpair_cluster_rules){0};
     if (rules->min_cluster_size == 1)
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
                        "min_cluster_size must be at least 2, not 1");

@@ -1,21 +1,14 @@
 /* The exported functions that stream the pairs within a radius. */
-#include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/entry.h"
-#include "api/sets/methods.h"
 #include "base/memory.h"
-#include "base/results.h"
-#include "input/labels.h"
+#include "collect/results.h"
+#include "plan/engines.h"
 
 struct nearpair_cursor {
     np_problem problem;
-    void *stream; /* NULL if there are no pairs */
+    np_query query; /* with no stream if there are no pairs */
 };
-
-/* Without labels, few points are streamed as many are. */
-static const np_methods *stream_methods(const np_problem *problem) {
-    return np_has_labels(problem) ? &np_methods_by_set : np_chosen_methods(problem);
-}
 
 /* A cursor holds a call, so its own memory comes from a brief call before that one. */
 static nearpair_status allocate_cursor(const nearpair_options *options, nearpair_cursor **cursor,
@@ -38,10 +31,9 @@ nearpair_status nearpair_cursor_open_within(const nearpair_points *points,
     if (!cursor || !*cursor)
         return status;
     np_problem *problem = &(*cursor)->problem;
-    if (np_problem_begin(problem, points, other, options) && np_check_radius(problem, radius) &&
-        NP_CHECK_ALGORITHM(problem, open_stream, "streaming the pairs within a radius") &&
-        np_has_pairs(problem))
-        (*cursor)->stream = stream_methods(problem)->open_stream(problem, radius);
+    (*cursor)->query = (np_query){.kind = NP_QUERY_STREAM, .radius = radius};
+    if (np_problem_begin(problem, points, other, options) && np_check_radius(problem, radius))
+        np_ask(problem, &(*cursor)->query, "streaming the pairs within a radius");
     status = np_call_pause(&problem->call, error);
     if (status != NEARPAIR_OK) {
         nearpair_cursor_close(*cursor);
@@ -62,8 +54,8 @@ nearpair_status nearpair_cursor_next(nearpair_cursor *cursor, nearpair_pairs *ch
     np_call *call = &cursor->problem.call;
     nearpair_pairs pairs = {0};
     np_call_resume(call);
-    if (np_check_result(&cursor->problem, chunk) && np_keep_going(call) && cursor->stream)
-        stream_methods(&cursor->problem)->next_chunk(cursor->stream, &pairs);
+    if (np_check_result(&cursor->problem, chunk) && np_keep_going(call) && cursor->query.stream)
+        cursor->query.stream->next(cursor->query.stream, &pairs);
     np_pairs_hand_over(call, &pairs, chunk);
     return np_call_pause(call, error);
 }

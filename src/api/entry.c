@@ -1,43 +1,31 @@
 /* Checks what every call is given, and cleans up after it. */
 #include "api/entry.h"
 
-#include "api/sets/methods.h"
 #include "base/nested_call.h"
+#include "base/paths.h"
 #include "base/system.h"
 #include "base/team.h"
-#include "index/index.h"
+#include "engines/index.h"
 #include "input/labels.h"
-#include "search/plan.h"
 
-/* An older caller's struct is shorter. A newer one's is longer, which is fine if it asks for
- * nothing that this version would ignore. */
-bool np_copy_sized(np_call *call, void *own, size_t known, const void *given, const char *name,
-                   const char *type) {
-    const size_t size = *(const size_t *)given, implausible = 4096;
-    if (size < sizeof size || size > implausible)
-        return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "%s.size is %zu; set it to sizeof(%s)",
-                       name, size, type);
-    for (size_t byte = known; byte < size; byte++)
-        if (((const unsigned char *)given)[byte])
-            return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                           "the %s set a field that nearpair %s does not have", name,
-                           NEARPAIR_VERSION);
-    memcpy(own, given, np_min_size(size, known));
-    return true;
+/* A struct of another size is from another version's header, and its fields may lie elsewhere. */
+bool np_check_size(np_call *call, size_t size, size_t own, const char *name) {
+    return size == 0 || size == own ||
+           np_fail(call, NEARPAIR_INVALID_ARGUMENT,
+                   "%s.size is %zu, but in nearpair %s it is %zu: compile again with that "
+                   "version's header",
+                   name, size, NEARPAIR_VERSION, own);
 }
 
 bool np_call_begin(np_call *call, const nearpair_options *options) {
     *call = (np_call){.error.row = -1, .phase = "start", .span_to = 1, .last_report = -INFINITY};
     np_call_resume(call);
-    if (options && !np_copy_sized(call, &call->options, sizeof call->options, options, "options",
-                                  "nearpair_options"))
-        return false;
-
-    nearpair_stats *stats = call->options.stats;
-    if (stats && stats->size < sizeof stats->size) {
-        call->options.stats = NULL;
-        return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                       "stats.size is %zu; set it to sizeof(nearpair_stats)", stats->size);
+    if (options) {
+        if (!np_check_size(call, options->size, sizeof *options, "options") ||
+            (options->stats &&
+             !np_check_size(call, options->stats->size, sizeof *options->stats, "stats")))
+            return false;
+        call->options = *options;
     }
     if (call->options.allocator) {
         call->arena.allocator = *call->options.allocator;
@@ -45,7 +33,7 @@ bool np_call_begin(np_call *call, const nearpair_options *options) {
             return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
                            "an allocator needs both its allocate and release functions");
     }
-    return true;
+    return np_read_switches(call);
 }
 
 void np_call_resume(np_call *call) {
@@ -69,14 +57,9 @@ nearpair_status np_call_end(np_call *call, nearpair_error *error) {
         np_close_phase(call);
         call->stats.size = stats->size;
         call->stats.distances = atomic_load(&call->distances);
-        memcpy(stats, &call->stats, np_min_size(stats->size, sizeof *stats));
+        *stats = call->stats;
     }
     return status;
-}
-
-const np_methods *np_methods_of(const np_problem *problem) {
-    bool is_tiny = problem->call.options.algorithm == NEARPAIR_AUTO && np_plan_tiny_call(problem);
-    return is_tiny || np_has_labels(problem) ? &np_methods_by_set : np_chosen_methods(problem);
 }
 
 static bool take_set(np_problem *problem, size_t set, const nearpair_points *given) {
@@ -94,25 +77,16 @@ static bool take_set(np_problem *problem, size_t set, const nearpair_points *giv
     return true;
 }
 
-static const char *describe_space(const np_space *space) {
-    static const char *const words[] = {[NP_OPEN] = "in open space",
-                                        [NP_BOX] = "in a periodic box",
-                                        [NP_CELL] = "in a periodic cell",
-                                        [NP_COSINE] = "with the cosine metric"};
-    return space->geometry != NP_SPHERE ? words[space->geometry]
-           : space->latitude_axis       ? "on the sky"
-                                        : "on the earth";
-}
-
 static bool check_index_space(np_problem *problem, const nearpair_index *index, bool names_metric) {
     const np_space *space = &problem->space;
     if (!np_same_geometry(space, &index->space)) {
-        const char *built = describe_space(&index->space), *asked = describe_space(space);
+        const char *built = index->space.geometry->description,
+                   *asked = space->geometry->description;
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
                        "the index was built %s, but the query is %s; only the Lp metric may differ",
                        built, built == asked ? "in another one" : asked);
     }
-    if (space->geometry == NP_CELL && space->norm != NP_L2)
+    if (space->cell && space->norm != NP_L2)
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
                        "the index was built in a cell, which needs the Euclidean metric");
     return names_metric || space->p == index->space.p ||
@@ -147,7 +121,7 @@ static bool choose_space(np_problem *problem) {
     }
     if (!init_space(problem))
         return false;
-    if (index && np_is_periodic(&index->space) && space->geometry == NP_OPEN && !space->lengths) {
+    if (index && np_is_periodic(&index->space) && np_is_open(space) && !space->lengths) {
         space->geometry = index->space.geometry;
         space->lengths = index->space.lengths;
         space->cell = index->space.cell;
@@ -156,7 +130,8 @@ static bool choose_space(np_problem *problem) {
         !np_same_geometry(&index->space, &problem->indexes[1]->space))
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
                        "the two indexes were built in different spaces: one %s, and one %s",
-                       describe_space(&index->space), describe_space(&problem->indexes[1]->space));
+                       index->space.geometry->description,
+                       problem->indexes[1]->space.geometry->description);
     for (size_t set = 0; set <= problem->two_sets; set++)
         if (problem->indexes[set] &&
             !check_index_space(problem, problem->indexes[set], names_metric))

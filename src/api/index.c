@@ -1,10 +1,11 @@
 /* The exported functions that make, describe and free an index. */
-#include "index/index.h"
+#include "engines/index.h"
 
 #include "api/checks.h"
 #include "api/entry.h"
 #include "base/team.h"
-#include "search/dense_search.h"
+#include "engines/dense/costs.h"
+#include "engines/dense/search.h"
 
 static bool check_buildable(np_problem *problem) {
     if (problem->indexes[0])
@@ -24,8 +25,11 @@ nearpair_status nearpair_index_create(const nearpair_points *points,
     np_call *call = &problem.call;
     nearpair_index *built = NULL;
     if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, index) &&
-        check_buildable(&problem))
-        built = np_index_build(&problem, np_dense_pack(&problem));
+        check_buildable(&problem)) {
+        const np_packing *packing = np_dense_pack(&problem);
+        built = np_index_build(&problem, packing, !packing || packing->tree_reach >= 0,
+                               np_dense_serves(&problem.space));
+    }
     np_team_end(call);
     if (built && np_ok(call)) { /* all that the call still holds is the index */
         built->arena = call->arena;

@@ -2,16 +2,17 @@
  * is on the stack. */
 #include <stdlib.h>
 
-#include "base/results.h"
-#include "index/index.h"
-#include "knn/one_point.h"
-#include "knn/packed_point.h"
+#include "collect/results.h"
+#include "engines/dense/one_point.h"
+#include "engines/index.h"
+#include "engines/tree/neighbors/one_point.h"
 
 enum { MOST_STACK_AXES = 2048, STACK_ROOM = 3 * MOST_STACK_AXES };
 
 typedef struct {
     np_space space; /* if the point needs other keys than the index's */
     double *allocated;
+    bool is_packed;
     np_point_walk walk;
     np_packed_query packed;
     double room[STACK_ROOM]; /* the point as the index would hold it, and its box or a row */
@@ -20,7 +21,7 @@ typedef struct {
 /* Returns the point's embedded form. Wrapping or embedding puts that in `room`. */
 static const double *embed(const nearpair_index *index, const double *point, double *room) {
     const np_space *space = &index->space;
-    if (space->geometry == NP_OPEN || !room) /* only open space may have no room */
+    if (np_is_open(space) || !room) /* only open space may have no room */
         return point;
     double *normal = memcpy(room + space->columns, point, space->dimension * sizeof *point);
     index->kernels->normalize(space, normal, 1);
@@ -36,17 +37,19 @@ static nearpair_status start(point_query *query, const nearpair_index *index, co
         return NEARPAIR_INVALID_ARGUMENT;
     const np_space *space = &index->space;
     double *room = space->axes <= MOST_STACK_AXES ? query->room : NULL;
-    if (!room && (space->geometry != NP_OPEN || index->packing) &&
+    query->is_packed = index->packing && distance > index->packing->tree_reach;
+    if (!room && (!np_is_open(space) || query->is_packed) &&
         !(room = query->allocated = malloc(3 * space->axes * sizeof *room)))
         return NEARPAIR_OUT_OF_MEMORY;
-    if (index->packing)
-        return np_packed_query_start(&query->packed, index->packing, &index->rows, point, room)
+    if (query->is_packed)
+        return np_packed_query_start(&query->packed, index->packing, &index->rows_by_index, point,
+                                     room)
                    ? NEARPAIR_OK
                    : NEARPAIR_INVALID_POINTS;
     point = embed(index, point, room);
     for (size_t column = 0; column < space->columns; column++) {
         double size = fabs(point[column]);
-        if ((size >= NP_TINY_COORDINATE && size <= NP_HUGE_COORDINATE) || size == 0)
+        if ((size >= NP_LEAST_ORDINARY && size <= NP_MOST_ORDINARY) || size == 0)
             continue;
         if (!isfinite(size))
             return NEARPAIR_INVALID_POINTS;
@@ -72,8 +75,9 @@ nearpair_status nearpair_index_nearest(const nearpair_index *index, const double
     nearpair_status status = start(&query, index, point, max_distance, k);
     size_t count = 0;
     if (status == NEARPAIR_OK && index->tree.count > 0)
-        count = index->packing ? np_packed_nearest(&query.packed, k, max_distance, found, distance)
-                               : np_nearest_to_point(&query.walk, k, max_distance, found, distance);
+        count = query.is_packed
+                    ? np_packed_nearest(&query.packed, k, max_distance, found, distance)
+                    : np_nearest_to_point(&query.walk, k, max_distance, found, distance);
     np_clear_neighbors(found + count, distance + count, k - count);
     free(query.allocated);
     return status;
@@ -88,7 +92,7 @@ nearpair_status nearpair_index_within(const nearpair_index *index, const double 
     nearpair_status status = start(&query, index, point, radius, 0);
     *count = 0;
     if (status == NEARPAIR_OK && index->tree.count > 0)
-        *count = index->packing
+        *count = query.is_packed
                      ? np_packed_within(&query.packed, radius, capacity, found, distance)
                      : np_point_walk_list(&query.walk, radius, capacity, found, distance);
     free(query.allocated);

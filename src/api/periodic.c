@@ -1,18 +1,17 @@
 /* The exported functions for all the images in a periodic space. */
-#include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/entry.h"
-#include "base/contacts.h"
 #include "base/polling.h"
-#include "brute/contacts.h"
-#include "index/index.h"
-#include "queries/contacts.h"
+#include "collect/contacts.h"
+#include "engines/index.h"
+#include "input/crystals.h"
+#include "plan/engines.h"
 #include "space/box.h"
 
 static bool check_space(np_problem *problem) {
     np_call *call = &problem->call;
     const np_space *space = &problem->space;
-    if (space->geometry != NP_OPEN && !np_is_periodic(space))
+    if (!space->geometry->is_lp)
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
                        "periodic images need an Lp metric, not the earth, the sky or the cosine");
     if (space->dimension > 3)
@@ -83,13 +82,16 @@ nearpair_status nearpair_periodic_pairs(const nearpair_points *points, const nea
     np_problem problem;
     np_crystals crystals;
     nearpair_contacts contacts = {0};
+    np_query query = {.kind = NP_QUERY_CONTACTS,
+                      .radius = radius,
+                      .crystals = &crystals,
+                      .both_ways = full,
+                      .contacts = &contacts};
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
         np_check_radius(&problem, radius) && check_space(&problem) &&
-        NP_CHECK_ALGORITHM(&problem, within_radii, "periodic images") &&
-        np_load_crystals(&problem, &crystals) && check_size(&problem, &crystals, radius, full)) {
-        bool brute = problem.call.options.algorithm == NEARPAIR_BRUTE;
-        (brute ? np_brute_contacts : np_contacts)(&problem, &crystals, radius, full, &contacts);
-    }
+        np_check_algorithm(&problem, &query, "periodic images") &&
+        np_load_crystals(&problem, &crystals) && check_size(&problem, &crystals, radius, full))
+        np_answer(&problem, &query);
     np_contacts_hand_over(&problem.call, &contacts, result);
     return np_call_end(&problem.call, error);
 }

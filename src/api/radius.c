@@ -1,37 +1,25 @@
 /* The exported functions that list and count the pairs within a radius. */
 #include <stdio.h>
 
-#include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/entry.h"
 #include "base/memory.h"
-#include "base/results.h"
-
-static void sort_list(np_problem *problem, nearpair_pairs *pairs, nearpair_sort sort) {
-    if (!np_methods_of(problem)->sorts_within)
-        np_pairs_sort(&problem->call, pairs, sort);
-}
+#include "collect/results.h"
+#include "plan/engines.h"
 
 nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearpair_points *other,
                                       double radius, nearpair_sort sort,
                                       const nearpair_options *options, nearpair_pairs *result,
                                       nearpair_error *error) {
     np_problem problem;
-    nearpair_pairs pairs = {0};
+    np_query query = {.kind = NP_QUERY_WITHIN, .radius = radius, .sort = sort};
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_radius(&problem, radius) &&
-        NP_CHECK_ALGORITHM(&problem, within, "the pairs within a radius") &&
-        np_check_sort(&problem, sort) && np_has_pairs(&problem) &&
-        np_methods_of(&problem)->within(&problem, radius, sort, &pairs))
-        sort_list(&problem, &pairs, sort);
-    np_pairs_hand_over(&problem.call, &pairs, result);
-    return np_call_end(&problem.call, error);
+        np_check_radius(&problem, radius) && np_check_sort(&problem, sort))
+        np_ask(&problem, &query, "the pairs within a radius");
+    return np_return_pairs(&problem, &query, result, error);
 }
 
 static bool check_radii(np_problem *problem, const double *radii) {
-    if (!problem->two_sets)
-        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
-                       "a radius for each point needs a second set");
     if (problem->sets[0].count > 0 && !np_check_result(problem, radii))
         return false;
     for (size_t row = 0; row < problem->sets[0].count; row++)
@@ -49,56 +37,54 @@ nearpair_status nearpair_pairs_within_radii(const nearpair_points *points,
                                             nearpair_sort sort, const nearpair_options *options,
                                             nearpair_pairs *result, nearpair_error *error) {
     np_problem problem;
-    nearpair_pairs pairs = {0};
+    np_query query = {.kind = NP_QUERY_WITHIN, .row_radii = radii, .sort = sort};
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        check_radii(&problem, radii) &&
-        NP_CHECK_ALGORITHM(&problem, within_radii, "a radius for each point") &&
-        np_check_sort(&problem, sort) && np_has_pairs(&problem) &&
-        np_methods_of(&problem)->within_radii(&problem, radii, sort, &pairs))
-        sort_list(&problem, &pairs, sort);
-    np_pairs_hand_over(&problem.call, &pairs, result);
-    return np_call_end(&problem.call, error);
+        np_check_two_sets(&problem, "a radius for each point") && check_radii(&problem, radii) &&
+        np_check_sort(&problem, sort))
+        np_ask(&problem, &query, "a radius for each point");
+    return np_return_pairs(&problem, &query, result, error);
 }
 
-/* The radii in ascending order, each with its place in the caller's list as its `tie`. */
-typedef struct {
-    np_item *order;
-    double *ascending;
-} sorted_radii;
-
-/* Also checks them, and `results`. False, with the call still good, if there are none. */
-static bool sort_radii(np_problem *problem, const double *radii, size_t count, const void *results,
-                       sorted_radii *sorted) {
+/* Gives the query its radii in ascending order. Returns, as ties, their places in the caller's. */
+static const np_item *sort_radii(np_problem *problem, const double *radii, np_query *query) {
     np_call *call = &problem->call;
-    if (count == 0) {
-        np_check_points(problem);
-        return false;
-    }
-    if (!np_check_result(problem, radii) || !np_check_result(problem, results))
-        return false;
-    sorted->order = np_allocate(call, count, sizeof *sorted->order);
-    sorted->ascending = np_allocate(call, count, sizeof *sorted->ascending);
-    if (!sorted->order || !sorted->ascending)
-        return false;
-    for (size_t at = 0; at < count; at++) {
-        if (!np_check_radius(problem, radii[at]))
-            return false;
-        sorted->order[at] = (np_item){np_bits(fabs(radii[at])), at};
-    }
-    if (!np_sort(call, sorted->order, count))
-        return false;
+    size_t count = query->radius_count;
+    np_item *order = np_allocate(call, count, sizeof *order);
+    double *ascending = np_allocate(call, count, sizeof *ascending);
+    for (size_t at = 0; at < count && np_ok(call) && np_check_radius(problem, radii[at]); at++)
+        order[at] = (np_item){np_bits(fabs(radii[at])), at};
+    if (!np_ok(call) || !np_sort(call, order, count))
+        return NULL;
     for (size_t at = 0; at < count; at++)
-        sorted->ascending[at] = np_from_bits(sorted->order[at].key);
-    return true;
+        ascending[at] = np_from_bits(order[at].key);
+    query->radii = ascending;
+    return order;
 }
 
-static void count_in_order(np_problem *problem, sorted_radii radii, size_t radius_count,
-                           uint64_t *counts) {
-    uint64_t *totals = np_allocate_zeroed(&problem->call, radius_count, sizeof *totals);
-    if (totals && np_has_pairs(problem))
-        np_methods_of(problem)->count(problem, radii.ascending, radius_count, totals);
-    for (size_t at = 0; totals && at < radius_count; at++)
-        counts[radii.order[at].tie] = totals[at];
+/* Writes `counts`, or else `sums`. */
+static bool count_within(np_problem *problem, np_query *query, const double *radii,
+                         uint64_t *counts, double *sums) {
+    if (query->radius_count == 0)
+        return np_check_points(problem);
+    if (!np_check_result(problem, radii) ||
+        !np_check_result(problem, counts ? (void *)counts : sums))
+        return false;
+    const np_item *order = sort_radii(problem, radii, query);
+    void *shells = np_allocate_zeroed(&problem->call, query->radius_count, sizeof(double));
+    query->counts = counts ? shells : NULL;
+    query->sums = counts ? NULL : shells;
+    if (!order || !shells || !np_answer(problem, query))
+        return false;
+    uint64_t count = 0;
+    double sum = 0;
+    for (size_t at = 0; at < query->radius_count; at++)
+        if (counts)
+            counts[order[at].tie] = count += query->counts[at];
+        else if (sums)
+            sums[order[at].tie] = sum += query->sums[at];
+    return isfinite(sum) ||
+           np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
+                   "the weights are so large that their sum overflows; scale them down");
 }
 
 nearpair_status nearpair_count_pairs(const nearpair_points *points, const nearpair_points *other,
@@ -106,25 +92,11 @@ nearpair_status nearpair_count_pairs(const nearpair_points *points, const nearpa
                                      const nearpair_options *options, uint64_t *counts,
                                      nearpair_error *error) {
     np_problem problem;
-    sorted_radii sorted;
+    np_query query = {.kind = NP_QUERY_COUNT, .radius_count = radius_count};
     if (np_problem_begin(&problem, points, other, options) &&
-        NP_CHECK_ALGORITHM(&problem, count, "counting pairs") &&
-        sort_radii(&problem, radii, radius_count, counts, &sorted))
-        count_in_order(&problem, sorted, radius_count, counts);
+        np_check_algorithm(&problem, &query, "counting pairs"))
+        count_within(&problem, &query, radii, counts, NULL);
     return np_call_end(&problem.call, error);
-}
-
-static void weigh_in_order(np_problem *problem, const double *const weights[2], sorted_radii radii,
-                           size_t radius_count, double *sums) {
-    double *totals = np_allocate_zeroed(&problem->call, radius_count, sizeof *totals);
-    if (totals && np_has_pairs(problem))
-        np_methods_of(problem)->count_weighted(problem, weights, radii.ascending, radius_count,
-                                               totals);
-    for (size_t at = 0; totals && at < radius_count; at++)
-        sums[radii.order[at].tie] = totals[at];
-    if (totals && !isfinite(totals[radius_count - 1]))
-        np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
-                "the weights are so large that their sum overflows; scale them down");
 }
 
 nearpair_status nearpair_count_weighted_pairs(const nearpair_points *points,
@@ -133,12 +105,12 @@ nearpair_status nearpair_count_weighted_pairs(const nearpair_points *points,
                                               size_t radius_count, const nearpair_options *options,
                                               double *sums, nearpair_error *error) {
     np_problem problem;
-    sorted_radii sorted;
-    const double *const both[2] = {weights, other ? other_weights : weights};
+    np_query query = {.kind = NP_QUERY_COUNT,
+                      .radius_count = radius_count,
+                      .weights = {weights, other ? other_weights : weights}};
     if (np_problem_begin(&problem, points, other, options) &&
-        NP_CHECK_ALGORITHM(&problem, count_weighted, "counting weighted pairs") &&
-        np_check_weights(&problem, weights, other_weights) &&
-        sort_radii(&problem, radii, radius_count, sums, &sorted))
-        weigh_in_order(&problem, both, sorted, radius_count, sums);
+        np_check_algorithm(&problem, &query, "counting weighted pairs") &&
+        np_check_weights(&problem, weights, other_weights))
+        count_within(&problem, &query, radii, NULL, sums);
     return np_call_end(&problem.call, error);
 }

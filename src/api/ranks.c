@@ -1,13 +1,19 @@
 /* The exported functions for one distance by its rank. */
 #include <inttypes.h>
 
-#include "api/algorithms.h"
 #include "api/checks.h"
 #include "api/entry.h"
+#include "plan/engines.h"
 
 static bool check_selection(np_problem *problem, const char *query) {
     return np_check_no_labels(problem, query, "ask about each set in a call of its own") &&
-           NP_CHECK_ALGORITHM(problem, select, query);
+           np_check_algorithm(problem, &(np_query){.kind = NP_QUERY_RANKS}, query);
+}
+
+static bool find_ranks(np_problem *problem, uint64_t first, uint64_t second, double distances[2]) {
+    np_query query = {.kind = NP_QUERY_RANKS, .ranks = {first, second}};
+    query.ranked = distances;
+    return np_answer(problem, &query);
 }
 
 static bool check_rank(np_problem *problem, uint64_t rank) {
@@ -27,7 +33,7 @@ nearpair_status nearpair_kth_distance(const nearpair_points *points, const nearp
     double distances[2];
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
         check_selection(&problem, "a distance by its rank") && check_rank(&problem, rank) &&
-        np_methods_of(&problem)->select(&problem, (uint64_t[]){rank - 1, rank - 1}, distances))
+        find_ranks(&problem, rank - 1, rank - 1, distances))
         *result = distances[0];
     return np_call_end(&problem.call, error);
 }
@@ -42,8 +48,7 @@ static bool find_quantile(np_problem *problem, double q, double *result) {
     uint64_t last = problem->pair_count - 1;
     double place = (double)last * q, weight = place - floor(place), distances[2];
     uint64_t rank = place < (double)last ? (uint64_t)place : last;
-    if (!np_methods_of(problem)->select(
-            problem, (uint64_t[]){rank, rank + (weight > 0 && rank < last)}, distances))
+    if (!find_ranks(problem, rank, rank + (weight > 0 && rank < last), distances))
         return false;
     double step = distances[1] - distances[0];
     *result = isinf(distances[1]) ? INFINITY

@@ -1,7 +1,7 @@
 /* A list of allocations that are freed together. A call has one, and so has a kept index. An arena
  * is not thread-safe: memory.h adds the lock and the budget. */
-#ifndef NP_ARENA_H
-#define NP_ARENA_H
+#ifndef NP_BASE_ARENA_H
+#define NP_BASE_ARENA_H
 
 #include "base/common.h"
 

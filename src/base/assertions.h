@@ -1,7 +1,7 @@
 /* Invariants. They are checked in the builds that define NP_CHECKED: the C tests and the fuzzers.
  */
-#ifndef NP_ASSERTIONS_H
-#define NP_ASSERTIONS_H
+#ifndef NP_BASE_ASSERTIONS_H
+#define NP_BASE_ASSERTIONS_H
 
 #ifdef NP_CHECKED
 #define NP_IS_CHECKED 1

@@ -1,6 +1,6 @@
 /* Sets of the numbers 0 to 63, such as the rows of a leaf, as the bits of a uint64_t. */
-#ifndef NP_BIT_SETS_H
-#define NP_BIT_SETS_H
+#ifndef NP_BASE_BIT_SETS_H
+#define NP_BASE_BIT_SETS_H
 
 #include "base/common.h"
 

@@ -54,10 +54,10 @@ void np_phase(np_call *call, const char *name) {
         np_close_phase(call);
     call->phase = name;
     call->fraction = 0;
-    np_step(call, 0, 1);
+    np_progress_span(call, 0, 1);
 }
 
-void np_step(np_call *call, double from, double to) {
+void np_progress_span(np_call *call, double from, double to) {
     call->span_from = from;
     call->span_to = to;
 }

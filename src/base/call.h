@@ -2,13 +2,14 @@
  *
  * Internal functions return false (or NULL) once the call has failed or been cancelled. They need
  * not clean up: whatever the call still holds is freed when it ends. */
-#ifndef NP_CALL_H
-#define NP_CALL_H
+#ifndef NP_BASE_CALL_H
+#define NP_BASE_CALL_H
 
 #include "base/arena.h"
 
 typedef struct np_call {
-    nearpair_options options; /* the caller's, extended with zeros to the current size */
+    nearpair_options options;
+    uint32_t paths_off, paths_forced; /* see base/paths.h */
     atomic_int status;
     nearpair_error error;
 
@@ -53,7 +54,7 @@ void np_phase(np_call *call, const char *name);
 void np_close_phase(np_call *call);
 
 /* Says that the next step covers this part of the phase. A phase starts as one step, 0 to 1. */
-void np_step(np_call *call, double from, double to);
+void np_progress_span(np_call *call, double from, double to);
 
 /* np_keep_going, after noting how much of the step is done. Calling thread only. */
 bool np_progress(np_call *call, double done);

@@ -1,6 +1,6 @@
 /* Small definitions that every part of the library uses. */
-#ifndef NP_COMMON_H
-#define NP_COMMON_H
+#ifndef NP_BASE_COMMON_H
+#define NP_BASE_COMMON_H
 
 #include <float.h>
 #include <math.h>

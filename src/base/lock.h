@@ -1,6 +1,6 @@
 /* A lock is an atomic_bool that starts false, and needs no clean-up. */
-#ifndef NP_LOCK_H
-#define NP_LOCK_H
+#ifndef NP_BASE_LOCK_H
+#define NP_BASE_LOCK_H
 
 #include "base/call.h"
 #include "base/system.h"

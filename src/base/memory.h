@@ -1,6 +1,6 @@
 /* Memory that belongs to a call, counts against its budget and is freed when it ends. */
-#ifndef NP_MEMORY_H
-#define NP_MEMORY_H
+#ifndef NP_BASE_MEMORY_H
+#define NP_BASE_MEMORY_H
 
 #include "base/call.h"
 
@@ -30,8 +30,13 @@ np_size np_size_of(double bytes);
 /* Takes memory out of the call, to live until np_free_detached. NULL is fine. */
 void np_detach(np_call *call, void *memory);
 
-/* Frees all that was allocated after `mark`, itself an allocation, except the call's team. Not
- * while other threads are at work. */
+/* A place in the call's list of allocations, for np_free_after. NULL if the call has failed. */
+static inline void *np_mark(np_call *call) {
+    return np_allocate(call, 1, 1);
+}
+
+/* Frees all that was allocated after `mark`, which may be any allocation, except the call's team.
+ * Not while other threads are at work. */
 void np_free_after(np_call *call, void *mark);
 
 /* Passes a nested call's memory to the outer call. */

@@ -10,6 +10,8 @@ void np_nested_call_begin(np_call *call, np_call *outer, bool alone) {
                                   .p = outer->options.p,
                                   .threads = alone ? outer->options.threads : 1,
                                   .progress = outer->options.progress},
+                      .paths_off = outer->paths_off,
+                      .paths_forced = outer->paths_forced,
                       .error.row = -1,
                       .arena.allocator = outer->arena.allocator,
                       .outer = outer,

@@ -1,8 +1,8 @@
 /* A call for one part of another's work. It has its own failure, phases and list of allocations, so
  * that several can run side by side. It shares the outer call's budget, allocator and threads, and
  * stops when that does. */
-#ifndef NP_NESTED_CALL_H
-#define NP_NESTED_CALL_H
+#ifndef NP_BASE_NESTED_CALL_H
+#define NP_BASE_NESTED_CALL_H
 
 #include "base/call.h"
 

@@ -143,18 +143,18 @@ static bool sort_in_parts(np_call *call, parallel_sort sort, size_t workers, siz
     sort.starts = np_allocate(call, parts + 1, sizeof *sort.starts);
     if (!np_ok(call) || !choose_splitters(&sort, count))
         return false;
-    np_step(call, 0, 0.2);
+    np_progress_span(call, 0, 0.2);
     if (!np_parallel_ranges(call, workers, count, sort.chunk_items, classify_chunk, &sort))
         return false;
     assign_places(&sort, chunks);
     for (int ties = 0; ties < 2; ties++) {
         sort.dealing = ties ? sort.task.ties : sort.task.keys;
         sort.dealt = ties ? sort.task.room_for_ties : sort.task.room_for_keys;
-        np_step(call, 0.2 + 0.15 * ties, 0.35 + 0.15 * ties);
+        np_progress_span(call, 0.2 + 0.15 * ties, 0.35 + 0.15 * ties);
         if (!np_parallel_ranges(call, workers, count, sort.chunk_items, deal_chunk, &sort))
             return false;
     }
-    np_step(call, 0.5, 1);
+    np_progress_span(call, 0.5, 1);
     return np_parallel(call, workers, parts, sort_part, &sort);
 }
 

@@ -1,6 +1,6 @@
 /* Ways for a long loop to notice soon that its call has stopped, at next to no cost. */
-#ifndef NP_POLLING_H
-#define NP_POLLING_H
+#ifndef NP_BASE_POLLING_H
+#define NP_BASE_POLLING_H
 
 #include "base/call.h"
 

@@ -1,6 +1,6 @@
 /* Sorting and selection of 128-bit items. A pair is one: its distance, then its indices. */
-#ifndef NP_SORT_H
-#define NP_SORT_H
+#ifndef NP_BASE_SORT_H
+#define NP_BASE_SORT_H
 
 #include "base/call.h"
 

@@ -1,6 +1,6 @@
 /* All that the library asks of the operating system. posix/ and windows/ each provide it. */
-#ifndef NP_SYSTEM_H
-#define NP_SYSTEM_H
+#ifndef NP_BASE_SYSTEM_H
+#define NP_BASE_SYSTEM_H
 
 #include "base/common.h"
 

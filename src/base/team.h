@@ -1,7 +1,7 @@
 /* A call's helper threads. They start with its first parallel loop and end before it returns, so a
  * child forked between calls misses none. */
-#ifndef NP_TEAM_H
-#define NP_TEAM_H
+#ifndef NP_BASE_TEAM_H
+#define NP_BASE_TEAM_H
 
 #include "base/call.h"
 

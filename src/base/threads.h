@@ -1,6 +1,6 @@
 /* The parallel loop. */
-#ifndef NP_THREADS_H
-#define NP_THREADS_H
+#ifndef NP_BASE_THREADS_H
+#define NP_BASE_THREADS_H
 
 #include "base/team.h"
 

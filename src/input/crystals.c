@@ -48,7 +48,9 @@ static bool wrap(const np_lattice *lattice, np_atom *atom) {
     double way[3], steps[3], moved[3], size = 0;
     memcpy(way, atom->point, sizeof way);
     if (lattice->upright)
-        np_box_wrap(&(np_space){.dimension = 3, .lengths = lattice->heights}, atom->point, 1);
+        np_box_wrap(
+            &(np_space){.geometry = &np_open_geometry, .dimension = 3, .lengths = lattice->heights},
+            atom->point, 1);
     else
         np_cell_wrap(lattice, atom->point, 1);
     for (int axis = 0; axis < 3; axis++)
@@ -115,8 +117,12 @@ static bool wrap_side(np_problem *problem, np_crystals *crystals, size_t side) {
 }
 
 static np_space open_space(size_t dimension) {
-    return (np_space){
-        .norm = NP_L2, .p = 2, .dimension = dimension, .axes = dimension, .columns = dimension};
+    return (np_space){.geometry = &np_open_geometry,
+                      .norm = NP_L2,
+                      .p = 2,
+                      .dimension = dimension,
+                      .axes = dimension,
+                      .columns = dimension};
 }
 
 bool np_load_crystals(np_problem *problem, np_crystals *crystals) {

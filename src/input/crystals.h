@@ -1,7 +1,7 @@
 /* The input of nearpair_periodic_pairs: one or many crystals, each a set with its lattice. Unlike
  * in other queries, each point remembers how far it was moved into the cell. */
-#ifndef NP_CRYSTALS_H
-#define NP_CRYSTALS_H
+#ifndef NP_INPUT_CRYSTALS_H
+#define NP_INPUT_CRYSTALS_H
 
 #include "input/labels.h"
 #include "space/images.h"

@@ -201,7 +201,7 @@ bool np_split_by_label(np_problem *problem, np_labelled_sets *sets) {
         {.call = call, .labels = call->options.by, .count = problem->sets[0].count},
         {.call = call, .labels = call->options.other_by, .count = problem->sets[1].count}};
     np_phase(call, "labels");
-    np_step(call, 0, 0);
+    np_progress_span(call, 0, 0);
     if (!order_side(call, &sides[0]) || (problem->two_sets && !order_side(call, &sides[1])))
         return false;
     *sets = (np_labelled_sets){problem->two_sets ? 0 : sides[0].set_count,

@@ -1,6 +1,6 @@
 /* Turns the options' labels into sets. A side is 0 for `points` and 1 for `other`. */
-#ifndef NP_LABELS_H
-#define NP_LABELS_H
+#ifndef NP_INPUT_LABELS_H
+#define NP_INPUT_LABELS_H
 
 #include "input/problem.h"
 

@@ -2,6 +2,7 @@
 #include "input/problem.h"
 
 #include "base/memory.h"
+#include <stdio.h>
 
 enum { BLOCK_VALUES = 4096 };
 
@@ -39,7 +40,7 @@ static bool is_packed(const nearpair_points *set) {
 }
 
 static bool is_usable_in_place(const np_problem *problem, const nearpair_points *set) {
-    return problem->space.geometry == NP_OPEN && set->type == NEARPAIR_DOUBLE && is_packed(set) &&
+    return np_is_open(&problem->space) && set->type == NEARPAIR_DOUBLE && is_packed(set) &&
            (uintptr_t)set->data % sizeof(double) == 0;
 }
 
@@ -59,8 +60,17 @@ NP_INLINE void copy_as(nearpair_type type, const nearpair_points *set, size_t be
     }
 }
 
+static void copy_scattered(const nearpair_points *set, size_t begin, size_t count, double *out) {
+    const np_scattered_rows *rows = set->data;
+    for (const uint64_t *place = rows->places + begin; count-- > 0; place++)
+        for (size_t axis = 0; axis < set->dimension; axis++)
+            *out++ = rows->values[(*place >> 8) + axis * (*place & 255)];
+}
+
 void np_copy_points(const nearpair_points *set, size_t begin, size_t count, double *out) {
-    if (set->type == NEARPAIR_FLOAT)
+    if (set->type == NEARPAIR_INDEX)
+        copy_scattered(set, begin, count, out);
+    else if (set->type == NEARPAIR_FLOAT)
         copy_as(NEARPAIR_FLOAT, set, begin, count, out);
     else if (set->type == NEARPAIR_HALF)
         copy_as(NEARPAIR_HALF, set, begin, count, out);
@@ -103,17 +113,11 @@ static bool reject_point(np_problem *problem, size_t set, size_t row, double *va
             return np_fail(call, NEARPAIR_INVALID_POINTS,
                            "row %zu%s has a coordinate that is %s; all must be finite", row, where,
                            isnan(values[axis]) ? "NaN" : "infinite");
-    if (space->geometry == NP_COSINE)
-        return np_fail(call, NEARPAIR_INVALID_POINTS,
-                       "row %zu%s is all zeros, and so has no cosine distance", row, where);
-    if (space->geometry != NP_SPHERE)
+    if (!space->geometry->explain)
         return np_reject_far_point(call, set, row);
-    bool earth = space->latitude_axis == 0;
-    return np_fail(call, NEARPAIR_INVALID_POINTS,
-                   "row %zu%s has %s %.15g, outside -90 to 90; are the columns swapped? The order "
-                   "is %s",
-                   row, where, earth ? "latitude" : "declination", values[space->latitude_axis],
-                   earth ? "latitude, longitude" : "right ascension, declination");
+    char words[200];
+    space->geometry->explain(space, values, words, sizeof words);
+    return np_fail(call, NEARPAIR_INVALID_POINTS, "row %zu%s %s", row, where, words);
 }
 
 /* Checks a set, and embeds it too if `out` is not NULL. */
@@ -158,4 +162,18 @@ bool np_load_points(np_problem *problem, const double *rows[2]) {
         rows[set] = rows[1] = copy ? copy : points->data;
     }
     return true;
+}
+
+void np_describe_too_few(char *message, size_t size, size_t k, size_t count, bool two_sets) {
+    if (two_sets)
+        snprintf(message, size, "k is %zu, but the other set has only %zu point%s", k, count,
+                 count == 1 ? "" : "s");
+    else
+        snprintf(message, size, "k is %zu, but in a set of %zu a point has only %zu neighbour%s", k,
+                 count, count - (count > 0), count == 2 ? "" : "s");
+}
+
+bool np_reject_points(np_problem *problem) {
+    return np_check_points(problem) &&
+           np_fail(&problem->call, NEARPAIR_INVALID_POINTS, "the points changed during the query");
 }

@@ -36,3 +36,11 @@ bool np_copy_rows(np_call *call, nearpair_points *set) {
     set->axis_stride = (ptrdiff_t)size;
     return true;
 }
+
+bool np_copy_input(np_problem *problem) {
+    for (size_t side = 0; side <= problem->two_sets; side++)
+        if (!problem->indexes[side] && !np_copy_rows(&problem->call, &problem->sets[side]))
+            return false;
+    problem->sets[1] = problem->sets[problem->two_sets];
+    return true;
+}

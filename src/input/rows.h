@@ -1,10 +1,13 @@
 /* A copy of the caller's points, for what outlives the call that was given them. */
-#ifndef NP_ROWS_H
-#define NP_ROWS_H
+#ifndef NP_INPUT_ROWS_H
+#define NP_INPUT_ROWS_H
 
 #include "input/problem.h"
 
 /* Makes a checked set a packed copy of itself, in the same type. */
 bool np_copy_rows(np_call *call, nearpair_points *set);
+
+/* The same for each of the problem's sets that is not an index. */
+bool np_copy_input(np_problem *problem);
 
 #endif

@@ -1,7 +1,7 @@
 /* Some of one set's points. Searching a sample, or only the points that can matter, is then the
  * same as searching them all. */
-#ifndef NP_SUBSET_H
-#define NP_SUBSET_H
+#ifndef NP_INPUT_SUBSET_H
+#define NP_INPUT_SUBSET_H
 
 #include "input/problem.h"
 

@@ -1,6 +1,6 @@
 /* Reads the caller's numbers, of any type and alignment, as doubles. */
-#ifndef NP_VALUES_H
-#define NP_VALUES_H
+#ifndef NP_INPUT_VALUES_H
+#define NP_INPUT_VALUES_H
 
 #include "base/common.h"
 

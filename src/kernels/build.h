@@ -24,7 +24,7 @@ typedef struct np_bucket_grid {
     uint16_t *buckets;
 } np_bucket_grid;
 
-enum { NP_FOUND_TINY = 1, NP_FOUND_NOT_FINITE = 2 };
+enum { NP_FOUND_MINUTE = 1, NP_FOUND_NOT_FINITE = 2 };
 
 typedef struct np_build_kernels {
     /* The buckets of packed points. Reads no further than they go. */

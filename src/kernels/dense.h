@@ -1,5 +1,5 @@
 /* The kernels for high dimension, which compare points as codes: their coordinates rounded to
- * 16-bit integers. dense/codes.h says what codes mean, and bounds their error. */
+ * 16-bit integers. engines/dense/codes.h says what codes mean, and bounds their error. */
 #ifndef NP_KERNELS_DENSE_H
 #define NP_KERNELS_DENSE_H
 

@@ -1,17 +1,16 @@
-/* The kernels that find a leaf's neighbours in a copy of the points round it. knn/halo.c has the
- * method. */
+/* The kernels that find a leaf's neighbours in a copy of the points round it.
+ * engines/tree/neighbors/halo.c has the method. */
 #ifndef NP_KERNELS_HALO_H
 #define NP_KERNELS_HALO_H
 
 #include "kernels/leaves.h"
-#include "space/sphere.h"
 
 enum {
     NP_HALO_SIZE = 1 << 10, /* more bits of tag would need a wider NP_HALO_MARGIN */
     NP_HALO_TAG = NP_HALO_SIZE - 1,
     NP_HALO_ROOM = NP_HALO_SIZE + NP_LEAF_SIZE + NP_MAX_FLOAT_LANES,
     NP_MAX_HALO_SLOTS = 25, /* for a larger k, a walk is as quick */
-    NP_MAX_HALO_COLUMNS = NP_SPHERE_COLUMNS
+    NP_MAX_HALO_COLUMNS = NP_GLOBE_COLUMNS
 };
 
 #define NP_LEAST_HALO_KEY 0x1p-60f /* a tag on zero would make a subnormal number */

@@ -1,4 +1,4 @@
-/* The kernels that list periodic images. src/queries/contacts.c has the method. */
+/* The kernels that list periodic images. src/engines/tree/methods/contacts.c has the method. */
 #ifndef NP_KERNELS_IMAGES_H
 #define NP_KERNELS_IMAGES_H
 

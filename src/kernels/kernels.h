@@ -3,8 +3,8 @@
  * Each table is body/all.h compiled against one header of operations, ops/NAME.h. Each job's types
  * and functions are in a header of its own, beside this one. Kernels work on columns: `count`
  * values of one coordinate, then the next. They may read a vector past the end. */
-#ifndef NP_KERNELS_H
-#define NP_KERNELS_H
+#ifndef NP_KERNELS_KERNELS_H
+#define NP_KERNELS_KERNELS_H
 
 #include "space/space.h"
 

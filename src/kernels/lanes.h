@@ -1,6 +1,6 @@
 /* The sizes that the kernels and their callers share. */
-#ifndef NP_LANES_H
-#define NP_LANES_H
+#ifndef NP_KERNELS_LANES_H
+#define NP_KERNELS_LANES_H
 
 #include "base/bit_sets.h"
 

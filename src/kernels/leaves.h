@@ -12,7 +12,7 @@ typedef struct np_leaf {
     size_t count;
     /* NULL, or the points as floats, centred and scaled: `axes` columns and then one of half their
      * squared lengths, less a margin. Columns are padded to NP_MAX_FLOAT_LANES. See
-     * search/float_copies.c. */
+     * engines/tree/walks/float_copies.c. */
     const float *floats;
 } np_leaf;
 
@@ -30,6 +30,7 @@ static inline size_t np_float_stride(size_t count) {
 typedef struct np_leaf_scratch {
     np_measuring measuring;
     np_call *slow_call; /* set if one pair of leaves may take too long to go without a poll */
+    bool filters_by_ball, filters_by_bytes; /* see body/ball_filter.h and body/crowded.h */
     double float_scale,
         float_floor;   /* a key times the first, plus the second, in the floats' units */
     double *packed[2]; /* each `axes` columns of `packed_stride` */

@@ -15,16 +15,16 @@ typedef struct np_voxel_grid {
     unsigned bin_bits; /* from 1 to 16: blocks are shared out among 2^bin_bits bins */
 } np_voxel_grid;
 
-/* A point's code has a bit for each axis, set if the nearer voxel is the one above, then NP_KEEP,
+/* A point's hash has a bit for each axis, set if the nearer voxel is the one above, then NP_KEEP,
  * then its voxel. NP_KEEP marks a point in the margins or at a wall of its block, which is kept
  * whatever the table says. */
 enum { NP_KEEP = 1 << 3, NP_VOXEL_SHIFT = 4 };
 
-typedef struct np_coded_points {
-    const uint32_t *codes;
-    const uint16_t *offsets; /* each point's place in its tile */
+typedef struct np_hashed_points {
+    const uint32_t *hashes;
+    const uint16_t *offsets; /* each point's place in its batch */
     size_t count;
-} np_coded_points;
+} np_hashed_points;
 
 /* A bit for each voxel, wrapping round. To be read, it needs a copy of its first byte after its
  * last. */
@@ -41,15 +41,15 @@ typedef struct np_balls {
 } np_balls;
 
 typedef struct np_sieve_kernels {
-    /* The codes and bins of packed points in sieve coordinates. Reads whole vectors of points. */
-    void (*encode)(const np_voxel_grid *, const double *rows, size_t count, uint32_t *codes,
+    /* The hashes and bins of packed points in sieve coordinates. Reads whole vectors of points. */
+    void (*encode)(const np_voxel_grid *, const double *rows, size_t count, uint32_t *hashes,
                    uint16_t *bins);
 
     /* Marks the points' voxels. */
-    void (*occupy)(np_voxel_table, const uint32_t *codes, size_t count);
+    void (*occupy)(np_voxel_table, const uint32_t *hashes, size_t count);
 
     /* Sets kept[offset] for the points that may have a partner in the table. */
-    void (*pick)(np_voxel_table, size_t dimension, bool own_set, np_coded_points, uint8_t *kept);
+    void (*pick)(np_voxel_table, size_t dimension, bool own_set, np_hashed_points, uint8_t *kept);
 
     /* Which of 64 packed points are in any of the balls, as floats tell it, or are not finite. */
     uint64_t (*in_any_ball)(const np_balls *, const double *rows);

@@ -1,11 +1,12 @@
 /* The loops over all pairs of a set too small to repay a tree. They allocate nothing. A side is 0
  * for the first set's points and 1 for the second's. */
-#ifndef NP_TINY_KERNELS_H
-#define NP_TINY_KERNELS_H
+#ifndef NP_KERNELS_TINY_H
+#define NP_KERNELS_TINY_H
 
 #include "base/sort.h"
 #include "input/labels.h"
 #include "kernels/lanes.h"
+#include "space/cell.h"
 
 enum {
     NP_TINY_INDEX_BITS = 8,

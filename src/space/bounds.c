@@ -2,7 +2,6 @@
 #include "space/bounds.h"
 
 #include "space/box.h"
-#include "space/cosine.h"
 
 NP_INLINE double open_max(const void *boxes, size_t axis) {
     const np_box_pair *pair = boxes;
@@ -116,10 +115,10 @@ static bool only_unshifted(const np_space *space, double max_key, double key) {
 
 double np_general_gap(const np_space *space, const double *a, const double *b, double limit) {
     np_box_pair pair = {a, b, space->axes, space->lengths};
-    if (space->geometry == NP_BOX)
+    if (space->geometry->walls == NP_UPRIGHT_WALLS)
         return key_of(space, box_gap, pair);
     double gap = key_of(space, np_open_gap, pair);
-    if (space->geometry != NP_CELL || gap == 0 ||
+    if (space->geometry->walls != NP_SKEWED_WALLS || gap == 0 ||
         only_unshifted(space, key_of(space, open_max, pair), np_min(gap, limit)))
         return gap;
     return least_over_shifts(space, shifted_gap, pair, gap, np_max(limit, 0));
@@ -127,10 +126,10 @@ double np_general_gap(const np_space *space, const double *a, const double *b, d
 
 double np_max_key(const np_space *space, const double *a, const double *b) {
     np_box_pair pair = {a, b, space->axes, space->lengths};
-    if (space->geometry == NP_BOX)
+    if (space->geometry->walls == NP_UPRIGHT_WALLS)
         return key_of(space, box_max, pair);
     double max_key = key_of(space, open_max, pair);
-    if (space->geometry != NP_CELL || only_unshifted(space, max_key, max_key))
+    if (space->geometry->walls != NP_SKEWED_WALLS || only_unshifted(space, max_key, max_key))
         return max_key;
     return least_over_shifts(space, shifted_max, pair, max_key, INFINITY);
 }
@@ -140,9 +139,9 @@ NP_INLINE double any_box_gap(const void *boxes, size_t axis) {
 }
 
 double np_distance_gap(const np_space *space, const double *a, const double *b) {
-    if (space->geometry == NP_COSINE)
-        return np_cosine_of_key(np_general_gap(space, a, b, INFINITY));
-    if (space->geometry == NP_SPHERE || space->geometry == NP_CELL)
+    if (space->geometry->distance_gap)
+        return space->geometry->distance_gap(space, a, b);
+    if (!space->geometry->is_lp || space->cell)
         return NAN;
     np_box_pair pair = {a, b, space->axes, space->lengths};
     double gap = np_length(space->norm, space->p, pair.axes, any_box_gap, &pair);
@@ -192,9 +191,9 @@ static size_t list_box_images(const np_space *space, const double *box, double s
 
 size_t np_list_images(const np_space *space, const double *box, double shifts[NP_MAX_SHIFTS][3]) {
     memset(shifts, 0, sizeof *shifts);
-    if (space->geometry == NP_BOX)
+    if (space->geometry->walls == NP_UPRIGHT_WALLS)
         return list_box_images(space, box, shifts);
-    if (space->geometry != NP_CELL || np_clear_of_walls(space, box, 0))
+    if (space->geometry->walls != NP_SKEWED_WALLS || np_clear_of_walls(space, box, 0))
         return 1;
     const np_cell *cell = space->cell;
     if (!(2 * sqrt(key_of(space, open_max, (np_box_pair){box, box, space->axes, NULL})) <
@@ -219,9 +218,9 @@ bool np_find_wrapping(const np_space *space, const double *a, const double *b, d
     np_box_pair pair = {a, b, space->axes, space->lengths};
     wrapping->lengths = NULL;
     wrapping->shift_count = 0;
-    if (space->geometry == NP_BOX && box_wraps(space, pair, limit))
+    if (space->geometry->walls == NP_UPRIGHT_WALLS && box_wraps(space, pair, limit))
         wrapping->lengths = space->lengths;
-    if (space->geometry != NP_CELL)
+    if (space->geometry->walls != NP_SKEWED_WALLS)
         return wrapping->lengths != NULL;
 
     double max_key = key_of(space, open_max, pair);

@@ -3,8 +3,8 @@
  *
  * A bound takes the same steps as a key, and rounding is monotonic, so when keys are exact the
  * bounds hold to the last bit. */
-#ifndef NP_BOUNDS_H
-#define NP_BOUNDS_H
+#ifndef NP_SPACE_BOUNDS_H
+#define NP_SPACE_BOUNDS_H
 
 #include "space/cell.h"
 #include "space/space.h"

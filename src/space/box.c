@@ -29,7 +29,7 @@ bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *s
         double length = lengths[count == 1 ? 0 : axis];
         own[axis] = length > 0 ? length : INFINITY;
         if (length > 0)
-            space->geometry = NP_BOX;
+            space->geometry = &np_box_geometry;
     }
     for (size_t axis = space->dimension; axis < repeated; axis++)
         own[axis] = own[axis - space->dimension];
@@ -39,12 +39,17 @@ bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *s
 
 NP_INLINE double nearest_difference(const void *points, size_t axis) {
     const np_point_pair *pair = points;
-    double a = pair->a[axis * pair->a_step], b = pair->b[axis * pair->b_step];
+    double a = pair->a[axis * pair->a_stride], b = pair->b[axis * pair->b_stride];
     return np_min(fabs(a - b),
                   np_through_wall(np_min(a, b), np_max(a, b), pair->space->lengths[axis]));
 }
 
-double np_box_distance(const np_point_pair *pair) {
+static double box_distance(const np_point_pair *pair) {
     const np_space *space = pair->space;
     return np_length(space->norm, space->p, space->axes, nearest_difference, pair);
 }
+
+const np_geometry np_box_geometry = {.description = "in a periodic box",
+                                     .distance = box_distance,
+                                     .is_lp = true,
+                                     .walls = NP_UPRIGHT_WALLS};

@@ -1,14 +1,13 @@
 /* An upright periodic box, in any dimension and norm.
  *
  * Points are wrapped into [-length / 2, length / 2), which unlike [0, length) never rounds. */
-#ifndef NP_BOX_H
-#define NP_BOX_H
+#ifndef NP_SPACE_BOX_H
+#define NP_SPACE_BOX_H
 
 #include "space/geometry.h"
 
 bool np_check_box(np_call *call, const double *lengths, size_t count, size_t dimension);
 bool np_box_init(np_call *call, const double *lengths, size_t count, np_space *space);
-double np_box_distance(const np_point_pair *pair);
 
 /* The lengths are stored several times over, so that wrapping is one flat loop that vectorises. */
 static inline size_t np_repeated_lengths(const np_space *space) {

@@ -92,7 +92,7 @@ bool np_cell_init(np_call *call, const double *vectors, np_space *space) {
     for (int row = 0; row < 3; row++)
         cell->heights[row] = lattice.heights[row] * (1 - 1e-6);
     list_shifts(cell);
-    space->geometry = NP_CELL;
+    space->geometry = &np_cell_geometry;
     space->cell = cell;
     return true;
 }
@@ -107,11 +107,11 @@ NP_INLINE double image_difference(const void *vector, size_t axis) {
     return fabs(of->difference[axis] - of->shift[axis]);
 }
 
-double np_cell_distance(const np_point_pair *pair) {
+static double cell_distance(const np_point_pair *pair) {
     const np_cell *cell = pair->space->cell;
     image of = {{0}, cell->shifts[0]};
     for (size_t axis = 0; axis < cell->lattice.dimension; axis++)
-        of.difference[axis] = pair->a[axis * pair->a_step] - pair->b[axis * pair->b_step];
+        of.difference[axis] = pair->a[axis * pair->a_stride] - pair->b[axis * pair->b_stride];
     double least = np_accumulate(NP_L2, 3, image_difference, &of);
     size_t shifts = 2 * sqrt(least) < cell->shortest ? 1 : cell->shift_count;
     for (size_t shift = 1; shift < shifts; shift++) {
@@ -127,3 +127,8 @@ double np_cell_distance(const np_point_pair *pair) {
     }
     return least;
 }
+
+const np_geometry np_cell_geometry = {.description = "in a periodic cell",
+                                      .distance = cell_distance,
+                                      .is_lp = true,
+                                      .walls = NP_SKEWED_WALLS};

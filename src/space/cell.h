@@ -3,8 +3,8 @@
  * The basis is reduced, and points are wrapped into its cell around the origin. The distance of two
  * wrapped points a and b is the least |(a - b) - shift| over a table of lattice vectors.
  * In an open direction there are no shifts, every fraction is 0, and the height is infinite. */
-#ifndef NP_CELL_H
-#define NP_CELL_H
+#ifndef NP_SPACE_CELL_H
+#define NP_SPACE_CELL_H
 
 #include "space/lattice.h"
 
@@ -24,6 +24,5 @@ typedef struct np_cell {
 
 /* An upright cell becomes a box. */
 bool np_cell_init(np_call *call, const double *vectors, np_space *space);
-double np_cell_distance(const np_point_pair *pair);
 
 #endif

@@ -1,7 +1,7 @@
 /* The cosine distance. A point's normal form is its row scaled to length 1, and the distance is
  * half the squared distance between two of those: 1 - cos, without its cancellation. */
-#ifndef NP_COSINE_H
-#define NP_COSINE_H
+#ifndef NP_SPACE_COSINE_H
+#define NP_SPACE_COSINE_H
 
 #include "space/geometry.h"
 

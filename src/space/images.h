@@ -1,7 +1,7 @@
 /* Any image of a point in a lattice, and not only the nearest. Points here are wrapped, and have
  * three coordinates, of which those past the dimension are zero. */
-#ifndef NP_IMAGES_H
-#define NP_IMAGES_H
+#ifndef NP_SPACE_IMAGES_H
+#define NP_SPACE_IMAGES_H
 
 #include "space/bounds.h"
 #include "space/lattice.h"
@@ -37,7 +37,7 @@ static inline bool np_next_steps(const np_step_range *range, double steps[3]) {
 }
 
 /* One lattice vector. The way from `a` to that image of `b` is ((b + ahead) - (a + back)) + after,
- * which for the nearest image rounds as np_box_distance or np_cell_distance does, and for the way
+ * which for the nearest image rounds as a box's or a cell's distance does, and for the way
  * back is the exact opposite. The way to a point's own image is the offset itself. */
 typedef struct np_image {
     double offset[4], ahead[4], back[4], after[4];

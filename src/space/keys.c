@@ -2,8 +2,6 @@
 #include "space/keys.h"
 
 #include "space/cell.h"
-#include "space/cosine.h"
-#include "space/sphere.h"
 
 /* Covers the kernels' approximate powers, and rounding in any dimension up to the limit. */
 #define RELATIVE_ERROR 1e-8
@@ -12,26 +10,30 @@
 #define UNDERFLOW_ERROR 0x1p-440
 
 static np_scale scale_with_cell(const np_cell *cell, np_scale scale) {
-    if (cell->shortest < NP_TINY_COORDINATE)
+    if (cell->shortest < NP_LEAST_ORDINARY)
         return NP_EXTREME;
     for (size_t shift = 0; shift < cell->shift_count; shift++)
         for (size_t axis = 0; axis < cell->lattice.dimension; axis++) {
             double size = fabs(cell->shifts[shift][axis]);
-            if (size > NP_HUGE_COORDINATE)
+            if (size > NP_MOST_ORDINARY)
                 return NP_EXTREME;
-            if (size > 0 && size < NP_TINY_COORDINATE && scale == NP_ORDINARY)
+            if (size > 0 && size < NP_LEAST_ORDINARY && scale == NP_ORDINARY)
                 scale = NP_FEW_EXTREME;
         }
     return scale;
 }
 
+bool np_is_ordinary(const np_cell *cell) {
+    return scale_with_cell(cell, NP_ORDINARY) == NP_ORDINARY;
+}
+
 void np_choose_keys(np_space *space, np_scale scale) {
     space->key_norm = space->norm;
-    bool is_embedded = space->geometry == NP_SPHERE || space->geometry == NP_COSINE;
+    bool is_embedded = !space->geometry->is_lp;
     space->keys_are_exact = space->norm != NP_LP && !is_embedded;
     if (space->norm != NP_L2 || is_embedded)
         return;
-    if (space->geometry == NP_CELL)
+    if (space->geometry->walls == NP_SKEWED_WALLS)
         scale = scale_with_cell(space->cell, scale);
     space->keys_are_exact = scale == NP_ORDINARY;
     if (scale == NP_EXTREME)
@@ -48,7 +50,7 @@ static double largest_square(double distance) {
     return np_from_bits(bits);
 }
 
-static np_limit squared_limit(double distance, double root, double error) {
+np_limit np_squared_limit(double distance, double root, double error) {
     double low = root - error, high = root + error;
     double largest = 0x1p500; /* beyond which a key may have overflowed */
     low = np_min(low, largest);
@@ -58,23 +60,18 @@ static np_limit squared_limit(double distance, double root, double error) {
 np_limit np_limit_at(const np_space *space, double distance) {
     if (distance < 0 || isinf(distance))
         return (np_limit){distance, distance, distance};
-    if (space->geometry == NP_COSINE)
-        return (np_limit){distance, np_key_of_cosine(distance), np_key_of_cosine(distance)};
+    if (space->geometry->limit_at)
+        return space->geometry->limit_at(space, distance);
     /* Keys that under- or overflowed are far from these limits, whatever they should have been. */
-    bool safe_square = space->key_norm == NP_L2 && space->geometry != NP_SPHERE &&
-                       distance >= NP_TINY_COORDINATE && distance <= NP_HUGE_COORDINATE;
+    bool safe_square =
+        space->key_norm == NP_L2 && distance >= NP_LEAST_ORDINARY && distance <= NP_MOST_ORDINARY;
     if (space->keys_are_exact || safe_square) {
         double key = space->key_norm == NP_L2 ? largest_square(distance) : distance;
         return (np_limit){distance, key, key};
     }
-    if (space->geometry == NP_SPHERE) {
-        if (distance >= 180 * space->unit)
-            return (np_limit){distance, INFINITY, INFINITY};
-        return squared_limit(distance, np_sphere_chord(space, distance), NP_CHORD_ERROR);
-    }
     double error = distance * RELATIVE_ERROR;
     if (space->key_norm == NP_L2)
-        return squared_limit(distance, distance, error + UNDERFLOW_ERROR);
+        return np_squared_limit(distance, distance, error + UNDERFLOW_ERROR);
     if (distance > 0) /* zero is exact, and subnormal keys round coarsely */
         error += 2 * DBL_TRUE_MIN;
     return (np_limit){distance, distance - error, distance + error};
@@ -84,6 +81,6 @@ np_limit np_limit_at(const np_space *space, double distance) {
 double np_key_floor(const np_space *space) {
     if (space->keys_are_exact || space->key_norm != NP_L2)
         return 4 * DBL_MIN;
-    double error = space->geometry == NP_SPHERE ? NP_CHORD_ERROR : UNDERFLOW_ERROR;
+    double error = np_max(space->geometry->root_error, UNDERFLOW_ERROR);
     return 16 * error * error / (NP_KEY_MARGIN - 1);
 }

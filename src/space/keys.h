@@ -3,14 +3,14 @@
  * A key is a length in `key_norm`, squared if that is L2. When keys are exact, a pair's distance is
  * its key or the root of it. Otherwise (general p, the sphere, squares that may underflow) a key
  * only brackets the distance, and pairs near a limit are decided by np_distance_between. */
-#ifndef NP_KEYS_H
-#define NP_KEYS_H
+#ifndef NP_SPACE_KEYS_H
+#define NP_SPACE_KEYS_H
 
 #include "space/space.h"
 
 /* Differences of coordinates between these magnitudes have squares that are safe to add. */
-#define NP_TINY_COORDINATE 0x1p-390
-#define NP_HUGE_COORDINATE 0x1p480
+#define NP_LEAST_ORDINARY 0x1p-390
+#define NP_MOST_ORDINARY 0x1p480
 
 typedef enum np_scale {
     NP_ORDINARY,    /* every coordinate is zero or between the two */
@@ -19,6 +19,9 @@ typedef enum np_scale {
 } np_scale;
 
 void np_choose_keys(np_space *space, np_scale scale);
+
+/* Whether all of its shifts are. */
+bool np_is_ordinary(const struct np_cell *cell);
 
 /* A distance, as keys. */
 typedef struct np_limit {
@@ -30,7 +33,10 @@ typedef struct np_limit {
 /* A negative distance gives a limit that every key is outside. */
 np_limit np_limit_at(const np_space *space, double distance);
 
-/* The same, but quicker: `inside` and `outside` may be a few roundings apart even if keys are
+/* For a geometry: the limit of a distance whose keys have a root within `error` of this one. */
+np_limit np_squared_limit(double distance, double root, double error);
+
+/* np_limit_at, but quicker: `inside` and `outside` may be a few roundings apart even if keys are
  * exact. */
 static inline np_limit np_quick_limit_at(const np_space *space, double distance) {
     if (!space->keys_are_exact || space->key_norm != NP_L2)

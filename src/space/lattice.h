@@ -1,7 +1,7 @@
 /* The lattice of a periodic space in up to three dimensions, with a reduced basis. It is small, and
  * made without allocating, so that each of many sets can have its own. */
-#ifndef NP_LATTICE_H
-#define NP_LATTICE_H
+#ifndef NP_SPACE_LATTICE_H
+#define NP_SPACE_LATTICE_H
 
 #include "space/geometry.h"
 

@@ -1,8 +1,17 @@
 /* The Lp lengths of a vector, over the whole range of doubles. */
-#ifndef NP_NORM_H
-#define NP_NORM_H
+#ifndef NP_SPACE_NORM_H
+#define NP_SPACE_NORM_H
 
 #include "base/common.h"
+
+/* Every bound and tie rests on each operation being rounded by itself, as IEEE 754 has it. No
+ * compiler reveals whether it fuses products with sums, so the build must vouch for that. */
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || defined(__ASSOCIATIVE_MATH__) ||             \
+    defined(__RECIPROCAL_MATH__) || FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0
+#error "nearpair needs exact floating point: no -ffast-math or any part of it, and no x87"
+#elif !defined(NEARPAIR_FP_CONTRACT_OFF)
+#error "compile nearpair with -ffp-contract=off, and say so with -DNEARPAIR_FP_CONTRACT_OFF"
+#endif
 
 typedef enum np_norm { NP_L1, NP_L2, NP_LINF, NP_LP } np_norm;
 

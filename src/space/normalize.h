@@ -1,12 +1,11 @@
 /* Puts points into normal form. It is inline so that the kernels can compile it again, with the
  * same results, for each instruction set. */
-#ifndef NP_NORMALIZE_H
-#define NP_NORMALIZE_H
+#ifndef NP_SPACE_NORMALIZE_H
+#define NP_SPACE_NORMALIZE_H
 
 #include "space/box.h"
 #include "space/cell.h"
 #include "space/cosine.h"
-#include "space/sphere.h"
 
 /* Takes off at most one length, which is exact. Returns false if that was not enough. */
 NP_INLINE bool np_wrap_once(double *restrict values, const double *restrict lengths, size_t count) {
@@ -82,13 +81,13 @@ NP_INLINE void np_cell_wrap(const np_lattice *lattice, double *rows, size_t coun
 }
 
 NP_INLINE void np_normalize_inline(const np_space *space, double *rows, size_t count) {
-    if (space->geometry == NP_BOX)
+    if (space->geometry->walls == NP_UPRIGHT_WALLS)
         np_box_wrap(space, rows, count);
-    else if (space->geometry == NP_CELL)
+    else if (space->geometry->walls == NP_SKEWED_WALLS)
         np_cell_wrap(&space->cell->lattice, rows, count);
-    else if (space->geometry == NP_SPHERE)
-        np_sphere_normalize(space, rows, count);
-    else if (space->geometry == NP_COSINE)
+    else if (space->geometry->normalize)
+        space->geometry->normalize(space, rows, count);
+    else if (space->geometry->is_cosine)
         np_cosine_normalize(space, rows, count);
 }
 

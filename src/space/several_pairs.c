@@ -30,9 +30,9 @@ void np_open_distances(const np_space *space, const double *const *a, const doub
         accumulate_pairs(NP_LINF, space->axes, all_a, all_b, totals);
     for (size_t pair = 0; pair < count; pair++) {
         double total = totals[pair];
-        distances[pair] = space->geometry == NP_COSINE ? np_cosine_of_key(total)
-                          : space->norm != NP_L2       ? total
-                          : np_sum_is_safe(total)      ? sqrt(total)
-                                                       : np_distance(space, a[pair], b[pair]);
+        distances[pair] = space->geometry->is_cosine ? np_cosine_of_key(total)
+                          : space->norm != NP_L2     ? total
+                          : np_sum_is_safe(total)    ? sqrt(total)
+                                                     : np_distance(space, a[pair], b[pair]);
     }
 }

@@ -1,6 +1,6 @@
 /* The one distance, for several pairs side by side. */
-#ifndef NP_SEVERAL_PAIRS_H
-#define NP_SEVERAL_PAIRS_H
+#ifndef NP_SPACE_SEVERAL_PAIRS_H
+#define NP_SPACE_SEVERAL_PAIRS_H
 
 #include "space/space.h"
 

@@ -1,28 +1,48 @@
-/* Great-circle distances from differences of angles, accurate from millimetres to antipodes.
+/* The earth and the sky. A point is embedded as a unit vector, whose chords let the tree prune,
+ * followed by the angles from which the reported distance is computed.
+ *
+ * Great-circle distances come from differences of angles, accurate from millimetres to antipodes.
  *
  * Sines are computed here, in degrees: reducing the angle is then exact, and they are several times
  * quicker than the C library's. */
-#include "space/sphere.h"
+
+#include "space/keys.h"
+
+#include "space/sieve_coordinates.h"
+#include <stdio.h>
 
 #define RADIANS_PER_DEGREE (3.14159265358979323846 / 180)
 #define DEGREES_PER_RADIAN (180 / 3.14159265358979323846)
 
 enum { X, Y, Z, LATITUDE, LONGITUDE, COS_LATITUDE, COLUMNS };
-_Static_assert((int)COLUMNS == NP_SPHERE_COLUMNS, "kernels are compiled for this many");
+_Static_assert((int)COLUMNS == NP_GLOBE_COLUMNS, "kernels are compiled for this many");
 
-bool np_sphere_init(np_call *call, np_space *space) {
-    bool earth = call->options.metric == NEARPAIR_EARTH;
-    if (space->dimension != 2)
-        return np_fail(call, NEARPAIR_INVALID_POINTS, "%s, but the points have %zu coordinate%s",
-                       earth ? "the earth metric needs latitude and longitude"
-                             : "the sky metric needs right ascension and declination",
-                       space->dimension, space->dimension == 1 ? "" : "s");
-    space->geometry = NP_SPHERE;
+/* Embedded points' chords are within this of the chord of their reported distance. */
+#define CHORD_ERROR 2e-14
+
+static bool is_sky(const np_space *space) {
+    return space->geometry == &np_sky_geometry;
+}
+
+static double length_of_degree(const np_space *space) {
+    return is_sky(space) ? 1 : NEARPAIR_EARTH_RADIUS * RADIANS_PER_DEGREE;
+}
+
+static bool init(np_call *call, np_space *space) {
     space->axes = 3;
     space->columns = COLUMNS;
-    space->latitude_axis = earth ? 0 : 1;
-    space->unit = earth ? NEARPAIR_EARTH_RADIUS * RADIANS_PER_DEGREE : 1;
-    return true;
+    return space->dimension == 2 ||
+           np_fail(call, NEARPAIR_INVALID_POINTS, "%s, but the points have %zu coordinate%s",
+                   is_sky(space) ? "the sky metric needs right ascension and declination"
+                                 : "the earth metric needs latitude and longitude",
+                   space->dimension, space->dimension == 1 ? "" : "s");
+}
+
+static void explain(const np_space *space, const double *point, char *words, size_t size) {
+    snprintf(words, size,
+             "has %s %.15g, outside -90 to 90; are the columns swapped? The order is %s",
+             is_sky(space) ? "declination" : "latitude", point[is_sky(space)],
+             is_sky(space) ? "right ascension, declination" : "latitude, longitude");
 }
 
 NP_INLINE double polynomial(const double *coefficients, size_t count, double x) {
@@ -64,9 +84,9 @@ NP_INLINE double sine_of_half(double degrees) {
 }
 
 /* Longitudes stay as written, within reason: see longitude_difference. */
-void np_sphere_normalize(const np_space *space, double *rows, size_t count) {
+static void to_normal_form(const np_space *space, double *rows, size_t count) {
     for (double *row = rows; row < rows + 2 * count; row += 2) {
-        double latitude = row[space->latitude_axis], longitude = row[1 - space->latitude_axis];
+        double latitude = row[is_sky(space)], longitude = row[!is_sky(space)];
         if (!(fabs(longitude) <= 1080))
             longitude = fmod(longitude, 360);
         row[0] = fabs(latitude) <= 90 && !isnan(longitude) ? latitude : NAN;
@@ -74,23 +94,23 @@ void np_sphere_normalize(const np_space *space, double *rows, size_t count) {
     }
 }
 
-void np_sphere_embed(const double *rows, size_t count, double *out, size_t point_step,
-                     size_t column_step) {
-    for (size_t point = 0; point < count; point++, rows += 2, out += point_step) {
+static void embed(const double *rows, size_t count, double *out, size_t point_stride,
+                  size_t column_stride) {
+    for (size_t point = 0; point < count; point++, rows += 2, out += point_stride) {
         bool valid = !isnan(rows[0]);
         sine_and_cosine latitude = rotate(valid ? rows[0] : 0);
         sine_and_cosine longitude = rotate(valid ? rows[1] : 0);
-        out[X * column_step] = latitude.cosine * longitude.cosine;
-        out[Y * column_step] = latitude.cosine * longitude.sine;
-        out[Z * column_step] = latitude.sine;
-        out[LATITUDE * column_step] = rows[0];
-        out[LONGITUDE * column_step] = rows[1];
-        out[COS_LATITUDE * column_step] = fabs(latitude.cosine);
+        out[X * column_stride] = latitude.cosine * longitude.cosine;
+        out[Y * column_stride] = latitude.cosine * longitude.sine;
+        out[Z * column_stride] = latitude.sine;
+        out[LATITUDE * column_stride] = rows[0];
+        out[LONGITUDE * column_stride] = rows[1];
+        out[COS_LATITUDE * column_stride] = fabs(latitude.cosine);
     }
 }
 
-size_t np_sphere_column(const np_space *space, size_t axis) {
-    return axis == space->latitude_axis ? LATITUDE : LONGITUDE;
+static size_t column_of(const np_space *space, size_t axis) {
+    return axis == is_sky(space) ? LATITUDE : LONGITUDE;
 }
 
 /* From 0 to 180. Longitudes whose rounded difference is whole turns, such as -10.1 and 349.9, are
@@ -105,13 +125,13 @@ NP_INLINE double longitude_difference(double a, double b) {
     return rest == 0 ? 0 : np_min(fabs(rest + rounded_off), 180);
 }
 
-double np_sphere_distance(const np_point_pair *pair) {
-    const double *a = pair->a, *b = pair->b, unit = pair->space->unit;
-    size_t a_step = pair->a_step, b_step = pair->b_step;
-    double a_latitude = a[LATITUDE * a_step], b_latitude = b[LATITUDE * b_step];
+static double great_circle(const np_point_pair *pair) {
+    const double *a = pair->a, *b = pair->b, unit = length_of_degree(pair->space);
+    size_t a_stride = pair->a_stride, b_stride = pair->b_stride;
+    double a_latitude = a[LATITUDE * a_stride], b_latitude = b[LATITUDE * b_stride];
     double north = fabs(a_latitude - b_latitude);
-    double east = longitude_difference(a[LONGITUDE * a_step], b[LONGITUDE * b_step]);
-    double cosines = a[COS_LATITUDE * a_step] * b[COS_LATITUDE * b_step];
+    double east = longitude_difference(a[LONGITUDE * a_stride], b[LONGITUDE * b_stride]);
+    double cosines = a[COS_LATITUDE * a_stride] * b[COS_LATITUDE * b_stride];
 
     /* Along a meridian or the equator the answer is exact. */
     if (east == 0 || cosines == 0)
@@ -134,6 +154,44 @@ double np_sphere_distance(const np_point_pair *pair) {
     return np_min(half_angle * (2 * DEGREES_PER_RADIAN), 180) * unit;
 }
 
-double np_sphere_chord(const np_space *space, double distance) {
-    return 2 * sine_of_half(np_min(distance / space->unit, 180));
+static np_limit limit_at(const np_space *space, double distance) {
+    double unit = length_of_degree(space);
+    if (distance >= 180 * unit)
+        return (np_limit){distance, INFINITY, INFINITY};
+    return np_squared_limit(distance, 2 * sine_of_half(np_min(distance / unit, 180)), CHORD_ERROR);
 }
+
+static void to_latitude_longitude(const np_space *space, double *rows, size_t count) {
+    to_normal_form(space, rows, count);
+    for (size_t point = 0; point < count; point++) {
+        double *longitude = &rows[2 * point + 1];
+        *longitude -= 360 * np_round_small(*longitude * (1.0 / 360));
+    }
+}
+
+/* Up to this latitude, and for a degree or less, longitudes differ by under so many times the
+ * distance: 1 / cos 75 degrees, rounded up. */
+#define POLAR_LATITUDE 75
+#define LONGITUDE_STRETCH 3.9
+
+/* Covers the rounding of longitudes as they are wrapped. */
+#define LEAST_DEGREES 1e-9
+
+static void bound_sieve(const np_space *space, double distance, np_sieve_coordinates *coordinates) {
+    double degrees = distance / length_of_degree(space);
+    coordinates->radius[0] = degrees + LEAST_DEGREES;
+    coordinates->radius[1] = coordinates->radius[0] * LONGITUDE_STRETCH;
+    coordinates->depths[0] = degrees <= 1 ? POLAR_LATITUDE - coordinates->radius[0] : 0;
+    coordinates->depths[1] = 180 - coordinates->radius[1];
+}
+
+#define SPHERE(words)                                                                              \
+    {                                                                                              \
+        .description = (words), .distance = great_circle, .init = init,                            \
+        .normalize = to_normal_form, .explain = explain, .embed = embed, .column_of = column_of,   \
+        .limit_at = limit_at, .root_error = CHORD_ERROR,                                           \
+        .to_sieve_coordinates = to_latitude_longitude, .bound_sieve = bound_sieve                  \
+    }
+
+const np_geometry np_earth_geometry = SPHERE("on the earth"),
+                  np_sky_geometry = SPHERE("on the sky");

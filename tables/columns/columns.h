@@ -27,10 +27,11 @@ typedef struct column {
     sky_frame sky; /* as a header states it */
     column_kind kind;
     stored_type type;
-    bool is_unit_usual;     /* its unit is only the format's custom */
-    bool has_points;        /* its lists are well-known text, such as POINT (1 2) */
-    size_t list_length;     /* where each of its values is a whole vector, or 0 */
-    bool is_abridged;       /* its vectors were written with "..." for their middles */
+    bool is_unit_usual; /* its unit is only the format's custom */
+    bool has_points;    /* its lists are well-known text, such as POINT (1 2) */
+    bool is_abridged;   /* its vectors were written with "..." for their middles */
+    size_t list_length; /* where each of its values is a whole vector, or 0 */
+
     size_t parts_after;     /* fields that go on with the same angle */
     size_t sign_number;     /* from 1, of the column with its sign or hemisphere, or 0 */
     column_meaning meaning; /* set by select_columns */

@@ -131,7 +131,7 @@ double *point_set_edit(point_set *points) {
     points->type = NEARPAIR_DOUBLE;
     points->capacity = 0;
     double *values = point_set_reserve(points, points->count) ? points->coordinates : NULL;
-    for (size_t at = 0; values && at < old.count; at++)
+    for (size_t at = 0; values && old.data && at < old.count; at++)
         for (size_t axis = 0; axis < old.dimension; axis++)
             values[at * old.dimension + axis] = coordinate_in(old, at, axis);
     if (is_carried)

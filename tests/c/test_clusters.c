@@ -34,7 +34,7 @@ static void test_errors(void) {
     CHECK_REFUSED(weight[0] = -1, "edge 0 has the weight");
     CHECK_REFUSED(weight[2] = 1.5, "edge 2 is lighter");
     CHECK_REFUSED(point_count = 3, "too many");
-    CHECK_REFUSED(rules.size = 0, "rules.size");
+    CHECK_REFUSED(rules.size = 8, "rules.size");
     CHECK_REFUSED(rules.min_cluster_size = 1, "min_cluster_size");
     CHECK_REFUSED(rules.epsilon = NAN, "epsilon");
     CHECK_REFUSED(rules.method = NEARPAIR_LEAF_CLUSTERS + 1, "method");

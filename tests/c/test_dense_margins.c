@@ -1,5 +1,6 @@
 /* Pairs that lie just within the radius, and whose every coordinate the dense search rounds the
- * wrong way. Random points use only a small part of the error that src/dense/codes.h allows for. */
+ * wrong way. Random points use only a small part of the error that src/engines/dense/codes.h allows
+ * for. */
 #include <math.h>
 #include <string.h>
 
@@ -39,6 +40,7 @@ static void check_pairs_within(scene *input, double radius, const char *path) {
     nearpair_stats stats = {.size = sizeof stats};
     nearpair_options options = input->options;
     options.stats = &stats;
+    use_paths(strcmp(path, "dense") == 0 ? "+dense" : "+dense +projection");
     for (size_t set = 0; use_instruction_set(set); set++) {
         check_against_oracle(&judge, &asked, &options);
         CHECK(!strcmp(stats.path, path), "the path was %s", stats.path);
@@ -76,12 +78,28 @@ static void check_pairs_that_round_apart(dice *rng) {
     check_pairs_within(input, 2 * (HALF_GAP + NUDGE) * sqrt(LAST_AXIS), "projection");
 }
 
+/* In L1 and Linf every step is 1, if a large coordinate is about 1,024. Each pair rounds apart on
+ * every axis. */
+static void check_pairs_in_norm(dice *rng, double p) {
+    scene *input = make_scene(rng, (recipe){.dimension = AXES, .count = 200, .p = p});
+    for (size_t row = 0; row < input->recipe.count; row += 2)
+        for (size_t axis = 0; axis < AXES; axis++) {
+            double middle = (row / 2 + axis) % 2 ? 1100.5 + (double)roll_below(rng, 600)
+                                                 : -1100.5 - (double)roll_below(rng, 600);
+            set_coordinate(input, 0, row, axis, middle - 3 - NUDGE);
+            set_coordinate(input, 0, row + 1, axis, middle + 3 + NUDGE);
+        }
+    check_pairs_within(input, 2 * (3 + NUDGE) * (p == 1 ? AXES : 1), "dense");
+}
+
 int main(void) {
     for (size_t seed = first_seed(), end = seed + effort(4); seed < end; seed++) {
         note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
         dice rng = {.state = seed};
         check_rows_that_round_outwards(&rng);
         check_pairs_that_round_apart(&rng);
+        check_pairs_in_norm(&rng, 1);
+        check_pairs_in_norm(&rng, INFINITY);
     }
     return 0;
 }

@@ -116,7 +116,7 @@ static void check_bad_options(const scene *input) {
         options.size = sizeof options;
         expect_of_all(input, options, NEARPAIR_INVALID_ARGUMENT, cases[at].words);
     }
-    expect_of_all(input, (nearpair_options){0}, NEARPAIR_INVALID_ARGUMENT, "size");
+    expect_of_all(input, (nearpair_options){.size = 8}, NEARPAIR_INVALID_ARGUMENT, "size");
 }
 
 /* Each of these is refused before a coordinate is read. */

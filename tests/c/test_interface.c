@@ -169,37 +169,27 @@ static double closest(const void *options) {
     return nearpair_closest_pair(&triangle, NULL, options, &pair, NULL) ? -1 : pair.distance;
 }
 
-/* What lies past an older struct's size would crash the call if it were read. */
-static void check_older_options(void) {
-    nearpair_options options;
-    for (size_t size = offsetof(nearpair_options, p); size < sizeof options; size += 8) {
-        memset(&options, 0xee, sizeof options);
-        memset(&options, 0, size);
-        options.size = size;
-        options.metric = NEARPAIR_MANHATTAN;
-        void *exact = memcpy(allocate(size, 1), &options, size);
-        CHECK(closest(&options) == 7 && closest(exact) == 7, "options of %zu bytes", size);
-        free(exact);
+/* What lies past a shorter struct must not be read or written. */
+static void check_struct_sizes(void) {
+    nearpair_stats stats = {0};
+    CHECK(closest(&(nearpair_options){.metric = NEARPAIR_MANHATTAN, .stats = &stats}) == 7 &&
+              stats.distances > 0,
+          "a size of 0 is refused");
+    nearpair_pair pair;
+    nearpair_error error;
+    for (size_t size = sizeof size; size < 2 * sizeof stats; size += sizeof size) {
+        size_t *other = memcpy(allocate(size, 1), &size, sizeof size);
+        nearpair_options with_stats = {.stats = (nearpair_stats *)other};
+        const nearpair_options *cases[] = {size == sizeof with_stats ? NULL
+                                                                     : (nearpair_options *)other,
+                                           size == sizeof stats ? NULL : &with_stats};
+        for (size_t at = 0; at < LENGTH(cases); at++)
+            CHECK(!cases[at] || (nearpair_closest_pair(&triangle, NULL, cases[at], &pair, &error) ==
+                                     NEARPAIR_INVALID_ARGUMENT &&
+                                 strstr(error.message, "compile again")),
+                  "a struct of %zu bytes is taken", size);
+        free(other);
     }
-}
-
-static void check_newer_options(void) {
-    struct {
-        nearpair_options known;
-        size_t added;
-    } newer = {NEARPAIR_OPTIONS_INIT, 0};
-    newer.known.size = sizeof newer;
-    CHECK(closest(&newer) == 5, "an unknown field at its default is refused");
-    newer.added = 1;
-    CHECK(closest(&newer) == -1, "an unknown field is ignored");
-}
-
-static void check_older_stats(void) {
-    nearpair_stats stats = {.size = offsetof(nearpair_stats, rounds), .rounds = 77};
-    nearpair_options options = NEARPAIR_OPTIONS_INIT;
-    options.stats = &stats;
-    CHECK(closest(&options) == 5 && stats.distances > 0, "the stats were not written");
-    CHECK(stats.rounds == 77, "the stats were written past their size");
 }
 
 static void check_cursor_owns_its_input(void) {
@@ -254,9 +244,7 @@ int main(void) {
     nearpair_pairs_free(NULL);
     nearpair_neighbors_free(NULL);
     nearpair_cursor_close(NULL);
-    check_older_options();
-    check_newer_options();
-    check_older_stats();
+    check_struct_sizes();
     check_cursor_owns_its_input();
     check_names();
     check_instruction_sets();

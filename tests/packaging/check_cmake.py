@@ -2,7 +2,9 @@
 
 import re
 import shlex
+import subprocess
 import sys
+import zlib
 
 import pytest
 
@@ -80,11 +82,22 @@ def test_the_header_declares_just_those_names(prefix):
     assert sorted(declared) == sorted(EXPORTED.split())
 
 
-def test_a_program_for_the_first_release_runs(run, prefix, source, version, tmp_path):
-    program = source / "tests" / "packaging" / "release_0.1" / "program.c"
-    run("cc", program, "-o", tmp_path / "old", f"-L{prefix}/lib", "-lnearpair")
-    assert "[libnearpair.so.0]" in run("readelf", "-d", tmp_path / "old")
-    assert run(tmp_path / "old", LD_LIBRARY_PATH=str(prefix / "lib")) == f"{version}\n"
+def test_the_soname_follows_the_structs(run, prefix, source):
+    """If this fails, raise SOVERSION in cmake/Distribute.cmake, and note the new pair here."""
+    header = re.sub(r"/\*.*?\*/", "", (source / "include/nearpair.h").read_text(), flags=re.S)
+    structs = "".join("".join(re.findall(r"typedef struct \w+ \{.*?\}", header, re.S)).split())
+    soname = re.findall(r"soname: \[(.*)\]", run("readelf", "-d", prefix / "lib/libnearpair.so"))
+    assert (soname, zlib.crc32(structs.encode())) == (["libnearpair.so.0"], 712303973)
+
+
+@pytest.mark.parametrize(
+    "flags", ["-O2", "-ffast-math -ffp-contract=off -DNEARPAIR_FP_CONTRACT_OFF"]
+)
+def test_inexact_arithmetic_does_not_compile(source, flags):
+    line = ["cc", "-fsyntax-only", "-Iinclude", "-Isrc", *flags.split(), "src/space/space.c"]
+    done = subprocess.run(line, cwd=source, capture_output=True, text=True)
+    assert done.returncode != 0
+    assert re.search("#error.*nearpair", done.stderr)
 
 
 def test_find_package(prefix, version, check_consumer):

@@ -47,7 +47,7 @@ def check_install(run, check_command, version, tmp_path):
         installed = [
             line.partition("==")[0] for line in run(*pip, "list", "--format=freeze").split()
         ]
-        assert installed == ["nearpair", "numpy"]
+        assert installed == ["narwhals", "nearpair", "numpy"]
         assert run(python, "-c", MAIN_JOB) == f"{version};(1, 3, 2.0);(0, 2, 4.0)\n"
         check_command(venv / "bin" / "nearpair")
         assert (venv / "share/man/man1/nearpair.1").is_file()

@@ -1,8 +1,8 @@
 """Pairs and Neighbors: as containers, printed, pickled, converted, and as a stream."""
 
 import gc
-import inspect
 import pickle
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -154,12 +154,9 @@ def test_a_stream_can_be_closed_before_it_starts():
     assert list(stream) == []
 
 
-def test_a_stream_passes_for_a_true_generator():
+def test_a_stream_is_a_generator_that_does_not_pickle():
     stream = nearpair.iter_pairs_within(CLOUD, 2)
-    assert inspect.isgenerator(stream)
-    assert inspect.getgeneratorstate(stream) == inspect.GEN_SUSPENDED
-    stream.close()
-    assert inspect.getgeneratorstate(stream) == inspect.GEN_CLOSED
+    assert isinstance(stream, Generator)
     with pytest.raises(TypeError, match="pickle"):
         pickle.dumps(stream)
 

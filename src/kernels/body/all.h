@@ -45,7 +45,8 @@ static scan_fn *scan_for_squares(const np_measuring *how);
     KERNEL size_t scan_##name(np_leaf_scratch *scratch, const np_leaf_pair *leaves,                \
                               const np_scan_goal *goal) {                                          \
         const np_space *space = scratch->measuring.space;                                          \
-        double square = shape_##name.any_norm ? square_of_ball(space, goal) : 0;                   \
+        double square =                                                                            \
+            shape_##name.any_norm && scratch->filters_by_ball ? square_of_ball(space, goal) : 0;   \
         if (square > 0)                                                                            \
             return scan_through_ball(shape_##name, scratch, leaves, *goal, square,                 \
                                      scan_for_squares(&scratch->measuring));                       \

@@ -45,14 +45,14 @@ KERNEL unsigned find_special_values(const double *values, size_t count) {
     unsigned tiny = 0, not_finite = 0;
     for (size_t at = 0; at < count; at += LANES) {
         vec sizes = v_abs(v_load(values + at));
-        unsigned small = v_less(sizes, v_all(NP_TINY_COORDINATE));
+        unsigned small = v_less(sizes, v_all(NP_LEAST_ORDINARY));
         unsigned large = v_at_most(sizes, v_all(DBL_MAX)) ^ ALL_LANES;
         if (small | large) {
             tiny |= small & v_less(v_all(0), sizes) & lanes_for(count - at);
             not_finite |= large & lanes_for(count - at);
         }
     }
-    return (tiny ? NP_FOUND_TINY : 0) | (not_finite ? NP_FOUND_NOT_FINITE : 0);
+    return (tiny ? NP_FOUND_MINUTE : 0) | (not_finite ? NP_FOUND_NOT_FINITE : 0);
 }
 
 KERNEL uint32_t write_leaf(np_columns from, np_columns leaf, size_t columns, size_t axes,

@@ -1,5 +1,5 @@
 /* Kernel body: in many dimensions, rules pairs out by dot products of floats. That takes a sixth of
- * the operations of their keys. search/float_copies.c has the error bound. */
+ * the operations of their keys. engines/tree/walks/float_copies.c has the error bound. */
 
 typedef struct {
     const float *rows[TILE_ROWS], *columns;
@@ -50,9 +50,9 @@ INLINE float threshold_of(const np_leaf_scratch *scratch, float half_square, dou
 }
 
 /* Narrows *rows, and returns the columns, to those in a pair that may be within its row's limit,
- * which is limits[row * limit_step]. */
+ * which is limits[row * limit_stride]. */
 KERNEL uint64_t filter_by_floats(np_leaf_scratch *scratch, const np_leaf_pair *leaves,
-                                 uint64_t *rows, const double *limits, size_t limit_step) {
+                                 uint64_t *rows, const double *limits, size_t limit_stride) {
     const np_leaf *a = &leaves->a, *b = &leaves->b;
     float_tile tile; /* an initialiser would clear the arrays, which is slow */
     tile.columns = b->floats;
@@ -69,7 +69,7 @@ KERNEL uint64_t filter_by_floats(np_leaf_scratch *scratch, const np_leaf_pair *l
             chosen[at] = row = left ? np_take_row(&left) : row;
             tile.rows[at] = a->floats + row;
             tile.thresholds[at] =
-                threshold_of(scratch, half_squares[row], limits[row * limit_step]);
+                threshold_of(scratch, half_squares[row], limits[row * limit_stride]);
             tile.passed[at] = 0;
         }
         if (height > AT_ONCE)

@@ -1,5 +1,5 @@
 /* Kernel body: collects a leaf's halo, and shortlists its rows' neighbours there by float keys.
- * knn/halo.c has the method and the error bound. */
+ * engines/tree/neighbors/halo.c has the method and the error bound. */
 #include "kernels/halo.h"
 
 INLINE void collect_columns(np_halo *halo, size_t axes, size_t columns, const np_leaf *leaf,

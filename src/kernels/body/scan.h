@@ -165,7 +165,8 @@ INLINE size_t scan(kernel_shape shape, np_leaf_scratch *scratch, const np_leaf_p
     scratch->hit_count = 0;
     if (test_boxes && !own_limits)
         rows = undecided(shape, scratch, a, b, true, goal, b->count, &counted);
-    if (triangle && !shape.wrapped && axes_of(shape, &scratch->measuring) <= 3)
+    if (triangle && !shape.wrapped && scratch->filters_by_bytes &&
+        axes_of(shape, &scratch->measuring) <= 3)
         rows = with_near_partner(a, axes_of(shape, &scratch->measuring),
                                  shape.norm == NP_L2 ? sqrt(goal.high) : goal.high);
     if (!rows)

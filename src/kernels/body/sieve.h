@@ -47,7 +47,7 @@ INLINE void find_steps(np_voxel_grid grid, size_t dimension, const double *rows,
 
 /* The compiler vectorises this loop. */
 INLINE void steps_to_codes(const stepped_points *points, size_t dimension, size_t count,
-                           unsigned bin_bits, uint32_t *restrict codes, uint16_t *restrict bins) {
+                           unsigned bin_bits, uint32_t *restrict hashes, uint16_t *restrict bins) {
     /* Multiples of these spread evenly, so that blocks side by side share out well. */
     const uint32_t spreaders[3] = {0xd1b54a33, 0xabc98389, 0x8cb92ba7};
     unsigned side = side_bits(dimension);
@@ -62,34 +62,34 @@ INLINE void steps_to_codes(const stepped_points *points, size_t dimension, size_
             voxel += step >> 1 << side * axis;
         }
         voxel += (block ^ block >> 15) * 0x9e3779b1 >> 8; /* each block starts at its own bit */
-        codes[at] = voxel << NP_VOXEL_SHIFT | flags;
+        hashes[at] = voxel << NP_VOXEL_SHIFT | flags;
         bins[at] = (uint16_t)(block >> (32 - bin_bits));
     }
 }
 
 INLINE void encode_rows(const np_voxel_grid *grid, size_t dimension, const double *rows,
-                        size_t count, uint32_t *codes, uint16_t *bins) {
+                        size_t count, uint32_t *hashes, uint16_t *bins) {
     for (size_t at = 0; at < count; at += ENCODED_AT_A_TIME) {
         stepped_points points;
         size_t size = np_min_size(ENCODED_AT_A_TIME, count - at);
         find_steps(*grid, dimension, rows + at * dimension, size, &points);
-        steps_to_codes(&points, dimension, size, grid->bin_bits, codes + at, bins + at);
+        steps_to_codes(&points, dimension, size, grid->bin_bits, hashes + at, bins + at);
     }
 }
 
-KERNEL void encode(const np_voxel_grid *grid, const double *rows, size_t count, uint32_t *codes,
+KERNEL void encode(const np_voxel_grid *grid, const double *rows, size_t count, uint32_t *hashes,
                    uint16_t *bins) {
     if (grid->coordinates.dimension == 2)
-        encode_rows(grid, 2, rows, count, codes, bins);
+        encode_rows(grid, 2, rows, count, hashes, bins);
     else
-        encode_rows(grid, 3, rows, count, codes, bins);
+        encode_rows(grid, 3, rows, count, hashes, bins);
 }
 
 /* A second point in a voxel marks those on either side too, where both points will look. */
-KERNEL void occupy(np_voxel_table table, const uint32_t *codes, size_t count) {
+KERNEL void occupy(np_voxel_table table, const uint32_t *hashes, size_t count) {
 #pragma GCC unroll 4
     for (size_t at = 0; at < count; at++) {
-        uint32_t voxel = codes[at] >> NP_VOXEL_SHIFT & table.mask;
+        uint32_t voxel = hashes[at] >> NP_VOXEL_SHIFT & table.mask;
         unsigned byte = table.bytes[voxel / 8], bit = 1u << voxel % 8;
         table.bytes[voxel / 8] = (uint8_t)(byte | bit);
         if (__builtin_expect(byte & bit, 0))
@@ -100,12 +100,12 @@ KERNEL void occupy(np_voxel_table table, const uint32_t *codes, size_t count) {
 
 /* A bit for each point that has a mark in its surroundings, or is kept in any case. */
 INLINE uint64_t find_marks(np_voxel_table table, size_t dimension, uint32_t own_voxel_counts,
-                           vec_words codes) {
-    vec_words lower = ~codes & 1, first = (codes >> NP_VOXEL_SHIFT) - lower;
+                           vec_words hashes) {
+    vec_words lower = ~hashes & 1, first = (hashes >> NP_VOXEL_SHIFT) - lower;
     vec_words rows[4] = {first};
     for (size_t axis = 1; axis < dimension; axis++) {
         unsigned shift = side_bits(dimension) * (unsigned)axis;
-        vec_words step = ((codes >> (axis - 1) & 2) - 1) << shift;
+        vec_words step = ((hashes >> (axis - 1) & 2) - 1) << shift;
         for (size_t row = 0; row < axis; row++)
             rows[axis + row] = rows[row] + step;
     }
@@ -113,20 +113,20 @@ INLINE uint64_t find_marks(np_voxel_table table, size_t dimension, uint32_t own_
     for (size_t row = 1; row < 2 * (dimension - 1); row++)
         others |= w_gather(table.bytes, (rows[row] & table.mask) / 8);
     vec_words marks = (own >> (first & 7) & ((2 - lower) | own_voxel_counts * 3)) |
-                      (others >> (first & 7) & 3) | (codes & NP_KEEP);
+                      (others >> (first & 7) & 3) | (hashes & NP_KEEP);
     return w_nonzero(marks);
 }
 
 /* The look-ups come first, so that no mispredicted branch stops them from overlapping. */
 INLINE void pick_points(np_voxel_table table, size_t dimension, bool own_set,
-                        np_coded_points points, uint8_t *kept) {
+                        np_hashed_points points, uint8_t *kept) {
     enum { BATCH = 1024 };
     for (size_t first = 0; first < points.count; first += BATCH) {
         size_t count = np_min_size(BATCH, points.count - first);
         uint64_t picked[BATCH / 64] = {0};
         for (size_t at = 0; at < count; at += FLOAT_LANES)
             picked[at / 64] |=
-                find_marks(table, dimension, !own_set, w_load(points.codes + first + at))
+                find_marks(table, dimension, !own_set, w_load(points.hashes + first + at))
                 << at % 64;
         for (size_t at = 0; at < count; at += 64)
             for (uint64_t rows = picked[at / 64] & np_first_rows(count - at); rows;)
@@ -134,7 +134,7 @@ INLINE void pick_points(np_voxel_table table, size_t dimension, bool own_set,
     }
 }
 
-KERNEL void pick(np_voxel_table table, size_t dimension, bool own_set, np_coded_points points,
+KERNEL void pick(np_voxel_table table, size_t dimension, bool own_set, np_hashed_points points,
                  uint8_t *kept) {
     if (dimension == 2)
         pick_points(table, 2, own_set, points, kept);

@@ -13,7 +13,7 @@ INLINE vec_bits lanes_from(size_t first) {
 
 INLINE unsigned ordinary_lanes(vec values) {
     vec sizes = v_abs(values);
-    return v_between(ALL_LANES, v_all(NP_TINY_COORDINATE), sizes, v_all(NP_HUGE_COORDINATE)) |
+    return v_between(ALL_LANES, v_all(NP_LEAST_ORDINARY), sizes, v_all(NP_MOST_ORDINARY)) |
            v_at_most(sizes, v_all(0));
 }
 

@@ -2,8 +2,8 @@
  *
  * To rank keys without branches, the lowest bits of each are replaced by a tag: the points that it
  * belongs to. Keys too close for that to be safe are ranked again by their distances. */
-#ifndef NP_TINY_KEYS_H
-#define NP_TINY_KEYS_H
+#ifndef NP_KERNELS_BODY_TINY_KEYS_H
+#define NP_KERNELS_BODY_TINY_KEYS_H
 
 #include "kernels/tiny.h"
 
@@ -33,6 +33,19 @@ INLINE vec keys_in(np_norm norm, size_t axes, const double *lengths, point_and_l
     return total;
 }
 
+/* The shifts come in opposite pairs, so it does not matter which point is taken from which. */
+INLINE vec keys_in_cell(const np_cell *cell, point_and_lanes of) {
+    vec apart[3] = {v_all(0), v_all(0), v_all(0)}, least = v_all(INFINITY);
+    for (size_t axis = 0; axis < cell->lattice.dimension; axis++)
+        apart[axis] = of.point[axis * of.point_stride] - v_load(of.lanes + axis * of.lane_stride);
+    for (size_t shift = 0; shift < cell->shift_count; shift++) {
+        vec x = apart[0] - cell->shifts[shift][0], y = apart[1] - cell->shifts[shift][1],
+            z = apart[2] - cell->shifts[shift][2];
+        least = v_min(least, x * x + y * y + z * z);
+    }
+    return least;
+}
+
 KERNEL vec any_keys(const np_tiny_set *set, size_t side, size_t point, size_t at, unsigned wanted) {
     const np_space *space = set->space;
     point_and_lanes of = meeting(set, side, point, at);
@@ -45,9 +58,11 @@ KERNEL vec any_keys(const np_tiny_set *set, size_t side, size_t point, size_t at
         }
         return keys;
     }
-    if (space->geometry == NP_COSINE) /* np_cosine_of_key */
+    if (space->geometry->is_cosine) /* np_cosine_of_key */
         return v_min(keys_in(NP_L2, space->axes, NULL, of) / 2, v_all(2));
-    if (space->geometry == NP_BOX)
+    if (space->cell)
+        return keys_in_cell(space->cell, of);
+    if (np_is_periodic(space))
         return keys_in(space->norm, space->axes, space->lengths, of);
     return space->norm == NP_L2 ? keys_in(NP_L2, space->axes, NULL, of)
                                 : keys_in(space->norm, space->axes, NULL, of);
@@ -63,7 +78,7 @@ INLINE vec keys_to(size_t axes, const np_tiny_set *set, size_t side, size_t poin
 
 INLINE bool keys_are_squares(size_t axes, const np_tiny_set *set) {
     return axes || (set->keys != NP_KEYS_ONE_BY_ONE && set->space->norm == NP_L2 &&
-                    set->space->geometry != NP_COSINE);
+                    !set->space->geometry->is_cosine);
 }
 
 #define IN_ITS_AXES(body, set, ...)                                                                \

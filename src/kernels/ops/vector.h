@@ -16,8 +16,8 @@
  *   f_min, f_max, f_sqrt, f_least  for floats, as v_min and the rest are for doubles
  *   w_gather(bytes, places)      for as many words: at least two bytes from each place, low first
  *   w_nonzero                    a bit for each small word that is not zero */
-#ifndef NP_VECTOR_H
-#define NP_VECTOR_H
+#ifndef NP_KERNELS_OPS_VECTOR_H
+#define NP_KERNELS_OPS_VECTOR_H
 
 #include "kernels/lanes.h"
 

@@ -22,7 +22,7 @@ const char *last_failure(void) {
         return strerror(ENOENT);
     case ERROR_ACCESS_DENIED:
         return strerror(EACCES);
-    case ERROR_DIRECTORY_NOT_SUPPORTED:
+    case ERROR_DIRECTORY:
         return strerror(EISDIR);
     case ERROR_DISK_FULL:
     case ERROR_HANDLE_DISK_FULL:

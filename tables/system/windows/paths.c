@@ -29,7 +29,7 @@ file_handle open_to_read(const char *path) {
 /* A console tells that it is one only to a handle that may also read. */
 file_handle open_device(const char *path) {
     if (facts_of_path(path).is_folder) { /* Windows itself would only deny access */
-        SetLastError(ERROR_DIRECTORY_NOT_SUPPORTED);
+        SetLastError(ERROR_DIRECTORY);
         return NO_FILE;
     }
     bool is_console = _stricmp(path, "CON") == 0 || _stricmp(path, "CONOUT$") == 0;

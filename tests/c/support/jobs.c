@@ -17,6 +17,8 @@ static void visit_algorithms(job work, void (*visit)(const job *)) {
 }
 
 void for_each_job(recipe plan, size_t threads, void (*visit)(const job *)) {
+    /* Small scenes would not repay the dense search, and half of them take it all the same. */
+    use_paths(plan.count % 2 && plan.count < 2000 ? "+dense +packing +projection" : "");
     scene *plain = make_scene(&(dice){.state = plan.count}, plan);
     const scene indexed = with_indexes(plain, plan.indexed), *input = &indexed;
     job work = {.input = input, .options = input->options};

@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -248,9 +249,12 @@ static const struct {
 
 outcome run_query(const scene *input, const query *asked, const nearpair_options *options) {
     const char *algorithm = nearpair_algorithm_name(options->algorithm);
-    note(NOTE_QUERY, "%s: k %" PRIu64 ", radius %.17g and %zu more, q %.17g; %s, %s, %zu threads",
+    const char *paths = getenv("NEARPAIR_PATHS");
+    note(NOTE_QUERY,
+         "%s: k %" PRIu64 ", radius %.17g and %zu more, q %.17g; %s, %s, %zu threads %s",
          kinds[asked->kind].name, asked->k, asked->radius, asked->more_count, asked->q,
-         algorithm ? algorithm : "no algorithm", nearpair_simd(), options->threads);
+         algorithm ? algorithm : "no algorithm", nearpair_simd(), options->threads,
+         paths ? paths : "");
     outcome out = {.error.message = "left over"};
     const nearpair_points *other = input->recipe.two_sets ? &input->views[1] : NULL;
     kinds[asked->kind].ask((request){&input->views[0], other, asked, options}, &out);
@@ -369,4 +373,14 @@ bool use_instruction_set(size_t number) {
     }
     unsetenv("NEARPAIR_SIMD");
     return false;
+}
+
+void use_paths(const char *switches) {
+    setenv("NEARPAIR_PATHS", switches, 1);
+}
+
+void use_random_paths(size_t seed) {
+    char switches[32];
+    snprintf(switches, sizeof switches, "#%zu", seed);
+    use_paths(seed ? switches : "");
 }

@@ -115,4 +115,11 @@ enum { ALGORITHMS = NEARPAIR_DIVIDE_AND_CONQUER + 1 };
 /* Sets NEARPAIR_SIMD to the n-th instruction set that this machine has. False past the last. */
 bool use_instruction_set(size_t number);
 
+/* Sets NEARPAIR_PATHS, as src/base/paths.h describes it. A library without assertions ignores it.
+ */
+void use_paths(const char *switches);
+
+/* Forces some fast paths and switches others off, or with a seed of 0, neither. */
+void use_random_paths(size_t seed);
+
 #endif

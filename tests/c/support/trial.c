@@ -1,6 +1,8 @@
 /* Runs a query across algorithms, instruction sets and thread counts. */
 #include "trial.h"
 
+enum { MOST_POINTS_ON_ANY_PATH = 5000 };
+
 static const size_t thread_counts[] = {2, 7, 1};
 
 static void judge_outcome(const oracle *judge, const query *asked, const scene *input,
@@ -21,10 +23,17 @@ void check_against_oracle(const oracle *judge, const query *asked,
     free_outcome(&due);
 }
 
-/* Sets up the n-th way. Successive queries pair the instruction sets with other thread counts. */
-static bool use_way(size_t way, const query *asked, nearpair_options *options) {
-    options->threads = thread_counts[(way + asked->k + asked->kind) % LENGTH(thread_counts)];
-    return use_instruction_set(way) || way < LENGTH(thread_counts);
+/* Sets up the n-th way. Successive queries pair the instruction sets with other thread counts. One
+ * way leaves the paths to the planner, as all do where a poor choice would take long. */
+static bool use_way(size_t way, const scene *input, const query *asked, nearpair_options *options) {
+    size_t turn = (way + asked->k + asked->kind) % LENGTH(thread_counts);
+    size_t points = input->recipe.count + input->recipe.other_count;
+    bool is_way = use_instruction_set(way) || way < LENGTH(thread_counts);
+    bool is_planned = !is_way || points > MOST_POINTS_ON_ANY_PATH || (turn + points) % 3 == 0;
+    options->threads = thread_counts[turn];
+    use_random_paths(
+        is_planned ? 0 : ((asked->k * 5003 + points) * QUERY_KINDS + asked->kind) * 4 + way + 1);
+    return is_way;
 }
 
 /* The queries and ways take it in turn which sets are indexes, and whether the options name the
@@ -53,7 +62,7 @@ static void judge_with_indexes(const oracle *judge, const query *asked, size_t w
 void check_every_way(const oracle *judge, const query *asked) {
     nearpair_options options = judge->input->options;
     outcome due = expected_outcome(judge, asked);
-    for (size_t way = 0; use_way(way, asked, &options); way++) {
+    for (size_t way = 0; use_way(way, judge->input, asked, &options); way++) {
         judge_outcome(judge, asked, judge->input, &options, &due);
         if (way == (asked->k + asked->kind) % 2)
             judge_with_indexes(judge, asked, way, options, &due);
@@ -74,7 +83,7 @@ void check_matches(const scene *input, const query *asked, nearpair_algorithm re
     outcome due = run_query(input, asked, &options);
     CHECK(!due.status, "%s", due.error.message);
     options.algorithm = NEARPAIR_AUTO;
-    for (size_t way = 0; use_way(way, asked, &options); way++) {
+    for (size_t way = 0; use_way(way, input, asked, &options); way++) {
         outcome actual = run_query(input, asked, &options);
         check_same(&actual, &due);
         free_outcome(&actual);

@@ -1,0 +1,59 @@
+/* Gives pairs that the codes could not settle their one distance, from the caller's own rows. */
+#include "engines/dense/measure.h"
+
+static bool are_identical(const nearpair_points *sets, const np_dense_hit *hit) {
+    size_t size = np_type_size(sets->type);
+    return hit->distance.low == 0 && sets[0].type == sets[1].type &&
+           sets[0].axis_stride == (ptrdiff_t)size && sets[1].axis_stride == (ptrdiff_t)size &&
+           !memcmp(np_address_of(&sets[0], hit->i), np_address_of(&sets[1], hit->j),
+                   sets->dimension * size);
+}
+
+/* A point that is i in consecutive pairs is read once. */
+static void measure_together(const np_dense_worker *worker, np_dense_hit *const *hits,
+                             size_t count) {
+    const np_coder *coder = &worker->search->coder;
+    const nearpair_points *sets = worker->search->problem->sets;
+    const double *a[NP_PAIRS_AT_ONCE], *b[NP_PAIRS_AT_ONCE];
+    size_t axes = coder->space.axes, read = 0;
+    for (size_t at = 0; at < count; at++) {
+        if (at > 0 && hits[at]->i == hits[at - 1]->i) {
+            a[at] = a[at - 1];
+        } else {
+            a[at] = worker->rows + read * axes;
+            np_widen_row(coder, &sets[0], hits[at]->i, worker->rows + read++ * axes);
+        }
+        b[at] = worker->rows + read * axes;
+        np_widen_row(coder, &sets[1], hits[at]->j, worker->rows + read++ * axes);
+    }
+    coder->normalize(&coder->space, worker->rows, read);
+    double distances[NP_PAIRS_AT_ONCE];
+    np_open_distances(&coder->space, a, b, count, distances);
+    for (size_t at = 0; at < count; at++) {
+        NP_ASSERT(hits[at]->distance.low <= distances[at] &&
+                  distances[at] <= hits[at]->distance.high);
+        hits[at]->distance = (np_bounds){distances[at], distances[at]};
+    }
+}
+
+void np_dense_measure(const np_dense_worker *worker, np_dense_hit *hits, size_t count) {
+    const nearpair_points *sets = worker->search->problem->sets;
+    np_dense_hit *waiting[NP_PAIRS_AT_ONCE];
+    size_t waiting_count = 0;
+    for (np_dense_hit *hit = hits; hit < hits + count; hit++) {
+        if (hit->distance.low == hit->distance.high)
+            continue;
+        if (are_identical(sets, hit)) {
+            hit->distance.high = 0;
+            continue;
+        }
+        np_prefetch_row(&sets[1], hit->j);
+        waiting[waiting_count++] = hit;
+        if (waiting_count == NP_PAIRS_AT_ONCE) {
+            measure_together(worker, waiting, waiting_count);
+            waiting_count = 0;
+        }
+    }
+    if (waiting_count > 0)
+        measure_together(worker, waiting, waiting_count);
+}

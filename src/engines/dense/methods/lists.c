@@ -1,0 +1,200 @@
+/* Each point keeps its candidates while they may still be among its k nearest: a short list in
+ * order of their upper bounds, and a long one as they come, until it is full. Few are measured
+ * before the end, and most of those are then neighbours. */
+#include "engines/dense/methods/lists.h"
+
+#include "base/lock.h"
+#include "base/memory.h"
+#include "base/polling.h"
+#include "base/threads.h"
+#include "collect/results.h"
+#include "engines/dense/methods/methods.h"
+
+enum { SPARE_IN_ORDER = 6, LONGEST_IN_ORDER = 48, PLACES_PER_TASK = 256 };
+
+typedef struct {
+    uint32_t count;
+    atomic_bool lock;
+} list_head;
+
+/* A candidate is an item: its upper bound, then its index, then the ratio of its lower bound to the
+ * upper as a float. */
+typedef struct {
+    np_dense_walk walk;
+    size_t k, capacity;
+    list_head *heads;
+    np_item *items, *spares; /* `capacity` for each point, and for each worker */
+    const nearpair_neighbors *result;
+} lists_job;
+
+static np_item item_of(uint32_t index, np_bounds distance) {
+    double ratio = distance.low / distance.high * (1 - 0x1p-22);
+    float rounded = distance.low == distance.high ? 1 : ratio > 0x1p-100 ? (float)ratio : 0;
+    uint32_t bits;
+    memcpy(&bits, &rounded, sizeof bits);
+    return (np_item){np_bits(distance.high), np_pack(index, bits)};
+}
+
+static np_bounds bounds_of(np_item item) {
+    uint32_t bits = np_packed_j(item.tie);
+    float ratio;
+    memcpy(&ratio, &bits, sizeof ratio);
+    double high = np_from_bits(item.key);
+    return (np_bounds){ratio == 1 ? high : ratio == 0 || high < DBL_MIN ? 0 : high * ratio, high};
+}
+
+static void insert(np_item *items, size_t count, np_item item) {
+    for (; count > 0 && np_item_less(item, items[count - 1]); count--)
+        items[count] = items[count - 1];
+    items[count] = item;
+}
+
+/* Only one thread at a time writes a point's list, so this needs no compare-and-swap. */
+static void lower_limit(const lists_job *job, uint32_t point, uint64_t kth) {
+    _Atomic uint64_t *limit = &job->walk.goal.limits[point];
+    if (kth < atomic_load_explicit(limit, memory_order_relaxed))
+        atomic_store_explicit(limit, kth, memory_order_relaxed);
+}
+
+/* Drops the last candidates of an ordered list while k others surely beat them. */
+static void trim(const lists_job *job, uint32_t point, size_t count) {
+    const np_item *items = job->items + point * job->capacity;
+    if (count >= job->k) {
+        uint64_t kth = items[job->k - 1].key;
+        while (np_bits(bounds_of(items[count - 1]).low) > kth)
+            count--;
+        lower_limit(job, point, kth);
+    }
+    job->heads[point].count = (uint32_t)count;
+}
+
+/* Likewise for a list in any order, of more than k. */
+static void select_and_trim(const lists_job *job, uint32_t point) {
+    np_item *items = job->items + point * job->capacity;
+    size_t all = job->heads[point].count, count = job->k;
+    np_select(job->walk.search->call, items, all, job->k - 1);
+    uint64_t kth = items[job->k - 1].key;
+    for (size_t at = job->k; at < all; at++) {
+        items[count] = items[at];
+        count += np_bits(bounds_of(items[at]).low) <= kth;
+    }
+    lower_limit(job, point, kth);
+    job->heads[point].count = (uint32_t)count;
+}
+
+/* Measures the candidates, and keeps the best k, in order. */
+static void settle(const lists_job *job, uint32_t point, const np_dense_worker *worker) {
+    np_call *call = job->walk.search->call;
+    np_item *items = job->items + point * job->capacity;
+    size_t all = job->heads[point].count;
+    for (size_t first = 0; first < all && (first == 0 || np_keep_going(call));
+         first += NP_MAX_DENSE_HITS) {
+        np_dense_hit hits[NP_MAX_DENSE_HITS];
+        size_t count = np_min_size(NP_MAX_DENSE_HITS, all - first);
+        for (size_t at = 0; at < count; at++)
+            hits[at] = (np_dense_hit){point, np_packed_i(items[first + at].tie),
+                                      bounds_of(items[first + at])};
+        np_dense_measure(worker, hits, count);
+        for (size_t at = 0; at < count; at++)
+            items[first + at] = item_of(hits[at].j, hits[at].distance);
+    }
+    np_sort_serial(call, items, job->spares + worker->number * job->capacity, all);
+    trim(job, point, np_min_size(all, job->k));
+}
+
+static void offer(const lists_job *job, uint32_t point, uint32_t partner, np_bounds distance,
+                  const np_dense_worker *worker) {
+    list_head *head = &job->heads[point];
+    if (distance.low > np_load_limit(&job->walk.goal.limits[point]) ||
+        !np_lock_unless_stopped(job->walk.search->call, &head->lock))
+        return;
+    np_item *items = job->items + point * job->capacity;
+    bool is_crowded = false; /* by candidates that their bounds cannot part */
+    if (job->k <= LONGEST_IN_ORDER) {
+        insert(items, head->count, item_of(partner, distance));
+        trim(job, point, head->count + 1);
+        is_crowded = head->count == job->capacity;
+    } else {
+        items[head->count++] = item_of(partner, distance);
+        if (head->count == job->capacity) {
+            select_and_trim(job, point);
+            is_crowded = head->count > (job->k + job->capacity) / 2;
+        }
+    }
+    if (is_crowded)
+        settle(job, point, worker);
+    np_unlock(&head->lock);
+}
+
+static void offer_hits(void *context, np_dense_hit *hits, size_t count,
+                       const np_dense_worker *worker) {
+    const lists_job *job = context;
+    for (const np_dense_hit *hit = hits;
+         job->walk.triangle && job->k <= LONGEST_IN_ORDER && hit < hits + count; hit++) {
+        const np_item *last = job->items + hit->j * job->capacity + job->k;
+        __builtin_prefetch(last, 1);
+        __builtin_prefetch(last - np_min_size(job->k, 4), 1);
+        __builtin_prefetch(last - np_min_size(job->k, 8), 1);
+    }
+    for (const np_dense_hit *hit = hits; hit < hits + count; hit++) {
+        offer(job, hit->i, hit->j, hit->distance, worker);
+        if (job->walk.triangle)
+            offer(job, hit->j, hit->i, hit->distance, worker);
+    }
+}
+
+/* Near points share neighbours, so they go in the search's order. */
+static void write_rows(void *context, size_t begin, size_t end, size_t worker) {
+    const lists_job *job = context;
+    const np_dense_walk *walk = &job->walk;
+    const uint32_t *order = walk->goal.members ? walk->goal.members : walk->search->order.points;
+    for (size_t at = begin; at < end; at++) {
+        uint32_t point = order ? order[at] : (uint32_t)at;
+        if (job->k > LONGEST_IN_ORDER && job->heads[point].count > job->k)
+            select_and_trim(job, point);
+        settle(job, point, np_dense_worker_of(walk, worker));
+        np_item *items = job->items + point * job->capacity;
+        size_t count = job->heads[point].count;
+        int64_t *index = job->result->index + point * job->result->k;
+        double *distance = job->result->distance + point * job->result->k;
+        for (size_t rank = 0; rank < count; rank++) {
+            index[rank] = np_packed_i(items[rank].tie);
+            distance[rank] = np_from_bits(items[rank].key);
+        }
+        np_clear_neighbors(index + count, distance + count, job->k - count);
+    }
+}
+
+bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distance,
+                      np_dense_goal goal, const nearpair_neighbors *result) {
+    np_call *call = search->call;
+    size_t count = search->counts[0];
+    lists_job job = {.k = k,
+                     .capacity = k + (k <= LONGEST_IN_ORDER ? SPARE_IN_ORDER : 3 * k / 4),
+                     .result = result};
+    goal.limits = np_allocate(call, count, sizeof *goal.limits);
+    goal.limit_stride = 1;
+    goal.visit = offer_hits;
+    goal.context = &job;
+    job.heads = np_allocate_zeroed(call, count, sizeof *job.heads);
+    job.items = np_allocate(call, count, job.capacity * sizeof *job.items);
+    np_dense_walk *walk = &job.walk;
+    if (!np_ok(call) || !np_dense_walk_init(walk, search, goal))
+        return false;
+    job.spares = np_allocate(call, walk->worker_count, job.capacity * sizeof *job.spares);
+    if (!job.spares)
+        return false;
+    for (NP_EACH(point, count, call))
+        atomic_init(&goal.limits[point], np_bits(max_distance));
+    size_t first = walk->triangle ? walk->first_tasks : 0;
+    if (!np_dense_walk_run(walk, 0, first) || !np_dense_walk_run(walk, first, walk->task_count))
+        return false;
+    np_phase(call, "measure");
+    return np_parallel_ranges(call, walk->worker_count, walk->column_count,
+                              np_divide_up(PLACES_PER_TASK, k), write_rows, &job);
+}
+
+bool np_dense_neighbors(np_dense_search *search, np_query *query) {
+    size_t k = np_min_size(query->neighbors.k, search->counts[1] - !search->problem->two_sets);
+    return np_dense_nearest(search, k, query->radius, (np_dense_goal){0}, &query->neighbors);
+}

@@ -1,0 +1,28 @@
+/* The engine for a single point against an index's packing. It allocates nothing. */
+#ifndef NP_DENSE_ONE_POINT_H
+#define NP_DENSE_ONE_POINT_H
+
+#include "engines/dense/packing.h"
+
+typedef struct np_packed_query {
+    const np_packing *packing;
+    const nearpair_points *rows;
+    double *point, *row; /* in normal form */
+    np_codes codes, projected;
+    np_code_size sizes[2];
+    int16_t projected_values[NP_MAX_PROJECTION];
+} np_packed_query;
+
+/* `room` holds 9/4 of the padded axes. False if the point is not valid. */
+bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
+                           const nearpair_points *rows, const double *point, double *room);
+
+/* Writes the neighbours in order, and returns how many there are: at most k. */
+size_t np_packed_nearest(const np_packed_query *query, size_t k, double max_distance,
+                         int64_t *found, double *distance);
+
+/* Writes the first `capacity` points within the radius, and returns how many there are. */
+size_t np_packed_within(const np_packed_query *query, double radius, size_t capacity,
+                        int64_t *found, double *distance);
+
+#endif

@@ -1,0 +1,75 @@
+/* One thread's part in a dense walk. Only the walk's own files see this. */
+#ifndef NP_DENSE_WORKER_H
+#define NP_DENSE_WORKER_H
+
+#include "base/polling.h"
+#include "engines/dense/goal.h"
+
+enum { NP_BLOCK_PANELS = 8, NP_ROWS_AHEAD = 4 };
+
+/* One side of a tile. */
+typedef struct {
+    np_terms terms;
+    uint32_t points[NP_PANEL];
+    size_t count;
+    float greatest_allowance; /* or more: limits only fall */
+} np_tile_side;
+
+typedef struct np_tile_worker {
+    np_tile tile;
+    np_tile_side rows;
+    np_dense_worker shown;
+    np_dense_walk *walk;
+    size_t block, panel_count; /* the columns that are packed */
+    np_tile_side *columns;
+    uint32_t *packed;
+    np_codes streamed; /* a panel of rows, if they are coded as they come */
+    uint64_t compared;
+    size_t since_poll, hit_count;
+    np_dense_hit hits[NP_MAX_DENSE_HITS];
+} np_tile_worker;
+
+/* Packs a block of columns, unless it has them, and reads their limits. */
+void np_take_block(np_tile_worker *mine, size_t block);
+
+/* Each compares the columns with one panel of the rows. */
+void np_compare_by_tiles(np_tile_worker *mine, size_t row_panel);
+void np_compare_directly(np_tile_worker *mine, size_t row_panel);
+
+static inline size_t np_words_of(const np_codes *codes) {
+    return np_divide_up(codes->axes, 2);
+}
+
+static inline double np_limit_of(const np_dense_walk *walk, uint32_t point) {
+    return np_load_limit(&walk->goal.limits[point * walk->goal.limit_stride]);
+}
+
+static inline bool np_is_mutual(const np_dense_walk *walk) {
+    return walk->triangle && walk->goal.limit_stride > 0;
+}
+
+/* Polls the call after every so many rows' worth of work. */
+static inline bool np_pace_rows(np_tile_worker *mine, size_t rows) {
+    const np_dense_search *search = mine->walk->search;
+    return np_pace(search->call, &mine->since_poll, rows * search->coder.padded / 4);
+}
+
+static inline void np_hand_on_hits(np_tile_worker *mine) {
+    const np_dense_goal *goal = &mine->walk->goal;
+    if (mine->hit_count > 0 && np_pace_rows(mine, mine->hit_count))
+        goal->visit(goal->context, mine->hits, mine->hit_count, &mine->shown);
+    mine->hit_count = 0;
+}
+
+/* Keeps a pair unless its bounds rule it out. */
+static inline void np_note_hit(np_tile_worker *mine, uint32_t column, uint32_t row,
+                               np_bounds distance) {
+    const np_dense_walk *walk = mine->walk;
+    bool swapped = walk->search->sets[0] > walk->search->sets[1];
+    mine->hits[mine->hit_count] =
+        (np_dense_hit){swapped ? row : column, swapped ? column : row, distance};
+    mine->hit_count += distance.low <= np_limit_of(walk, column) ||
+                       (np_is_mutual(walk) && distance.low <= np_limit_of(walk, row));
+}
+
+#endif

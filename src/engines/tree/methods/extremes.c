@@ -1,0 +1,190 @@
+/* The k closest or farthest pairs: a walk whose limit tightens as better pairs turn up. */
+
+#include "base/memory.h"
+#include "collect/best.h"
+#include "collect/results.h"
+#include "engines/index.h"
+#include "engines/tree/choices.h"
+#include "engines/tree/methods/methods.h"
+#include "engines/tree/walks/pair_walk.h"
+#include "engines/tree/walks/ties.h"
+
+typedef struct {
+    _Alignas(NP_CACHE_LINE) np_best_buffer buffer;
+    np_cutoff cutoff; /* at the buffer's k-th best */
+    uint64_t cutoff_key;
+} extremes_worker;
+
+typedef struct {
+    np_problem *problem;
+    np_search search;
+    np_best best;
+    bool farthest;
+    extremes_worker *workers;
+} extremes_job;
+
+static void update_cutoff(const extremes_job *job, extremes_worker *mine) {
+    np_item kth = mine->buffer.kth_best;
+    bool is_open = kth.key == UINT64_MAX && !job->farthest;
+    double distance = is_open ? INFINITY : np_from_bits(kth.key ^ np_rank_flip(job->farthest));
+    mine->cutoff = np_cutoff_at(job->search.space, distance, kth.tie);
+    mine->cutoff_key = kth.key;
+}
+
+static uint64_t lowest_pair(const extremes_job *job, const np_node *a, const np_node *b) {
+    return np_pack_pair(a->lowest_index, b->lowest_index, job->search.two_sets);
+}
+
+static bool cannot_improve(const extremes_job *job, const extremes_worker *mine,
+                           const np_pair_walk *walk) {
+    const np_node *a = walk->a, *b = walk->b;
+    if (np_follows_duplicates(a, job->best.k) || np_follows_duplicates(b, job->best.k))
+        return true;
+    double distance = (job->farthest ? np_site_distance : np_least_distance)(&job->search, a, b);
+    return np_cannot_improve(&mine->cutoff, job->farthest,
+                             job->farthest ? -walk->bound : walk->bound, distance,
+                             lowest_pair(job, a, b));
+}
+
+/* Two sites' pairs all tie, and their indices ascend, so each loop ends at the first that loses. */
+static void offer_duplicates(const extremes_job *job, extremes_worker *mine, const np_node *a,
+                             const np_node *b) {
+    uint64_t key = np_bits(np_measure_sites(&job->search, a, b)) ^ np_rank_flip(job->farthest);
+    for (uint32_t row = 0; row < a->count; row++)
+        for (uint32_t column = a == b ? row + 1 : 0; column < b->count; column++) {
+            np_item pair = {key, np_hit_pair(&job->search, a, b, np_hit_place(row, column))};
+            if (!np_item_less(pair, mine->buffer.kth_best))
+                break;
+            np_best_offer(&mine->buffer, pair);
+        }
+}
+
+static void offer_hits(const extremes_job *job, extremes_worker *mine, np_worker *worker,
+                       const np_node *a, const np_node *b) {
+    const np_leaf_scratch *scratch = &worker->scratch;
+    if (job->farthest)
+        np_scan_band(worker, a, b, mine->cutoff.closer.inside, INFINITY);
+    else
+        np_scan_within(
+            worker, a, b,
+            (lowest_pair(job, a, b) > mine->cutoff.tie ? mine->cutoff.closer : mine->cutoff.at)
+                .outside);
+    if (!scratch->hit_count)
+        return;
+    const double *distances = np_measure_hits(worker, a, b);
+    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
+        uint64_t key = np_bits(distances[hit]) ^ np_rank_flip(job->farthest);
+        if (key > mine->buffer.kth_best.key)
+            continue;
+        uint64_t pair = np_hit_pair(&job->search, a, b, scratch->hit_places[hit]);
+        np_best_offer(&mine->buffer, (np_item){key, pair});
+    }
+}
+
+static void search_part(void *context, size_t part, np_worker *worker) {
+    const extremes_job *job = context;
+    extremes_worker *mine = &job->workers[worker->number];
+    np_pair_walk walk;
+    /* In one set, the pairs within each node give a good limit before any between nodes are met. */
+    np_walk_order nearest = job->search.two_sets ? NP_NEAREST_FIRST : NP_ANY_ORDER;
+    np_pair_walk_start(&walk, worker, part, job->farthest ? NP_FARTHEST_FIRST : nearest);
+    while (np_pair_walk_next(&walk, job->farthest ? -mine->cutoff.closer.inside
+                                                  : mine->cutoff.at.outside)) {
+        if (cannot_improve(job, mine, &walk) || np_pair_walk_split(&walk))
+            continue;
+        if (np_is_site(walk.a) && np_is_site(walk.b))
+            offer_duplicates(job, mine, walk.a, walk.b);
+        else
+            offer_hits(job, mine, worker, walk.a, walk.b);
+        np_best_sync(&mine->buffer);
+        mine->cutoff.tie = mine->buffer.kth_best.tie;
+        if (mine->buffer.kth_best.key != mine->cutoff_key)
+            update_cutoff(job, mine);
+    }
+}
+
+static bool build_trees(extremes_job *job, const np_subset subsets[2], size_t k) {
+    np_call *call = &job->problem->call;
+    double effort = 16.0 * (double)k / (double)subsets[0].count;
+    if (!np_search_among(job->problem, subsets, effort, &job->search))
+        return false;
+    job->workers = np_allocate(call, job->search.worker_count, sizeof *job->workers);
+    return job->workers != NULL;
+}
+
+/* Finds the k best pairs that beat `kth_best`. Returns false if there are fewer, or the call
+ * stopped. */
+static bool run_search(extremes_job *job, size_t k, np_item kth_best) {
+    const np_search *search = &job->search;
+    np_best_restart(&job->best, k, kth_best);
+    for (size_t worker = 0; worker < search->worker_count; worker++) {
+        np_best_open(&job->workers[worker].buffer, &job->best);
+        update_cutoff(job, &job->workers[worker]);
+    }
+    np_search_run(search, search->trees[0].part_count, search_part, job);
+    for (size_t worker = 0; worker < search->worker_count; worker++)
+        np_best_flush(&job->workers[worker].buffer);
+    return np_best_finish(&job->best) && job->best.count == k;
+}
+
+/* A sparser sample is quicker to search, but its best pair ranks lower among all the pairs. The
+ * balance lies near the root of the count. A small set keeps a few dozen points. */
+static size_t sample_step(size_t count) {
+    double step = np_min(np_max(sqrt((double)count / 2000), 16), 64);
+    return np_min_size((size_t)step, 1 + count / 32);
+}
+
+/* Returns the share of all pairs that the samples hold. */
+static double take_samples(np_problem *problem, const np_subset subsets[2], np_subset samples[2]) {
+    for (size_t set = 0; set <= problem->two_sets; set++)
+        np_sample(&problem->call, subsets[set], sample_step(subsets[set].count), &samples[set]);
+    samples[1] = samples[problem->two_sets];
+    return (double)samples[0].count / (double)subsets[0].count * (double)samples[1].count /
+           (double)subsets[1].count;
+}
+
+static bool find_best(extremes_job *job, const np_subset subsets[2], size_t k);
+
+/* Starts from a pair in the samples that k of all the pairs are likely to match or beat.
+ * If fewer do, tries a much later one. False if that runs out, or the call stops. */
+static bool find_by_guessing(extremes_job *job, const np_subset subsets[2], size_t k) {
+    np_problem *problem = job->problem;
+    np_call *call = &problem->call;
+    np_subset samples[2];
+    if (!np_restore_points(problem))
+        return false;
+    double expected = (double)k * take_samples(problem, subsets, samples);
+    void *mark = np_mark(call);
+
+    /* A Poisson count with that mean reaches this less than once in 300 times. The farthest pairs,
+     * and those between two sets, often share a few points, and vary more. */
+    double rank = 1.1 * expected + 2.6 * sqrt(expected) + 2.5;
+    rank *= job->farthest || problem->two_sets ? 2 : 1;
+    for (size_t tried = 0; mark && tried < k; rank *= 16) {
+        tried = (size_t)np_min(rank, (double)k);
+        bool guessed = find_best(job, samples, tried);
+        np_free_after(call, mark);
+        if (!guessed)
+            break;
+        np_item kth_best = {job->best.kth_best.key, UINT64_MAX - 1};
+        np_subset near[2] = {subsets[0], subsets[1]};
+        if ((job->farthest || np_drop_lone_points(problem, np_from_bits(kth_best.key), near)) &&
+            build_trees(job, near, k) && run_search(job, k, kth_best))
+            return true;
+        np_free_after(call, mark);
+    }
+    return false;
+}
+
+static bool find_best(extremes_job *job, const np_subset subsets[2], size_t k) {
+    if (np_plan_guess(job->problem, subsets, k, job->farthest) && find_by_guessing(job, subsets, k))
+        return true;
+    return build_trees(job, subsets, k) && run_search(job, k, NP_NO_ITEM);
+}
+
+bool np_tree_extremes(np_problem *problem, np_query *query) {
+    extremes_job job = {.problem = problem, .farthest = query->kind == NP_QUERY_FARTHEST};
+    np_subset all[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
+    return np_best_init(&problem->call, &job.best, query->k) &&
+           find_best(&job, all, (size_t)query->k) && np_best_to_pairs(&job.best, query);
+}

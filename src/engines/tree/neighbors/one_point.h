@@ -1,0 +1,13 @@
+/* The engine for a single point. Its list is the caller's own two arrays, since it may not
+ * allocate. */
+#ifndef NP_TREE_NEIGHBORS_ONE_POINT_H
+#define NP_TREE_NEIGHBORS_ONE_POINT_H
+
+#include "engines/tree/walks/point_walk.h"
+
+/* Finishes a walk that started with this k and max_distance. Writes the neighbours in
+ * order, and returns how many there are: at most k. */
+size_t np_nearest_to_point(np_point_walk *walk, size_t k, double max_distance, int64_t *found,
+                           double *distance);
+
+#endif

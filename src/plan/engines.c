@@ -1,0 +1,133 @@
+/* The table of algorithms, and the order in which the default asks its engines. */
+#include "plan/engines.h"
+
+#include "base/memory.h"
+#include "base/paths.h"
+#include "collect/results.h"
+#include "engines/brute/brute.h"
+#include "engines/dense/dense.h"
+#include "engines/published/published.h"
+#include "engines/tiny/whole.h"
+#include "engines/tree/methods/methods.h"
+#include "input/labels.h"
+
+#include <stdio.h>
+
+#define ONLY(...) ((np_method *const[NP_QUERY_KINDS]){__VA_ARGS__})
+
+static const struct {
+    const char *name;
+    np_method *const *methods; /* by kind; NULL for those that it does not serve */
+    bool takes_any_k;
+} algorithms[] = {
+    [NEARPAIR_AUTO] = {"auto", np_tree_methods, true},
+    [NEARPAIR_BRUTE] = {"brute", np_brute_methods, true},
+    [NEARPAIR_SWEEP] = {"sweep", ONLY([NP_QUERY_CLOSEST] = np_sweep_closest), false},
+    [NEARPAIR_SWEEP_ADJACENT] = {"sweep-adjacent",
+                                 ONLY([NP_QUERY_CLOSEST] = np_sweep_adjacent_closest), false},
+    [NEARPAIR_BENTLEY_SHAMOS] = {"bentley-shamos",
+                                 ONLY([NP_QUERY_CLOSEST] = np_bentley_shamos_closest,
+                                      [NP_QUERY_WITHIN] = np_bentley_shamos_within,
+                                      [NP_QUERY_NEIGHBORS] = np_bentley_shamos_neighbors),
+                                 false},
+    [NEARPAIR_LENHOF_SMID] = {"lenhof-smid", ONLY([NP_QUERY_CLOSEST] = np_lenhof_smid_closest),
+                              true},
+    [NEARPAIR_SIGNATURE] = {"signature", ONLY([NP_QUERY_CLOSEST] = np_signature_closest), false},
+    [NEARPAIR_DIVIDE_AND_CONQUER] =
+        {"divide-and-conquer",
+         ONLY([NP_QUERY_CLOSEST] = np_divide_and_conquer_closest, [NP_QUERY_WITHIN] =
+                                                                      np_divide_and_conquer_within),
+         false},
+};
+
+enum { ALGORITHMS = sizeof algorithms / sizeof *algorithms };
+
+const char *nearpair_algorithm_name(nearpair_algorithm algorithm) {
+    return (unsigned)algorithm < ALGORITHMS ? algorithms[algorithm].name : NULL;
+}
+
+/* What keeps a published algorithm from a query, as words to follow its description, or NULL. */
+static const char *obstacle(const np_problem *problem, const np_query *query, unsigned algorithm) {
+    const np_space *space = &problem->space;
+    if (algorithm == NEARPAIR_AUTO || algorithm == NEARPAIR_BRUTE)
+        return NULL;
+    if (!algorithms[algorithm].methods[query->kind] || query->row_radii ||
+        (query->k > 1 && !algorithms[algorithm].takes_any_k))
+        return "";
+    if (problem->two_sets)
+        return "between two sets";
+    if (!np_is_open(space))
+        return space->geometry->description;
+    if (algorithm == NEARPAIR_SWEEP && space->dimension < 2)
+        return "in 1-D";
+    if (algorithm == NEARPAIR_SWEEP_ADJACENT && space->dimension != 2)
+        return "except in 2-D";
+    if (algorithm == NEARPAIR_SIGNATURE && (space->dimension < 2 || space->dimension > 3))
+        return "except in 2-D and 3-D";
+    if (algorithm == NEARPAIR_SIGNATURE && space->norm != NP_L2)
+        return "except in the Euclidean metric";
+    return NULL;
+}
+
+bool np_check_algorithm(np_problem *problem, const np_query *query, const char *description) {
+    unsigned chosen = problem->call.options.algorithm;
+    if (chosen >= ALGORITHMS)
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown algorithm %u", chosen);
+    const char *why = obstacle(problem, query, chosen);
+    if (!why)
+        return true;
+    char others[128] = "";
+    for (unsigned algorithm = 0; algorithm < ALGORITHMS; algorithm++)
+        if (!obstacle(problem, query, algorithm))
+            snprintf(others + strlen(others), sizeof others - strlen(others), "%s%s",
+                     *others ? ", " : "", algorithms[algorithm].name);
+    return np_fail(&problem->call, NEARPAIR_UNSUPPORTED,
+                   "the algorithm %s does not serve %s%s%s; these do: %s", algorithms[chosen].name,
+                   description, *why ? " " : "", why, others);
+}
+
+/* Whether the pairs up to the ranks are few enough to list. A sample could not see that far into
+ * the tail. */
+static bool has_low_ranks(np_problem *problem, const np_query *query) {
+    enum { FEW_PAIRS = 1 << 9, BYTES_PER_POINT = 256 };
+    size_t points = problem->sets[0].count + problem->sets[1].count;
+    return (problem->pair_count < FEW_PAIRS || query->ranks[1] < points / 2) &&
+           np_takes(&problem->call, NP_PATH_LOW_RANKS, true) &&
+           np_fits(&problem->call, BYTES_PER_POINT * (double)points);
+}
+
+static bool rank_among_closest(np_problem *problem, const np_query *query) {
+    np_query closest = {
+        .kind = NP_QUERY_CLOSEST, .k = query->ranks[1] + 1, .sort = NEARPAIR_BY_DISTANCE};
+    if (!np_run_engines(problem, &closest))
+        return false;
+    for (size_t which = 0; which < 2; which++)
+        query->ranked[which] = closest.pairs.distance[query->ranks[which]];
+    return true;
+}
+
+bool np_run_engines(np_problem *problem, np_query *query) {
+    nearpair_algorithm algorithm = problem->call.options.algorithm;
+    if (problem->pair_count == 0 &&
+        query->kind != NP_QUERY_CONTACTS) { /* a point has its own images */
+        if (np_check_points(problem) && query->labels && problem->sets[0].count == 1)
+            np_label_alone(query, 0);
+        return np_ok(&problem->call);
+    }
+    if (np_lists_pairs(query) && query->k > problem->pair_count)
+        query->k = problem->pair_count;
+
+    np_outcome outcome = NP_DECLINED;
+    if (algorithm == NEARPAIR_AUTO) {
+        if (query->kind == NP_QUERY_RANKS && has_low_ranks(problem, query))
+            return rank_among_closest(problem, query);
+        outcome = np_tiny_answer(problem, query);
+        if (outcome != NP_DECLINED)
+            return outcome == NP_ANSWERED;
+        outcome = np_dense_answer(problem, query);
+    }
+    return (outcome == NP_DECLINED ? algorithms[algorithm].methods[query->kind](problem, query)
+                                   : outcome == NP_ANSWERED) &&
+           (query->kind != NP_QUERY_WITHIN ||
+            np_pairs_sort(&problem->call, &query->pairs, query->sort));
+}
