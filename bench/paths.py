@@ -97,11 +97,15 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
         ("projection", "closest pairs, 20,000 x 768", lambda: partial(closest, wide(768), 100)),
         (
             "order",
-            "closest pairs, 100,000 x 64 in clusters",
-            lambda: partial(closest, _points("embeddings", 100_000, 64), 1000),
+            "closest pairs, 30,000 x 64 in clusters",
+            lambda: partial(closest, _points("components", 30_000, 64), 1000),
         ),
         ("direct", "one query, 20,000 x 768", lambda: asking(wide(768), 1, 10)),
-        ("streamed-rows", "20 queries, 20,000 x 768", lambda: asking(wide(768), 20, 10)),
+        (
+            "streamed-rows",
+            "10 queries, 500,000 x 384",
+            lambda: asking(_points("embeddings", 500_000, 384), 10, 10),
+        ),
         (
             "packing",
             "100 queries on an index, 200,000 x 24",
@@ -127,11 +131,6 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             "10 neighbours, 50,000 x 7",
             lambda: partial(near, _points("uniform", 50_000, 7), 10),
         ),
-        (
-            "floats",
-            "a tree of 10,000 x 64, far apart",
-            lambda: partial(near, _points("far_groups", 10_000, 64), 10),
-        ),
         ("ball", "counts with p = 1.5, 3-D", lambda: _within(some, 10, count, metric=1.5)),
         (
             "bytes",
@@ -150,11 +149,6 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             lambda: partial(near, _points("uniform", 200_000, 4), 5),
         ),
         ("long-shortlists", "60 neighbours, 3-D", lambda: partial(near, some, 60)),
-        (
-            "packed-rows",
-            "5 neighbours, 6-D",
-            lambda: partial(near, _points("uniform", 200_000, 6), 5),
-        ),
         (
             "shell-table",
             "counts at 200 radii, 3-D",
@@ -243,9 +237,6 @@ def draw_case(rng: np.random.Generator) -> Case:
     )
     if has_index:
         jobs[" "] = job_on(points)  # No index at all.
-    for switches in ("+packing +dense", "-packing -dense") * (has_index and dimension >= 8):
-        os.environ["NEARPAIR_PATHS"] = switches
-        jobs[switches] = job_on(nearpair.Index(points))
     name = f"{kind} k={k} {shape} {count} x {dimension}, {queries} queries{', index' * has_index}"
     return Case(name, jobs)
 

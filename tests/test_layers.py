@@ -18,13 +18,19 @@ def layer_of(name):
 
 
 def test_includes_point_up_the_list():
-    engine = range(LAYERS.index("kernels"), LAYERS.index("queries") + 1)
     assert {layer_of(name) for name in INCLUDES} == set(range(len(LAYERS)))
     for name, included in INCLUDES.items():
         for other in included:
             assert layer_of(other) <= layer_of(name), (name, other)
-            if name.startswith(("brute/", "published/")):
-                assert layer_of(other) not in engine, (name, other)
+
+
+def test_no_engine_includes_another():
+    for name, included in INCLUDES.items():
+        if own := re.match(r"engines/\w+/", name):
+            engines = {
+                found[0] for other in included if (found := re.match(r"engines/\w+/", other))
+            }
+            assert engines <= {own[0]}, name
 
 
 def test_no_circle_among_files():

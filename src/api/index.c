@@ -27,7 +27,7 @@ nearpair_status nearpair_index_create(const nearpair_points *points,
     if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, index) &&
         check_buildable(&problem)) {
         const np_packing *packing = np_dense_pack(&problem);
-        built = np_index_build(&problem, packing, !packing || packing->tree_reach >= 0,
+        built = np_index_build(&problem, packing, !packing || packing->has_tree,
                                np_dense_serves(&problem.space));
     }
     np_team_end(call);

@@ -37,7 +37,7 @@ static nearpair_status start(point_query *query, const nearpair_index *index, co
         return NEARPAIR_INVALID_ARGUMENT;
     const np_space *space = &index->space;
     double *room = space->axes <= MOST_STACK_AXES ? query->room : NULL;
-    query->is_packed = index->packing && distance > index->packing->tree_reach;
+    query->is_packed = index->packing && !np_tree_is_quicker(index->packing, 1, distance);
     if (!room && (!np_is_open(space) || query->is_packed) &&
         !(room = query->allocated = malloc(3 * space->axes * sizeof *room)))
         return NEARPAIR_OUT_OF_MEMORY;

@@ -8,8 +8,8 @@ static const char *const names[NP_PATH_COUNT] = {
     "tiny",          "tiny-kernels", "dense",      "projection",      "order",       "direct",
     "streamed-rows", "packing",      "grid",       "sieve",           "scan",        "scan-floats",
     "guess",         "points",       "apart",      "floats",          "ball",        "bytes",
-    "weigh",         "halo",         "shortlists", "long-shortlists", "packed-rows", "shell-table",
-    "few-pairs",     "low-ranks"};
+    "weigh",         "halo",         "shortlists", "long-shortlists", "shell-table", "few-pairs",
+    "low-ranks"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {

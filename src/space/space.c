@@ -3,7 +3,6 @@
 
 #include "space/box.h"
 #include "space/cell.h"
-#include "space/cosine.h"
 #include "space/normalize.h"
 
 static double lp_distance(const np_point_pair *pair) {

@@ -68,7 +68,7 @@ def test_a_bad_row_is_named(count, dimension, value, cause, kind):
 
 
 def test_cosine_takes_no_box():
-    with pytest.raises(ValueError, match="box does not apply to the cosine"):
+    with pytest.raises(ValueError, match="box does not apply with the cosine"):
         nearpair.closest_pair([[1, 0], [0, 1]], metric="cosine", box=3)
 
 

@@ -3,14 +3,13 @@
 #include "engines/dense/costs.h"
 
 #include "base/paths.h"
-#include "engines/dense/packing.h"
 #include "engines/index.h"
 
 enum {
     FEWEST_AXES = 8,
     WIDE = 32, /* from this many axes, building a tree costs far more than coding its points */
     FEWEST_PAIRS_IF_WIDE = 1 << 8,
-    FEWEST_PAIRS_IF_NARROW = 1 << 21,
+    FEWEST_PRODUCTS_IF_NARROW = 1 << 23,
     MOST_DIRECT_COLUMNS = 4,
     MOST_WITHOUT_SURVEY = 16,
     MOST_FEW_COLUMNS = 22 * NP_PANEL,
@@ -18,32 +17,32 @@ enum {
     MOST_MIN_POINTS = 128 /* of a spanning tree, whose lists would outweigh the points */
 };
 
-#define SETUP_SHARE 0.1  /* of a search's time, for what may or may not shorten it */
-#define MOST_UNSURE 0.03 /* a tree's kernels measure a pair 30 times as fast as a dense search */
-#define MOST_PASSING 0.5 /* past this, a tree's whole nodes win */
-#define HIT_COST 100.0
+#define SETUP_SHARE 0.1   /* of a search's time, for what may or may not shorten it */
+#define MOST_PASSING 0.95 /* past this, a tree settles whole nodes */
+#define HIT_COST 100.0    /* of a pair that passes a projection, and gets its whole product */
 
 np_need np_need_of(const np_problem *problem, const np_query *query) {
     static const double unlimited = INFINITY;
     double fewer = (double)np_min_size(problem->sets[0].count, problem->sets[1].count);
     switch (query->kind) {
     case NP_QUERY_CLOSEST:
-        return (np_need){&unlimited, 0, (double)query->k * (2 - problem->two_sets) / fewer, false};
+        return (np_need){query->kind, &unlimited, 0,
+                         (double)query->k * (2 - problem->two_sets) / fewer, false};
     case NP_QUERY_SPANNING_TREE:
-        return (np_need){&unlimited, 0,
+        return (np_need){query->kind, &unlimited, 0,
                          query->min_points > MOST_MIN_POINTS
                              ? DBL_MAX
                              : (double)np_listed_for_tree(query->min_points),
                          true};
     case NP_QUERY_NEIGHBORS:
         return (np_need){
-            &query->radius, 0,
+            query->kind, &query->radius, 0,
             np_min((double)query->k, (double)(problem->sets[1].count - !problem->two_sets)), true};
     case NP_QUERY_COUNT:
-        return (np_need){&query->radii[query->radius_count - 1], 0, INFINITY, false};
+        return (np_need){query->kind, &query->radii[query->radius_count - 1], 0, INFINITY, false};
     default:
-        return query->row_radii ? (np_need){query->row_radii, 1, INFINITY, true}
-                                : (np_need){&query->radius, 0, INFINITY, false};
+        return query->row_radii ? (np_need){query->kind, query->row_radii, 1, INFINITY, true}
+                                : (np_need){query->kind, &query->radius, 0, INFINITY, false};
     }
 }
 
@@ -84,7 +83,7 @@ static bool is_for_kept_tree(const np_problem *problem, const np_need *need) {
     double widest = 0;
     for (size_t point = 0; point < np_min_size(problem->sets[0].count, MOST_FEW_COLUMNS); point++)
         widest = np_max(widest, need->radii[point * need->radius_stride]);
-    return !packing || widest <= packing->tree_reach;
+    return !packing || np_tree_is_quicker(packing, problem->sets[!larger].count, widest);
 }
 
 bool np_plan_may_be_dense(const np_problem *problem, const np_need *need) {
@@ -95,7 +94,8 @@ bool np_plan_may_be_dense(const np_problem *problem, const np_need *need) {
     bool has_codes = packing_of(problem, 0) || packing_of(problem, 1);
     bool is_large = problem->space.axes >= WIDE || has_codes
                         ? problem->pair_count >= FEWEST_PAIRS_IF_WIDE
-                        : problem->pair_count >= FEWEST_PAIRS_IF_NARROW && np_plan_survey(fewer);
+                        : problem->pair_count >= FEWEST_PRODUCTS_IF_NARROW / problem->space.axes &&
+                              np_plan_survey(fewer);
     return np_takes(&problem->call, NP_PATH_DENSE, is_large && !is_for_kept_tree(problem, need));
 }
 
@@ -105,47 +105,65 @@ double np_plan_pair_cost(size_t axes, size_t size, double passing) {
 
 /* The share of the pairs that a tree compares. Boxes fit a ball ever more loosely as the axes grow
  * in number. */
-static double share_compared(const np_space *space, const np_survey *survey) {
-    return np_min(survey->near * (2 + (double)space->axes / 4), 1);
+static double share_compared(const np_problem *problem, const np_survey *survey) {
+    const double LOOSENESS = 3, LOOSENESS_PER_AXIS = 0.053, LEAST_PARTNERS = 3;
+    double near = survey->near + LEAST_PARTNERS / (double)problem->sets[1].count;
+    return np_min(near * (LOOSENESS + LOOSENESS_PER_AXIS * (double)problem->space.axes), 1);
+}
+
+/* The entries of all the points' lists of neighbours, or the closest pairs. */
+static double ranked_pairs(const np_problem *problem, const np_need *need) {
+    return isfinite(need->partners) ? (double)problem->sets[0].count * need->partners : 0;
 }
 
 static double tree_cost(const np_problem *problem, const np_need *need, const np_survey *survey) {
-    const double BUILDING = 25, OWN_LIMITS = 1.7, WIDE_LISTS = 2, LISTING = 120;
-    double axes = (double)problem->space.axes, unbuilt = 0;
+    /* For each coordinate of a point that is built into a tree, and of a pair that is compared. */
+    const double BUILDING = 32, COMPARING = problem->space.norm == NP_L2 ? 0.136 : 0.27;
+    /* For each pair of the result, times the root of the axes. */
+    const double RANKING = 46, LISTING = 9;
+    const double OWN_LIMITS = 1.6;
+    double axes = (double)problem->space.axes, pairs = (double)problem->pair_count, unbuilt = 0;
     for (size_t set = 0; set <= problem->two_sets; set++)
         unbuilt += has_tree(problem, set) ? 0 : (double)problem->sets[set].count;
-    double each_pair =
-        (2 + axes / (problem->space.norm == NP_L2 ? 20 : 8)) * (need->own_limits ? OWN_LIMITS : 1);
-    double cost = unbuilt * axes * BUILDING +
-                  (double)problem->pair_count * share_compared(&problem->space, survey) * each_pair;
-    if (!need->own_limits || isinf(need->partners))
-        return cost;
-    return cost * (axes > 64 ? WIDE_LISTS : 1) +
-           (double)problem->sets[0].count * need->partners * LISTING * sqrt(axes);
+    double comparing = pairs * share_compared(problem, survey) * axes * COMPARING *
+                       (need->own_limits ? OWN_LIMITS : 1);
+    double writing = need->own_limits * ranked_pairs(problem, need) * RANKING +
+                     (need->kind == NP_QUERY_WITHIN) * pairs * survey->passing * LISTING;
+    return unbuilt * axes * BUILDING + comparing + writing * sqrt(axes);
 }
 
 static double dense_cost(const np_problem *problem, const np_need *need, const np_survey *survey) {
-    const np_space *space = &problem->space;
-    double pairs = (double)problem->pair_count, uncoded = 0, hits = pairs * survey->passing;
+    const double CODING = 270, CODING_PER_AXIS = 1.7;             /* for each point */
+    const double MULTIPLYING = 0.5, MULTIPLYING_PER_AXIS = 0.032; /* for each pair */
+    const double BOUNDING = 42; /* for each that passes the screen */
+    const double MEASURING = 160, MEASURING_PER_AXIS = 0.25;
+    const double HITS_PER_RANKED = 28; /* limits start infinite, and take a while to fall */
+    const double PROJECTED_SHARE = 0.06, TREE_ROUNDS = 7, LISTED_SHARE = 0.3;
+    double axes = (double)problem->space.axes, pairs = (double)problem->pair_count, uncoded = 0;
     for (size_t set = 0; set <= problem->two_sets; set++)
         uncoded += packing_of(problem, set) ? 0 : (double)problem->sets[set].count;
+
     /* Where a tree prunes, so does a small projection. */
     bool projects =
-        space->norm == NP_L2 && space->axes >= WIDE && share_compared(space, survey) < 0.5;
-    size_t size = projects ? NP_LEAST_PROJECTION : space->axes;
-    if (isfinite(need->partners)) /* limits start infinite, and take a while to fall */
-        hits = (double)problem->sets[0].count *
-               (need->own_limits ? NP_PANEL + 20 * need->partners : 8 * need->partners);
-    return uncoded * (100 + 2 * (double)space->axes) + pairs * np_plan_pair_cost(size, size, 0) +
-           hits * HIT_COST;
+        problem->space.norm == NP_L2 && axes >= WIDE && share_compared(problem, survey) < 0.5;
+    double size = projects ? NP_LEAST_PROJECTION + PROJECTED_SHARE * axes : axes;
+    double ranked = ranked_pairs(problem, need);
+    double first_hits =
+        ranked > 0 && need->own_limits ? NP_PANEL * (double)problem->sets[0].count : 0;
+    double bounded = pairs * survey->screened + ranked * HITS_PER_RANKED + first_hits;
+    double measured =
+        ranked +
+        pairs * (survey->unsure * (need->kind == NP_QUERY_SPANNING_TREE ? TREE_ROUNDS : 1) +
+                 (need->kind == NP_QUERY_WITHIN) * survey->passing * LISTED_SHARE);
+    return uncoded * (CODING + CODING_PER_AXIS * axes) +
+           pairs * (MULTIPLYING + MULTIPLYING_PER_AXIS * size) + bounded * BOUNDING +
+           measured * (MEASURING + MEASURING_PER_AXIS * axes);
 }
 
 bool np_plan_dense(const np_problem *problem, const np_need *need, const np_survey *survey) {
-    bool codes_decide = survey->unsure <= MOST_UNSURE && survey->passing < MOST_PASSING;
-    double doubt = problem->space.axes < WIDE ? 0.7 : 1;
     return np_takes(&problem->call, NP_PATH_DENSE,
-                    codes_decide && dense_cost(problem, need, survey) <
-                                        doubt * tree_cost(problem, need, survey));
+                    survey->passing < MOST_PASSING &&
+                        dense_cost(problem, need, survey) < tree_cost(problem, need, survey));
 }
 
 bool np_plan_may_pack(const np_problem *problem) {
@@ -156,19 +174,30 @@ bool np_plan_may_pack(const np_problem *problem) {
                     problem->space.axes >= WIDE || count >= FEWEST_IF_NARROW);
 }
 
+/* What the codes save a point on its own, for each point of an index that also has a tree. */
+static double saving_over_kept_tree(const np_problem *problem, const np_survey *survey) {
+    const double WALKING_PER_AXIS = 0.5;
+    size_t axes = problem->space.axes;
+    return share_compared(problem, survey) * (double)axes * WALKING_PER_AXIS -
+           2 * np_plan_pair_cost(axes, axes, 0);
+}
+
 bool np_plan_packing(const np_problem *problem, const np_survey *survey) {
-    const double LEAST_NEAR = 0.02;
-    return np_takes(&problem->call, NP_PATH_PACKING,
-                    survey->unsure <= MOST_UNSURE && survey->near > LEAST_NEAR);
+    const double LEAST_NEAR = 0.02, MOST_UNSURE = 0.1;
+    bool tree_is_slow = problem->space.axes >= WIDE ? survey->near > LEAST_NEAR
+                                                    : saving_over_kept_tree(problem, survey) > 0;
+    return np_takes(&problem->call, NP_PATH_PACKING, tree_is_slow && survey->unsure <= MOST_UNSURE);
 }
 
 /* With few axes, a tree still prunes well at a share of the distance to a point's neighbours. */
-double np_plan_tree_reach(const np_problem *problem, const np_survey *survey) {
-    const double SHARE = 0.4;
-    double length = SHARE * survey->reach;
-    return problem->space.axes >= WIDE          ? -1
-           : problem->space.geometry->is_cosine ? length * length
-                                                : length;
+void np_plan_kept_tree(const np_problem *problem, const np_survey *survey, np_packing *packing) {
+    const double SHARE = 0.4, READING_A_ROW = 6;
+    double length = SHARE * survey->reach,
+           saving = np_max(saving_over_kept_tree(problem, survey), 0.01);
+    packing->has_tree = problem->space.axes < WIDE;
+    packing->tree_reach = problem->space.geometry->is_cosine ? length * length : length;
+    packing->fewest_queries =
+        np_takes(&problem->call, NP_PATH_PACKING, false) ? 0 : READING_A_ROW / saving;
 }
 
 double np_plan_whole_cost(const np_problem *problem) {

@@ -2,6 +2,7 @@
 #ifndef NP_DENSE_COSTS_H
 #define NP_DENSE_COSTS_H
 
+#include "engines/dense/packing.h"
 #include "engines/dense/survey.h"
 #include "input/query.h"
 
@@ -26,8 +27,8 @@ enum { NP_USUAL_PARTNERS = 10 };
 bool np_plan_may_pack(const np_problem *problem);
 bool np_plan_packing(const np_problem *problem, const np_survey *survey);
 
-/* The `tree_reach` of that packing. */
-double np_plan_tree_reach(const np_problem *problem, const np_survey *survey);
+/* Says whether that index keeps a tree as well, and for what. */
+void np_plan_kept_tree(const np_problem *problem, const np_survey *survey, np_packing *packing);
 
 /* Whether the columns are so few that all fit one block, and the rows are coded as they pass. */
 bool np_plan_few_columns(const np_problem *problem, size_t columns);

@@ -172,7 +172,8 @@ bool np_dense_project(np_dense_search *search, double distance) {
 }
 
 static np_packing *try_packing(np_problem *problem) {
-    const np_need usual = {&(const double){INFINITY}, 0, NP_USUAL_PARTNERS, true};
+    const np_need usual = {NP_QUERY_NEIGHBORS, &(const double){INFINITY}, 0, NP_USUAL_PARTNERS,
+                           true};
     np_dense_search search;
     choose_sides(problem, true, &search);
     np_packing *packing = np_allocate(search.call, 1, sizeof *packing);
@@ -184,9 +185,11 @@ static np_packing *try_packing(np_problem *problem) {
     size_t size = choose_projection(&search);
     if (!project_sides(&search, size))
         return NULL;
-    *packing = (np_packing){search.coder, search.codes[0], search.axes,
-                            size ? search.screened[0] : (np_codes){0},
-                            np_plan_tree_reach(problem, &search.survey)};
+    *packing = (np_packing){.coder = search.coder,
+                            .codes = search.codes[0],
+                            .axes = search.axes,
+                            .projected = size ? search.screened[0] : (np_codes){0}};
+    np_plan_kept_tree(problem, &search.survey, packing);
     np_free_survey(search.call, &search.survey);
     return packing;
 }

@@ -51,6 +51,17 @@ static void tally_probe(np_survey *survey, const np_bounds *bounds, double limit
     survey->unsure += np_max(straddling, passing - ceil(wanted));
 }
 
+/* Floats lose about 2^-20 of the points' squared lengths, and so let more through. */
+static void tally_screened(const survey_job *job, size_t probe, const np_bounds *bounds) {
+    np_survey *survey = job->survey;
+    np_code_size size = survey->codes[0].sizes[probe];
+    double length = size.step * job->coder->inverse_scale, limit = survey->limits[probe];
+    double lost = job->coder->space.norm == NP_L2 ? 0x1p-19 * length * length * size.square : 0;
+    limit = job->coder->space.geometry->is_cosine ? limit + lost / 2 : sqrt(limit * limit + lost);
+    for (size_t at = 0; at < survey->counts[1]; at++)
+        survey->screened += bounds[at].low <= limit;
+}
+
 /* A tree compares a point with those within about its search's radius plus a leaf's. Both lie below
  * the sample's resolution, and are scaled down from a rank in it by the data's own dimension. */
 static void tally_near(const survey_job *job, const double *outer, double inverse_dimension,
@@ -83,6 +94,7 @@ static void tally(const survey_job *job, const np_need *need, double share_sampl
         double radius = need->radii[survey->rows[0][probe] * need->radius_stride];
         survey->limits[probe] = np_min(radius, distance_of_rank(job, wanted));
         tally_probe(survey, bounds, survey->limits[probe], wanted);
+        tally_screened(job, probe, bounds);
         outer[probe] = length_of(job->coder, distance_of_rank(job, OUTER_RANK));
         double ratio = outer[probe] / length_of(job->coder, distance_of_rank(job, INNER_RANK));
         log_ratios += np_min(log(ratio), RANKS_LOG_RATIO);
@@ -91,6 +103,7 @@ static void tally(const survey_job *job, const np_need *need, double share_sampl
         tally_near(job, outer, log_ratios / (double)survey->counts[0] / RANKS_LOG_RATIO,
                    share_sampled, need->partners);
     double pairs = (double)survey->counts[0] * (double)survey->counts[1];
+    survey->screened /= pairs;
     survey->passing /= pairs;
     survey->unsure /= pairs;
     survey->near /= pairs;

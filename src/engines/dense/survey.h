@@ -4,11 +4,13 @@
 #define NP_DENSE_SURVEY_H
 
 #include "engines/dense/axes.h"
+#include "input/query.h"
 
 enum { NP_MAX_PROBES = 48 };
 
 /* The pairs that a query wants: for each point, the nearest `partners` within its radius. */
 typedef struct np_need {
+    np_query_kind kind;
     const double *radii; /* point i of the first set has radii[i * radius_stride] */
     size_t radius_stride;
     double partners; /* on average. INFINITY for all */
@@ -22,10 +24,11 @@ typedef struct np_survey {
     bool one_set;
     double limits[NP_MAX_PROBES]; /* the distance that each probe's wanted pairs are within */
 
-    double passing; /* those that the codes cannot rule out */
-    double unsure;  /* those of them that must be measured only to be dropped or counted */
-    double near;    /* those that a tree would compare, roughly */
-    double reach;   /* the mean length within which a probe has its partners */
+    double screened; /* those that the tiles, which work in floats, let through */
+    double passing;  /* those that the codes cannot rule out */
+    double unsure;   /* those of them that must be measured only to be dropped or counted */
+    double near;     /* those that a tree would compare, roughly */
+    double reach;    /* the mean length within which a probe has its partners */
 } np_survey;
 
 /* `sets` are those of the probes and of the sample. */

@@ -37,7 +37,8 @@ np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]) 
     if (has_index(problem))
         return NP_NO_FILTER;
     if (problem->two_sets && !np_is_periodic(&problem->space) && fewer <= MOST_TO_SCAN_FOR &&
-        np_takes(call, NP_PATH_SCAN, are_many))
+        np_takes(call, NP_PATH_SCAN,
+                 are_many || np_points_in(problem, subsets) >= POINTS_PER_CENTRE * (fewer + 8)))
         return NP_SCAN;
     return np_has_sieve_coordinates(&problem->space) &&
                    np_points_in(problem, subsets) >= FEWEST_TO_SIEVE &&
@@ -57,13 +58,35 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
                            subsets);
 }
 
+/* The geometric mean of some leaves' squared diagonals. */
+static double usual_spread(const np_tree *tree) {
+    enum { SAMPLED = 16 };
+    double logarithms = 0;
+    for (size_t at = 0; at < SAMPLED; at++) {
+        const double *box =
+            np_first_leaf(tree, np_part(tree, at * tree->part_count / SAMPLED))->box;
+        double square = DBL_MIN;
+        for (size_t axis = 0; axis < tree->axes; axis++)
+            square += (box[tree->axes + axis] - box[axis]) * (box[tree->axes + axis] - box[axis]);
+        logarithms += log(square);
+    }
+    return exp(logarithms / SAMPLED);
+}
+
 /* A leaf's points share their work if they lie about as densely as those that they search, if they
- * are duplicates, or if there are so many axes that each meets most of the tree. */
+ * are duplicates, or if they spread in so many directions that each meets most of the tree. */
+static bool are_sparse(const np_tree *trees) {
+    const double LEAST_SPREAD = 3;
+    size_t axes = trees->axes, count = trees[0].count, most = trees[1].count / RATIO_FOR_EACH_POINT;
+    if (count > most || trees[0].has_sites)
+        return false;
+    return axes <= 3 || count <= NP_LEAF_SIZE / 2 ||
+           (axes <= MOST_AXES_FOR_POINTS && count <= most / 8) ||
+           usual_spread(&trees[0]) > LEAST_SPREAD * usual_spread(&trees[1]);
+}
+
 bool np_plan_each_point(const np_call *call, const np_tree *trees) {
-    size_t axes = trees->axes, ratio = axes <= 3 ? RATIO_FOR_EACH_POINT : 8 * RATIO_FOR_EACH_POINT;
-    return np_takes(call, NP_PATH_POINTS,
-                    trees[0].count <= trees[1].count / ratio && !trees[0].has_sites &&
-                        (axes <= MOST_AXES_FOR_POINTS || trees[0].count <= NP_MAX_LANES));
+    return np_takes(call, NP_PATH_POINTS, are_sparse(trees));
 }
 
 bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]) {
@@ -85,10 +108,13 @@ bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t
 
 bool np_plan_float_copies(const np_problem *problem, const np_tree *trees) {
     const np_space *space = &problem->space;
+    size_t larger = trees[1].count >= trees[0].count, fewer = trees[!larger].count;
+    bool outweighs_the_query =
+        problem->indexes[larger] && fewer < trees[larger].count / RATIO_FOR_EACH_POINT;
     return !np_is_periodic(space) && space->key_norm == NP_L2 && space->axes >= FEWEST_FLOAT_AXES &&
            space->axes <= MOST_FLOAT_AXES &&
            np_takes(&problem->call, NP_PATH_FLOATS,
-                    np_min_size(trees[0].count, trees[1].count) >= FEWEST_FOR_FLOATS);
+                    fewer >= FEWEST_FOR_FLOATS && !outweighs_the_query);
 }
 
 bool np_plan_few_centres(const np_problem *problem, size_t k) {

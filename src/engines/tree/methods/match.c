@@ -96,6 +96,11 @@ static void update_lowest_open(const side *of, const np_node *node) {
     atomic_store_explicit(&of->lowest_open[node->number], (uint32_t)lowest, memory_order_release);
 }
 
+static void update_upward(const side *of, uint32_t number) {
+    for (; number != NONE; number = of->parents[number])
+        update_lowest_open(of, np_node_at(&of->tree, number));
+}
+
 static void settle(const match_job *job, size_t set, uint32_t point) {
     const side *of = &job->sides[set];
     set_bit(of->settled, point);
@@ -166,6 +171,14 @@ static uint32_t site_of(const side *of, uint32_t point) {
     return leaf && np_is_site(leaf) ? np_first_duplicate(leaf) : NONE;
 }
 
+/* How many points from this one on, in its leaf, have no partner and rank before a rival. */
+static size_t count_free_duplicates(const side *of, uint32_t first, uint32_t rival_index) {
+    uint32_t point = first, end = np_node_end(np_node_at(&of->tree, of->leaves[first]));
+    while (point < end && of->tree.indices[point] < rival_index && partner_of(of, point) == NONE)
+        point++;
+    return point - first;
+}
+
 /* After a match between two sites, their next duplicates match too, one after another, for as long
  * as no point elsewhere is as near and has a lower index. */
 static void match_duplicates(const match_job *job, const uint32_t matched[2], match_worker *mine) {
@@ -182,16 +195,24 @@ static void match_duplicates(const match_job *job, const uint32_t matched[2], ma
         mine->walks[set].skipped_site = NONE;
         rival_indices[set] = rival == NONE ? NONE : sides[set].tree.indices[rival];
     }
-    for (uint32_t step = 1;
-         step % NP_STRETCH ? np_ok(job->search.call) : np_keep_going(job->search.call); step++) {
+    uint32_t next[2] = {matched[0] + 1, matched[1] + 1};
+    for (bool goes_on = np_ok(job->search.call); goes_on;) {
+        uint32_t leaves[2] = {sides[0].leaves[next[0]], sides[1].leaves[next[1]]};
+        size_t count = NP_LEAF_SIZE;
+        for (size_t set = 0; set < 2; set++)
+            count = np_min_size(count,
+                                count_free_duplicates(&sides[set], next[set], rival_indices[set]));
+        for (size_t set = 0; set < 2; set++)
+            for (uint32_t at = 0; at < count; at++)
+                atomic_store_explicit(&sides[set].partners[next[set] + at], next[!set] + at,
+                                      memory_order_relaxed);
+        goes_on = count > 0 && np_keep_going(job->search.call);
         for (size_t set = 0; set < 2; set++) {
-            uint32_t next = matched[set] + step;
-            if (site_of(&sides[set], next) != sites[set] ||
-                sides[set].tree.indices[next] > rival_indices[set] ||
-                partner_of(&sides[set], next) != NONE)
-                return;
+            for (uint32_t at = 0; at < count; at++)
+                set_bit(sides[set].settled, next[set]++);
+            update_upward(&sides[set], leaves[set]);
+            goes_on &= site_of(&sides[set], next[set]) == sites[set];
         }
-        record_match(job, 0, matched[0] + step, matched[1] + step);
     }
 }
 
@@ -457,7 +478,13 @@ static bool match_by_trees(np_problem *problem, match_job *job) {
     np_subset subsets[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
     if (isfinite(job->radius) && !np_drop_lone_points(problem, job->radius, subsets))
         return false;
-    uint32_t *members[2];
+    uint32_t *members[2] = {NULL, NULL};
+    /* Few points against an index are seldom more than a short list, which needs none of this. */
+    bool is_lopsided = problem->indexes[1] && subsets[0].count < subsets[1].count / 64 &&
+                       job->matching->count == 0;
+    if (is_lopsided && np_search_among(problem, subsets, 256, &job->search) &&
+        np_match_few_pairs(&job->search, job->radius, job->matching))
+        return true;
     for (size_t set = 0; set < 2; set++) {
         job->is_open[set] = np_allocate_zeroed(call, problem->sets[set].count, sizeof(bool));
         members[set] = np_allocate(call, subsets[set].count, sizeof(uint32_t));

@@ -6,7 +6,10 @@
 #include "base/polling.h"
 #include "engines/tree/walks/pair_walk.h"
 
-enum { MOST_PER_POINT = 6 };
+enum {
+    MOST_PER_POINT = 6,
+    MOST_PER_POINT_OF_FEW = 1024
+}; /* The second spares a pass over a far larger set. */
 
 typedef struct {
     np_limit limit;
@@ -48,7 +51,10 @@ bool np_match_few_pairs(const np_search *search, double radius, np_matching *mat
     if (!np_takes(call, NP_PATH_FEW_PAIRS, true))
         return false;
     size_t most = np_min_size(search->trees[0].count, search->trees[1].count);
-    listing_job job = {.limit = np_limit_at(search->space, radius), .room = MOST_PER_POINT * most};
+    size_t larger = search->trees[0].count + search->trees[1].count - most;
+    listing_job job = {.limit = np_limit_at(search->space, radius),
+                       .room = MOST_PER_POINT * most +
+                               np_min_size(larger / 8, MOST_PER_POINT_OF_FEW * most)};
     job.pairs = np_allocate(call, job.room, sizeof *job.pairs);
     bool are_listed =
         job.pairs && np_search_run(search, search->trees[0].part_count, list_part, &job) &&
