@@ -141,8 +141,10 @@ def make_request(
 ) -> Request:
     """`hints` are the later arguments of `place`."""
     is_array = type(points) is np.ndarray and points.dtype in READ_IN_PLACE
-    if is_array and not options and other is None and points.size:  # type: ignore[union-attr]
-        return as_points(points), None, _DEFAULT_SETTINGS, handles_signals()  # type: ignore[arg-type]
+    if is_array and not options and other is None:  # For tiny sets' sake.
+        array: Any = points
+        if len(strides := array.strides) == 2 and 0 not in strides and array.size:
+            return array, None, _DEFAULT_SETTINGS, handles_signals()
     settings = _read_options(options) if options else _DEFAULT_SETTINGS
     if (
         (not is_array and needs_placing(points))
