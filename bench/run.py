@@ -42,6 +42,7 @@ SECTIONS = {
     "clusters": "sections.clusters",
     "spaces": "sections.spaces",
     "spaces_within": "sections.spaces",
+    "earth": "sections.earth",
     "select": "sections.ranks",
     "farthest": "sections.ranks",
     "command": "command",

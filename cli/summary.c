@@ -41,7 +41,7 @@ static void describe_space(const job *work, buffer *text) {
         buffer_print(text, "metric p = %.10g", geometry->p);
     else
         buffer_print(text, "metric %s", metric_names[metric]);
-    span meaning = metric == NEARPAIR_EARTH    ? span_of("metres")
+    span meaning = is_on_earth(metric)         ? span_of("metres")
                    : metric == NEARPAIR_SKY    ? span_of("degrees")
                    : metric == NEARPAIR_COSINE ? span_of("1 - cos")
                    : is_known_unit(length)     ? length.text

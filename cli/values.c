@@ -34,9 +34,9 @@ static bool read_metric(const char *text, request *wish) {
     wish->reading.metric = NEARPAIR_MINKOWSKI;
     if (read_real(search.typed, &wish->p))
         return wish->p >= 1 || fail_usage("a metric's p must be at least 1, not %s", text);
-    report_unknown(
-        &search, "metric",
-        "use euclidean, manhattan, chebyshev, a number p >= 1, inf, cosine, earth or sky");
+    report_unknown(&search, "metric",
+                   "use euclidean, manhattan, chebyshev, a number p >= 1, inf, cosine, earth, "
+                   "great-circle or sky");
     return false;
 }
 

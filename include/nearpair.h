@@ -107,11 +107,13 @@ typedef enum nearpair_metric {
     NEARPAIR_MANHATTAN = 1,
     NEARPAIR_CHEBYSHEV = 2,
     NEARPAIR_MINKOWSKI = 3, /* Lp, with the option `p` */
-    NEARPAIR_EARTH = 4,     /* (latitude, longitude) in degrees; great-circle metres */
-    NEARPAIR_SKY = 5,       /* (right ascension, declination) in degrees; degrees */
+    NEARPAIR_EARTH = 4, /* (latitude, longitude) in degrees; metres along the geodesic on WGS 84 */
+    NEARPAIR_SKY = 5,   /* (right ascension, declination) in degrees; degrees */
     /* 1 - cos, from 0 to 2: half the squared distance between rows scaled to length 1, in double.
      * A row of zeros is NEARPAIR_INVALID_POINTS. */
-    NEARPAIR_COSINE = 6
+    NEARPAIR_COSINE = 6,
+    /* As NEARPAIR_EARTH, but on a sphere of NEARPAIR_EARTH_RADIUS, which is up to 0.56% off. */
+    NEARPAIR_GREAT_CIRCLE = 7
 } nearpair_metric;
 
 #define NEARPAIR_EARTH_RADIUS 6371008.8 /* metres */

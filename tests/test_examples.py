@@ -38,8 +38,8 @@ OUTPUTS = {
         Old Mill (entrance): merged into Old Mill
     """,
     "kept_index.py": """
-        Mont Blanc: Zurich at 214 km, 7 within 500 km
-        Kilimanjaro: Nairobi at 208 km, 2 within 500 km
+        Mont Blanc: Zurich at 215 km, 7 within 500 km
+        Kilimanjaro: Nairobi at 207 km, 2 within 500 km
     """,
     "many_sets.py": """
         1000 frames, 185 with a pair closer than 0.5

@@ -55,6 +55,8 @@ TABLES = {
         Line("their farthest pairs", "other_shapes"),
         Line("neighbours of zero-padded vectors", "zero_padding"),
         Line("the sphere and periodic cells", "spaces"),
+        Line("`earth`, in towns: near pairs, neighbours, `thin` and `match`", "earth", "^near"),
+        Line("a count at 1,000 km, the farthest pair, queries from mid-ocean", "earth", "^far"),
         Line("pairs within a radius, sorted", "within_options", "sorted"),
         Line("the same, p = 3", "within_options", "p = 3"),
         Line("the same, p = 1.5", "within_options"),
@@ -78,6 +80,7 @@ TABLES = {
         Line("10 million pairs within a radius", "within", "", _WITHIN),
         Line("the same in a periodic cell", "spaces_within", "cell", _WITHIN),
         Line("a million pairs on the sphere", "spaces_within", "", _WITHIN),
+        Line("a join of towns' places on the ellipsoid", "earth", "", _WITHIN),
         Line("counting at 1 or 20 radii", "count", "", _COUNT),
         Line("1 or 10 neighbours of each", "neighbors", "", _NEIGHBORS),
         Line(

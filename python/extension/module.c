@@ -253,6 +253,7 @@ static bool add_constants(PyObject *module) {
         {"CHEBYSHEV", NEARPAIR_CHEBYSHEV},
         {"MINKOWSKI", NEARPAIR_MINKOWSKI},
         {"EARTH", NEARPAIR_EARTH},
+        {"GREAT_CIRCLE", NEARPAIR_GREAT_CIRCLE},
         {"SKY", NEARPAIR_SKY},
         {"COSINE", NEARPAIR_COSINE},
         {"UNSORTED", NEARPAIR_UNSORTED},

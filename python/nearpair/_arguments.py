@@ -18,6 +18,7 @@ _METRICS = {
     "chebyshev": _core.CHEBYSHEV,
     "cosine": _core.COSINE,
     "earth": _core.EARTH,
+    "great-circle": _core.GREAT_CIRCLE,
     "sky": _core.SKY,
 }
 
@@ -80,7 +81,9 @@ def as_choice(value: Any, choices: Mapping[Any, int], name: str, or_else: str = 
 
 
 def latitude_axis_of(metric: object) -> int | None:
-    return {"earth": 0, "sky": 1}.get(metric) if isinstance(metric, str) else None
+    return (
+        {"earth": 0, "great-circle": 0, "sky": 1}.get(metric) if isinstance(metric, str) else None
+    )
 
 
 def as_metric(metric: Any) -> tuple[int, float]:

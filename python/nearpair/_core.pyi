@@ -20,6 +20,7 @@ MANHATTAN: int
 CHEBYSHEV: int
 MINKOWSKI: int
 EARTH: int
+GREAT_CIRCLE: int
 SKY: int
 COSINE: int
 UNSORTED: int

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._arguments import latitude_axis_of
 from ._frames import computed, is_frame, named_columns, says_what_it_holds
 from ._labels import LabelColumn, Labels, NamedLabels, find_missing, read_labels
 from ._located import Facts, Indices, Located, Settled, as_list, locate_held, locate_plain, settle
@@ -72,7 +73,7 @@ def needs_placing(given: Any) -> bool:
 
 
 def _is_spherical(metric: Any) -> bool:
-    return isinstance(metric, str) and metric in _ORDERS
+    return latitude_axis_of(metric) is not None
 
 
 def column_of(table: Any, name: Any) -> Any:
@@ -217,8 +218,8 @@ def _beside(plain: Located, table: Located, metric: Any) -> Located:
             **(table.facts or {})
             | {"names": [], "frames": [], "columns": "", "is_reordered": False}
         )
-    if metric == "earth":
-        return plain.with_facts(metric=metric, is_geographic=True, is_north_first=True)
+    if latitude_axis_of(metric) == 0:
+        return plain.with_facts(metric="earth", is_geographic=True, is_north_first=True)
     return plain
 
 

@@ -20,7 +20,7 @@ from ._table import Table
 
 _PLOT_OPTIONS = TABLE_OPTIONS | {"metric", "box"}
 _EMPTY_LIST = 0, 1  # The shape that as_points gives it.
-_SPHERES = _core.EARTH, _core.SKY
+_SPHERES = _core.EARTH, _core.GREAT_CIRCLE, _core.SKY
 # To the library, EUCLIDEAN beside an index means "the index's".
 _EUCLIDEAN_FOR_AN_INDEX: dict[str, Any] = {"metric": _core.MINKOWSKI, "p": 2.0}
 _ALGORITHM_NAMES = itertools.takewhile(bool, map(_core.algorithm_name, itertools.count()))
@@ -77,8 +77,9 @@ class Options(TypedDict, total=False):
     unit: of coordinates that state none, such as "m" or "rad". "none" ignores units and systems.
     skip_invalid: leave out the rows that lack a number or a label. The others keep their indices.
     metric: what a table implies, or else "euclidean". Also "manhattan", "chebyshev", or a
-        number p >= 1 or infinity; "earth" (latitude, longitude in degrees; metres); "sky" (right
-        ascension, declination in degrees; degrees); "cosine" (1 - cos, from 0 to 2).
+        number p >= 1 or infinity; "earth" (latitude, longitude in degrees; metres on WGS 84);
+        "great-circle" (the same on a sphere); "sky" (right ascension, declination in degrees;
+        degrees); "cosine" (1 - cos, from 0 to 2).
     box: periodic lengths, one for all axes or one for each (0 leaves an axis open), or a 2x2 or
         3x3 cell with its vectors as rows. Distances are to the nearest image. With `by`, an array
         of shape (sets, d, d) is a cell for each set, in ascending order of label.

@@ -20,9 +20,9 @@ enum {
  * bits are a tag: a place in the halo. */
 typedef struct np_halo {
     size_t axes, columns, k, row_count, count;
-    bool starts_with_rows; /* as in one set */
-    float key_floor;       /* a row's limit is its k-th key times the margin, plus this */
-    float needed[6];       /* the box of all that is within the rows' limits */
+    bool starts_with_rows;       /* as in one set */
+    float key_factor, key_floor; /* a row's limit is its k-th key times the one, plus the other */
+    float needed[6];             /* the box of all that is within the rows' limits */
     _Alignas(NP_CACHE_LINE) float rows[3][NP_LEAF_SIZE];
     float minus_limits[NP_LEAF_SIZE]; /* a sum of squares starts from these, to end as an excess */
     float slots[NP_MAX_HALO_SLOTS][NP_LEAF_SIZE];

@@ -18,7 +18,7 @@ enum {
  * limit, and is trimmed whenever it has too many. */
 typedef struct np_shortlists {
     size_t k, stride;
-    double key_floor;      /* np_key_floor */
+    np_key_margin margin;
     double greatest_limit; /* no key over this is wanted */
     double *limits;        /* for each row: no greater key can change its verdict */
     double *slots;         /* `stride` for each row, and then for NP_MAX_LANES more */
@@ -54,7 +54,7 @@ static inline double *np_slots_of(const np_shortlists *lists, size_t row) {
 
 /* A point whose key is over this is farther than the one in the slot. */
 static inline double np_limit_of_slot(const np_shortlists *lists, double slot) {
-    return np_from_bits(np_bits(slot) | NP_SLOT_TAG) * NP_KEY_MARGIN + lists->key_floor;
+    return np_last_rival(lists->margin, np_from_bits(np_bits(slot) | NP_SLOT_TAG));
 }
 
 #endif

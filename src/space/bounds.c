@@ -139,8 +139,8 @@ NP_INLINE double any_box_gap(const void *boxes, size_t axis) {
 }
 
 double np_distance_gap(const np_space *space, const double *a, const double *b) {
-    if (space->geometry->distance_gap)
-        return space->geometry->distance_gap(space, a, b);
+    if (space->geometry->bound_distances)
+        return space->geometry->bound_distances(space, a, b).least;
     if (!space->geometry->is_lp || space->cell)
         return NAN;
     np_box_pair pair = {a, b, space->axes, space->lengths};

@@ -20,8 +20,8 @@ static np_limit limit_at(const np_space *space, double distance) {
     return (np_limit){distance, np_key_of_cosine(distance), np_key_of_cosine(distance)};
 }
 
-static double distance_gap(const np_space *space, const double *a, const double *b) {
-    return np_cosine_of_key(np_general_gap(space, a, b, INFINITY));
+static np_range bound_distances(const np_space *space, const double *a, const double *b) {
+    return (np_range){np_cosine_of_key(np_general_gap(space, a, b, INFINITY)), NAN};
 }
 
 const np_geometry np_cosine_geometry = {.description = "with the cosine metric",
@@ -29,4 +29,4 @@ const np_geometry np_cosine_geometry = {.description = "with the cosine metric",
                                         .is_cosine = true,
                                         .explain = explain,
                                         .limit_at = limit_at,
-                                        .distance_gap = distance_gap};
+                                        .bound_distances = bound_distances};

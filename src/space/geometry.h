@@ -35,8 +35,20 @@ enum { NP_GLOBE_COLUMNS = 6 };
 
 typedef enum np_walls { NP_NO_WALLS, NP_UPRIGHT_WALLS, NP_SKEWED_WALLS } np_walls;
 
+/* Bounds on some distances. Either is NaN if it is not known, so that no comparison holds. */
+typedef struct np_range {
+    double least, greatest;
+} np_range;
+
 struct np_limit;
 struct np_sieve_coordinates;
+
+/* Keys that tell long distances better: those of the points with their last axis stretched. */
+typedef struct np_far_keys {
+    double from; /* the least such distance */
+    double stretch;
+    struct np_limit (*limit_at)(double distance);
+} np_far_keys;
 
 /* Only `description` and `distance` are needed. Whatever else is zero is as in an Lp space. */
 typedef struct np_geometry {
@@ -60,9 +72,13 @@ typedef struct np_geometry {
 
     /* As np_limit_at, for a finite distance that is not negative. */
     struct np_limit (*limit_at)(const np_space *space, double distance);
-    double root_error; /* how far rounding may move the root of a key */
-    /* As np_distance_gap. */
-    double (*distance_gap)(const np_space *space, const double *a, const double *b);
+    double root_error;    /* how far rounding may move the root of a key */
+    double margin_growth; /* see np_key_margin */
+    /* Between the points of two boxes, where it can tell more than their keys do. */
+    np_range (*bound_distances)(const np_space *space, const double *a, const double *b);
+    const np_far_keys *far_keys;
+
+    double least_degree; /* on a globe: the shortest that a degree of latitude is */
 
     /* For a sieve whose coordinates are not the normal form. */
     np_normalizer *to_sieve_coordinates;
@@ -71,7 +87,7 @@ typedef struct np_geometry {
 } np_geometry;
 
 extern const np_geometry np_open_geometry, np_box_geometry, np_cell_geometry, np_cosine_geometry,
-    np_earth_geometry, np_sky_geometry;
+    np_earth_geometry, np_great_circle_geometry, np_sky_geometry;
 
 static inline bool np_is_open(const np_space *space) {
     return space->geometry == &np_open_geometry;

@@ -78,9 +78,10 @@ np_limit np_limit_at(const np_space *space, double distance) {
 }
 
 /* With an error e in each of two roots, (r + 2e)^2 <= r^2 (1 + m) + 4e^2 (1 + 1 / m) for any m. */
-double np_key_floor(const np_space *space) {
+np_key_margin np_key_margin_of(const np_space *space) {
     if (space->keys_are_exact || space->key_norm != NP_L2)
-        return 4 * DBL_MIN;
+        return (np_key_margin){0, 4 * DBL_MIN};
     double error = np_max(space->geometry->root_error, UNDERFLOW_ERROR);
-    return 16 * error * error / (NP_KEY_MARGIN - 1);
+    return (np_key_margin){space->geometry->margin_growth,
+                           16 * error * error / (NP_LEAST_KEY_FACTOR - 1)};
 }

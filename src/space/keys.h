@@ -50,8 +50,24 @@ static inline np_limit np_limit_below(const np_space *space, double distance) {
     return np_limit_at(space, distance > 0 ? np_from_bits(np_bits(distance) - 1) : -1);
 }
 
-/* A pair whose key is over key * NP_KEY_MARGIN + np_key_floor is farther than one with `key`. */
-#define NP_KEY_MARGIN (1 + 1e-7)
-double np_key_floor(const np_space *space);
+/* How far keys may misrank pairs: by a share, which on the ellipsoid grows with the key, and by a
+ * floor. */
+typedef struct np_key_margin {
+    double growth, floor;
+} np_key_margin;
+
+np_key_margin np_key_margin_of(const np_space *space);
+
+#define NP_LEAST_KEY_FACTOR (1 + 1e-7)
+
+static inline double np_key_factor(np_key_margin margin, double key) {
+    key = np_min(key, 4); /* no globe has a greater one */
+    return NP_LEAST_KEY_FACTOR + margin.growth * (key + key * key);
+}
+
+/* A pair whose key is over this is farther than one with `key`. */
+static inline double np_last_rival(np_key_margin margin, double key) {
+    return key * np_key_factor(margin, key) + margin.floor;
+}
 
 #endif

@@ -24,6 +24,7 @@ static const struct {
     [NEARPAIR_EARTH] = {&np_earth_geometry, 2},
     [NEARPAIR_SKY] = {&np_sky_geometry, 2},
     [NEARPAIR_COSINE] = {&np_cosine_geometry, 2},
+    [NEARPAIR_GREAT_CIRCLE] = {&np_great_circle_geometry, 2},
 };
 
 static bool choose_metric(np_call *call, np_space *space) {

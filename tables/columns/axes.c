@@ -114,7 +114,7 @@ static bool settle_sphere(const settling *self, nearpair_metric named) {
     selection *chosen = self->chosen;
     point_set *points = self->points;
     nearpair_metric metric = self->options->has_metric ? self->options->metric : named;
-    bool is_earth = metric == NEARPAIR_EARTH, is_named = is_spherical(named);
+    bool is_earth = is_on_earth(metric), is_named = is_spherical(named);
     column_role first = role_of_axis(chosen, 0);
     points->is_north_first = first == ROLE_LATITUDE || first == ROLE_DECLINATION;
     points->is_reordered = is_named && is_spherical(metric) && points->is_north_first != is_earth;

@@ -109,7 +109,7 @@ static bool take_cartesian(guess *state) {
     }
     if (asks_for_sphere(state->options))
         return stop(state,
-                    state->options->metric == NEARPAIR_EARTH
+                    is_on_earth(state->options->metric)
                         ? "the names do not say which is the latitude, which goes first"
                         : "the names do not say which is the right ascension, which goes first");
     const role_match *z = &state->roles[ROLE_Z];
@@ -237,7 +237,7 @@ bool guess_columns(const read_options *options, report *log, selection *chosen) 
     bool is_map =
         flat == DECLARED && chosen->from->items[state.roles[ROLE_X].column].system.size > 0;
     if (options->has_metric && !is_map) {
-        if (options->metric == NEARPAIR_EARTH && earth > 0)
+        if (is_on_earth(options->metric) && earth > 0)
             return take_roles(&state, ROLE_LATITUDE, 2);
         if (options->metric == NEARPAIR_SKY && sky > 0)
             return take_roles(&state, ROLE_RIGHT_ASCENSION, 2);

@@ -32,8 +32,12 @@ typedef struct frame_start {
     lattice cell;
 } frame_start;
 
+static inline bool is_on_earth(nearpair_metric metric) {
+    return metric == NEARPAIR_EARTH || metric == NEARPAIR_GREAT_CIRCLE;
+}
+
 static inline bool is_spherical(nearpair_metric metric) {
-    return metric == NEARPAIR_EARTH || metric == NEARPAIR_SKY;
+    return is_on_earth(metric) || metric == NEARPAIR_SKY;
 }
 
 /* What a file declares a column to hold. A table of text declares nothing. */

@@ -7,8 +7,8 @@
 
 enum { MANY_COLUMNS = 20 };
 
-const char *const metric_names[NEARPAIR_COSINE + 1] = {"euclidean", "manhattan", "chebyshev", NULL,
-                                                       "earth",     "sky",       "cosine"};
+const char *const metric_names[METRIC_COUNT] = {
+    "euclidean", "manhattan", "chebyshev", NULL, "earth", "sky", "cosine", "great-circle"};
 
 static bool check_options_apply(const table_pair *tables) {
     const point_set *first = tables->points, *second = tables->other ? tables->other : first;
@@ -196,7 +196,7 @@ void apply_space(const space *geometry, nearpair_options *options) {
 
 span unit_of_distances(const space *geometry) {
     if (is_spherical(geometry->metric))
-        return (geometry->metric == NEARPAIR_EARTH ? METRES : DEGREES).text;
+        return (is_on_earth(geometry->metric) ? METRES : DEGREES).text;
     return geometry->metric == NEARPAIR_COSINE ? span_of("") : buffer_span(&geometry->unit);
 }
 
@@ -212,8 +212,7 @@ bool convert_radius(report *log, const space *geometry, span unit_text, double *
         *radius = *radius * given.times / given.per;
         return true;
     }
-    bool is_earth = geometry->metric == NEARPAIR_EARTH,
-         is_arc = is_earth && given.kind == UNIT_ANGLE;
+    bool is_earth = is_on_earth(geometry->metric), is_arc = is_earth && given.kind == UNIT_ANGLE;
     if (is_earth && is_word(unit_text, "nm"))
         return fail_misuse(log, "on the Earth, write nautical miles as nmi, and nanometres in m");
     unit own = is_arc ? DEGREES : unit_of(unit_of_distances(geometry));

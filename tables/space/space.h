@@ -17,8 +17,10 @@ typedef struct space {
     name_list labels; /* in ascending order */
 } space;
 
+enum { METRIC_COUNT = NEARPAIR_GREAT_CIRCLE + 1 };
+
 /* In the order of nearpair_metric. Minkowski's has a number instead. */
-extern const char *const metric_names[NEARPAIR_COSINE + 1];
+extern const char *const metric_names[METRIC_COUNT];
 
 static inline const double *box_numbers(const space *geometry) {
     return (const double *)geometry->box.data;

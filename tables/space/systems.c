@@ -97,9 +97,10 @@ static bool run_transformation(const table_pair *tables, const char *job, point_
     const read_options *options = tables->options;
     buffer request = {0}, need = {0}, title = {0};
     buffer_print(&request, "job=%s%cmetric=%s%c", job, 0,
-                 !options->has_metric       ? ""
-                 : asks_for_sphere(options) ? metric_names[options->metric]
-                                            : "flat",
+                 !options->has_metric           ? ""
+                 : is_on_earth(options->metric) ? "earth"
+                 : asks_for_sphere(options)     ? "sky"
+                                                : "flat",
                  0);
     for (size_t at = 0; at < count; at++) {
         point_set *own = sets[at];

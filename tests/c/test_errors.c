@@ -101,7 +101,7 @@ static void check_bad_options(const scene *input) {
     } cases[] = {
         {{.metric = NEARPAIR_MINKOWSKI, .p = 0.99}, "p "},
         {{.metric = NEARPAIR_MINKOWSKI, .p = NAN}, "p "},
-        {{.metric = (nearpair_metric)7}, "metric"},
+        {{.metric = (nearpair_metric)99}, "metric"},
         {{.algorithm = (nearpair_algorithm)ALGORITHMS}, "algorithm"},
         {{.box = (double[]){1, -1}, .box_count = 2}, "negative"},
         {{.box = (double[]){NAN}, .box_count = 1}, "finite"},

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from pyproj import Geod
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("NEARPAIR_COMMAND", ROOT / "build" / "nearpair")).resolve()
@@ -119,6 +120,12 @@ def great_circle(a, b):
         return np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
 
     return 2 * np.arcsin(euclidean(on_sphere(a), on_sphere(b)) / 2)
+
+
+def geodesic(a, b):
+    """Metres on WGS 84 between (latitude, longitude) pairs in degrees."""
+    ends = np.broadcast_arrays(*np.transpose(a)[::-1, :, None], *np.transpose(b)[::-1, None])
+    return Geod(ellps="WGS84").inv(*ends)[2]
 
 
 def all_pairs(*arguments, **options):

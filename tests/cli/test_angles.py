@@ -10,12 +10,12 @@ from astropy.coordinates import Angle
 from astropy.table import Column, MaskedColumn, Table
 
 from .command import (
-    EARTH_RADIUS,
     POINTS,
     all_pairs,
     assert_distances,
     assert_reads,
     assert_refused,
+    geodesic,
     great_circle,
     table,
 )
@@ -23,7 +23,7 @@ from .command import (
 # Latitude and longitude, in whole seconds of arc and of time. One is just south of zero degrees.
 PLACES = np.array([[48.85, 2.35], [-33.875, 151.2125], [-0.5, 338.0625], [1.35, 0.0125]])
 DEC, RA = PLACES.T
-METRES = EARTH_RADIUS * great_circle(PLACES, PLACES)
+METRES = geodesic(PLACES, PLACES)
 DEGREES = np.degrees(great_circle(PLACES, PLACES))
 
 

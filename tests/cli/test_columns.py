@@ -11,13 +11,14 @@ from .command import (
     assert_reads,
     assert_refused,
     euclidean,
+    geodesic,
     great_circle,
     run,
     table,
 )
 
 PLACES = np.array([[48.85, 2.35], [-33.87, 151.21], [64.15, -21.94], [1.35, 103.82]])
-METRES = EARTH_RADIUS * great_circle(PLACES, PLACES)
+METRES = geodesic(PLACES, PLACES)
 DEGREES = np.degrees(great_circle(PLACES, PLACES))
 OTHER = np.array([17.0, 5, 11, 40])
 
@@ -137,7 +138,7 @@ def test_galactic_coordinates_imply_sky():
     ],
 )
 def test_hemispheres_in_their_own_column(data):
-    outcome = all_pairs("-", data=data)
+    outcome = all_pairs("--metric", "great-circle", "-", data=data)
     assert outcome.numbers[0, 2] == pytest.approx(EARTH_RADIUS * np.radians(20))
     assert "warning" not in outcome.errors
 

@@ -20,20 +20,20 @@ from astropy.io import fits
 from astropy.table import Column, MaskedColumn, Table
 
 from .command import (
-    EARTH_RADIUS,
     POINTS,
     all_pairs,
     assert_distances,
     assert_reads,
     assert_refused,
     euclidean,
+    geodesic,
     great_circle,
     run,
 )
 
 PLACES = np.array([[48.75, 2.25], [-33.875, 151.25], [-0.5, -21.5], [1.25, 103.75]])
 NORTH, EAST = PLACES.T
-METRES = EARTH_RADIUS * great_circle(PLACES, PLACES)
+METRES = geodesic(PLACES, PLACES)
 DEGREES = np.degrees(great_circle(PLACES, PLACES))
 NAMES = ["a", 'é, "b"', "#c\nd", "e"]
 

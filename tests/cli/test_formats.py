@@ -13,14 +13,13 @@ import numpy as np
 import pytest
 
 from .command import (
-    EARTH_RADIUS,
     POINTS,
     all_pairs,
     assert_distances,
     assert_reads,
     assert_refused,
     euclidean,
-    great_circle,
+    geodesic,
     nearest_pairs,
     periodic,
     run,
@@ -259,7 +258,7 @@ def test_tsplib_parts_in_any_order():
 def test_tsplib_geo_is_degrees_and_minutes():
     outcome = all_pairs("-", data=tsplib("GEO", [[10.30, -20.45], [-5.15, 7.0]], count=2))
     places = np.array([[10.5, -20.75], [-5.25, 7]])
-    assert_distances(outcome, EARTH_RADIUS * great_circle(places, places))
+    assert_distances(outcome, geodesic(places, places))
     assert "GEO" in outcome.errors
 
 

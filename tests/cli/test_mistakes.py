@@ -36,17 +36,17 @@ def test_right_ascensions_that_may_be_hours():
 
 
 @pytest.mark.parametrize(
-    ("metric", "wrong", "right"), [("earth", "X,Y", "Y,X"), ("sky", "Y,X", "X,Y")]
+    ("metric", "wrong", "right"), [("great-circle", "X,Y", "Y,X"), ("sky", "Y,X", "X,Y")]
 )
 def test_x_taken_as_the_latitude(metric, wrong, right):
     data = table(RANDOM[:4, :2], header="X,Y")
     assert_refused(data, f"--columns {right}", arguments=["--metric", metric, "--columns", wrong])
     places = RANDOM[:4, 1::-1]
-    scale = 6_371_008.8 if metric == "earth" else 180 / np.pi
+    scale = 180 / np.pi if metric == "sky" else 6_371_008.8
     outcome = all_pairs("--metric", metric, "--columns", right, "-", data=data)
     assert_distances(outcome, great_circle(places, places) * scale)
     outcome = all_pairs(
-        "--metric", metric, "--columns", "1,2" if metric == "earth" else "2,1", "-", data=data
+        "--metric", metric, "--columns", "2,1" if metric == "sky" else "1,2", "-", data=data
     )
     assert_distances(outcome, great_circle(places[:, ::-1], places[:, ::-1]) * scale)
 

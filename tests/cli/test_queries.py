@@ -196,7 +196,8 @@ FLAGS = {
 
 
 def test_the_answers_for_public_files(data_folder):
-    for name, answer in json.loads((data_folder / "answers.json").read_text()).items():
+    for name, stated in json.loads((data_folder / "answers.json").read_text()).items():
+        answer = stated | stated.get("wgs84", {})
 
         def ask(*query, name=name):
             outcome = run(*query, "--nearest-image", *FLAGS.get(name, []), data_folder / name)

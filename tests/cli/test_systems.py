@@ -303,3 +303,12 @@ def test_well_known_text_in_a_table(delimiter):
     assert_refused(
         header + rows(HELSINKI, "SRID=4326;") + rows(HELSINKI[:1], "SRID=3857;"), "line 8"
     )
+
+
+def test_a_projected_layer_on_the_sphere(tmp_path):
+    outcome = all_pairs("--metric", "great-circle", layer(tmp_path / "a.gpkg", HELSINKI, 32635))
+    assert "metric great-circle, in metres" in outcome.errors
+    share = (
+        outcome.numbers[:, 2] / all_pairs("--metric", "earth", tmp_path / "a.gpkg").numbers[:, 2]
+    )
+    assert ((share > 0.995) & (share < 0.9995)).all()

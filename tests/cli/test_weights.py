@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-from .command import EARTH_RADIUS, euclidean, great_circle, run, table
+from .command import euclidean, geodesic, run, table
 
 generator = np.random.default_rng(15)
 X, Y = generator.random((60, 3)), generator.random((40, 3))
@@ -66,7 +66,7 @@ def test_two_files(tmp_path, flags, first, second):
 def test_angles_are_converted_and_weights_are_not(tmp_path):
     (path := tmp_path / "a.csv").write_text(table(ROWS[:, :3], header="lon (rad),w,lat (rad)"))
     places = np.degrees(X[:, 1::-1])
-    distances = great_circle(places, places) * EARTH_RADIUS
+    distances = geodesic(places, places)
     assert_counts(["--weights", "w", path], distances, np.triu(np.outer(W, W), 1), [2e6])
 
 

@@ -71,6 +71,7 @@ CASES = {
     "float32, 9-D": (random(600, 9).astype(np.float32), "euclidean", 0.7),
     "radius past the parts": (random(300, 2), "euclidean", np.inf),
     "earth": (globe(600), "earth", 1.7e6),
+    "great-circle": (globe(600), "great-circle", 1.7e6),
     "sky": (random(600, 2) * [360, 180] - [0, 90], "sky", 9),
     "cosine": ((random(400, 3) - 0.5) * 2.0 ** (random(400, 1, 1) * 2000 - 1000), "cosine", 0.01),
     "cosine, ties": (np.floor(random(400, 2) * 6) * 2 - 5, "cosine", 0.2),
@@ -397,3 +398,11 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
 def test_bad_arguments_are_refused_at_the_call(local, call, error, cause):
     with pytest.raises(error, match=cause):
         call(da.from_array(random(20, 2), chunks=10))
+
+
+def test_parts_reach_as_far_north_as_the_ellipsoid_does():
+    """At the equator a metre is more latitude than it is on the mean sphere."""
+    places = np.c_[np.arange(-300, 300) / 1e4, np.zeros(600)]
+    radius = nearpair.closest_pair(places[[0, 1]], metric="earth").distance * 400.00001
+    due = nearpair.count_pairs(places, radius, metric="earth")
+    assert nearpair.dask.count_pairs(in_chunks(50)(places), radius, metric="earth") == due

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pytest
 import shapely
 from astropy.coordinates import SkyCoord
+from pyproj import Geod
 
 import nearpair
 import nearpair.dask
@@ -40,12 +41,8 @@ def apart(a, b):
 
 
 def metres_apart(a, b):
-    (north, east), (other_north, other_east) = np.radians(a).T[:, :, None], np.radians(b).T
-    haversine = (
-        np.sin((north - other_north) / 2) ** 2
-        + np.cos(north) * np.cos(other_north) * np.sin((east - other_east) / 2) ** 2
-    )
-    return 2 * nearpair.EARTH_RADIUS * np.arcsin(np.sqrt(haversine))
+    ends = np.broadcast_arrays(*np.transpose(a)[::-1, :, None], *np.transpose(b)[::-1, None])
+    return Geod(ellps="WGS84").inv(*ends)[2]
 
 
 def layer(places, crs=4326, **columns):
@@ -64,7 +61,7 @@ def test_an_id_is_no_coordinate(make):
 
 @every_kind
 def test_latitude_and_longitude_are_on_the_earth(make):
-    assert nearpair.closest_pair(make(PLACES)) == (0, 1, pytest.approx(55_597, abs=1))
+    assert nearpair.closest_pair(make(PLACES)) == (0, 1, pytest.approx(55_799, abs=1))
     assert nearpair.closest_pair(make(PLACES), metric="euclidean", columns=["lon", "lat"])[:2] == (
         2,
         3,
@@ -334,3 +331,14 @@ def test_a_dask_frame_is_brought_to_the_firsts_unit():
         dd.from_pandas(first, npartitions=2), "1mm", other=second
     ).compute()
     assert (len(pairs), set(pairs.i + pairs.j)) == (200, {199})
+
+
+def test_the_sphere_takes_places_as_the_ellipsoid_does():
+    due = nearpair.pairs_within(CITIES, 3e6, "index", metric="great-circle")
+    assert len(due)
+    assert due != nearpair.pairs_within(CITIES, 3e6, "index", metric="earth")
+    frame = pd.DataFrame({"lon": CITIES[:, 1], "lat": CITIES[:, 0]})
+    assert nearpair.pairs_within(frame, "3000km", "index", metric="great-circle") == due
+    index = nearpair.Index(frame, metric="great-circle")
+    assert nearpair.pairs_within(index, "3000km", "index") == due
+    assert index.nearest(CITIES, 2).distance[:, 1].min() == due.distance.min()

@@ -23,6 +23,7 @@ SPACES = {
     "manhattan": {"metric": "manhattan"},
     "p = 3": {"metric": 3},
     "earth": {"metric": "earth"},
+    "great-circle": {"metric": "great-circle"},
     "sky": {"metric": "sky"},
     "box": {"box": [17.5, 0], "metric": "chebyshev"},
     "cell": {"box": [[20, 0], [7, 13]]},

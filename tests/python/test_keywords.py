@@ -37,7 +37,7 @@ def test_spaces(options, distance):
 def test_the_sphere():
     points = [[60, 0], [60, 90]]
     metres = math.acos(0.75) * nearpair.EARTH_RADIUS
-    assert nearpair.closest_pair(points, metric="earth").distance == pytest.approx(metres)
+    assert nearpair.closest_pair(points, metric="great-circle").distance == pytest.approx(metres)
     assert nearpair.closest_pair(points, metric="sky").distance == pytest.approx(90)
     in_degrees = points * astropy.units.deg
     assert nearpair.closest_pair(in_degrees, metric="sky").distance == pytest.approx(90)

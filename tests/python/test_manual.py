@@ -51,7 +51,7 @@ def run_python(code, variables, page, line):
 
 
 def shortened(output):
-    """The last digits of a great circle depend on the C library's sines."""
+    """The last digits of a geodesic depend on the C library's sines."""
     return re.sub(r"(\.\d{4})\d+ *", r"\1", output)
 
 

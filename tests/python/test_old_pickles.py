@@ -139,12 +139,14 @@ def test_index_of_lengths(load):
 @since_format_2
 def test_indexes_of_places(load):
     query = pd.DataFrame({"lat": [60], "lon": [-179.5]})
+    on_the_ellipsoid = pytest.approx(55_799.5, abs=0.1)  # The sphere has 55,597 m.
     for given in query, query.to_numpy():
         distance, index = load("index_of_places", nearpair.Index).nearest(given)
-        assert (distance.item(), index.item()) == (pytest.approx(55_700, abs=150), 2)
+        assert (distance.item(), index.item()) == (on_the_ellipsoid, 2)
         distance, index = load("index_of_flat_places", nearpair.Index).nearest(given)
         assert (distance.item(), index.item()) == (pytest.approx(np.hypot(60, 179.5)), 0)
-    assert load("earth_transformer", KNeighborsTransformer).kneighbors(query)[1].item() == 2
+    distance, index = load("earth_transformer", KNeighborsTransformer).kneighbors(query)
+    assert (distance.item(), index.item()) == (on_the_ellipsoid, 2)
 
 
 @since_format_2

@@ -195,7 +195,7 @@ def test_what_the_queries_refuse_is_refused(make, X, metric, error, cause):
 def test_a_frame_on_the_earth(make):
     frame = pd.DataFrame(LONDON_AND_PARIS)
     transformer = make(metric="earth")
-    assert transformer.fit_transform(frame)[0, 1] == pytest.approx(343_556, abs=2)
+    assert transformer.fit_transform(frame)[0, 1] == pytest.approx(343_923, abs=2)
     assert list(transformer.feature_names_in_) == ["lat", "lon"]
     with pytest.warns(UserWarning, match="x is usually the longitude"):
         transformer.fit(frame.set_axis(["x", "y"], axis=1))

@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+from pyproj import Geod
 from scipy.spatial.distance import cdist
 
 import nearpair
@@ -29,15 +30,22 @@ def _lengths(differences, p):
 
 
 def _unit_vectors(points, metric):
-    up, east = np.radians(points.T if metric == "earth" else points.T[::-1])
+    up, east = np.radians(points.T[::-1] if metric == "sky" else points.T)
     return np.stack([np.cos(up) * np.cos(east), np.cos(up) * np.sin(east), np.sin(up)], axis=-1)
 
 
+def geodesics(a, b):
+    """PROJ's, between places along the last axis."""
+    return np.asarray(Geod(ellps="WGS84").inv(a[..., 1], a[..., 0], b[..., 1], b[..., 0])[2])
+
+
 def _distance_matrix(a, b, metric="euclidean", box=None):
-    if metric in ("earth", "sky"):
+    if metric == "earth":
+        return geodesics(*np.broadcast_arrays(a[:, None], b)), 1e-7
+    if metric in ("great-circle", "sky"):
         u, v = _unit_vectors(a, metric)[:, None], _unit_vectors(b, metric)
         angle = 2 * np.arctan2(np.linalg.norm(u - v, axis=-1), np.linalg.norm(u + v, axis=-1))
-        unit = 6_371_008.8 if metric == "earth" else 180 / np.pi
+        unit = 180 / np.pi if metric == "sky" else 6_371_008.8
         return unit * angle, unit * 64 * _EPSILON
     differences, p = a[:, None] - b, _POWERS.get(metric, metric)
     if box is None:

@@ -163,14 +163,14 @@ def test_a_small_box_neither_repeats_nor_loses_pairs(radius, count, how):
 
 
 def test_the_date_line_and_the_poles(how):
-    pairs = nearpair.pairs_within(DATE_LINE_AND_POLE, 25_000, "index", metric="earth", **how)
+    pairs = nearpair.pairs_within(DATE_LINE_AND_POLE, 25_000, "index", metric="great-circle", **how)
     metres = pytest.approx(22_239.016, abs=1e-3)
     assert rows(pairs) == [(0, 1, metres), (2, 3, metres)]
 
 
 def test_the_sphere_is_accurate_from_millimetres_to_antipodes(how):
     def metres(*places):
-        return nearpair.closest_pair(places, metric="earth", **how).distance
+        return nearpair.closest_pair(places, metric="great-circle", **how).distance
 
     degree, step = 6_371_008.8 * np.pi / 180, 2.0**-27  # under a millimetre
     assert metres((60, 10), (60, 10 + step)) == pytest.approx(step / 2 * degree, 1e-13, 0)

@@ -59,10 +59,10 @@ def test_periodic_cells(data, dimension, share, options):
     check_every_query(points, other, {"box": 8 * np.eye(dimension) + skew}, share, **options)
 
 
-@given(st.data(), st.sampled_from(["earth", "sky"]), SHARES, OPTIONS)
+@given(st.data(), st.sampled_from(["earth", "great-circle", "sky"]), SHARES, OPTIONS)
 def test_the_sphere(data, metric, share, options):
     degrees = st.floats(-90, 90) | st.sampled_from([-90.0, -45.0, 0.0, 45.0, 89.999999, 90.0])
-    longitudes_go_round = [1, 4] if metric == "earth" else [4, 1]
+    longitudes_go_round = [4, 1] if metric == "sky" else [1, 4]
     sets = point_sets(2, degrees).map(lambda points: points * longitudes_go_round)
     points, other = data.draw(one_or_two(sets))
     check_every_query(points, other, {"metric": metric}, share, **options)

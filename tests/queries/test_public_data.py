@@ -22,6 +22,12 @@ def close_to(value):
 @pytest.mark.parametrize("name", _file_names())
 def test_brute_force_answers(name, data_folder):
     due = json.loads((data_folder / "answers.json").read_text())[name]
+    if "wgs84" in due:
+        check_answers(name, due | {"metric": "great-circle"})
+    check_answers(name, due | due.get("wgs84", {}))
+
+
+def check_answers(name, due):
     space = {key: due[key] for key in ("metric", "box") if key in due}
     points = datasets.load(name)
     assert points.shape == (due["n"], due["dim"])

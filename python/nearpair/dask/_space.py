@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import as_doubles, latitude_axis_of
-from .._core import EARTH_RADIUS
 from .._request import Options
 
 Doubles = NDArray[np.float64]
@@ -15,6 +14,7 @@ Doubles = NDArray[np.float64]
 # absolute on the unit sphere.
 _SLACK = 1e-12
 _COSINE_SLACK = 1e-9  # Scaling a row to length 1 rounds once for each of up to 2^20 axes.
+_LEAST_EARTH_RADIUS = 6_335_439  # Of curvature: nowhere does the vertical turn faster.
 _MOST_AXES = 16  # More would prune little, and make the boxes of wide vectors outweigh them.
 _BLOCK_VALUES = 1 << 16  # Wide rows become doubles this many numbers at a time.
 
@@ -108,7 +108,7 @@ class Space(NamedTuple):
         if self.latitude_axis is None:
             with np.errstate(over="ignore"):
                 return np.asarray(distance, np.float64) * (1 + _SLACK)
-        angle = np.divide(distance, EARTH_RADIUS if self.metric == "earth" else 180 / np.pi)
+        angle = np.divide(distance, _LEAST_EARTH_RADIUS if self.latitude_axis == 0 else 180 / np.pi)
         chord = 2 * np.sin(np.minimum(angle, np.pi) / 2)
         return chord + _SLACK
 

@@ -238,12 +238,12 @@ class _Painter:
             axisbelow=True,
         )
         ax.grid(color="#ececec")
-        names = scene.axis_names[:: -1 if scene.metric == "earth" else 1]
+        names = scene.axis_names[:: -1 if scene.is_on_earth else 1]
         ax.set_xlabel(_visible(names[0]), **PLAIN)
         ax.set_ylabel(_visible(names[1]), **PLAIN)
         ax.yaxis.set_visible(scene.dimension > 1)
         if scene.is_spherical:
-            start = -180 * (scene.metric == "earth")
+            start = -180 * (scene.is_on_earth)
             for axis in ax.xaxis, ax.yaxis:
                 axis.set_major_locator(
                     MaxNLocator(

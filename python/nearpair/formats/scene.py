@@ -32,7 +32,11 @@ class Scene(NamedTuple):
 
     @property
     def is_spherical(self) -> bool:
-        return self.metric in ("earth", "sky")
+        return self.is_on_earth or self.metric == "sky"
+
+    @property
+    def is_on_earth(self) -> bool:
+        return self.metric in ("earth", "great-circle")
 
     def in_range(self) -> "Scene":
         """Scaled down, if matplotlib's arithmetic would overflow."""
@@ -52,11 +56,11 @@ class Scene(NamedTuple):
         flat = [np.zeros((len(layer.points), 2)) for layer in self.layers]
         for own, layer in zip(flat, self.layers, strict=True):
             own[:, : self.dimension] = (
-                layer.points[:, 1::-1] if self.metric == "earth" else layer.points[:, :2]
+                layer.points[:, 1::-1] if self.is_on_earth else layer.points[:, :2]
             )
         if self.is_spherical:
             start = _first_longitude(
-                np.concatenate([own[:, 0] for own in flat]), -180 * (self.metric == "earth")
+                np.concatenate([own[:, 0] for own in flat]), -180 * (self.is_on_earth)
             )
             for own in flat:
                 own[:, 0] = (own[:, 0] - start) % 360 + start

@@ -28,6 +28,7 @@ _SPELLINGS = {
 _ALGORITHMS = dict.fromkeys(["auto", "ball_tree", "kd_tree", "brute"], 0)
 _SPHERES = {  # The unit, the order, and the metric that has that order.
     "earth": ("degrees", "latitude, longitude", "earth"),
+    "great-circle": ("degrees", "latitude, longitude", "earth"),
     "haversine": ("radians", "latitude, longitude", "earth"),
     "sky": ("degrees", "right ascension, declination", "sky"),
 }

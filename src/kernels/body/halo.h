@@ -125,7 +125,7 @@ INLINE void search_halo_in(np_halo *halo, size_t axes, size_t start) {
         for (size_t first = start; first < halo->count; first += NP_LEAF_SIZE) {
             merge_floats(slots, k + 1, candidates,
                          list_candidates(halo, axes, rows, row, first, candidates));
-            limits = (vec_floats)slots[k - 1] * NP_HALO_MARGIN + halo->key_floor;
+            limits = (vec_floats)slots[k - 1] * halo->key_factor + halo->key_floor;
             f_store(halo->minus_limits + row, -limits);
         }
         for (size_t slot = 0; slot <= k; slot++)

@@ -133,6 +133,25 @@ static measurement on_sphere(const scene *input, const double *a, const double *
                          unit * DBL_EPSILON * (16 + written)};
 }
 
+/* Lambert's correction of the arc between reduced latitudes, which is of the first order in the
+ * flattening and fails near the antipodes. tests/queries/test_geodesics.py has the close check. */
+static measurement on_ellipsoid(const scene *input, const double *a, const double *b) {
+    const double radians = M_PI / 180, radius = 6378137, flattening = 1 / 298.257223563;
+    double from = atan((1 - flattening) * tan(a[0] * radians)),
+           to = atan((1 - flattening) * tan(b[0] * radians));
+    measurement sphere =
+        on_sphere(input, (double[]){from / radians, a[1]}, (double[]){to / radians, b[1]});
+    double arc = sphere.distance / NEARPAIR_EARTH_RADIUS;
+    if (arc > 3 || arc < 1e-12)
+        return (measurement){radius * arc, radius * arc * flattening + 4 * sphere.tolerance};
+    double middle = (from + to) / 2, half = (to - from) / 2;
+    double lost = (arc - sin(arc)) * pow(sin(middle) * cos(half) / cos(arc / 2), 2) +
+                  (arc + sin(arc)) * pow(cos(middle) * sin(half) / sin(arc / 2), 2);
+    return (measurement){radius * (arc - flattening / 2 * lost),
+                         radius * arc * flattening * flattening * (1 + 1 / (M_PI - arc)) +
+                             4 * sphere.tolerance};
+}
+
 /* Scales a row to length 1. Returns whether plain squares were in range, so that the bits are sure.
  */
 static bool to_direction(const double *row, size_t dimension, double *direction) {
@@ -164,5 +183,7 @@ measurement measure(const scene *input, const double *a, const double *b) {
         return by_cosine(a, b, input->recipe.dimension);
     if (input->recipe.space == CELL)
         return in_cell(input, a, b);
+    if (input->options.metric == NEARPAIR_EARTH)
+        return on_ellipsoid(input, a, b);
     return input->recipe.space >= EARTH ? on_sphere(input, a, b) : in_box(input, a, b);
 }

@@ -7,7 +7,7 @@
 
 recipe roll_recipe(dice *rng, size_t most_points) {
     static const space_kind spaces[] = {OPEN, OPEN, OPEN, OPEN,  COSINE, BOX,
-                                        BOX,  CELL, CELL, EARTH, SKY};
+                                        BOX,  CELL, CELL, EARTH, EARTH,  SKY};
     static const size_t dimensions[] = {1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 5, 7, 8, 9, 16, 17, 33, 130};
     static const double powers[] = {2, 2, 2, 2, 1, INFINITY, 1.5, 3, 200};
     /* Around where squares, in float and in double, and then the coordinates, leave the range. */
@@ -48,7 +48,9 @@ static void choose_metric(dice *rng, scene *input) {
     if (plan->space == COSINE)
         options->metric = NEARPAIR_COSINE;
     else if (plan->space >= EARTH)
-        options->metric = plan->space == EARTH ? NEARPAIR_EARTH : NEARPAIR_SKY;
+        options->metric = plan->space == SKY ? NEARPAIR_SKY
+                          : one_in(rng, 5)   ? NEARPAIR_GREAT_CIRCLE
+                                             : NEARPAIR_EARTH;
     else if (plan->p == 1 || isinf(plan->p))
         options->metric = plan->p == 1 ? NEARPAIR_MANHATTAN : NEARPAIR_CHEBYSHEV;
     if ((plan->space == OPEN || plan->space == BOX) &&
@@ -108,22 +110,25 @@ static void choose_cell(dice *rng, scene *input) {
     input->options.cell = cell->vectors;
 }
 
-/* Lays the unit square over the whole sphere, or a patch at a pole or on the date line. */
+/* Lays the unit square over the whole sphere, or a patch at a pole or on the date line.
+ * Half the points may go to a twin patch, as far away as the antipodes. */
 static void place_on_sphere(dice *rng, const recipe *plan, size_t count, double *points) {
-    static const double spans[] = {1, 1, 1, 0.1, 1e-4, 1e-9};
+    static const double spans[] = {1, 1, 1, 0.1, 3e-3, 1e-4, 1e-9},
+                        turns_away[] = {180, 180, 179.5, 130, 70, 10};
     static const double latitudes[] = {0, 0, 90, -90, 51.5}, longitudes[] = {0, 180, -180, 360};
     double span = PICK(rng, spans), latitude = span == 1 ? 0 : PICK(rng, latitudes);
     double longitude = PICK(rng, longitudes), across = fabs(latitude) == 90 ? 1 : span;
-    bool antipodes = one_in(rng, 4), turns = one_in(rng, 4);
+    bool has_twin = one_in(rng, 2), turns = one_in(rng, 4);
+    double twin_east = PICK(rng, turns_away);
     size_t latitude_axis = plan->space == EARTH ? 0 : 1;
     for (double *point = points; point < points + 2 * count; point += 2) {
         double north = latitude + 180 * span * (fmod(point[0], 1) - 0.5);
         double east = longitude + 360 * across * (fmod(point[1], 1) - 0.5);
         north = fabs(north) > 90 ? copysign(180, north) - north : north;
-        bool flip = antipodes && one_in(rng, 2);
+        bool flip = has_twin && one_in(rng, 2);
         point[latitude_axis] = flip ? -north : north;
         point[1 - latitude_axis] =
-            east + (flip ? 180 : 0) + (turns ? 360 * ((double)roll_below(rng, 9) - 4) : 0);
+            east + (flip ? twin_east : 0) + (turns ? 360 * ((double)roll_below(rng, 9) - 4) : 0);
     }
 }
 

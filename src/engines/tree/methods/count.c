@@ -22,18 +22,21 @@ typedef struct {
     np_tree_weights weights[2];
 } count_job;
 
+static np_limit limit_of(const count_job *job, size_t radius) {
+    return (np_limit){job->query->radii[radius], job->insides[radius], job->outsides[radius]};
+}
+
 /* The leaves' pairs all lie in shells `first` to `last`. */
 static void count_leaves(const count_job *job, np_worker *worker, const np_node *a,
                          const np_node *b, size_t first, size_t last, uint64_t *shells) {
     uint64_t rest = np_pairs_between(a, b);
     if (last == first + 1) {
-        np_limit limit = {job->query->radii[first], job->insides[first], job->outsides[first]};
-        size_t within = np_count_within(worker, a, b, limit);
+        size_t within = np_count_within(worker, a, b, limit_of(job, first));
         shells[first] += within;
         shells[last] += rest - within;
         return;
     }
-    size_t below = np_scan_band(worker, a, b, job->insides[first], job->outsides[last - 1]);
+    size_t below = np_scan_band(worker, a, b, limit_of(job, first), limit_of(job, last - 1));
     size_t hits = worker->scratch.hit_count, sorted = 0;
     const double *values = job->search.space->keys_are_exact ? worker->scratch.hit_keys
                                                              : np_measure_hits(worker, a, b);
@@ -105,7 +108,7 @@ static void weigh_leaves(const count_job *job, np_worker *worker, const np_node 
             return;
         }
     } else {
-        np_scan_band(worker, a, b, -INFINITY, job->outsides[last]);
+        np_scan_within(worker, a, b, job->outsides[last]);
         shells[first] += take_hits_up_to(scratch, weights, job->insides[first]);
         np_measure_hits(worker, a, b);
     }
@@ -123,14 +126,16 @@ static void walk_part(const count_job *job, size_t part, np_worker *worker, size
     np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
     while (np_pair_walk_next(&walk, job->outsides[end - 1])) {
         const np_node *a = walk.a, *b = walk.b;
-        double max_key = np_max_key(search->space, a->box, b->box),
-               site = np_site_distance(search, a, b);
+        double max_key = np_max_key(search->space, a->box, b->box);
         size_t first = np_first_at_least(job->outsides, 0, end, walk.bound);
         size_t last = max_key > job->insides[end - 1]
                           ? end
                           : np_first_at_least(job->insides, first, end, max_key);
-        if (!isnan(site))
-            first = last = np_shell_of(job->query, site);
+        np_range range = first == last ? (np_range){NAN, NAN} : np_distances_between(search, a, b);
+        if (!isnan(range.least)) {
+            first = np_max_size(first, np_shell_of(job->query, range.least));
+            last = np_min_size(last, np_shell_of(job->query, range.greatest));
+        }
         if (first != last && np_pair_walk_split(&walk))
             continue;
         if (first == last && job->sums)

@@ -40,7 +40,8 @@ static bool cannot_improve(const extremes_job *job, const extremes_worker *mine,
     const np_node *a = walk->a, *b = walk->b;
     if (np_follows_duplicates(a, job->best.k) || np_follows_duplicates(b, job->best.k))
         return true;
-    double distance = (job->farthest ? np_site_distance : np_least_distance)(&job->search, a, b);
+    double distance = job->farthest ? np_distances_between(&job->search, a, b).greatest
+                                    : np_least_distance(&job->search, a, b);
     return np_cannot_improve(&mine->cutoff, job->farthest,
                              job->farthest ? -walk->bound : walk->bound, distance,
                              lowest_pair(job, a, b));
@@ -59,16 +60,38 @@ static void offer_duplicates(const extremes_job *job, extremes_worker *mine, con
         }
 }
 
+/* Even far keys leave many pairs in doubt near the antipodes, where distances are slowest. */
+static void drop_nearer_hits(np_worker *worker, const np_node *a, const np_node *b,
+                             double distance) {
+    const np_space *space = worker->search->space;
+    np_leaf_scratch *scratch = &worker->scratch;
+    size_t kept = 0;
+    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
+        uint32_t place = scratch->hit_places[kept] = scratch->hit_places[hit];
+        np_point_pair points =
+            np_points_at(worker->search, a, np_hit_row(place), b, np_hit_column(place));
+        double boxes[2][6];
+        for (size_t axis = 0; axis < 3; axis++) {
+            boxes[0][axis] = boxes[0][3 + axis] = points.a[axis * points.a_stride];
+            boxes[1][axis] = boxes[1][3 + axis] = points.b[axis * points.b_stride];
+        }
+        kept += !(space->geometry->bound_distances(space, boxes[0], boxes[1]).greatest < distance);
+    }
+    scratch->hit_count = kept;
+}
+
 static void offer_hits(const extremes_job *job, extremes_worker *mine, np_worker *worker,
                        const np_node *a, const np_node *b) {
     const np_leaf_scratch *scratch = &worker->scratch;
     if (job->farthest)
-        np_scan_band(worker, a, b, mine->cutoff.closer.inside, INFINITY);
+        np_scan_band(worker, a, b, mine->cutoff.closer, (np_limit){INFINITY, INFINITY, INFINITY});
     else
         np_scan_within(
             worker, a, b,
             (lowest_pair(job, a, b) > mine->cutoff.tie ? mine->cutoff.closer : mine->cutoff.at)
                 .outside);
+    if (job->farthest && job->search.space->geometry->far_keys)
+        drop_nearer_hits(worker, a, b, mine->cutoff.at.distance);
     if (!scratch->hit_count)
         return;
     const double *distances = np_measure_hits(worker, a, b);

@@ -61,16 +61,18 @@ static uint64_t *room_to_keep(select_job *job, uint64_t count) {
     return first + count <= job->kept_capacity ? job->kept + first : NULL;
 }
 
-/* The distance that all of two nodes' pairs share, or NaN. */
-static double shared_distance(const np_search *search, const np_pair_walk *walk, double max_key) {
+/* Where keys are exact, this tells only a distance that all of two nodes' pairs share. */
+static np_range bound_distances(const np_search *search, const np_pair_walk *walk, double max_key) {
     if (!search->space->keys_are_exact || walk->bound != max_key)
-        return np_site_distance(search, walk->a, walk->b);
-    return search->space->key_norm == NP_L2 ? sqrt(max_key) : fabs(max_key); /* it may be -0.0 */
+        return np_distances_between(search, walk->a, walk->b);
+    double shared =
+        search->space->key_norm == NP_L2 ? sqrt(max_key) : fabs(max_key); /* it may be -0.0 */
+    return (np_range){shared, shared};
 }
 
 static void tally_leaves(select_job *job, tally *mine, np_worker *worker, const np_node *a,
                          const np_node *b) {
-    mine->below += np_scan_band(worker, a, b, job->under.inside, job->over.outside);
+    mine->below += np_scan_band(worker, a, b, job->under, job->over);
     size_t hits = worker->scratch.hit_count;
     const double *distances = np_measure_hits(worker, a, b);
     for (size_t hit = 0; hit < hits; hit++)
@@ -89,14 +91,16 @@ static void tally_part(void *context, size_t part, np_worker *worker) {
     while (np_pair_walk_next(&walk, job->over.outside)) {
         uint64_t pairs = np_pairs_between(walk.a, walk.b);
         double max_key = np_max_key(search->space, walk.a->box, walk.b->box);
-        double shared = shared_distance(search, &walk, max_key);
-        if (max_key <= job->under.inside || pairs == 0) {
+        np_range range = bound_distances(search, &walk, max_key);
+        if (range.least > job->over.distance)
+            continue;
+        if (max_key <= job->under.inside || range.greatest <= job->under.distance || pairs == 0) {
             mine->below += pairs;
-        } else if (!isnan(shared)) {
-            uint64_t *room =
-                record(job, mine, np_bits(shared), pairs) ? room_to_keep(job, pairs) : NULL;
+        } else if (range.least == range.greatest) {
+            uint64_t shared = np_bits(range.least);
+            uint64_t *room = record(job, mine, shared, pairs) ? room_to_keep(job, pairs) : NULL;
             for (uint64_t copy = 0; room && copy < pairs; copy++)
-                room[copy] = np_bits(shared);
+                room[copy] = shared;
         } else if (!np_pair_walk_split(&walk)) {
             tally_leaves(job, mine, worker, walk.a, walk.b);
         }

@@ -43,7 +43,7 @@ typedef struct {
     np_search search;
     leaf_summary *summaries; /* by node */
     size_t min_points, listed;
-    double key_floor;
+    np_key_margin margin;
     uint32_t *list_targets;
     double *list_lengths; /* for each point, those of its list that are past its core distance */
     size_t past_core;
@@ -275,7 +275,7 @@ static void find_exits(np_row_walk *walk, const np_node *other, uint64_t rows, u
         if (!(columns >> np_hit_column(place) & 1) || key > least)
             continue;
         if (!search->job->cores) /* the rest need not be measured */
-            least = np_min(least, key * NP_KEY_MARGIN + search->job->key_floor);
+            least = np_min(least, np_last_rival(search->job->margin, key));
         scratch->hit_keys[kept] = key;
         scratch->hit_places[kept++] = place;
     }
@@ -475,7 +475,7 @@ bool np_tree_spanning_tree(np_problem *problem, np_query *query) {
     job.past_core = job.listed - np_min_size(job.listed, min_points - 1);
     if (!np_search_begin(problem, 0, &job.search) || !allocate(call, count, &job))
         return false;
-    job.key_floor = np_key_floor(&problem->space);
+    job.margin = np_key_margin_of(&problem->space);
     np_progress_span(call, 0, 0.4);
     if (!np_find_nearest(&job.search, np_max_size(job.listed, min_points - 1), INFINITY, keep_lists,
                          &job) ||

@@ -5,7 +5,8 @@
  * e = 2^-22 (1 + d), which has room for the rounding of a periodic shift up to LONGEST_SHIFT. A tag
  * changes a key by a share of 2^-13. As (d + 2e)^2 <= d^2 (1 + m) + 4e^2 (1 + 1/m), with m = 2^-12
  * a point is surely farther than the k-th if its key is over the k-th's times NP_HALO_MARGIN, plus
- * ROUNDING_FLOOR and the space's own floor. So is one outside the box, which errs by under e.
+ * ROUNDING_FLOOR, with the space's own margin on top. So is one outside the box, which errs by
+ * under e.
  */
 #include "engines/tree/neighbors/halo.h"
 
@@ -56,9 +57,10 @@ static bool take_rows(halo_search *job, double greatest_key) {
     for (size_t axis = 0; axis < halo->axes; axis++)
         job->unit = np_max(job->unit, leaf->box[halo->axes + axis] - leaf->box[axis]);
     double square = job->unit * job->unit;
-    double space_floor = 2 * np_key_floor(job->search->space);
+    double space_floor = 2 * np_key_margin_of(job->search->space).floor;
     if (!np_sum_is_safe(square) || space_floor > square || greatest_key < square / 64)
         return false;
+
     halo->key_floor = (float)(ROUNDING_FLOOR + space_floor / square);
     halo->row_count = leaf->count;
     halo->count = 0;
@@ -163,6 +165,9 @@ static bool fill_shortlists(halo_search *job) {
     float taken[6] = {0};
     if (!rows_are_enough && !collect_enough(job, taken))
         return false;
+    double side = job->unit * (1 - taken[0]); /* no row's k-th is farther along any axis */
+    np_key_margin margin = np_key_margin_of(job->search->space);
+    halo->key_factor = (float)(NP_HALO_MARGIN * np_key_factor(margin, 3 * side * side));
     job->search->kernels->halo->search(halo, 0);
     if (is_too_tight(halo))
         return false;

@@ -34,9 +34,9 @@ np_shortlist_engine *np_new_shortlist_engine(const np_search *search, size_t k,
     engine->met_capacity = 0;
     engine->shortlists.k = k;
     engine->shortlists.stride = np_shortlist_stride(k);
-    engine->shortlists.key_floor = np_key_floor(search->space);
+    engine->shortlists.margin = np_key_margin_of(search->space);
     engine->shortlists.greatest_limit =
-        np_limit_at(search->space, max_distance).outside + engine->shortlists.key_floor;
+        np_limit_at(search->space, max_distance).outside + engine->shortlists.margin.floor;
     return engine;
 }
 
@@ -128,7 +128,7 @@ static uint64_t find_unsettled(np_shortlist_engine *engine, np_row_walk *walk) {
             const double *slots = np_slots_of(shortlists, row);
             double extra = np_from_bits(np_bits(slots[k]) & ~NP_SLOT_TAG);
             limit = np_min(np_limit_of_slot(shortlists, slots[k - 1]), limit);
-            unsettled |= (uint64_t)(extra <= limit * NP_KEY_MARGIN) << row;
+            unsettled |= (uint64_t)(extra <= limit * NP_LEAST_KEY_FACTOR) << row;
         }
         sum += walk->limits[row] = limit;
     }

@@ -83,10 +83,10 @@ static inline bool np_pair_walk_next(np_pair_walk *walk, double limit) {
     return false;
 }
 
-/* The same for a limit on distances, which also passes over sites that keys cannot rule out. */
+/* The same for a limit on distances, which also passes over nodes that keys cannot rule out. */
 static inline bool np_pair_walk_next_within(np_pair_walk *walk, np_limit limit) {
     while (np_pair_walk_next(walk, limit.outside))
-        if (!(np_site_distance(walk->worker->search, walk->a, walk->b) > limit.distance))
+        if (!(np_distances_between(walk->worker->search, walk->a, walk->b).least > limit.distance))
             return true;
     return false;
 }

@@ -92,8 +92,8 @@ static inline uint64_t np_point_walk_scan(np_point_walk *walk) {
 /* Those of some hits whose keys may rank them before the one with this key, or level with it. */
 static inline uint64_t np_point_walk_near_key(const np_point_walk *walk, uint64_t hits,
                                               double key) {
-    return hits & walk->kernels->keys_up_to(walk->keys, key * NP_KEY_MARGIN +
-                                                            np_key_floor(np_walk_space(walk)));
+    return hits & walk->kernels->keys_up_to(
+                      walk->keys, np_last_rival(np_key_margin_of(np_walk_space(walk)), key));
 }
 
 static inline double np_point_walk_distance(const np_point_walk *walk, size_t row) {

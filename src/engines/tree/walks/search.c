@@ -179,6 +179,36 @@ bool np_search_leaves(const np_search *search, np_leaf_fn run, void *context) {
     return np_search_run(search, search->trees[0].part_count, run_part, &(leaf_loop){run, context});
 }
 
+/* A leaf's three axes and its box, with the last axis stretched. */
+typedef struct {
+    double values[3 * NP_LEAF_SIZE + NP_MAX_LANES], box[6];
+} stretched_leaf;
+
+static void stretch(np_leaf *leaf, double factor, stretched_leaf *copy) {
+    size_t count = leaf->count;
+    memcpy(copy->values, leaf->values, (3 * count + NP_MAX_LANES) * sizeof *copy->values);
+    memcpy(copy->box, leaf->box, sizeof copy->box);
+    for (size_t at = 2 * count; at < 3 * count; at++)
+        copy->values[at] *= factor;
+    copy->box[2] *= factor;
+    copy->box[5] *= factor;
+    *leaf = (np_leaf){copy->values, copy->box, count, NULL};
+}
+
+size_t np_scan_far_band(np_worker *worker, const np_node *a, const np_node *b, double low,
+                        double high) {
+    const np_search *search = worker->search;
+    const np_far_keys *far = search->space->geometry->far_keys;
+    NP_ASSERT(search->space->axes == 3);
+    np_leaf_pair leaves = np_leaves_of(search, a, b);
+    stretched_leaf copies[2];
+    stretch(&leaves.a, far->stretch, &copies[0]);
+    stretch(&leaves.b, far->stretch, &copies[1]);
+    np_scan_goal goal = {
+        .mode = NP_BAND, .low = far->limit_at(low).inside, .high = far->limit_at(high).outside};
+    return np_kernels_between(worker, a, b, goal.high)->scan(&worker->scratch, &leaves, &goal);
+}
+
 const double *np_measure_hits(np_worker *worker, const np_node *a, const np_node *b) {
     const np_search *search = worker->search;
     np_leaf_scratch *scratch = &worker->scratch;
@@ -220,7 +250,7 @@ const double *np_find_within(np_worker *worker, const np_node *a, const np_node 
 size_t np_count_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit) {
     if (limit.inside == limit.outside)
         return np_scan(worker, a, b, (np_scan_goal){.mode = NP_COUNT, .high = limit.outside});
-    size_t surely = np_scan_band(worker, a, b, limit.inside, limit.outside);
+    size_t surely = np_scan_band(worker, a, b, limit, limit);
     np_measure_hits(worker, a, b);
     drop_hits_beyond(&worker->scratch, limit.distance);
     return surely + worker->scratch.hit_count;

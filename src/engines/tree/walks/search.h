@@ -108,9 +108,19 @@ static inline void np_scan_within(np_worker *worker, const np_node *a, const np_
     np_scan(worker, a, b, (np_scan_goal){.mode = NP_WITHIN, .high = high});
 }
 
-static inline size_t np_scan_band(np_worker *worker, const np_node *a, const np_node *b, double low,
-                                  double high) {
-    return np_scan(worker, a, b, (np_scan_goal){.mode = NP_BAND, .low = low, .high = high});
+/* np_scan_band for a space's far keys. */
+size_t np_scan_far_band(np_worker *worker, const np_node *a, const np_node *b, double low,
+                        double high);
+
+/* Counts pairs that are surely within `low`, and leaves as hits the rest that may be within `high`.
+ * Unless keys are exact, the hits' keys mean nothing. */
+static inline size_t np_scan_band(np_worker *worker, const np_node *a, const np_node *b,
+                                  np_limit low, np_limit high) {
+    const np_far_keys *far = worker->search->space->geometry->far_keys;
+    if (far && low.distance >= far->from)
+        return np_scan_far_band(worker, a, b, low.distance, high.distance);
+    return np_scan(worker, a, b,
+                   (np_scan_goal){.mode = NP_BAND, .low = low.inside, .high = high.outside});
 }
 
 /* Turns the hits' keys into distances, in place, and returns them. */
@@ -129,14 +139,22 @@ static inline np_point_pair np_points_at(const np_search *search, const np_node 
                            search->space};
 }
 
-/* The one distance between two sites, where keys cannot tell it. Otherwise NaN, so that every
- * comparison with it is false. */
+/* The one distance between two sites. */
 double np_measure_sites(const np_search *search, const np_node *a, const np_node *b);
 
-static inline double np_site_distance(const np_search *search, const np_node *a, const np_node *b) {
-    return !search->space->keys_are_exact && np_is_site(a) && np_is_site(b)
-               ? np_measure_sites(search, a, b)
-               : NAN;
+/* What keys cannot tell of the distances between two nodes: that of two sites, or in a space whose
+ * keys are so coarse at long range that it has far ones, the space's own bounds. */
+static inline np_range np_distances_between(const np_search *search, const np_node *a,
+                                            const np_node *b) {
+    const np_space *space = search->space;
+    if (space->keys_are_exact)
+        return (np_range){NAN, NAN};
+    if (np_is_site(a) && np_is_site(b)) {
+        double distance = np_measure_sites(search, a, b);
+        return (np_range){distance, distance};
+    }
+    return space->geometry->far_keys ? space->geometry->bound_distances(space, a->box, b->box)
+                                     : (np_range){NAN, NAN};
 }
 
 /* No pair between two nodes is closer than this, where keys cannot tell as much. Otherwise NaN. */
@@ -151,7 +169,7 @@ static inline double np_least_distance(const np_search *search, const np_node *a
 static inline bool np_all_within(const np_search *search, const np_node *a, const np_node *b,
                                  np_limit limit) {
     return np_max_key(search->space, a->box, b->box) <= limit.inside ||
-           np_site_distance(search, a, b) <= limit.distance;
+           np_distances_between(search, a, b).greatest <= limit.distance;
 }
 
 static inline uint64_t np_pairs_between(const np_node *a, const np_node *b) {
