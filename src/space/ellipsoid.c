@@ -88,10 +88,9 @@ static np_limit limit_between(double distance, double least, double greatest) {
 
 static np_limit limit_at(const np_space *space, double distance) {
     (void)space;
-    /* On the least circle, the longest geodesic would go past the opposite point, to this chord. */
-    const double mirrored = 2 * NP_PI * LEAST_RADIUS - LONGEST_METRES / METRES;
+
     double length = np_min(distance, LONGEST_METRES) * (1 / METRES);
-    return limit_between(distance, chord_of(np_min(length, mirrored), LEAST_RADIUS),
+    return limit_between(distance, chord_of(np_min(length, NP_PI * LEAST_RADIUS), LEAST_RADIUS),
                          chord_of(length, GREATEST_RADIUS));
 }
 

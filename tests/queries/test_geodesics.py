@@ -147,6 +147,15 @@ def test_the_nearest_of_a_ring_whose_chords_rank_it_backwards(metres, count):
     assert tree == nearpair.minimum_spanning_tree(both, algorithm="brute", **EARTH)
 
 
+@pytest.mark.parametrize("metres", [5e6, 7e6, 9e6])
+def test_the_same_ring_from_a_leaf_of_queries_that_is_nearly_as_wide(metres):
+    azimuths = np.linspace(0, 90, 300)
+    ring = travel([0, 0], azimuths, metres - azimuths)
+    queries = np.r_[[[0, 0]], town(np.random.default_rng(3), [0, 0], metres / 2, 50)]
+    found = nearpair.nearest_neighbors(queries, other=ring, **EARTH)
+    assert found.index[0] == len(ring) - 1
+
+
 @pytest.mark.parametrize("k", [1, 4])
 def test_neighbors_among_a_few_places_all_over(k):
     for seed in range(12):
@@ -158,8 +167,8 @@ def test_neighbors_among_a_few_places_all_over(k):
 def test_the_sieve_keeps_pairs_along_a_meridian_at_the_equator():
     """There a degree of latitude is shortest."""
     rng = np.random.default_rng(4)
-    south = np.c_[rng.uniform(-1, 1, 3000), rng.uniform(-179, 179, 3000)]
-    lone = np.c_[rng.uniform(-1, 1, 200_000), rng.uniform(-179, 179, 200_000)]
+    south = rng.uniform(-1, 1, (10_000, 2))
+    lone = rng.uniform(-1, 1, (200_000, 2))
     places, stats = np.r_[south, travel(south, 0, 29.9999), lone], nearpair.Stats()
     found = nearpair.pairs_within(places, 30, "index", stats=stats, **EARTH)
     assert stats.path == "sieve"
