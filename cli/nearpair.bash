@@ -18,7 +18,7 @@ _nearpair() {
     done
 
     case $previous in
-    --metric) words="euclidean manhattan chebyshev cosine earth great-circle sky" ;;
+    --metric) words="euclidean manhattan chebyshev cosine earth great-circle sky hamming jaccard" ;;
     --algorithm) words="auto brute sweep sweep-adjacent bentley-shamos divide-and-conquer
         lenhof-smid signature" ;;
     --format) words="csv tsv json npy parquet feather fits xlsx table" ;;

@@ -41,6 +41,11 @@ static void describe_space(const job *work, buffer *text) {
         buffer_print(text, "metric p = %.10g", geometry->p);
     else
         buffer_print(text, "metric %s", metric_names[metric]);
+    if (counts_bits(metric)) {
+        buffer_print(text, ", %s",
+                     metric == NEARPAIR_HAMMING ? "in bits" : "which is 1 - Tanimoto");
+        return;
+    }
     span meaning = is_on_earth(metric)         ? span_of("metres")
                    : metric == NEARPAIR_SKY    ? span_of("degrees")
                    : metric == NEARPAIR_COSINE ? span_of("1 - cos")

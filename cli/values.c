@@ -36,7 +36,7 @@ static bool read_metric(const char *text, request *wish) {
         return wish->p >= 1 || fail_usage("a metric's p must be at least 1, not %s", text);
     report_unknown(&search, "metric",
                    "use euclidean, manhattan, chebyshev, a number p >= 1, inf, cosine, earth, "
-                   "great-circle or sky");
+                   "great-circle, sky, hamming or jaccard");
     return false;
 }
 

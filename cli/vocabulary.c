@@ -94,10 +94,10 @@ const flag_info flags[FLAG_NONE] = {
     [FLAG_RANK] = {NULL, "--rank", "M", FOR(SELECT), "the M-th smallest distance", NULL},
     [FLAG_QUANTILE] = {NULL, "--quantile", "Q", FOR(SELECT), "from 0 to 1; 0.5 is the median",
                        NULL},
-    [FLAG_METRIC] =
-        {NULL, "--metric", "NAME", ALL,
-         "euclidean, manhattan, chebyshev, a number p >= 1, cosine,\nearth, great-circle or sky",
-         "Space"},
+    [FLAG_METRIC] = {NULL, "--metric", "NAME", ALL,
+                     "euclidean, manhattan, chebyshev, a number p >= 1, cosine,\nearth, "
+                     "great-circle, sky, hamming or jaccard",
+                     "Space"},
     [FLAG_BOX] = {NULL, "--box", "BOX", ALL,
                   "periodic: L, Lx,Ly,Lz (0 is open), a cell's rows, or none", NULL},
     [FLAG_NEAREST_IMAGE] = {NULL, "--nearest-image", NULL, ALL,

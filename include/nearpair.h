@@ -84,8 +84,11 @@ NEARPAIR_API size_t nearpair_default_memory_budget(void);
 typedef enum nearpair_type {
     NEARPAIR_DOUBLE = 0,
     NEARPAIR_FLOAT = 1,
-    NEARPAIR_INDEX = 2, /* only in what nearpair_index_points returns */
-    NEARPAIR_HALF = 3   /* IEEE 754 binary16 */
+    NEARPAIR_INDEX = 2,    /* only in what nearpair_index_points returns */
+    NEARPAIR_HALF = 3,     /* IEEE 754 binary16 */
+    NEARPAIR_BFLOAT16 = 4, /* the upper half of a float */
+    NEARPAIR_INT8 = 5,
+    NEARPAIR_UINT8 = 6
 } nearpair_type;
 
 /* Coordinate a of point i lies at byte i * point_stride + a * axis_stride from `data`. Strides may
@@ -113,7 +116,11 @@ typedef enum nearpair_metric {
      * A row of zeros is NEARPAIR_INVALID_POINTS. */
     NEARPAIR_COSINE = 6,
     /* As NEARPAIR_EARTH, but on a sphere of NEARPAIR_EARTH_RADIUS, which is up to 0.56% off. */
-    NEARPAIR_GREAT_CIRCLE = 7
+    NEARPAIR_GREAT_CIRCLE = 7,
+    /* These two compare packed bits. Each coordinate is a byte, from 0 to 255, so n hashes of 64
+     * bits are {hashes, n, 8, .type = NEARPAIR_UINT8}. Only that type is read in place. */
+    NEARPAIR_HAMMING = 8, /* how many bits differ */
+    NEARPAIR_JACCARD = 9 /* that over how many either has: 1 - Tanimoto, and 0 for two empty rows */
 } nearpair_metric;
 
 #define NEARPAIR_EARTH_RADIUS 6371008.8 /* metres */

@@ -51,6 +51,10 @@ static inline bool ignores_units(const read_options *options) {
     return options->unit && is_word(span_of(options->unit), "none");
 }
 
+static inline bool asks_for_bits(const read_options *options) {
+    return options->has_metric && counts_bits(options->metric);
+}
+
 static inline bool asks_for_sphere(const read_options *options) {
     return options->has_metric && is_spherical(options->metric);
 }

@@ -25,9 +25,16 @@ bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points) {
     }
     if (PyObject_GetBuffer(array, view, PyBUF_RECORDS_RO) != 0)
         return false;
-    if (view->ndim != 2 ||
-        !(holds_doubles(view) || has_format(view, "f") || has_format(view, "e"))) {
-        PyErr_SetString(PyExc_TypeError, "expected a 2-D array of float64, float32 or float16");
+    /* No buffer has a format for bfloat16, so it comes as its bits. */
+    static const char *const formats[] = {
+        [NEARPAIR_DOUBLE] = "d",   [NEARPAIR_FLOAT] = "f", [NEARPAIR_HALF] = "e",
+        [NEARPAIR_BFLOAT16] = "H", [NEARPAIR_INT8] = "b",  [NEARPAIR_UINT8] = "B"};
+    int type = NEARPAIR_DOUBLE;
+    while (!holds_doubles(view) && type <= NEARPAIR_UINT8 &&
+           !(formats[type] && has_format(view, formats[type])))
+        type++;
+    if (view->ndim != 2 || type > NEARPAIR_UINT8) {
+        PyErr_SetString(PyExc_TypeError, "expected a 2-D array of floats or bytes");
         return false;
     }
     for (int axis = 0; axis < 2; axis++) {
@@ -43,9 +50,7 @@ bool view_points(PyObject *array, Py_buffer *view, nearpair_points *points) {
         .dimension = (size_t)view->shape[1],
         .point_stride = view->strides[0],
         .axis_stride = view->strides[1],
-        .type = holds_doubles(view)     ? NEARPAIR_DOUBLE
-                : has_format(view, "f") ? NEARPAIR_FLOAT
-                                        : NEARPAIR_HALF,
+        .type = (nearpair_type)type,
     };
     return true;
 }

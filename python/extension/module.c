@@ -256,6 +256,8 @@ static bool add_constants(PyObject *module) {
         {"GREAT_CIRCLE", NEARPAIR_GREAT_CIRCLE},
         {"SKY", NEARPAIR_SKY},
         {"COSINE", NEARPAIR_COSINE},
+        {"HAMMING", NEARPAIR_HAMMING},
+        {"JACCARD", NEARPAIR_JACCARD},
         {"UNSORTED", NEARPAIR_UNSORTED},
         {"BY_DISTANCE", NEARPAIR_BY_DISTANCE},
         {"BY_INDEX", NEARPAIR_BY_INDEX},

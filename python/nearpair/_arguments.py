@@ -20,6 +20,8 @@ _METRICS = {
     "earth": _core.EARTH,
     "great-circle": _core.GREAT_CIRCLE,
     "sky": _core.SKY,
+    "hamming": _core.HAMMING,
+    "jaccard": _core.JACCARD,
 }
 
 
@@ -94,3 +96,7 @@ def as_metric(metric: Any) -> tuple[int, float]:
     if not p >= 1:
         raise ValueError(f"the metric's p must be at least 1, not {metric}")
     return _core.MINKOWSKI, p
+
+
+def counts_bits(metric: object) -> bool:
+    return isinstance(metric, str) and metric in ("hamming", "jaccard")

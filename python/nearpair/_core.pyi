@@ -21,6 +21,8 @@ CHEBYSHEV: int
 MINKOWSKI: int
 EARTH: int
 GREAT_CIRCLE: int
+HAMMING: int
+JACCARD: int
 SKY: int
 COSINE: int
 UNSORTED: int

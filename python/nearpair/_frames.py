@@ -14,6 +14,7 @@ from .formats.channel import PICKED, FormatError
 from .formats.columns import FLOATS, LISTS, NUMBERS, TEXT, Column, Values, column_for
 from .formats.contents import HELD_SAMPLE_ROWS, send_table
 from .formats.source import Source
+from .formats.values import codes_as_digits
 
 # A column, and how to get its values in some rows.
 _Described = tuple[Column, Callable[[slice], Values]]
@@ -143,6 +144,8 @@ def _describe_objects(name: str, column: Any, head: list[Any]) -> _Described:
             kind = FLOATS[size] if first.dtype.kind == "f" else NUMBERS
             return Column(name, kind, width=width), partial(_vectors, column, width)
         kind = LISTS
+    if found and isinstance(found[0], bytes):
+        return Column(name, kind), lambda rows: codes_as_digits(list(_plain(_slice(column, rows))))
     return Column(name, kind), lambda rows: _plain(_slice(column, rows))
 
 

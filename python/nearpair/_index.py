@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import as_doubles
+from ._arguments import as_doubles, counts_bits
+from ._bits import as_one_or_more
 from ._frames import is_frame, says_what_it_holds, unit_of
 from ._located import as_list
 from ._placement import IndexedPoints, Placement
 from ._points import as_floats
 from ._queries import _run, nearest_neighbors, pairs_within_radii
-from ._request import Options, PointSet, Radius, make_request
+from ._request import Options, PointSet, Radius, make_kept_request
 from ._results import Neighbors, Pairs
 from ._second_image import warn_of_second_image
 from ._table import Table
@@ -35,7 +36,7 @@ class Index(IndexedPoints):
     _takes_arrays_as_they_are = True
 
     def __init__(self, points: ArrayLike | Table, **options: Unpack[Options]) -> None:
-        request = make_request(points, None, options)
+        request = make_kept_request(points, options)
         self._handle = _run(_core.create_index, request)
         self._metric, box = options.get("metric", "euclidean"), options.get("box")
         if placement := request[2].placement:
@@ -62,7 +63,10 @@ class Index(IndexedPoints):
             table.fact("is_reordered") or table.is_transformed
         ) and not self._has_own_metric
         self._takes_arrays_as_they_are = not (
-            self._facts["is_reordered"] or self._is_crystal or self._rows is not None
+            self._facts["is_reordered"]
+            or self._is_crystal
+            or self._rows is not None
+            or counts_bits(self._metric)
         )
 
     def nearest(
@@ -144,7 +148,7 @@ class Index(IndexedPoints):
         points = vars(self).pop("_points")
         self._handle = _run(
             _core.create_index,
-            make_request(points, None, {"metric": self._metric, "box": self._box}),
+            make_kept_request(points, {"metric": self._metric, "box": self._box}),
         )
         # Format 2 has the names of all a table's columns, and their units.
         names, units = vars(self).pop("_labels", None), vars(self).pop("_units", ())
@@ -158,6 +162,8 @@ class Index(IndexedPoints):
             return np.array([points])
         if isinstance(points, IndexedPoints | Table) or len(getattr(points, "shape", ())) == 2:
             return points
+        if counts_bits(self._metric) and not is_frame(points):
+            return as_one_or_more(points, self.shape[1])
         if says_what_it_holds(points) and (is_frame(points) or unit_of(points) is None):
             return points
         if (

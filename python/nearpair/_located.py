@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arguments import as_count, as_metric
+from ._bits import as_bit_rows
 from ._frames import count_rows, is_frame, named_columns, send_held, unit_of
 from ._host import Host, spell
 from ._labels import LabelColumn
@@ -19,6 +20,8 @@ from .formats.channel import PICKED, FormatError
 from .formats.columns import Column, column_for
 from .formats.contents import Contents, send_arrays
 from .formats.source import Source
+
+_TYPES = {1: np.uint8, 2: np.float16, 4: np.float32, 8: np.float64}  # By size.
 
 Indices = NDArray[np.int64]
 Facts = dict[str, Any]  # python/extension/facts.c has the keys.
@@ -103,7 +106,7 @@ def as_list(given: Any) -> list[Any]:
 
 def _points_of(answer: Mapping[str, Any], lent: Any) -> Points:
     if answer["points"] is not None:
-        return np.ndarray(answer["shape"], f"f{answer['size']}", answer["points"])
+        return np.ndarray(answer["shape"], _TYPES[answer["size"]], answer["points"])
     return lent if lent is not None else np.empty(answer["shape"])
 
 
@@ -241,6 +244,24 @@ def locate_plain(given: Any, name: str, columns: Any, options: Mapping[str, Any]
         found.keep(np.asarray(np.isfinite(points).all(axis=1)))
         if options.get("skip_invalid")
         else found
+    )
+
+
+def locate_bits(
+    given: Any, name: str, columns: Any, options: Mapping[str, Any], has_partner: bool
+) -> Located:
+    """Of an array or a list of packed bits."""
+    if columns is not None:
+        given = np.asarray(given)[:, as_list(columns)]
+    found = as_bit_rows(
+        given, name, has_partner, lambda texts: locate_held(texts, name, "bits", (), options)
+    )
+    if isinstance(found, Located):
+        return dataclasses.replace(found, facts=None)
+    return (
+        Located(name, None, found, len(found))
+        if found.dtype == np.uint8
+        else locate_plain(found, name, None, options)
     )
 
 

@@ -9,10 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import latitude_axis_of
+from ._arguments import counts_bits, latitude_axis_of
 from ._frames import computed, is_frame, named_columns, says_what_it_holds
 from ._labels import LabelColumn, Labels, NamedLabels, find_missing, read_labels
-from ._located import Facts, Indices, Located, Settled, as_list, locate_held, locate_plain, settle
+from ._located import (
+    Facts,
+    Indices,
+    Located,
+    Settled,
+    as_list,
+    locate_bits,
+    locate_held,
+    locate_plain,
+    settle,
+)
 from ._points import is_pandas
 from ._table import Table
 
@@ -35,11 +45,11 @@ class IndexedPoints:
     _has_own_metric = True  # False if its table implied the metric.
     _is_crystal = False
 
-    def copy_points(self) -> NDArray[np.float64]:
+    def copy_points(self) -> NDArray[Any]:
         """The points, in their order. In a periodic space they may be other images of the same."""
         points = np.empty(self._handle.shape)
         self._handle.copy_points(points)
-        return points
+        return points.astype(np.uint8) if counts_bits(self._metric) else points
 
 
 class Placement(NamedTuple):
@@ -68,7 +78,7 @@ class Placement(NamedTuple):
 
 def needs_placing(given: Any) -> bool:
     if isinstance(given, IndexedPoints):
-        return given._facts is not None or given._rows is not None
+        return given._facts is not None or given._rows is not None or counts_bits(given._metric)
     return given is not None and (isinstance(given, Table | Located) or says_what_it_holds(given))
 
 
@@ -173,7 +183,7 @@ def _locate_table(table: Table, columns: Any, options: Mapping[str, Any]) -> Loc
     if (
         metric is not None
         and metric != table.metric
-        and (_is_spherical(metric) or _is_spherical(table.metric))
+        and any(_is_spherical(own) or counts_bits(own) for own in (metric, table.metric))
     ):
         changes["metric"] = metric  # It decides which columns are taken, and in what order.
     return table._locate(changes)
@@ -198,6 +208,8 @@ def _locate(
         columns = partner._columns if is_alike else None
     if says_what_it_holds(own):
         return locate_held(own, name, columns, spoken_for, options)
+    if counts_bits(options.get("metric")):
+        return locate_bits(own, name, columns, options, len(given) > 1 or "has_partner" in options)
     return locate_plain(own, name, columns, options)
 
 

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._vectors import unpack_vectors
 
-Points: TypeAlias = NDArray[np.float64] | NDArray[np.float32] | NDArray[np.float16]
+Points: TypeAlias = NDArray[Any]
 
 READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.float16))
+_BYTES = np.dtype(np.uint8), np.dtype(np.int8)
 _EXACT_INTEGERS = 2**53  # A double holds every integer up to here, and only some beyond.
+HEXADECIMAL_HINT = '; for hexadecimal digits, give metric="hamming" or metric="jaccard"'
 _NOT_COORDINATES = {
     "c": "complex numbers",
     "m": "time spans",
@@ -25,9 +27,11 @@ _NOT_COORDINATES = {
 }
 
 
-def as_points(points: ArrayLike, name: str = "points") -> Points:
-    """An (n, d) array of float64, float32 or float16 that the library can read."""
-    if type(points) is np.ndarray and points.dtype in READ_IN_PLACE:
+def as_points(points: ArrayLike, name: str = "points", keeps_bytes: bool = False) -> Points:
+    """An (n, d) array of floats, or else perhaps of bytes, that the library can read."""
+    if type(points) is np.ndarray and (
+        points.dtype in READ_IN_PLACE or (keeps_bytes and points.dtype in _BYTES)
+    ):
         array: Points = points
     else:
         array = as_floats(points, name)
@@ -41,6 +45,13 @@ def as_points(points: ArrayLike, name: str = "points") -> Points:
     return array
 
 
+def as_searched(points: Any, name: str) -> Points:
+    """For the library alone, which also reads bytes and bfloat16 where they lie."""
+    if type(points) is np.ndarray and points.dtype.kind == "V" and points.dtype.name == "bfloat16":
+        return as_points(points.view(np.float16), name).view(np.uint16)
+    return as_points(points, name, keeps_bytes=True)
+
+
 def as_floats(values: Any, name: str) -> Points:
     """Exactly the same numbers as float64, float32 or float16, in an array of any shape."""
     columns = columns_of(values, name)
@@ -48,6 +59,8 @@ def as_floats(values: Any, name: str) -> Points:
         return _join_columns(values, columns, name)
     if isinstance(values, np.ndarray):
         _refuse_masked(values, name)
+        if values.dtype.name == "bfloat16":
+            return values.astype(np.float32)
     values = unpack_vectors(values, name)
     array = as_numbers(values, name)
     # In a list that mixes floats with large integers, NumPy has already rounded the integers.
@@ -92,7 +105,8 @@ def rounded_to_doubles(array: NDArray[Any], name: str) -> NDArray[np.float64]:
 def check_dtype(dtype: np.dtype[Any], name: str) -> None:
     """Refuse a type of array that does not hold real numbers."""
     if dtype.kind in _NOT_COORDINATES:
-        raise TypeError(f"{name} must hold real numbers, not {_NOT_COORDINATES[dtype.kind]}")
+        hint = HEXADECIMAL_HINT if dtype.kind in "STU" else ""
+        raise TypeError(f"{name} must hold real numbers, not {_NOT_COORDINATES[dtype.kind]}{hint}")
 
 
 def is_pandas(given: Any) -> bool:
@@ -144,7 +158,10 @@ def _check_objects(array: NDArray[np.object_], name: str) -> None:
         if not _is_real(kind):
             wrong = np.reshape([type(value) is kind for value in array.flat], array.shape)
             what = "text" if issubclass(kind, str | bytes) else kind.__name__
-            raise TypeError(f"{name} must hold real numbers, but has {what}{_first_row(wrong)}")
+            hint = HEXADECIMAL_HINT if what == "text" else ""
+            raise TypeError(
+                f"{name} must hold real numbers, but has {what}{_first_row(wrong)}{hint}"
+            )
 
 
 def _is_real(kind: type) -> bool:

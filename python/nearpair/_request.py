@@ -10,16 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import as_choice, as_count, as_doubles, as_metric, as_radii, as_real
+from ._arguments import as_choice, as_count, as_doubles, as_metric, as_radii, as_real, counts_bits
 from ._distances import in_own_unit
 from ._labels import Labels, read_labels
 from ._placement import TABLE_OPTIONS, IndexedPoints, Placement, label_columns, needs_placing, place
-from ._points import READ_IN_PLACE, Points, as_points
+from ._points import READ_IN_PLACE, Points, as_searched
 from ._progress import ProgressBar
 from ._table import Table
 
 _PLOT_OPTIONS = TABLE_OPTIONS | {"metric", "box"}
 _EMPTY_LIST = 0, 1  # The shape that as_points gives it.
+_BITS = _core.HAMMING, _core.JACCARD
 _SPHERES = _core.EARTH, _core.GREAT_CIRCLE, _core.SKY
 # To the library, EUCLIDEAN beside an index means "the index's".
 _EUCLIDEAN_FOR_AN_INDEX: dict[str, Any] = {"metric": _core.MINKOWSKI, "p": 2.0}
@@ -79,7 +80,8 @@ class Options(TypedDict, total=False):
     metric: what a table implies, or else "euclidean". Also "manhattan", "chebyshev", or a
         number p >= 1 or infinity; "earth" (latitude, longitude in degrees; metres on WGS 84);
         "great-circle" (the same on a sphere); "sky" (right ascension, declination in degrees;
-        degrees); "cosine" (1 - cos, from 0 to 2).
+        degrees); "cosine" (1 - cos, from 0 to 2); "hamming" and "jaccard" (packed bits: integers,
+        Booleans or hexadecimal text).
     box: periodic lengths, one for all axes or one for each (0 leaves an axis open), or a 2x2 or
         3x3 cell with its vectors as rows. Distances are to the nearest image. With `by`, an array
         of shape (sets, d, d) is a cell for each set, in ascending order of label.
@@ -150,7 +152,7 @@ def make_request(
     if (
         (not is_array and needs_placing(points))
         or (other is not None and needs_placing(other))
-        or (options and not TABLE_OPTIONS.isdisjoint(options))
+        or (options and (settings.metric in _BITS or not TABLE_OPTIONS.isdisjoint(options)))
     ):
         return _placed(
             place([points] if other is None else [points, other], options, *hints), settings
@@ -179,6 +181,13 @@ def make_request(
         sides = [label_columns(points, by, "by"), label_columns(other, other_by, "other_by")]
         settings = settings._replace(labels=read_labels(sides[: len(sizes)], sizes))
     return first, second, settings, handles_signals()
+
+
+def make_kept_request(points: PointSet, options: Options) -> Request:
+    """For an index, whose packed bits will meet those of other sets."""
+    if counts_bits(options.get("metric")):
+        return _placed(place([points], options | {"has_partner": True}), _read_options(options))
+    return make_request(points, None, options)
 
 
 def _placed(found: Placement, settings: Settings) -> Request:
@@ -263,7 +272,7 @@ def _for_plots(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _as_set(given: Any, name: str) -> Points | _core.Index:
-    return given._handle if isinstance(given, IndexedPoints) else as_points(given, name)
+    return given._handle if isinstance(given, IndexedPoints) else as_searched(given, name)
 
 
 def _refuse_bare_point(given: Any) -> None:

@@ -4,6 +4,7 @@
 #include "api/checks.h"
 #include "api/entry.h"
 #include "base/team.h"
+#include "engines/dense/bits/rows.h"
 #include "engines/dense/costs.h"
 #include "engines/dense/search.h"
 
@@ -26,9 +27,11 @@ nearpair_status nearpair_index_create(const nearpair_points *points,
     nearpair_index *built = NULL;
     if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, index) &&
         check_buildable(&problem)) {
+        bool counts_bits = problem.space.geometry->counts_bits;
         const np_packing *packing = np_dense_pack(&problem);
-        built = np_index_build(&problem, packing, !packing || packing->has_tree,
-                               np_dense_serves(&problem.space));
+        if (!counts_bits || np_pack_bits(&problem, 0, true))
+            built = np_index_build(&problem, packing, packing ? packing->has_tree : !counts_bits,
+                                   np_dense_serves(&problem.space));
     }
     np_team_end(call);
     if (built && np_ok(call)) { /* all that the call still holds is the index */

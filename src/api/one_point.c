@@ -37,15 +37,17 @@ static nearpair_status start(point_query *query, const nearpair_index *index, co
         return NEARPAIR_INVALID_ARGUMENT;
     const np_space *space = &index->space;
     double *room = space->axes <= MOST_STACK_AXES ? query->room : NULL;
-    query->is_packed = index->packing && !np_tree_is_quicker(index->packing, 1, distance);
+    query->is_packed = space->geometry->counts_bits ||
+                       (index->packing && !np_tree_is_quicker(index->packing, 1, distance));
     if (!room && (!np_is_open(space) || query->is_packed) &&
         !(room = query->allocated = malloc(3 * space->axes * sizeof *room)))
         return NEARPAIR_OUT_OF_MEMORY;
-    if (query->is_packed)
-        return np_packed_query_start(&query->packed, index->packing, &index->rows_by_index, point,
-                                     room)
-                   ? NEARPAIR_OK
-                   : NEARPAIR_INVALID_POINTS;
+    if (query->is_packed) {
+        bool is_valid = index->packing ? np_packed_query_start(&query->packed, index->packing,
+                                                               &index->rows_by_index, point, room)
+                                       : np_bit_query_start(&query->packed, index, point, room);
+        return is_valid ? NEARPAIR_OK : NEARPAIR_INVALID_POINTS;
+    }
     point = embed(index, point, room);
     for (size_t column = 0; column < space->columns; column++) {
         double size = fabs(point[column]);

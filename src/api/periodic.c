@@ -13,7 +13,8 @@ static bool check_space(np_problem *problem) {
     const np_space *space = &problem->space;
     if (!space->geometry->is_lp)
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
-                       "periodic images need an Lp metric, not the earth, the sky or the cosine");
+                       "periodic images need an Lp metric, and there are none %s",
+                       space->geometry->description);
     if (space->dimension > 3)
         return np_fail(call, NEARPAIR_INVALID_POINTS,
                        "periodic images need points with 1 to 3 coordinates, not %zu",

@@ -9,7 +9,7 @@ static const char *const names[NP_PATH_COUNT] = {
     "streamed-rows", "packing",      "grid",       "sieve",           "scan",        "scan-floats",
     "guess",         "points",       "apart",      "floats",          "ball",        "bytes",
     "weigh",         "halo",         "shortlists", "long-shortlists", "shell-table", "few-pairs",
-    "low-ranks"};
+    "low-ranks",     "copies",       "tables",     "first-words",     "floor"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {

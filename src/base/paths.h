@@ -34,6 +34,10 @@ typedef enum np_path {
     NP_PATH_SHELL_TABLE,
     NP_PATH_FEW_PAIRS,
     NP_PATH_LOW_RANKS,
+    NP_PATH_COPIES,
+    NP_PATH_TABLES,
+    NP_PATH_FIRST_WORDS,
+    NP_PATH_FLOOR,
     NP_PATH_COUNT
 } np_path;
 

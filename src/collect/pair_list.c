@@ -56,9 +56,9 @@ np_list_room np_open_room(np_pair_list *list, size_t task, size_t worker, size_t
     }
     if (!list->only_counts && (!mine->last || mine->last->capacity - mine->last->count < wanted))
         add_block(list, mine, wanted);
-    if (list->only_counts)
-        return (np_list_room){0};
     block *last = mine->last;
+    if (list->only_counts || !last)
+        return (np_list_room){0};
     if (own->count == 0)
         *own = (list_task){.first = last, .offset = last->count};
     return (np_list_room){last->indices + last->count, distances_of(last) + last->count,

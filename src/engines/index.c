@@ -51,7 +51,8 @@ nearpair_index *np_index_build(np_problem *problem, const struct np_packing *pac
     if (has_tree && !index->space.geometry->is_cosine) /* whose tree holds rows that were scaled */
         return !may_be_dense || find_rows_in_tree(call, index) ? index : NULL;
     index->rows = problem->sets[0];
-    if (!np_copy_rows(call, &index->rows))
+    if (!index->space.geometry->counts_bits /* whose rows are a copy already */ &&
+        !np_copy_rows(call, &index->rows, NULL))
         return NULL;
     index->rows_by_index = index->rows;
     return index;

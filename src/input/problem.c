@@ -9,8 +9,7 @@ enum { BLOCK_VALUES = 4096 };
 bool np_check_set(np_call *call, const nearpair_points *given, nearpair_points *set) {
     if (!given || (!given->data && given->count > 0 && given->dimension > 0))
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "the points are a null pointer");
-    if (given->type != NEARPAIR_DOUBLE && given->type != NEARPAIR_FLOAT &&
-        given->type != NEARPAIR_HALF)
+    if ((unsigned)given->type > NEARPAIR_UINT8 || given->type == NEARPAIR_INDEX)
         return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "unknown type %d", (int)given->type);
     if (given->dimension < 1 || given->dimension > NEARPAIR_MAX_DIMENSION)
         return np_fail(call, NEARPAIR_INVALID_POINTS,
@@ -70,12 +69,8 @@ static void copy_scattered(const nearpair_points *set, size_t begin, size_t coun
 void np_copy_points(const nearpair_points *set, size_t begin, size_t count, double *out) {
     if (set->type == NEARPAIR_INDEX)
         copy_scattered(set, begin, count, out);
-    else if (set->type == NEARPAIR_FLOAT)
-        copy_as(NEARPAIR_FLOAT, set, begin, count, out);
-    else if (set->type == NEARPAIR_HALF)
-        copy_as(NEARPAIR_HALF, set, begin, count, out);
     else
-        copy_as(NEARPAIR_DOUBLE, set, begin, count, out);
+        NP_WITH_TYPE(set->type, copy_as, set, begin, count, out);
 }
 
 const double *np_read_points(const np_problem *problem, size_t set, size_t begin, size_t count,

@@ -4,8 +4,9 @@
 
 #include "input/problem.h"
 
-/* Makes a checked set a packed copy of itself, in the same type. */
-bool np_copy_rows(np_call *call, nearpair_points *set);
+/* Makes a checked set a packed copy of itself, in the same type. Given `members`, it is of only
+ * those, and the set has their count. */
+bool np_copy_rows(np_call *call, nearpair_points *set, const uint32_t *members);
 
 /* The same for each of the problem's sets that is not an index. */
 bool np_copy_input(np_problem *problem);

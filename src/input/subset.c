@@ -25,16 +25,12 @@ const double *np_read_members(const np_problem *problem, np_subset subset, size_
     const nearpair_points *set = &problem->sets[subset.set];
     const uint32_t *members = subset.members + begin;
     size_t known = subset.count - begin;
-    if (set->type == NEARPAIR_FLOAT)
-        gather_as(NEARPAIR_FLOAT, set->dimension, set, members, count, known, buffer);
-    else if (set->type == NEARPAIR_HALF)
-        gather_as(NEARPAIR_HALF, set->dimension, set, members, count, known, buffer);
-    else if (set->dimension == 2)
+    if (set->type == NEARPAIR_DOUBLE && set->dimension == 2)
         gather_as(NEARPAIR_DOUBLE, 2, set, members, count, known, buffer);
-    else if (set->dimension == 3)
+    else if (set->type == NEARPAIR_DOUBLE && set->dimension == 3)
         gather_as(NEARPAIR_DOUBLE, 3, set, members, count, known, buffer);
     else
-        gather_as(NEARPAIR_DOUBLE, set->dimension, set, members, count, known, buffer);
+        NP_WITH_TYPE(set->type, gather_as, set->dimension, set, members, count, known, buffer);
     normalize(&problem->space, buffer, count);
     return buffer;
 }

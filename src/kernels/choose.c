@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "base/system.h"
+#include "kernels/bits.h"
 
 extern const np_kernels np_kernels_portable, np_kernels_avx2, np_kernels_avx512, np_kernels_neon;
 
@@ -66,6 +67,20 @@ const np_kernels *np_choose_kernels(np_call *call) {
 const np_kernels *np_recall_kernels(np_call *call) {
     const np_kernels *kernels = last_chosen;
     return kernels ? kernels : np_choose_kernels(call);
+}
+
+const np_bit_kernels *np_bit_kernels_for(const np_kernels *kernels) {
+    if (kernels == &np_kernels_portable)
+        return &np_bits_portable;
+#if defined(__x86_64__)
+    return kernels == &np_kernels_avx512 && __builtin_cpu_supports("avx512vpopcntdq")
+               ? &np_bits_avx512
+               : &np_bits_avx2;
+#elif defined(__aarch64__)
+    return &np_bits_neon;
+#else
+    return NULL;
+#endif
 }
 
 const char *nearpair_simd(void) {

@@ -10,6 +10,7 @@
 #include "engines/tiny/whole.h"
 #include "engines/tree/methods/methods.h"
 #include "input/labels.h"
+#include "plan/copies.h"
 
 #include <stdio.h>
 
@@ -101,12 +102,15 @@ static bool rank_among_closest(np_problem *problem, const np_query *query) {
         .kind = NP_QUERY_CLOSEST, .k = query->ranks[1] + 1, .sort = NEARPAIR_BY_DISTANCE};
     if (!np_run_engines(problem, &closest))
         return false;
+    NP_ASSERT(closest.pairs.distance);
     for (size_t which = 0; which < 2; which++)
         query->ranked[which] = closest.pairs.distance[query->ranks[which]];
     return true;
 }
 
-bool np_run_engines(np_problem *problem, np_query *query) {
+static np_method solve_as_given;
+
+static bool solve(np_problem *problem, np_query *query, bool may_drop_copies) {
     nearpair_algorithm algorithm = problem->call.options.algorithm;
     if (problem->pair_count == 0 &&
         query->kind != NP_QUERY_CONTACTS) { /* a point has its own images */
@@ -124,10 +128,21 @@ bool np_run_engines(np_problem *problem, np_query *query) {
         outcome = np_tiny_answer(problem, query);
         if (outcome != NP_DECLINED)
             return outcome == NP_ANSWERED;
+        if (may_drop_copies &&
+            (outcome = np_answer_without_copies(problem, query, solve_as_given)) != NP_DECLINED)
+            return outcome == NP_ANSWERED;
         outcome = np_dense_answer(problem, query);
     }
     return (outcome == NP_DECLINED ? algorithms[algorithm].methods[query->kind](problem, query)
                                    : outcome == NP_ANSWERED) &&
            (query->kind != NP_QUERY_WITHIN ||
             np_pairs_sort(&problem->call, &query->pairs, query->sort));
+}
+
+static bool solve_as_given(np_problem *problem, np_query *query) {
+    return solve(problem, query, false);
+}
+
+bool np_run_engines(np_problem *problem, np_query *query) {
+    return solve(problem, query, true);
 }

@@ -58,6 +58,7 @@ typedef struct np_geometry {
     /* These say which vector loops can measure it, and put points into its normal form. */
     bool is_lp; /* a distance is an Lp length of differences of coordinates */
     bool is_cosine;
+    bool counts_bits; /* each coordinate is a byte of them, and no tree can serve */
     np_walls walls;
 
     /* Checks the dimension, and sets the axes and the columns. */
@@ -87,7 +88,8 @@ typedef struct np_geometry {
 } np_geometry;
 
 extern const np_geometry np_open_geometry, np_box_geometry, np_cell_geometry, np_cosine_geometry,
-    np_earth_geometry, np_great_circle_geometry, np_sky_geometry;
+    np_hamming_geometry, np_jaccard_geometry, np_earth_geometry, np_great_circle_geometry,
+    np_sky_geometry;
 
 static inline bool np_is_open(const np_space *space) {
     return space->geometry == &np_open_geometry;

@@ -45,9 +45,14 @@ static inline np_limit np_quick_limit_at(const np_space *space, double distance)
     return (np_limit){distance, square * (1 - 0x1p-50), square * (1 + 0x1p-50)};
 }
 
+/* The greatest distance that is less than this one, or -1. */
+static inline double np_just_below(double distance) {
+    return distance > 0 ? np_from_bits(np_bits(distance) - 1) : -1;
+}
+
 /* The limit that holds just the distances less than this one. */
 static inline np_limit np_limit_below(const np_space *space, double distance) {
-    return np_limit_at(space, distance > 0 ? np_from_bits(np_bits(distance) - 1) : -1);
+    return np_limit_at(space, np_just_below(distance));
 }
 
 /* How far keys may misrank pairs: by a share, which on the ellipsoid grows with the key, and by a

@@ -25,6 +25,8 @@ static const struct {
     [NEARPAIR_SKY] = {&np_sky_geometry, 2},
     [NEARPAIR_COSINE] = {&np_cosine_geometry, 2},
     [NEARPAIR_GREAT_CIRCLE] = {&np_great_circle_geometry, 2},
+    [NEARPAIR_HAMMING] = {&np_hamming_geometry, 2},
+    [NEARPAIR_JACCARD] = {&np_jaccard_geometry, 2},
 };
 
 static bool choose_metric(np_call *call, np_space *space) {

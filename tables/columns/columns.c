@@ -1,6 +1,7 @@
 /* Applies `columns`, `id`, `weights` and `by` to a file's columns, and describes the outcome. */
 #include "tables/columns/columns.h"
 
+#include "tables/columns/bits.h"
 #include "tables/text/lists.h"
 
 #include <stdlib.h>
@@ -102,9 +103,15 @@ static void describe(const read_options *options, const selection *chosen, point
 
 /* Angles are converted or put together, which takes doubles. */
 static nearpair_type type_of_coordinates(const selection *chosen) {
+    bool are_bytes = chosen->weights == NO_COLUMN;
+    for (size_t axis = 0; axis < chosen->dimension; axis++)
+        are_bytes &= column_of_axis(chosen, axis)->bit_form != BITS_NONE;
+    if (are_bytes)
+        return NEARPAIR_UINT8;
     stored_type type = column_of_axis(chosen, 0)->type;
     for (size_t axis = 0; axis < chosen->dimension; axis++)
-        if (column_of_axis(chosen, axis)->type != type || chosen->angles[0].role != ROLE_NONE)
+        if (column_of_axis(chosen, axis)->type != type || column_of_axis(chosen, axis)->bit_form ||
+            chosen->angles[0].role != ROLE_NONE)
             return NEARPAIR_DOUBLE;
     return type == STORED_HALF    ? NEARPAIR_HALF
            : type == STORED_FLOAT ? NEARPAIR_FLOAT
@@ -148,6 +155,17 @@ static void find_meaning(column *item) {
     }
 }
 
+static bool check_bits(const read_options *options, report *log, const selection *chosen) {
+    for (size_t axis = 0; axis < chosen->dimension; axis++) {
+        const column *item = column_of_axis(chosen, axis);
+        if (item->bit_doubt)
+            return fail_in(log, 0, "column %zu %s", chosen->axes[axis] + 1, item->bit_doubt);
+        if (item->looks_hexadecimal && !asks_for_bits(options))
+            return fail_in(log, 0, "column %zu " HOLDS_BITS, chosen->axes[axis] + 1);
+    }
+    return true;
+}
+
 bool select_columns(column_list *columns, const read_options *options, point_set *points,
                     selection *chosen) {
     size_t most_axes = columns->count;
@@ -168,9 +186,14 @@ bool select_columns(column_list *columns, const read_options *options, point_set
         !select_one(log, columns, options->weights, "weights", &chosen->weights) ||
         !select_one(log, columns, points->is_trajectory ? NULL : options->by, "by", &chosen->by))
         return false;
+    if (chosen->weights != NO_COLUMN && columns->items[chosen->weights].bit_form) {
+        columns->items[chosen->weights].bit_form = BITS_NONE;
+        columns->items[chosen->weights].list_length = 0;
+    }
     find_lettered_angles(options, chosen);
     if (!(options->columns ? select_listed : guess_columns)(options, log, chosen) ||
-        !settle_axes(options, chosen, points))
+        !check_bits(options, log, chosen) ||
+        !(asks_for_bits(options) || settle_axes(options, chosen, points)))
         return false;
     points->is_unnamed =
         !columns->has_header && !options->columns && !column_of_axis(chosen, 0)->list_length;

@@ -20,6 +20,9 @@ typedef enum column_kind {
     COLUMN_EMPTY
 } column_kind;
 
+/* How a column holds packed bits. Unless it is bytes, it has `list_length` of those. */
+typedef enum bit_form { BITS_NONE, BITS_BYTES, BITS_HEXADECIMAL, BITS_WHOLE, BITS_STORED } bit_form;
+
 typedef struct column {
     span name, unit, ucd, example; /* any may be empty */
     span vector;                   /* the name of the column of vectors that it is part of */
@@ -30,7 +33,11 @@ typedef struct column {
     bool is_unit_usual; /* its unit is only the format's custom */
     bool has_points;    /* its lists are well-known text, such as POINT (1 2) */
     bool is_abridged;   /* its vectors were written with "..." for their middles */
-    size_t list_length; /* where each of its values is a whole vector, or 0 */
+    bool looks_hexadecimal, has_binary_prefix;
+    bit_form bit_form;     /* only where the metric counts bits */
+    size_t list_length;    /* where each of its values is a whole vector, or 0 */
+    size_t hex_digits;     /* in every value, or 0 if zeros in front are left out */
+    const char *bit_doubt; /* why it has no form, in words that follow its number */
 
     size_t parts_after;     /* fields that go on with the same angle */
     size_t sign_number;     /* from 1, of the column with its sign or hemisphere, or 0 */

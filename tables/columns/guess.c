@@ -1,6 +1,6 @@
 /* Finds the coordinates when `columns` is not given: by name, or else every numeric column. Where
  * two readings are both likely it stops, since a wrong guess gives a plausible wrong answer. */
-#include "tables/columns/columns.h"
+#include "tables/columns/bits.h"
 
 /* The columns that have one role. A higher rank hides the lower ones. */
 typedef struct role_match {
@@ -77,7 +77,7 @@ static bool is_index(const column_list *columns, size_t at) {
 }
 
 static bool holds_vectors(const column *item) {
-    return item->vector.size > 0 || item->list_length > 0;
+    return item->vector.size > 0 || (item->list_length > 0 && item->bit_form <= BITS_BYTES);
 }
 
 /* Whether a column that is none of the axes might be meant as one. */
@@ -154,6 +154,7 @@ static bool take_numeric(guess *state) {
     selection *chosen = state->chosen;
     const column_list *columns = chosen->from;
     bool follows_text = false;
+    size_t hexadecimal = NO_COLUMN;
     for (size_t at = 0; at < columns->count; at++) {
         const column *item = &columns->items[at];
         if (item->is_abridged)
@@ -164,6 +165,12 @@ static bool take_numeric(guess *state) {
             return stop_at(state, at,
                            "holds places or shapes in a form that is not read, so give each "
                            "coordinate a column, or write them as POINT (x y)");
+        if (item->looks_hexadecimal && !is_spoken_for(chosen, at) &&
+            !asks_for_bits(state->options)) {
+            hexadecimal = at;
+            if (is_named_as_bits(item) && !is_word(item->name, "code"))
+                return stop_at(state, at, HOLDS_BITS);
+        }
         if (item->kind == COLUMN_TEXT && chosen->dimension > 0)
             follows_text = true;
         if (item->kind >= COLUMN_TEXT || is_spoken_for(chosen, at) || is_index(columns, at))
@@ -173,8 +180,10 @@ static bool take_numeric(guess *state) {
             return stop_at(state, at, doubt);
         if (follows_text && !columns->has_header)
             return stop(state, "there is no header, and numbers stand on both sides of text");
-        chosen->axes[chosen->dimension++] = at;
+        add_axes(chosen, at);
     }
+    if (chosen->dimension == 0 && hexadecimal != NO_COLUMN)
+        return stop_at(state, hexadecimal, HOLDS_BITS);
     if (chosen->dimension == 0)
         return stop(state, "no column of coordinates was found");
     if (columns->may_have_attributes && chosen->dimension > 3)
@@ -207,6 +216,7 @@ static bool take_vectors(guess *state, size_t first) {
     span name = head->vector.size > 0 ? head->vector : head->name;
     if (chosen->dimension <= MOST_TAGS && head->type < STORED_HALF &&
         !(state->options->has_metric && state->options->metric == NEARPAIR_COSINE) &&
+        !asks_for_bits(state->options) &&
         !ends_with(
             name,
             "embedding|embeddings|emb|vector|vec|features|pos|position|coords|coordinates|xyz"))
@@ -228,8 +238,37 @@ static bool take_unnamed(guess *state) {
     return first != NO_COLUMN ? take_vectors(state, first) : take_numeric(state);
 }
 
+/* A column that is named as bits outranks one that is only hexadecimal, which may be a checksum. */
+static bool take_bits(guess *state) {
+    const column_list *columns = state->chosen->from;
+    size_t best = NO_COLUMN, ties = 0;
+    int best_rank = 1;
+    for (size_t at = 0; at < columns->count; at++) {
+        const column *item = &columns->items[at];
+        bool is_text = item->bit_form == BITS_HEXADECIMAL, is_named = is_named_as_bits(item);
+        if (is_spoken_for(state->chosen, at) || holds_vectors(item) ||
+            (!is_text && item->kind > COLUMN_DOUBTFUL))
+            continue;
+        int rank = is_named ? 2 + is_text + 2 * !is_word(item->name, "hash|code")
+                            : is_text && !is_index(columns, at);
+        ties = rank > best_rank ? 1 : ties + (rank == best_rank);
+        best = rank >= best_rank ? at : best;
+        best_rank = rank > best_rank ? rank : best_rank;
+    }
+    for (size_t at = 0; best_rank == 1 && ties > 0 && at < columns->count; at++)
+        ties += holds_vectors(&columns->items[at]);
+    if (ties > 1)
+        return stop(state, "more than one column holds bits");
+    if (best == NO_COLUMN)
+        return take_unnamed(state);
+    add_axes(state->chosen, best);
+    return true;
+}
+
 bool guess_columns(const read_options *options, report *log, selection *chosen) {
     guess state = {options, log, chosen, {{0}}};
+    if (asks_for_bits(options))
+        return take_bits(&state);
     match_roles(&state);
     int earth = sureness(&state, ROLE_LATITUDE), sky = sureness(&state, ROLE_RIGHT_ASCENSION);
     int flat = sureness(&state, ROLE_X);

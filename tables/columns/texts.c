@@ -72,7 +72,9 @@ static bool carry_listed(carrier *self, const read_options *options) {
 /* Wide vectors would take many times their own memory as text. */
 static void find_exact_axes(carrier *self) {
     const selection *chosen = self->chosen;
-    for (size_t axis = 0; axis < chosen->dimension && chosen->angles[0].role == ROLE_NONE; axis++)
+    for (size_t axis = 0; axis < chosen->dimension && chosen->angles[0].role == ROLE_NONE &&
+                          !column_of_axis(chosen, 0)->bit_form;
+         axis++)
         if (column_of_axis(chosen, axis)->type > STORED_NUMBER)
             self->axis_of[chosen->axes[axis]] = axis + 1;
 }

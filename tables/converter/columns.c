@@ -1,6 +1,7 @@
 /* Chooses among the converter's columns as among a table's, and reads the batches of points. */
 #include "tables/converter/answer.h"
 
+#include "tables/columns/bits.h"
 #include "tables/text/angles.h"
 
 #include <inttypes.h>
@@ -25,6 +26,7 @@ typedef struct converted_table {
     span *unread;  /* of each of those columns' texts */
     field *fields; /* the current row's texts, by column */
     buffer angle_store;
+    buffer doubles; /* of the batch, if the points are bytes */
 } converted_table;
 
 static void take_column(converted_table *self, span body) {
@@ -97,7 +99,7 @@ static void apply_types(converted_table *self) {
 
 static bool comes_as_text(const converted_table *self, size_t axis) {
     return column_of_axis(&self->chosen, axis)->type == STORED_TEXT ||
-           is_split_angle(&self->chosen, axis);
+           is_bit_text(column_of_axis(&self->chosen, axis)) || is_split_angle(&self->chosen, axis);
 }
 
 static void append_number(buffer *list, uint64_t number) {
@@ -112,6 +114,8 @@ static void list_text_columns(converted_table *self) {
     const selection *chosen = &self->chosen;
     for (size_t axis = 0; axis < chosen->dimension; axis++) {
         const column *item = column_of_axis(chosen, axis);
+        if (is_bit_text(item) && list_goes_on(chosen, axis))
+            continue;
         for (size_t part = 0; comes_as_text(self, axis) && part <= item->parts_after; part++)
             append_number(&self->text_columns, chosen->axes[axis] + part);
         if (is_split_angle(chosen, axis) && item->sign_number > 0)
@@ -124,10 +128,15 @@ static void list_text_columns(converted_table *self) {
     self->fields = allocate(self->types.size, sizeof *self->fields);
 }
 
+/* Bytes are checked before they are narrowed. */
+static nearpair_type type_sent(const point_set *points) {
+    return points->type == NEARPAIR_UINT8 ? NEARPAIR_DOUBLE : points->type;
+}
+
 static void send_choice(const converted_table *self) {
     buffer choice = {0};
     append_number(&choice, self->chosen.dimension);
-    append_number(&choice, size_of_type(self->points->type));
+    append_number(&choice, size_of_type(type_sent(self->points)));
 
     for (size_t axis = 0; axis < self->chosen.dimension; axis++)
         append_number(&choice, comes_as_text(self, axis) ? UINT64_MAX : self->chosen.axes[axis]);
@@ -153,8 +162,15 @@ static void take_texts(converted_table *self, void *point) {
         if (!comes_as_text(self, axis))
             continue;
         span text = text_of_axis(self, axis);
-        self->points->has_rounded_integers |= is_rounded_integer(text);
+        const column *item = column_of_axis(&self->chosen, axis);
         double *value = (double *)point + axis;
+        if (is_bit_text(item)) {
+            if (!read_bits(text, item, value))
+                *value = NAN;
+            axis += item->list_length - 1;
+            continue;
+        }
+        self->points->has_rounded_integers |= is_rounded_integer(text);
         if (!read_coordinate(text, self->layout.decimal, &self->chosen, axis, value))
             *value = NAN;
     }
@@ -166,7 +182,14 @@ static bool fail_at_row(converted_table *self, size_t axis, double value) {
     span name = item->vector.size > 0 ? item->vector : item->name;
     span text = comes_as_text(self, axis) ? text_of_axis(self, axis) : span_of("");
     buffer found = {0};
-    if (text.size > 0)
+    if (item->bit_form && (text.size > 0 || isfinite(value))) {
+        if (text.size > 0)
+            buffer_print(&found, "\"%.*s\", which is not ", SHOWN(text));
+        else
+            buffer_print(&found, "%.15g, in place of ", value);
+        describe_bits(item, &found);
+        buffer_print(&found, ",");
+    } else if (text.size > 0)
         buffer_print(&found, "\"%.*s\", which is not a finite number,", SHOWN(text));
     else
         buffer_print(&found, "%s",
@@ -176,8 +199,9 @@ static bool fail_at_row(converted_table *self, size_t axis, double value) {
     report_fault(
         points->log, 0, "row %" PRIu64 " (counting from 0) has %s in column %zu (%.*s); %s",
         point_set_rows(points), buffer_string(&found), self->chosen.axes[axis] + 1, SHOWN(name),
-        item->kind > COLUMN_DOUBTFUL && !item->has_points ? "choose other `columns`"
-                                                          : "`skip-invalid` leaves such rows out");
+        item->kind > COLUMN_DOUBTFUL && !item->has_points && !is_bit_text(item)
+            ? "choose other `columns`"
+            : "`skip-invalid` leaves such rows out");
     buffer_free(&found);
     return false;
 }
@@ -202,27 +226,34 @@ static bool read_texts(converted_table *self) {
 static bool read_batch(converted_table *self) {
     exchange *answer = self->answer;
     point_set *points = self->points;
-    size_t dimension = points->dimension, row_bytes = point_bytes(points);
+    nearpair_type type = type_sent(points);
+    size_t dimension = points->dimension, row_bytes = dimension * size_of_type(type);
     if (points->lent.data || !read_texts(self) || answer->tag != TAG_POINTS ||
         answer->left % row_bytes != 0)
         return fail_protocol(answer);
     size_t rows = (size_t)(answer->left / row_bytes);
-    char *point = point_set_room(points, rows), *kept = point;
+    char *kept = point_set_room(points, rows);
+    char *point =
+        kept && type != points->type ? buffer_room(&self->doubles, rows * row_bytes) : kept;
     if (!point || !take_record_into(answer, point, rows * row_bytes))
         return false;
     for (size_t row = 0; row < rows; row++, point += row_bytes) {
         if (self->text_columns.size > 0)
             take_texts(self, point);
-        size_t axis = first_not_finite(point, points->type, dimension);
+        size_t axis = type == points->type ? first_not_finite(point, type, dimension) : 0;
+        while (type != points->type && axis < dimension && is_byte(float_at(point, type, axis)))
+            axis++;
         if (axis < dimension && !self->skips_invalid)
-            return fail_at_row(self, axis, float_at(point, points->type, axis));
+            return fail_at_row(self, axis, float_at(point, type, axis));
         if (axis < dimension) {
             point_set_skip(points, points->count);
             continue;
         }
-        if (kept != point)
+        if (type != points->type)
+            point_set_store(points, kept, (const double *)point, dimension);
+        else if (kept != point)
             memcpy(kept, point, row_bytes);
-        kept += row_bytes;
+        kept += point_bytes(points);
         points->count++;
         for (size_t place = 0; place < points->texts_per_point; place++)
             name_list_add(&points->texts, self->fields[kept_as_text(&self->chosen, place)].text);
@@ -274,9 +305,11 @@ static bool choose_columns(converted_table *self) {
     const read_options *options = self->answer->options;
     point_set *points = self->points;
     table_sample sample;
-    sample_table(&sample, buffer_span(&self->sample_text), 1, ',', true);
+    sample_table(&sample, buffer_span(&self->sample_text), 1, ',',
+                 (other_numbers){.angles = !asks_for_bits(options)});
     profile_columns(&sample, options, &self->layout);
     apply_types(self);
+    find_bits(&sample, options, &self->layout);
     bool ok = select_columns(&self->layout.columns, options, points, &self->chosen);
     bool has_text = false;
     for (size_t axis = 0; ok && axis < self->chosen.dimension; axis++)
@@ -304,6 +337,7 @@ bool read_columns(exchange *answer, point_set *points) {
     buffer_free(&self.text_columns);
     buffer_free(&self.texts);
     buffer_free(&self.angle_store);
+    buffer_free(&self.doubles);
     free(self.unread);
     free(self.fields);
     return ok;

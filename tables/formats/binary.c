@@ -71,8 +71,8 @@ static bool is_point_in_one_piece(const binary_table *table, const selection *ch
     size_t start = table->columns[chosen->axes[0]].offset, size = size_of_type(type);
     for (size_t axis = 0; axis < chosen->dimension; axis++) {
         const binary_column *source = &table->columns[chosen->axes[axis]];
-        if (source->type.kind != 'f' || source->type.size != size ||
-            source->type.is_big_endian != IS_HOST_BIG_ENDIAN ||
+        if ((source->type.kind == 'f') == (type == NEARPAIR_UINT8) || source->type.size != size ||
+            (size > 1 && source->type.is_big_endian != IS_HOST_BIG_ENDIAN) ||
             source->offset != start + axis * size)
             return false;
     }
@@ -83,6 +83,17 @@ static void gather_point(const char *record, const binary_table *table, const se
                          point_set *points, void *point) {
     for (size_t axis = 0; axis < chosen->dimension; axis++) {
         const binary_column *source = &table->columns[chosen->axes[axis]];
+        if (column_of_axis(chosen, axis)->bit_form) {
+            uint64_t bits = load_unsigned(record + source->offset, source->type.size,
+                                          source->type.is_big_endian);
+            double bytes[sizeof bits];
+            for (size_t at = source->type.size; at-- > 0; bits >>= 8)
+                bytes[at] = (uint8_t)bits;
+            point_set_store(points, (char *)point + axis * size_of_type(points->type), bytes,
+                            source->type.size);
+            axis += source->type.size - 1;
+            continue;
+        }
         points->has_rounded_integers |= is_rounded(record, source);
         if (points->type == NEARPAIR_DOUBLE)
             ((double *)point)[axis] = load_scalar(record + source->offset, source->type);

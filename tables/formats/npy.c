@@ -14,13 +14,17 @@ static binary_column *layout_of(const npy_array *array) {
     return (binary_column *)array->layout.data;
 }
 
-static column_list list_columns(const npy_array *array) {
+static column_list list_columns(const npy_array *array, const read_options *options) {
     column_list columns = columns_named(&array->names);
     columns.has_header = array->has_fields;
     for (size_t at = 0; at < columns.count; at++) {
         scalar_type type = layout_of(array)[at].type;
         columns.items[at].kind = type.kind && !is_text_type(type) ? COLUMN_NUMBERS : COLUMN_TEXT;
         columns.items[at].type = stored_type_of(type);
+        if (asks_for_bits(options) && type.kind && is_one_of(type.kind, "iu")) {
+            columns.items[at].bit_form = BITS_STORED;
+            columns.items[at].list_length = type.size;
+        }
     }
     if (columns.count > 1 && is_word(columns.items[0].name, "i") &&
         layout_of(array)[0].type.kind == 'i' && !is_word(columns.items[1].name, "j"))
@@ -70,7 +74,7 @@ static bool read_by_columns(stream *input, const npy_array *array, const read_op
 
 static bool read_array(stream *input, const npy_array *array, const read_options *options,
                        point_set *points) {
-    column_list columns = list_columns(array);
+    column_list columns = list_columns(array, options);
     binary_table table = {
         .columns = layout_of(array), .stride = array->record_size, .count = array->rows};
     selection chosen;

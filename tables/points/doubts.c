@@ -85,7 +85,9 @@ bool check_values(const read_options *options, const point_set *points) {
                        "`unit deg` if x and y are longitude and latitude, or else their unit, such "
                        "as `unit m`");
     bool is_cosine = options->has_metric && options->metric == NEARPAIR_COSINE;
-    const char *attributes = points->is_unnamed && !is_cosine ? scan_attributes(points) : NULL;
+    const char *attributes = points->is_unnamed && !is_cosine && !asks_for_bits(options)
+                                 ? scan_attributes(points)
+                                 : NULL;
     return !attributes ||
            fail_in(points->log, 0,
                    "the columns after the third may be %s, or more coordinates: give `columns 1-3` "

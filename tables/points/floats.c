@@ -32,6 +32,8 @@ static bool is_block_finite(const char *bytes, nearpair_type type) {
 }
 
 size_t first_not_finite(const void *values, nearpair_type type, size_t count) {
+    if (type == NEARPAIR_UINT8)
+        return count;
     size_t size = size_of_type(type), done = 0;
     while (done + BLOCK_BYTES <= count * size && is_block_finite((const char *)values + done, type))
         done += BLOCK_BYTES;

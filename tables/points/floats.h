@@ -1,4 +1,4 @@
-/* Arrays of doubles, floats or halves, which need not be aligned. */
+/* Arrays of doubles, floats, halves or bytes, which need not be aligned. */
 #ifndef TABLES_FLOATS_H
 #define TABLES_FLOATS_H
 
@@ -7,7 +7,10 @@
 #include <string.h>
 
 static inline size_t size_of_type(nearpair_type type) {
-    return type == NEARPAIR_DOUBLE ? 8 : type == NEARPAIR_FLOAT ? 4 : 2;
+    return type == NEARPAIR_DOUBLE  ? 8
+           : type == NEARPAIR_FLOAT ? 4
+           : type == NEARPAIR_UINT8 ? 1
+                                    : 2;
 }
 
 double from_half(uint16_t bits);
@@ -17,6 +20,8 @@ static inline double float_at(const void *values, nearpair_type type, size_t ind
     double wide;
     float narrow;
     uint16_t half;
+    if (type == NEARPAIR_UINT8)
+        return (uint8_t)*bytes;
     if (type == NEARPAIR_DOUBLE) {
         memcpy(&wide, bytes, sizeof wide);
         return wide;

@@ -119,6 +119,13 @@ void point_set_borrow(point_set *points, nearpair_points view) {
     points->type = view.type;
 }
 
+void point_set_store(const point_set *points, void *room, const double *values, size_t count) {
+    for (size_t at = 0; points->type == NEARPAIR_UINT8 && at < count; at++)
+        ((uint8_t *)room)[at] = (uint8_t)values[at];
+    if (points->type != NEARPAIR_UINT8)
+        memcpy(room, values, count * sizeof *values);
+}
+
 double *point_set_edit(point_set *points) {
     bool is_carried = false;
     for (size_t at = 0; at < carried_count(points) && !points->as_read.data; at++)

@@ -36,6 +36,10 @@ static inline bool is_on_earth(nearpair_metric metric) {
     return metric == NEARPAIR_EARTH || metric == NEARPAIR_GREAT_CIRCLE;
 }
 
+static inline bool counts_bits(nearpair_metric metric) {
+    return metric == NEARPAIR_HAMMING || metric == NEARPAIR_JACCARD;
+}
+
 static inline bool is_spherical(nearpair_metric metric) {
     return is_on_earth(metric) || metric == NEARPAIR_SKY;
 }
@@ -138,6 +142,9 @@ bool point_set_admits(const point_set *points, uint64_t total);
 
 /* Room for `more` points after the last, or NULL. The caller fills it and raises `count`. */
 void *point_set_room(point_set *points, size_t more);
+
+/* Writes values to the set's room. If it holds bytes, they must be such. */
+void point_set_store(const point_set *points, void *room, const double *values, size_t count);
 
 /* Records that a row was left out after the first `before` points. */
 void point_set_skip(point_set *points, size_t before);

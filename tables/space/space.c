@@ -8,7 +8,8 @@
 enum { MANY_COLUMNS = 20 };
 
 const char *const metric_names[METRIC_COUNT] = {
-    "euclidean", "manhattan", "chebyshev", NULL, "earth", "sky", "cosine", "great-circle"};
+    "euclidean", "manhattan", "chebyshev",    NULL,      "earth",
+    "sky",       "cosine",    "great-circle", "hamming", "jaccard"};
 
 static bool check_options_apply(const table_pair *tables) {
     const point_set *first = tables->points, *second = tables->other ? tables->other : first;
@@ -40,7 +41,7 @@ static bool check_not_transposed(const table_pair *tables, const point_set *own,
                                  const point_set *partner) {
     const read_options *options = tables->options;
     bool is_vouched_for =
-        (options->has_metric && options->metric == NEARPAIR_COSINE) ||
+        (options->has_metric && options->metric == NEARPAIR_COSINE) || asks_for_bits(options) ||
         (partner && partner->dimension == own->dimension && partner->count != own->count);
     return !own->is_unnamed || own->count < 2 || own->count > 3 || own->dimension < MANY_COLUMNS ||
            own->texts_per_point > 0 || is_vouched_for ||
@@ -197,7 +198,9 @@ void apply_space(const space *geometry, nearpair_options *options) {
 span unit_of_distances(const space *geometry) {
     if (is_spherical(geometry->metric))
         return (is_on_earth(geometry->metric) ? METRES : DEGREES).text;
-    return geometry->metric == NEARPAIR_COSINE ? span_of("") : buffer_span(&geometry->unit);
+    return geometry->metric == NEARPAIR_COSINE || counts_bits(geometry->metric)
+               ? span_of("")
+               : buffer_span(&geometry->unit);
 }
 
 bool convert_radius(report *log, const space *geometry, span unit_text, double *radius) {

@@ -17,7 +17,7 @@ typedef struct space {
     name_list labels; /* in ascending order */
 } space;
 
-enum { METRIC_COUNT = NEARPAIR_GREAT_CIRCLE + 1 };
+enum { METRIC_COUNT = NEARPAIR_JACCARD + 1 };
 
 /* In the order of nearpair_metric. Minkowski's has a number instead. */
 extern const char *const metric_names[METRIC_COUNT];

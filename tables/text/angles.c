@@ -86,7 +86,7 @@ static bool mostly_joins(const table_sample *sample, size_t index, size_t parts_
 }
 
 size_t count_angle_parts(const table_sample *sample, const record *names) {
-    if (sample->delimiter != BLANKS || !sample->has_angles || names->count >= sample->width)
+    if (sample->delimiter != BLANKS || !sample->also.angles || names->count >= sample->width)
         return 0;
     size_t parts = (sample->width - names->count) / 2, angles = 0;
     if (parts > MOST_PARTS_AFTER || names->count + 2 * parts != sample->width)
@@ -260,7 +260,7 @@ static void find_angles(const data_rows *data, bool is_on_sphere) {
 
 void profile_angles(const table_sample *sample, const read_options *options, table_layout *layout) {
     data_rows data = {sample, layout->first_row, layout->columns.items, layout->columns.count};
-    if (!sample->has_angles)
+    if (!sample->also.angles)
         return;
     find_angles(&data, asks_for_sphere(options));
     find_parts(&data, layout->unnamed_parts);

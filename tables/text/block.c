@@ -2,6 +2,7 @@
 #include "tables/text/block.h"
 
 #include "tables/base/decimal.h"
+#include "tables/columns/bits.h"
 #include "tables/text/angles.h"
 #include "tables/text/lists.h"
 
@@ -106,6 +107,16 @@ static span without_comment(span text) {
     return trim(is_trailing ? span_between(text.start, mark) : text);
 }
 
+static bool read_bytes(span text, const column *item, decimal_mark mark, double *bytes) {
+    if (is_bit_text(item))
+        return read_bits(text, item, bytes);
+    bool ok = item->list_length ? read_list(text, item->list_length, bytes, &(bool){false})
+                                : read_number(text, mark, bytes);
+    for (size_t at = 0; ok && (at == 0 || at < item->list_length); at++)
+        ok = is_byte(bytes[at]);
+    return ok;
+}
+
 static row_fault convert_fields(const row_rules *rules, const record *row, double *point,
                                 table_block *block) {
     block->fault_fields = row->count;
@@ -114,6 +125,15 @@ static row_fault convert_fields(const row_rules *rules, const record *row, doubl
         return FAULT_FIELD_COUNT;
     for (size_t axis = 0; axis < rules->chosen->dimension; axis++) {
         size_t index = rules->chosen->axes[axis];
+        if (column_of_axis(rules->chosen, axis)->bit_form) {
+            const column *item = column_of_axis(rules->chosen, axis);
+            block->fault_column = index;
+            block->fault_text = trim(field_at(row, index).text);
+            if (!read_bytes(block->fault_text, item, rules->decimal, &point[axis]))
+                return FAULT_BITS;
+            axis += item->list_length - (item->list_length > 0);
+            continue;
+        }
         if (list_goes_on(rules->chosen, axis) && !column_of_axis(rules->chosen, axis)->has_points) {
             size_t length = column_of_axis(rules->chosen, axis)->list_length;
             block->fault_column = index;
@@ -206,7 +226,8 @@ ALWAYS_INLINE void parse_rows(const row_rules *rules, table_block *block, bool b
     for (size_t axis = 0; axis < rules->chosen->dimension && axis < 2; axis++)
         may_be_plain &= !is_split_angle(rules->chosen, axis);
     for (size_t axis = 0; axis < rules->chosen->dimension; axis++)
-        may_be_plain &= !list_goes_on(rules->chosen, axis);
+        may_be_plain &=
+            !list_goes_on(rules->chosen, axis) && !column_of_axis(rules->chosen, axis)->bit_form;
     const char *at = block->text.data, *end = at + block->text.size;
     while (at && at < end) {
         double *point = (double *)buffer_room(&block->coordinates, row_bytes);

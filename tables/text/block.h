@@ -21,6 +21,7 @@ typedef enum row_fault {
     FAULT_NONE,
     FAULT_VALUE,
     FAULT_LIST,
+    FAULT_BITS,
     FAULT_DECIMAL_MARK,
     FAULT_FIELD_COUNT
 } row_fault;

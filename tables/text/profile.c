@@ -3,8 +3,11 @@
 
 #include "tables/base/decimal.h"
 
+#include "tables/columns/bits.h"
 #include "tables/text/angles.h"
 #include "tables/text/lists.h"
+
+#include <stdlib.h>
 
 enum { MAX_UNIT_LETTERS = 5 };
 
@@ -157,6 +160,20 @@ static bool is_layout_sure(const table_sample *sample, const table_layout *layou
 
 static span entry_or_empty(const name_list *list, size_t index) {
     return index < name_list_count(list) ? name_list_get(list, index) : span_of("");
+}
+
+void find_bits(const table_sample *sample, const read_options *options, table_layout *layout) {
+    size_t count = sample->row_count - layout->first_row;
+    span *values = allocate(count + 1, sizeof *values);
+    for (size_t at = 0; at < layout->columns.count; at++) {
+        column *item = &layout->columns.items[at];
+        if (!asks_for_bits(options) && (item->kind <= COLUMN_COUNTER || item->list_length > 0))
+            continue;
+        for (size_t row = 0; row < count; row++)
+            values[row] = trim(sample_text(sample, layout->first_row + row, at));
+        profile_bits(values, count, asks_for_bits(options), item);
+    }
+    free(values);
 }
 
 void profile_columns(const table_sample *sample, const read_options *options,

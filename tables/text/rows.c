@@ -3,6 +3,7 @@
 
 #include "tables/base/pipeline.h"
 
+#include "tables/columns/bits.h"
 #include "tables/text/text_row.h"
 
 #include <inttypes.h>
@@ -98,6 +99,13 @@ static void explain_fault(const row_reader *self, const table_block *block) {
                      block->fault_column + 1, SHOWN(block->fault_text),
                      self->rules.chosen->from->items[block->fault_column].list_length,
                      advice_for(self, block));
+    } else if (block->fault == FAULT_BITS) {
+        buffer due = {0};
+        describe_bits(&self->rules.chosen->from->items[block->fault_column], &due);
+        report_fault(log, self->line, "column %zu holds \"%.*s\", which is not %s; %s",
+                     block->fault_column + 1, SHOWN(block->fault_text), buffer_string(&due),
+                     advice_for(self, block));
+        buffer_free(&due);
     } else if (block->fault == FAULT_DECIMAL_MARK) {
         report_fault(log, self->line,
                      "column %zu holds \"%.*s\", whose decimal mark is not that of the first rows; "
@@ -140,11 +148,12 @@ static bool deliver_block(void *context, void *memory) {
         point_set_skip(points, points->count + ((const size_t *)block->skips.data)[at]);
     name_list_add_all(&points->texts, &block->texts);
     buffer_append(&points->lines, block->line_marks.data, block->line_marks.size);
-    double *room = point_set_room(points, block->count);
+    void *room = point_set_room(points, block->count);
     if (!room)
         return false;
     if (block->count > 0) {
-        memcpy(room, block->coordinates.data, block->coordinates.size);
+        point_set_store(points, room, (const double *)block->coordinates.data,
+                        block->count * points->dimension);
         points->count += block->count;
         self->last_row.size = 0;
         buffer_append(&self->last_row, block->last_row.start, block->last_row.size);

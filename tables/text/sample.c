@@ -1,6 +1,7 @@
 /* Splits the start of a table, finds its numeric columns, and compares delimiters. */
 #include "tables/text/sample.h"
 
+#include "tables/columns/bits.h"
 #include "tables/text/lists.h"
 
 #include <stdlib.h>
@@ -8,12 +9,13 @@
 
 enum { MAX_ROWS = 1000, MIN_ROWS = 4, AMPLE_FIELDS = 1 << 17 };
 
-static cell_kind kind_of(span text, bool has_angles) {
+static cell_kind kind_of(span text, other_numbers also) {
     text = trim(text);
     if (text.size == 0)
         return CELL_EMPTY;
     if (is_number(text) || length_of_list(text) > 0 || parse_point(text, &(written_point){0}) ||
-        (has_angles && parse_angle(text, &(written_angle){0})))
+        (also.bits && is_hexadecimal(text, 2)) ||
+        (also.angles && parse_angle(text, &(written_angle){0})))
         return CELL_NUMBER;
     return text.size < 10 && is_missing_value(text) ? CELL_MISSING : CELL_TEXT;
 }
@@ -72,7 +74,7 @@ static void classify_cells(table_sample *sample) {
         sample_row *current = &sample->rows[row];
         current->cells.fields = next; /* the store has moved as it grew */
         for (size_t at = 0; at < current->cells.count; at++, next++, kind++) {
-            *kind = (unsigned char)kind_of(next->text, sample->has_angles);
+            *kind = (unsigned char)kind_of(next->text, sample->also);
             current->numbers += *kind == CELL_NUMBER;
         }
     }
@@ -133,10 +135,10 @@ static size_t find_first_numeric_row(const table_sample *sample) {
 }
 
 static void take_rows(table_sample *sample, span text, uint64_t first_line, char delimiter,
-                      bool has_angles, bool keeps_marked) {
+                      other_numbers also, bool keeps_marked) {
     *sample = (table_sample){.text = text,
                              .delimiter = delimiter,
-                             .has_angles = has_angles,
+                             .also = also,
                              .rows = allocate(MAX_ROWS, sizeof(sample_row))};
     split_rows(sample, first_line, keeps_marked);
     classify_cells(sample);
@@ -146,13 +148,13 @@ static void take_rows(table_sample *sample, span text, uint64_t first_line, char
 }
 
 void sample_table(table_sample *sample, span text, uint64_t first_line, char delimiter,
-                  bool has_angles) {
-    take_rows(sample, text, first_line, delimiter, has_angles, false);
+                  other_numbers also) {
+    take_rows(sample, text, first_line, delimiter, also, false);
     if (sample->numeric_columns > 0 || sample->row_count > 1)
         return;
     /* Perhaps every row starts like a comment, with a name such as #ff0000. */
     table_sample marked;
-    take_rows(&marked, text, first_line, delimiter, has_angles, true);
+    take_rows(&marked, text, first_line, delimiter, also, true);
     sample_free(marked.numeric_columns > 0 ? sample : &marked);
     if (marked.numeric_columns > 0)
         *sample = marked;
@@ -217,14 +219,14 @@ static bool has_blanks_in_points(const table_sample *sample) {
 }
 
 void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line,
-                                bool has_angles) {
+                                other_numbers also) {
     *sample = (table_sample){0};
     for (const char *candidate = "\t;|, "; *candidate; candidate++) {
         if (*candidate != BLANKS && !memchr(text.start, *candidate, text.size) &&
             !(*candidate == ',' && (contains(text, "\n\"[") || contains(text, "POINT"))))
             continue;
         table_sample other;
-        sample_table(&other, text, first_line, *candidate, has_angles);
+        sample_table(&other, text, first_line, *candidate, also);
         if (has_blanks_in_points(&other)) {
             sample_free(sample);
             *sample = other;
@@ -240,6 +242,6 @@ void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_
     char fallback = (char)(support(sample) == 0 ? fallback_delimiter(sample) : BLANKS);
     if (fallback != BLANKS) {
         sample_free(sample);
-        sample_table(sample, text, first_line, fallback, has_angles);
+        sample_table(sample, text, first_line, fallback, also);
     }
 }

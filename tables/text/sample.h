@@ -14,10 +14,15 @@ typedef struct sample_row {
     size_t numbers; /* of its cells */
 } sample_row;
 
+/* Cells that count as numbers too: angles such as 12:30:45, and hexadecimal digits. */
+typedef struct other_numbers {
+    bool angles, bits;
+} other_numbers;
+
 typedef struct table_sample {
     span text;
     char delimiter;
-    bool has_angles;  /* so a cell such as 12:30:45 counts as a number */
+    other_numbers also;
     sample_row *rows; /* without comments and fillers */
     size_t row_count;
 
@@ -33,12 +38,12 @@ typedef struct table_sample {
 
 /* `text` is whole lines, the first of which has the number `first_line`. */
 void sample_table(table_sample *sample, span text, uint64_t first_line, char delimiter,
-                  bool has_angles);
+                  other_numbers also);
 void sample_free(table_sample *sample);
 
 /* Samples with whichever delimiter explains the text best. */
 void sample_with_best_delimiter(table_sample *sample, span text, uint64_t first_line,
-                                bool has_angles);
+                                other_numbers also);
 
 /* Past the end of a row, cells are empty. */
 cell_kind sample_kind(const table_sample *sample, size_t row, size_t index);

@@ -1,6 +1,7 @@
 /* Reads a table of delimited or blank-separated text, working out its layout from its start. */
 #include "tables/text/table.h"
 
+#include "tables/columns/bits.h"
 #include "tables/text/angles.h"
 #include "tables/text/names.h"
 
@@ -71,8 +72,8 @@ static bool check_stated_rows(const table_layout *layout, const point_set *point
 /* A first line "n 2" above n points in 2-D is as wide as they are.  */
 static bool check_first_point(const table_layout *layout, const point_set *points) {
     const double *values = points->coordinates;
-    if (points->dimension != 2 || points->count < 4 || values[1] != 2 ||
-        values[0] != (double)point_set_rows(points) - 1)
+    if (points->dimension != 2 || points->type != NEARPAIR_DOUBLE || points->count < 4 ||
+        values[1] != 2 || values[0] != (double)point_set_rows(points) - 1)
         return true;
     return fail_in(points->log, layout->data_line,
                    "this line may be the table's size: `skip-lines %" PRIu64
@@ -86,6 +87,11 @@ static bool read_sampled(stream *input, const read_options *options, const table
         return true;
     if (sample->width > MAX_COLUMNS || sample->rows[0].cells.count > MAX_COLUMNS)
         return fail_in(input->log, 0, "it has more columns than the limit of %zu", MAX_COLUMNS);
+    const size_t SHORTEST_HASH = 8, last = sample->row_count - 1;
+    for (size_t at = 0; sample->numeric_columns == 0 && at < sample->rows[last].cells.count; at++)
+        if (is_hexadecimal(sample_text(sample, last, at), SHORTEST_HASH) &&
+            !is_number(sample_text(sample, last, at)))
+            return fail_in(input->log, 0, "column %zu " HOLDS_BITS, at + 1);
     if (sample->numeric_columns == 0 && sample->delimiter == BLANKS &&
         !is_coordinate_role(meaning_of(sample_text(sample, 0, 0)).role))
         return fail_in(input->log, sample->rows[0].line,
@@ -95,6 +101,7 @@ static bool read_sampled(stream *input, const read_options *options, const table
     if (!is_named && !find_header(sample, options, input->log, layout))
         return false;
     profile_columns(sample, options, layout);
+    find_bits(sample, options, layout);
     layout->columns.may_have_attributes =
         !layout->columns.has_header && stream_is_named(input, ".xyz|.xyzn|.xyzrgb|.pts|.asc|.pwn");
 
@@ -136,15 +143,16 @@ bool read_table(stream *input, const read_options *options, point_set *points) {
         ok = take_sample(input, &text);
     }
     if (ok) {
-        bool has_angles = asks_for_sphere(options) || layout.is_fixed_width ||
-                          mentions_angles(buffer_span(&text));
+        other_numbers also = {.bits = asks_for_bits(options)};
+        also.angles = !also.bits && (asks_for_sphere(options) || layout.is_fixed_width ||
+                                     mentions_angles(buffer_span(&text)));
         table_sample sample;
         layout.data_start = text.data;
         layout.data_line = input->line + 1;
         if (delimiter)
-            sample_table(&sample, buffer_span(&text), layout.data_line, delimiter, has_angles);
+            sample_table(&sample, buffer_span(&text), layout.data_line, delimiter, also);
         else
-            sample_with_best_delimiter(&sample, buffer_span(&text), layout.data_line, has_angles);
+            sample_with_best_delimiter(&sample, buffer_span(&text), layout.data_line, also);
         layout.delimiter = sample.delimiter;
         ok = read_sampled(input, options, &sample, &layout, points);
         sample_free(&sample);

@@ -29,6 +29,9 @@ bool find_header(const table_sample *sample, const read_options *options, report
 /* Sets the columns. */
 void profile_columns(const table_sample *sample, const read_options *options, table_layout *layout);
 
+/* Then finds those of packed bits. */
+void find_bits(const table_sample *sample, const read_options *options, table_layout *layout);
+
 /* Sets the decimal mark from the chosen columns. */
 bool find_decimal_mark(const table_sample *sample, const selection *chosen, report *log,
                        table_layout *layout);

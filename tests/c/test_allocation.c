@@ -48,6 +48,10 @@ int main(void) {
         {OPEN, CLUSTERS, .dimension = 40, .count = 71}, /* an odd count forces the dense search */
         {OPEN, UNIFORM, 40, .count = 60, .other_count = 51, .two_sets = true, .indexed = 2},
         {BOX, UNIFORM, 2, .count = 100, .other_count = 80, .two_sets = true, .p = 3},
+        {BITS, UNIFORM, .dimension = 5, .count = 80},
+        {BITS, FEW_SITES, 8, .count = 300, .other_count = 260, .two_sets = true,
+         .type = NEARPAIR_UINT8},
+        {OPEN, FEW_SITES, .dimension = 17, .count = 260},
         {CELL, UNIFORM, .dimension = 3, .count = 80},
         {SKY, UNIFORM, .dimension = 2, .count = 100},
         {OPEN, UNIFORM, .dimension = 3, .count = 200, .indexed = 1},

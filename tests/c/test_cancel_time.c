@@ -233,6 +233,7 @@ int main(void) {
     check_scene((recipe){OPEN, UNIFORM, 3, 100000, 100000, .two_sets = true}, 0.015, "tree");
     check_scene((recipe){COSINE, UNIFORM, 256, 4000, .type = NEARPAIR_FLOAT}, 0.15, "dense");
     check_scene((recipe){OPEN, LOW_RANK, 768, 3000, 3000, .two_sets = true}, 0.01, "projection");
+    check_scene((recipe){BITS, UNIFORM, 8, 100000, .type = NEARPAIR_UINT8}, 6, "bits");
     check_wide_index();
     check_cluster_extraction(500000);
     return 0;

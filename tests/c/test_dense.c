@@ -12,9 +12,9 @@ static recipe roll_wide_recipe(dice *rng, size_t dimension, size_t count) {
     recipe plan;
     do
         plan = roll_recipe(rng, 1);
-    while (plan.space > COSINE);
+    while (plan.space > BITS);
     plan.shape = PICK(rng, shapes);
-    plan.p = plan.space == COSINE ? 2 : PICK(rng, powers);
+    plan.p = plan.space == OPEN ? PICK(rng, powers) : 2;
     plan.dimension = dimension;
     plan.count = count + roll_below(rng, count);
     plan.other_count = plan.two_sets ? 1 + roll_below(rng, one_in(rng, 2) ? 20 : 2 * count) : 0;
@@ -32,8 +32,7 @@ static void check_against_the_oracle(dice *rng) {
     scene *input = make_scene(rng, roll_wide_recipe(rng, dimension, 20 + 2400 / (dimension + 10)));
     oracle judge = make_oracle(input, INFINITY);
     for (int kind = 0; kind < QUERY_KINDS; kind++)
-        if (applies((query_kind)kind, input) && kind != FARTHEST_PAIRS && kind != KTH_DISTANCE &&
-            kind != QUANTILE) {
+        if (applies((query_kind)kind, input)) {
             query asked = roll_query(rng, &judge, (query_kind)kind);
             check_every_way(&judge, &asked);
         }
@@ -52,6 +51,8 @@ static void check_against_brute_force(dice *rng) {
                              {NEIGHBORS_WITHIN, .k = 1 + roll_below(rng, 20), .radius = INFINITY},
                              {NEIGHBORS_WITHIN, .k = 49 + roll_below(rng, 60), .radius = INFINITY},
                              {COUNT, .radius = radius},
+                             {FARTHEST_PAIRS, .k = 1 + roll_below(rng, 200)},
+                             {QUANTILE, .q = roll_fraction(rng)},
                              {THIN, .radius = radius},
                              {MATCH, .radius = radius},
                              {MATCH, .radius = INFINITY},

@@ -20,7 +20,8 @@ PIN(NEARPAIR_AUTO == 0 && NEARPAIR_BRUTE == 1 && NEARPAIR_SWEEP == 2);
 PIN(NEARPAIR_SWEEP_ADJACENT == 3 && NEARPAIR_BENTLEY_SHAMOS == 4 && NEARPAIR_LENHOF_SMID == 5);
 PIN(NEARPAIR_SIGNATURE == 6 && NEARPAIR_DIVIDE_AND_CONQUER == 7 && NEARPAIR_MAX_PHASES == 8);
 PIN(NEARPAIR_UNSORTED == 0 && NEARPAIR_BY_DISTANCE == 1 && NEARPAIR_BY_INDEX == 2);
-PIN(NEARPAIR_HALF == 3 && NEARPAIR_COSINE == 6);
+PIN(NEARPAIR_HALF == 3 && NEARPAIR_BFLOAT16 == 4 && NEARPAIR_INT8 == 5 && NEARPAIR_UINT8 == 6);
+PIN(NEARPAIR_HAMMING == 8 && NEARPAIR_JACCARD == 9);
 PIN(NEARPAIR_EXCESS_OF_MASS == 0 && NEARPAIR_LEAF_CLUSTERS == 1);
 
 FIELD(nearpair_error, row, 0);
@@ -184,7 +185,7 @@ static void check_struct_sizes(void) {
         const nearpair_options *cases[] = {size == sizeof with_stats ? NULL
                                                                      : (nearpair_options *)other,
                                            size == sizeof stats ? NULL : &with_stats};
-        for (size_t at = 0; at < LENGTH(cases); at++)
+        for (size_t at = 0; at < 2; at++)
             CHECK(!cases[at] || (nearpair_closest_pair(&triangle, NULL, cases[at], &pair, &error) ==
                                      NEARPAIR_INVALID_ARGUMENT &&
                                  strstr(error.message, "compile again")),

@@ -54,7 +54,7 @@ static recipe roll_any_recipe(dice *rng) {
     static const size_t widths[] = {384, 768, MOST_AXES};
     bool is_wide = one_in(rng, 24);
     recipe plan = roll_recipe(rng, is_wide ? MOST_WIDE_POINTS : MOST_POINTS);
-    if (is_wide && plan.space <= COSINE)
+    if (is_wide && plan.space <= BITS)
         plan.dimension = PICK(rng, widths);
     return plan;
 }

@@ -40,6 +40,11 @@ def geodesics(a, b):
 
 
 def _distance_matrix(a, b, metric="euclidean", box=None):
+    if metric in ("hamming", "jaccard"):
+        u, v = (np.unpackbits(own.astype(np.uint8), axis=1).astype(float) for own in (a, b))
+        either = u.sum(axis=1)[:, None] + v.sum(axis=1) - u @ v.T
+        differing = either - u @ v.T
+        return differing if metric == "hamming" else differing / np.maximum(either, 1), 0
     if metric == "earth":
         return geodesics(*np.broadcast_arrays(a[:, None], b)), 1e-7
     if metric in ("great-circle", "sky"):

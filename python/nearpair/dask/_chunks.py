@@ -18,7 +18,7 @@ _Stated = dict[tuple[int, ...], tuple[int, ...]]
 def as_array(points: Any, name: str) -> Any:
     """A Dask array of shape (n, d) or (n,), whose chunks have known lengths."""
     if not dask.is_dask_collection(points):
-        return dask.array.from_array(as_points(points, name), chunks=("auto", -1))
+        return dask.array.from_array(as_points(points, name, keeps_bytes=True), chunks=("auto", -1))
     if not isinstance(points, dask.array.Array):
         raise TypeError(f"{name} must be a Dask array or frame, not {type(points).__name__}")
     check_dtype(points.dtype, name)
@@ -55,7 +55,7 @@ def _number_rows(name: str, start: int, row_type: type, stated: _Stated, *chunks
                 f"{np.shape(chunk)}, but the array states {shape}: after a map_blocks that "
                 "changes lengths, call compute_chunk_sizes()"
             )
-        blocks.append(as_points(chunk, f"{name}[{start}:]"))
+        blocks.append(as_points(chunk, f"{name}[{start}:]", keeps_bytes=True))
         if len(shape) == 1 and blocks[-1].shape[1] != 1:
             raise TypeError(f"{name} holds a vector in each row: stack them into an (n, d) array")
     points = blocks[0] if len(blocks) == 1 else np.hstack(blocks)

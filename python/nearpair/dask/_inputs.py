@@ -8,7 +8,7 @@ import dask
 import dask.array
 import numpy as np
 
-from .._arguments import as_metric
+from .._arguments import as_metric, counts_bits
 from .._distances import in_own_unit
 from .._located import Located, as_list
 from .._placement import TABLE_OPTIONS, needs_placing, place
@@ -49,12 +49,12 @@ def _points_in(partition: Any, model: Located, options: Mapping[str, Any]) -> An
             f"the plane of {model.name} is true to scale at the start of each partition, but not "
             'at all its points: give metric="earth"'
         )
-    return found.spread(found.points, np.nan).astype(model.points.dtype, copy=False)
+    return _with_gaps(found).astype(model.points.dtype, copy=False)
 
 
 def _as_lazy_array(frame: Any, table: Located, options: Mapping[str, Any]) -> Any:
     """Each partition is brought to the space that the first rows settled."""
-    model = dataclasses.replace(table, points=table.points[:0].copy(), size=0, rows=None)
+    model = dataclasses.replace(table, points=_with_gaps(table)[:0].copy(), size=0, rows=None)
     own = {
         **options,
         "other_columns": options["other_columns"] or table.fact("names") or None,
@@ -73,6 +73,35 @@ def _as_lazy_array(frame: Any, table: Located, options: Mapping[str, Any]) -> An
     return dask.array.concatenate(parts)
 
 
+def _bit_rows(chunk: Any, options: Mapping[str, Any]) -> Any:
+    (found,) = place([chunk], options).tables
+    return _with_gaps(found) if options["skip_invalid"] else found.points
+
+
+def _as_bit_rows(given: Any, metric: str, skip_invalid: bool) -> Any:
+    """An array's or a series's packed bits, as bytes."""
+    options = {"metric": metric, "skip_invalid": skip_invalid, "has_partner": True}
+    if not dask.is_dask_collection(given):
+        return _bit_rows(given, options)
+    array = given if isinstance(given, dask.array.Array) else given.to_dask_array(lengths=True)
+    array = array.copy().compute_chunk_sizes() if np.isnan(array.shape).any() else array
+    array = array.rechunk({1: -1}) if array.ndim == 2 else array
+    model = _bit_rows(array[:_HEAD_ROWS].compute(), options)
+    return array.map_blocks(
+        _bit_rows,
+        options,
+        new_axis=[1] if array.ndim == 1 else None,
+        chunks=(array.chunks[0], model.shape[1:]),
+        meta=model[:0],
+    )
+
+
+def _with_gaps(table: Located) -> Any:
+    """Its points as floats, with NaN for the rows that are left out."""
+    points = table.points
+    return table.spread(points.astype(np.float16) if points.dtype == np.uint8 else points, np.nan)
+
+
 def read_inputs(points: Any, other: Any, threads: int | None, **options: Any) -> Inputs:
     given = [points] if other is None else [points, other]
     skips_invalid, metric, box, unit = (
@@ -82,6 +111,10 @@ def read_inputs(points: Any, other: Any, threads: int | None, **options: Any) ->
         "",
     )
     has_options = any(options.get(name) is not None for name in TABLE_OPTIONS - {"skip_invalid"})
+    if counts_bits(metric):
+        given = [
+            own if needs_placing(own) else _as_bit_rows(own, metric, skips_invalid) for own in given
+        ]
     if has_options or any(_is_lazy_frame(own) or needs_placing(own) for own in given):
         found = place(list(map(_head, given)), options)
         if found.labels or found.is_crystal:
@@ -94,7 +127,7 @@ def read_inputs(points: Any, other: Any, threads: int | None, **options: Any) ->
             if _is_lazy_frame(own):
                 given[side] = _as_lazy_array(own, table, options | {"other_columns": columns})
             elif not dask.is_dask_collection(own):
-                given[side] = table.spread(table.points, np.nan)
+                given[side] = _with_gaps(table)
                 skips_invalid |= table.rows is not None
             elif table.is_transformed or (table.points != 1).any():
                 raise ValueError(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import as_doubles, latitude_axis_of
+from .._arguments import as_doubles, counts_bits, latitude_axis_of
 from .._request import Options
 
 Doubles = NDArray[np.float64]
@@ -15,6 +15,7 @@ Doubles = NDArray[np.float64]
 _SLACK = 1e-12
 _COSINE_SLACK = 1e-9  # Scaling a row to length 1 rounds once for each of up to 2^20 axes.
 _LEAST_EARTH_RADIUS = 6_335_439  # Of curvature: nowhere does the vertical turn faster.
+_ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 _MOST_AXES = 16  # More would prune little, and make the boxes of wide vectors outweigh them.
 _BLOCK_VALUES = 1 << 16  # Wide rows become doubles this many numbers at a time.
 
@@ -74,7 +75,7 @@ class Space(NamedTuple):
 
     def narrowed(self, sample: NDArray[Any]) -> "Space":
         """For wide vectors, the space whose positions keep only the sample's widest axes."""
-        if sample.shape[1] <= _MOST_AXES:
+        if sample.shape[1] <= _MOST_AXES or counts_bits(self.metric):
             return self
         low, high = Box.at(self.positions(sample) / 2).hull()  # Halved, lest a width overflow.
         return self._replace(axes=np.sort(np.argsort(low - high, kind="stable")[:_MOST_AXES]))
@@ -88,8 +89,12 @@ class Space(NamedTuple):
     def positions(self, points: NDArray[Any]) -> Doubles:
         """Where the points lie in the space that is cut up.
 
-        On the sphere and under cosine they are unit vectors, and in a box they are wrapped.
+        On the sphere and under cosine they are unit vectors, and in a box they are wrapped. Packed
+        bits lie at their number of ones, or under Jaccard's distance at its logarithm.
         """
+        if counts_bits(self.metric):
+            ones = _ONES[points.astype(np.uint8)].sum(axis=1, keepdims=True, dtype=np.float64)
+            return ones if self.metric == "hamming" else np.log(np.maximum(ones, 1))
         if self.is_cosine:
             blocks = np.array_split(points, points.size // _BLOCK_VALUES + 1)
             return np.concatenate([_directions(block, self.axes) for block in blocks])
@@ -105,6 +110,10 @@ class Space(NamedTuple):
         if self.is_cosine:
             chord: Doubles = np.sqrt(2 * np.minimum(distance, 2))
             return chord + _COSINE_SLACK
+        if counts_bits(self.metric) and self.metric == "jaccard":
+            with np.errstate(divide="ignore"):
+                logarithm: Doubles = -np.log1p(-np.minimum(distance, 1))
+            return logarithm + _COSINE_SLACK
         if self.latitude_axis is None:
             with np.errstate(over="ignore"):
                 return np.asarray(distance, np.float64) * (1 + _SLACK)

@@ -15,6 +15,7 @@ from .columns import BATCH_ROWS, FLOATS, LISTS, NUMBERS, TEXT, Column, Values
 from .contents import send_table
 from .source import Source
 from .systems import WGS_84, map_columns
+from .values import codes_as_digits
 
 # Given the places of some fields and a number of rows, it yields batches of just those fields.
 BatchReader = Callable[[list[int], int], Iterable[Any]]
@@ -95,7 +96,10 @@ def _objects(array: Any) -> Values:
         return raw.to_pylist()
     values = (array.cast(pa.string()) if pa.types.is_temporal(array.type) else array).to_pylist()
     sign = UNPRINTABLE_BYTE if pa.types.is_fixed_size_binary(array.type) else CONTROL_BYTE
-    return [own.hex() if isinstance(own, bytes) and sign.search(own) else own for own in values]
+    return [
+        own.hex() if isinstance(own, bytes) and sign.search(own) else own
+        for own in codes_as_digits(values)
+    ]
 
 
 def _list_bounds(array: Any) -> Any:

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ from .values import copy_numbers, texts_of, view_as_points
 
 MAX_COLUMNS, BATCH_VALUES = 1 << 20, 1 << 19
 LOCAL_BATCHES = 6
+_DIGITS = re.compile(r"(0x|\\x)?[0-9a-fA-F]{1,65536}")  # Their number is that of a row's bits.
 SAMPLE_ROWS, SAMPLE_CELLS = 1000, 10_000
 HELD_SAMPLE_ROWS = 64  # A data frame is described anew for each query, and states its types.
 
@@ -57,7 +59,9 @@ def _first_cells(read: Reader, places: list[int], rows: int) -> dict[int, list[s
     try:
         batch = next(iter(read(places, rows)), None) if places else None
         return {
-            at: [cell[:100] for cell in texts_of(values[:rows])]
+            at: [
+                cell if _DIGITS.fullmatch(cell) else cell[:100] for cell in texts_of(values[:rows])
+            ]
             for at, values in zip(places, batch or [], strict=False)
         }
     except (ValueError, OverflowError, NotImplementedError, KeyError):

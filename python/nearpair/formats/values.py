@@ -1,6 +1,7 @@
 """Turns a batch of a column into texts or into floats, and columns into one array with no copy."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 from .channel import ROUNDED, Channel
 from .columns import Values
+
+_CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0b\x0e-\x1f\x7f]")
 
 
 def _text_of(value: object) -> str:
@@ -18,6 +21,15 @@ def _text_of(value: object) -> str:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False, default=_text_of)
     return "" if value is None else str(value)
+
+
+def codes_as_digits(values: list[Any]) -> list[Any]:
+    """Bytes of one length, many of which are no text, all become hexadecimal digits."""
+    found = [own for own in values if own is not None]
+    if not found or not all(isinstance(own, bytes) and len(own) == len(found[0]) for own in found):
+        return values
+    is_binary = 3 * sum(_CONTROL_BYTE.search(own) is not None for own in found) > len(found)
+    return [own and own.hex() for own in values] if is_binary else values
 
 
 def texts_of(values: Values, style: str = "") -> list[str]:

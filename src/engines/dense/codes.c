@@ -178,6 +178,27 @@ bool np_encode_row(const np_coder *coder, const nearpair_points *set, size_t row
     return np_row_is_valid(coder, set, row, buffer);
 }
 
+bool np_inner_terms(const np_coder *coder, double error, double distance, const np_terms *outer,
+                    np_terms *inner) {
+    double length =
+        distance > 0 ? np_min(np_length_of_distance(coder, distance) - coder->floor, 0x1p50) : 0;
+    if (!(length > 0x1p-50))
+        return false;
+    np_norm norm = coder->space.norm;
+    length *= 1 - 0x1p-16;
+    float allowance = (float)(norm == NP_L2 ? length * length / 2
+                                            : (length - 2 * error) / (norm == NP_L1 ? 2 : 1));
+    float growth = norm == NP_L2 ? 1 + 0x1p-18f : 1,
+          per_step = norm == NP_L2 ? (float)(length * error) : 0;
+    for (size_t at = 0; at < NP_PANEL; at++) {
+        float step = inner->steps[at] = outer->steps[at];
+        inner->halves[at] =
+            step == 0 ? NP_MOST_ALLOWANCE : outer->halves[at] * growth + step * per_step;
+        inner->allowances[at] = allowance;
+    }
+    return true;
+}
+
 typedef struct {
     const np_coder *coder;
     const nearpair_points *set;

@@ -142,14 +142,23 @@ static inline float np_half_term(const np_coder *coder, np_code_size size) {
     return size.step == 0 ? -0x1p100f : (float)((double)size.step * size.step * size.square * kept);
 }
 
+static inline double np_length_of_distance(const np_coder *coder, double distance) {
+    return coder->scale *
+           (coder->space.geometry->is_cosine ? sqrt(np_key_of_cosine(distance)) : distance);
+}
+
+/* Terms with which only pairs that are surely within a distance pass. False if none could. In L2
+ * the codes' length may be up to L - e, whose square over 2 is at least L^2 / 2 - L e. */
+bool np_inner_terms(const np_coder *coder, double error, double distance, const np_terms *outer,
+                    np_terms *inner);
+
 #define NP_MOST_ALLOWANCE 0x1p110f /* lets every pair through */
 
 /* The allowance that lets through every pair of this point within a distance. In L2 the partner is
  * at most that much longer than the point, which bounds the partner's step too. */
 static inline float np_allowance(const np_coder *coder, double error, double step,
                                  double distance) {
-    double length = coder->space.geometry->is_cosine ? sqrt(np_key_of_cosine(distance)) : distance;
-    length = length * coder->scale + coder->floor;
+    double length = np_length_of_distance(coder, distance) + coder->floor;
     if (isinf(length))
         return NP_MOST_ALLOWANCE;
     length += (2 * step + length * coder->steps_per_length) * error;

@@ -38,6 +38,9 @@ np_need np_need_of(const np_problem *problem, const np_query *query) {
         return (np_need){
             query->kind, &query->radius, 0,
             np_min((double)query->k, (double)(problem->sets[1].count - !problem->two_sets)), true};
+    case NP_QUERY_FARTHEST:
+    case NP_QUERY_RANKS: /* neighbours show whether a tree prunes at all */
+        return (np_need){query->kind, &unlimited, 0, NP_USUAL_PARTNERS, false};
     case NP_QUERY_COUNT:
         return (np_need){query->kind, &query->radii[query->radius_count - 1], 0, INFINITY, false};
     default:
@@ -96,7 +99,9 @@ bool np_plan_may_be_dense(const np_problem *problem, const np_need *need) {
                         ? problem->pair_count >= FEWEST_PAIRS_IF_WIDE
                         : problem->pair_count >= FEWEST_PRODUCTS_IF_NARROW / problem->space.axes &&
                               np_plan_survey(fewer);
-    return np_takes(&problem->call, NP_PATH_DENSE, is_large && !is_for_kept_tree(problem, need));
+    return np_takes(&problem->call, NP_PATH_DENSE,
+                    is_large && !is_for_kept_tree(problem, need) &&
+                        (problem->space.axes >= WIDE || !np_wants_far_pairs(need->kind)));
 }
 
 double np_plan_pair_cost(size_t axes, size_t size, double passing) {
@@ -161,9 +166,16 @@ static double dense_cost(const np_problem *problem, const np_need *need, const n
 }
 
 bool np_plan_dense(const np_problem *problem, const np_need *need, const np_survey *survey) {
+    const double LEAST_COMPARED = 0.3, MOST_UNSURE = 0.1;
+    bool is_cheaper = survey->passing < MOST_PASSING &&
+                      dense_cost(problem, need, survey) < tree_cost(problem, need, survey);
+    /* Far pairs are screened as quickly as near ones, but a tree compares them as doubles. */
+    bool tree_is_blind = problem->space.axes >= WIDE && survey->unsure < MOST_UNSURE &&
+                         share_compared(problem, survey) > LEAST_COMPARED;
     return np_takes(&problem->call, NP_PATH_DENSE,
-                    survey->passing < MOST_PASSING &&
-                        dense_cost(problem, need, survey) < tree_cost(problem, need, survey));
+                    np_wants_far_pairs(need->kind)
+                        ? tree_is_blind
+                        : is_cheaper || (need->kind == NP_QUERY_COUNT && tree_is_blind));
 }
 
 bool np_plan_may_pack(const np_problem *problem) {

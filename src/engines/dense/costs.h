@@ -11,6 +11,10 @@ static inline size_t np_listed_for_tree(size_t min_points) {
     return np_max_size(12, min_points + 2);
 }
 
+static inline bool np_wants_far_pairs(np_query_kind kind) {
+    return kind == NP_QUERY_FARTHEST || kind == NP_QUERY_RANKS;
+}
+
 np_need np_need_of(const np_problem *problem, const np_query *query);
 
 /* Whether it can search such points at all. */

@@ -22,7 +22,7 @@ static bool compare_row(np_tile_worker *mine, const nearpair_points *set, size_t
     size_t axes = coder->space.axes;
     const void *values = np_address_of(set, row);
     nearpair_type type = set->type;
-    if (type == NEARPAIR_HALF || set->axis_stride != (ptrdiff_t)np_type_size(type)) {
+    if (np_type_size(type) < sizeof(float) || set->axis_stride != (ptrdiff_t)np_type_size(type)) {
         np_widen_row(coder, set, row, mine->shown.rows);
         values = mine->shown.rows;
         type = NEARPAIR_DOUBLE;

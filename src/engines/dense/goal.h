@@ -12,6 +12,19 @@ typedef struct np_dense_goal {
     _Atomic uint64_t *limits;
     size_t limit_stride;
 
+    /* Optional: no limit is over this, and few are far under it. */
+    const double *radius;
+    bool needs_short_lists; /* from each task */
+
+    /* Optional: the bits of a distance, or of -1. Pairs within it may be left out, and only counted
+     * in their worker's `below`. The visitor may raise it. */
+    _Atomic uint64_t *floor;
+
+    /* Optional, beside each limit: a pair at just the limit, or just over the floor, may be left
+     * out if the index of the limit's partner is past this. For a shared limit that is the pair's
+     * first index. The visitor sets it before the distance, and releases that. */
+    _Atomic uint32_t *last_wanted;
+
     /* May change the hits. */
     void (*visit)(void *context, np_dense_hit *hits, size_t count, const np_dense_worker *);
     void *context;
@@ -31,12 +44,13 @@ typedef struct np_dense_walk {
      * ones if the points are in order. */
     size_t task_count, first_tasks;
     size_t worker_count;
+    const struct np_bit_tables *tables; /* if set, each task is one of these */
     struct np_tile_worker *workers;
     atomic_bool found_invalid;
 } np_dense_walk;
 
 static inline double np_load_limit(const _Atomic uint64_t *limit) {
-    return np_from_bits(atomic_load_explicit(limit, memory_order_relaxed));
+    return np_from_bits(atomic_load_explicit(limit, memory_order_acquire));
 }
 
 #endif

@@ -12,6 +12,7 @@ typedef struct np_dense_hit {
 
 typedef struct np_dense_worker {
     size_t number, task;
+    uint64_t below;
     const np_dense_search *search;
     double *rows; /* room to measure NP_PAIRS_AT_ONCE pairs */
 } np_dense_worker;

@@ -2,6 +2,8 @@
 #include "engines/dense/one_point.h"
 
 #include "collect/nearest_list.h"
+#include "engines/dense/bits/rows.h"
+#include "engines/index.h"
 
 bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
                            const nearpair_points *rows, const double *point, double *room) {
@@ -26,6 +28,17 @@ bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
     return true;
 }
 
+bool np_bit_query_start(np_packed_query *query, const nearpair_index *index, const double *point,
+                        double *room) {
+    size_t axes = index->space.axes;
+    query->bits = np_bit_kernels_for(index->kernels);
+    query->space = &index->space;
+    query->rows = &index->rows;
+    query->point = room + axes;
+    return np_pack_bit_row(&index->space, memcpy(room, point, axes * sizeof *point),
+                           (char *)query->point);
+}
+
 /* NaN if it is surely over the limit. */
 static double distance_to(const np_packed_query *query, size_t row, double limit) {
     const np_packing *packing = query->packing;
@@ -39,26 +52,42 @@ static double distance_to(const np_packed_query *query, size_t row, double limit
     return np_distance(&coder->space, query->point, query->row);
 }
 
+/* Measures one or more rows from the first on, and returns how many. */
+static size_t measure_next(const np_packed_query *query, size_t first, double limit,
+                           double distances[NP_BIT_COLUMNS]) {
+    if (!query->bits) {
+        distances[0] = distance_to(query, first, limit);
+        return 1;
+    }
+    size_t count = np_min_size(NP_BIT_COLUMNS, query->rows->count - first);
+    np_bit_distances(query->bits, query->space, (const char *)query->point, query->rows, first,
+                     count, distances);
+    return count;
+}
+
 size_t np_packed_nearest(const np_packed_query *query, size_t k, double max_distance,
                          int64_t *found, double *distance) {
     np_nearest_list list = {k, 0, found, distance};
     np_neighbor kth = {max_distance, INT64_MAX};
-    for (size_t row = 0; row < query->rows->count; row++)
-        np_offer_neighbor(&list, (np_neighbor){distance_to(query, row, kth.distance), (int64_t)row},
-                          &kth);
+    double lengths[NP_BIT_COLUMNS];
+    for (size_t row = 0; row < query->rows->count;)
+        for (size_t at = 0, count = measure_next(query, row, kth.distance, lengths); at < count;
+             at++, row++)
+            np_offer_neighbor(&list, (np_neighbor){lengths[at], (int64_t)row}, &kth);
     np_finish_nearest_list(&list, NULL);
     return list.size;
 }
 
 size_t np_packed_within(const np_packed_query *query, double radius, size_t capacity,
                         int64_t *found, double *distance) {
-    size_t count = 0;
-    for (size_t row = 0; row < query->rows->count; row++) {
-        double length = distance_to(query, row, radius);
-        if (length <= radius && count++ < capacity) {
-            found[count - 1] = (int64_t)row;
-            distance[count - 1] = length;
-        }
-    }
-    return count;
+    size_t total = 0;
+    double lengths[NP_BIT_COLUMNS];
+    for (size_t row = 0; row < query->rows->count;)
+        for (size_t at = 0, count = measure_next(query, row, radius, lengths); at < count;
+             at++, row++)
+            if (lengths[at] <= radius && total++ < capacity) {
+                found[total - 1] = (int64_t)row;
+                distance[total - 1] = lengths[at];
+            }
+    return total;
 }

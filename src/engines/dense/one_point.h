@@ -6,6 +6,8 @@
 
 typedef struct np_packed_query {
     const np_packing *packing;
+    const struct np_bit_kernels *bits; /* in its place, for packed bits */
+    const np_space *space;
     const nearpair_points *rows;
     double *point, *row; /* in normal form */
     np_codes codes, projected;
@@ -16,6 +18,10 @@ typedef struct np_packed_query {
 /* `room` holds 9/4 of the padded axes. False if the point is not valid. */
 bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
                            const nearpair_points *rows, const double *point, double *room);
+
+/* The same for an index of packed bits. `room` holds twice the axes. */
+bool np_bit_query_start(np_packed_query *query, const nearpair_index *index, const double *point,
+                        double *room);
 
 /* Writes the neighbours in order, and returns how many there are: at most k. */
 size_t np_packed_nearest(const np_packed_query *query, size_t k, double max_distance,

@@ -2,6 +2,7 @@
 #include "engines/dense/search.h"
 
 #include "base/memory.h"
+#include "engines/dense/bits/rows.h"
 #include "engines/dense/costs.h"
 #include "engines/index.h"
 
@@ -98,7 +99,7 @@ static bool try_begin(np_dense_search *search, const np_need *need) {
           np_plan_dense(problem, need, &search->survey)))
         return false;
     return restore_uncoded(search, kept) && encode_sides(search, kept) &&
-           (!np_plan_order(problem) || order_points(search));
+           (np_wants_far_pairs(need->kind) || !np_plan_order(problem) || order_points(search));
 }
 
 void np_dense_abandon(const np_dense_search *search) {
@@ -108,19 +109,38 @@ void np_dense_abandon(const np_dense_search *search) {
     search->call->stats.path = "tree";
 }
 
+/* No tree serves packed bits, so this never declines. */
+static bool begin_with_bits(np_dense_search *search) {
+    np_problem *problem = search->problem;
+    const np_kernels *kernels = np_choose_kernels(search->call);
+    if (!kernels || !np_pack_bits(problem, 0, false) ||
+        (problem->two_sets && !np_pack_bits(problem, 1, false)))
+        return false;
+    problem->sets[1] = problem->sets[problem->two_sets];
+    search->bits = np_bit_kernels_for(kernels);
+    search->coder =
+        (np_coder){.space = problem->space, .padded = np_padded_axes(problem->space.axes)};
+    search->few_columns = false;
+    search->call->stats.path = "bits";
+    return true;
+}
+
 bool np_dense_begin(np_problem *problem, const np_query *query, np_dense_search *search) {
     np_call *call = &problem->call;
     np_need need = np_need_of(problem, query);
-    if (!np_plan_may_be_dense(problem, &need))
+    if (!problem->space.geometry->counts_bits && !np_plan_may_be_dense(problem, &need))
         return false;
     choose_sides(problem, need.own_limits, search);
     search->mark = np_mark(call);
+    if (problem->space.geometry->counts_bits)
+        return search->mark && begin_with_bits(search);
     if (!search->mark || !try_begin(search, &need)) {
         np_dense_abandon(search);
         return false;
     }
     call->stats.path = search->screened->axes < search->codes->axes ? "projection" : "dense";
-    return query->kind == NP_QUERY_CLOSEST || np_dense_project(search, NAN);
+    return query->kind == NP_QUERY_CLOSEST || np_wants_far_pairs(query->kind) ||
+           np_dense_project(search, NAN);
 }
 
 void np_dense_drop_projection(np_dense_search *search) {

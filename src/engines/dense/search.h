@@ -19,6 +19,8 @@ typedef struct np_dense_search {
     bool few_columns;
     /* If set, there are no codes: these are the columns in normal form, and then the origin. */
     const double *direct;
+    /* If set, there are none either: the problem's sets are rows of packed bits. */
+    const struct np_bit_kernels *bits;
     np_order order;
     np_axes axes;
     np_survey survey;

@@ -104,6 +104,20 @@ static void multiply_singly(const np_dense_search *search, const np_tile_side *c
                            tile->rows[row], codes->padded);
 }
 
+/* For each row, the columns that are surely within the floor. */
+static void find_below(np_tile_worker *mine, const np_tile_side *columns,
+                       uint64_t below[NP_PANEL]) {
+    const np_dense_search *search = mine->walk->search;
+    double floor = np_load_limit(mine->walk->goal.floor), error = search->codes->error;
+    np_terms terms[2];
+    if (np_inner_terms(&search->coder, error, floor, &mine->rows.terms, &terms[0]) &&
+        np_inner_terms(&search->coder, error, floor, &columns->terms, &terms[1]) &&
+        search->coder.kernels->screen(&mine->tile, &terms[0], &terms[1], false))
+        memcpy(below, mine->tile.passed, sizeof mine->tile.passed);
+    else
+        memset(below, 0, sizeof mine->tile.passed);
+}
+
 /* If the rows are the `same` points as the columns, each meets the later ones. */
 static void compare_panels(np_tile_worker *mine, size_t number, bool same) {
     const np_dense_walk *walk = mine->walk;
@@ -120,9 +134,16 @@ static void compare_panels(np_tile_worker *mine, size_t number, bool same) {
         multiply_singly(walk->search, columns, tile);
     if (!coder->kernels->screen(tile, &mine->rows.terms, &columns->terms, np_is_mutual(walk)))
         return;
-    uint64_t rows_met = 0, columns_met = 0;
+    uint64_t rows_met = 0, columns_met = 0, within[NP_PANEL], below[NP_PANEL];
+    memcpy(within, tile->passed, sizeof within);
+    if (walk->goal.floor)
+        find_below(mine, columns, below);
     for (size_t row = 0; row < tile->row_count; row++) {
-        uint64_t passed = tile->passed[row] & ~(same ? np_first_rows(row + 1) : 0);
+        uint64_t passed = within[row] & ~(same ? np_first_rows(row + 1) : 0);
+        if (passed && walk->goal.floor) {
+            mine->shown.below += np_count_bits(passed & below[row]);
+            passed &= ~below[row];
+        }
         if (!passed)
             continue;
         rows_met |= (uint64_t)1 << row;

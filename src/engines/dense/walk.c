@@ -4,12 +4,15 @@
 #include "engines/dense/walk.h"
 
 #include "base/memory.h"
+#include "base/paths.h"
 #include "base/threads.h"
+#include "engines/dense/bits/tables.h"
+#include "engines/dense/bits/worker.h"
 #include "engines/dense/worker.h"
 
 #define PRODUCTS_PER_WORKER 4e6
 
-enum { CHUNKS = 32 };
+enum { CHUNKS = 32, MOST_TABLES_AT_ONCE = 16 /* each holds a copy of the points */ };
 
 static void compare_row_block(np_tile_worker *mine, size_t row_block) {
     const np_dense_search *search = mine->walk->search;
@@ -17,7 +20,9 @@ static void compare_row_block(np_tile_worker *mine, size_t row_block) {
         np_min_size((row_block + 1) * NP_BLOCK_PANELS, np_divide_up(search->counts[1], NP_PANEL));
     for (size_t row_panel = row_block * NP_BLOCK_PANELS;
          row_panel < end && !mine->walk->found_invalid && np_pace_rows(mine, NP_PANEL); row_panel++)
-        (search->direct ? np_compare_directly : np_compare_by_tiles)(mine, row_panel);
+        (search->bits     ? np_compare_bits
+         : search->direct ? np_compare_directly
+                          : np_compare_by_tiles)(mine, row_panel);
 }
 
 /* How many blocks of rows a block of columns meets, beside its own in a triangle. */
@@ -51,9 +56,13 @@ static void run_task(void *context, size_t offset, size_t worker) {
     const np_dense_walk *walk = range->walk;
     np_tile_worker *mine = &walk->workers[worker];
     mine->shown.task = range->first + offset;
+    if (walk->tables) {
+        np_search_table(mine, mine->shown.task);
+        return;
+    }
     task_place at = place_of(walk, mine->shown.task);
     if (!walk->search->direct)
-        np_take_block(mine, at.block);
+        (walk->search->bits ? np_take_bit_block : np_take_block)(mine, at.block);
     if (walk->triangle && at.chunk == 0) { /* is the block's own points */
         compare_row_block(mine, at.block);
         return;
@@ -73,9 +82,11 @@ static bool prepare_worker(np_dense_walk *walk, size_t number) {
     np_tile_worker *mine = &walk->workers[number];
     size_t panels = np_min_size(walk->block_panels, np_divide_up(walk->column_count, NP_PANEL));
     mine->walk = walk;
-    mine->shown = (np_dense_worker){
-        number, 0, search,
-        np_allocate(call, 2 * (size_t)NP_PAIRS_AT_ONCE, search->coder.padded * sizeof(double))};
+    mine->shown = (np_dense_worker){.number = number, .search = search};
+    if (search->bits)
+        return (walk->tables ? np_prepare_bit_table : np_prepare_bit_block)(mine);
+    mine->shown.rows =
+        np_allocate(call, 2 * (size_t)NP_PAIRS_AT_ONCE, search->coder.padded * sizeof(double));
     if (search->direct)
         return np_ok(call);
     mine->columns = np_allocate_zeroed(call, panels, sizeof *mine->columns);
@@ -86,9 +97,36 @@ static bool prepare_worker(np_dense_walk *walk, size_t number) {
            (search->codes[1].values || np_allocate_codes(call, NP_PANEL, &mine->streamed));
 }
 
+static void consider_tables(np_dense_walk *walk) {
+    const np_dense_search *search = walk->search;
+    const np_dense_goal *goal = &walk->goal;
+    const np_bit_tables *tables =
+        goal->radius && !goal->members ? np_plan_tables(search, *goal->radius) : NULL;
+    if (!tables)
+        return;
+    double points = (double)(search->counts[0] + search->counts[1]);
+    size_t workers =
+        np_min_size(np_min_size(walk->worker_count, tables->count), MOST_TABLES_AT_ONCE);
+    double bytes =
+        (double)workers * points * (double)(6 + 4 * np_first_words(search, *goal->radius));
+    if ((goal->needs_short_lists && tables->pairs_within > points) ||
+        !np_fits(search->call, 2 * bytes))
+        return;
+    walk->tables = tables;
+    walk->first_tasks = 0;
+    walk->task_count = tables->count;
+    walk->worker_count = workers;
+}
+
 bool np_dense_walk_init(np_dense_walk *walk, const np_dense_search *search, np_dense_goal goal) {
     size_t columns = goal.members ? goal.member_count : search->counts[0];
     size_t panels = np_divide_up(columns, NP_PANEL);
+    bool is_projected =
+        search->screened->axes < search->codes->axes; /* which bounds from below only */
+    if (goal.floor && (is_projected || !np_takes(search->call, NP_PATH_FLOOR, true))) {
+        goal.floor = NULL;
+        goal.last_wanted = NULL;
+    }
     *walk = (np_dense_walk){
         .search = search,
         .goal = goal,
@@ -105,6 +143,7 @@ bool np_dense_walk_init(np_dense_walk *walk, const np_dense_search *search, np_d
         (double)(columns + NP_PANEL) * (double)search->counts[1] * (double)search->coder.padded;
     walk->worker_count =
         np_min_size(np_workers(search->call, products, PRODUCTS_PER_WORKER), walk->task_count);
+    consider_tables(walk);
     walk->workers = np_allocate_zeroed(search->call, walk->worker_count, sizeof *walk->workers);
     for (size_t number = 0; walk->workers && number < walk->worker_count; number++)
         if (!prepare_worker(walk, number))
@@ -134,12 +173,22 @@ bool np_dense_visit_within(const np_dense_search *search, double radius, np_dens
     if (!goal.limits)
         return false;
     atomic_init(goal.limits, np_bits(fabs(radius)));
+    goal.radius = &radius;
     np_dense_walk walk;
     if (!np_dense_walk_init(&walk, search, goal) || !np_dense_walk_run(&walk, 0, walk.task_count))
         return false;
     np_free_after(search->call, goal.limits);
     np_free(search->call, goal.limits);
     return true;
+}
+
+uint64_t np_dense_take_below(np_dense_walk *walk) {
+    uint64_t below = 0;
+    for (size_t number = 0; number < walk->worker_count; number++) {
+        below += walk->workers[number].shown.below;
+        walk->workers[number].shown.below = 0;
+    }
+    return below;
 }
 
 const np_dense_worker *np_dense_worker_of(const np_dense_walk *walk, size_t number) {

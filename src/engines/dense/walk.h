@@ -15,6 +15,9 @@ bool np_dense_walk_run(np_dense_walk *walk, size_t first, size_t end);
  * own limits are not used. */
 bool np_dense_visit_within(const np_dense_search *search, double radius, np_dense_goal goal);
 
+/* How many pairs were left out under the floor since this was last asked. */
+uint64_t np_dense_take_below(np_dense_walk *walk);
+
 const np_dense_worker *np_dense_worker_of(const np_dense_walk *walk, size_t number);
 
 #endif

@@ -23,7 +23,8 @@ typedef struct np_tile_worker {
     size_t block, panel_count; /* the columns that are packed */
     np_tile_side *columns;
     uint32_t *packed;
-    np_codes streamed; /* a panel of rows, if they are coded as they come */
+    np_codes streamed;          /* a panel of rows, if they are coded as they come */
+    struct np_bit_worker *bits; /* in place of the last four */
     uint64_t compared;
     size_t since_poll, hit_count;
     np_dense_hit hits[NP_MAX_DENSE_HITS];
@@ -42,6 +43,19 @@ static inline size_t np_words_of(const np_codes *codes) {
 
 static inline double np_limit_of(const np_dense_walk *walk, uint32_t point) {
     return np_load_limit(&walk->goal.limits[point * walk->goal.limit_stride]);
+}
+
+/* Whether a point's pairs with this partner and later ones lose a tie with the limit, which must
+ * have been read first. Unless each point has its own limit, the point is a column. */
+static inline bool np_loses_ties(const np_dense_walk *walk, uint32_t point, uint32_t partner) {
+    const np_dense_goal *goal = &walk->goal;
+    if (!goal->last_wanted)
+        return false;
+    uint32_t last =
+        atomic_load_explicit(&goal->last_wanted[point * goal->limit_stride], memory_order_relaxed);
+    if (goal->limit_stride > 0 || walk->search->sets[0] > walk->search->sets[1])
+        return partner > last;
+    return point > last && (partner > last || !walk->triangle);
 }
 
 static inline bool np_is_mutual(const np_dense_walk *walk) {

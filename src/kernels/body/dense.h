@@ -122,12 +122,7 @@ KERNEL bool screen(np_tile *tile, const np_terms *rows, const np_terms *columns,
 }
 
 KERNEL void widen(const void *values, nearpair_type type, size_t count, double *restrict out) {
-    if (type == NEARPAIR_FLOAT)
-        np_load_all(NEARPAIR_FLOAT, values, count, out);
-    else if (type == NEARPAIR_HALF)
-        np_load_all(NEARPAIR_HALF, values, count, out);
-    else
-        memcpy(out, values, count * sizeof *out);
+    NP_WITH_TYPE(type, np_load_all, values, count, out);
 }
 
 enum { SUMS_AT_ONCE = 4 };

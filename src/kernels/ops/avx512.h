@@ -1,10 +1,16 @@
 /* The operations of vector.h in AVX-512. */
 #include <immintrin.h>
 
+#ifndef MORE_FEATURES
+#define MORE_FEATURES ""
+#endif
+
 #define LANES 8
 #define TILE_ROWS 8
 #define TILE_VECTORS 3
-#define TARGET __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,fma,bmi,bmi2,popcnt")))
+#define TARGET                                                                                     \
+    __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,fma,bmi,bmi2,"                       \
+                          "popcnt" MORE_FEATURES)))
 #include "kernels/ops/vector.h"
 
 INLINE vec v_min(vec a, vec b) {

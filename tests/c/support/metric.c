@@ -178,7 +178,21 @@ static measurement by_cosine(const double *a, const double *b, size_t dimension)
     return (measurement){fmin(sum / 2, 2), error * (2 * sqrt(sum) + error)};
 }
 
+static measurement bit_by_bit(const scene *input, const double *a, const double *b) {
+    double differing = 0, either = 0;
+    for (size_t axis = 0; axis < input->recipe.dimension; axis++)
+        for (unsigned x = (unsigned)a[axis], y = (unsigned)b[axis]; x || y; x /= 2, y /= 2) {
+            differing += x % 2 != y % 2;
+            either += x % 2 || y % 2;
+        }
+    return (measurement){
+        input->options.metric == NEARPAIR_JACCARD && either > 0 ? differing / either : differing,
+        0};
+}
+
 measurement measure(const scene *input, const double *a, const double *b) {
+    if (input->recipe.space == BITS)
+        return bit_by_bit(input, a, b);
     if (input->recipe.space == COSINE)
         return by_cosine(a, b, input->recipe.dimension);
     if (input->recipe.space == CELL)

@@ -6,8 +6,8 @@
 #include <string.h>
 
 recipe roll_recipe(dice *rng, size_t most_points) {
-    static const space_kind spaces[] = {OPEN, OPEN, OPEN, OPEN,  COSINE, BOX,
-                                        BOX,  CELL, CELL, EARTH, EARTH,  SKY};
+    static const space_kind spaces[] = {OPEN, OPEN, OPEN, OPEN, OPEN,  COSINE, BITS, BITS,
+                                        BOX,  BOX,  CELL, CELL, EARTH, EARTH,  SKY};
     static const size_t dimensions[] = {1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 5, 7, 8, 9, 16, 17, 33, 130};
     static const double powers[] = {2, 2, 2, 2, 1, INFINITY, 1.5, 3, 200};
     /* Around where squares, in float and in double, and then the coordinates, leave the range. */
@@ -25,7 +25,13 @@ recipe roll_recipe(dice *rng, size_t most_points) {
         plan.exponent /= 2;
     if (plan.type != NEARPAIR_DOUBLE)
         plan.exponent /= plan.type == NEARPAIR_FLOAT ? 8 : 64;
-    if (plan.space == COSINE)
+    if (plan.space <= COSINE && one_in(rng, 12)) {
+        plan.type = (nearpair_type)(NEARPAIR_BFLOAT16 + roll_below(rng, 3));
+        plan.exponent = plan.type == NEARPAIR_BFLOAT16 ? plan.exponent / 8 : one_in(rng, 2) ? 2 : 7;
+    }
+    if (plan.space == BITS && !one_in(rng, 4))
+        plan.type = NEARPAIR_UINT8;
+    if (plan.space == COSINE || plan.space == BITS)
         plan.p = 2;
     if (plan.space >= CELL) {
         plan.dimension = plan.space == CELL ? 2 + roll_below(rng, 2) : 2;
@@ -47,6 +53,8 @@ static void choose_metric(dice *rng, scene *input) {
     nearpair_options *options = &input->options;
     if (plan->space == COSINE)
         options->metric = NEARPAIR_COSINE;
+    else if (plan->space == BITS)
+        options->metric = one_in(rng, 3) ? NEARPAIR_JACCARD : NEARPAIR_HAMMING;
     else if (plan->space >= EARTH)
         options->metric = plan->space == SKY ? NEARPAIR_SKY
                           : one_in(rng, 5)   ? NEARPAIR_GREAT_CIRCLE
@@ -132,6 +140,18 @@ static void place_on_sphere(dice *rng, const recipe *plan, size_t count, double 
     }
 }
 
+/* Each coordinate becomes a byte, in which near values share bits. Some scenes keep only few of
+ * them. */
+static void make_bytes(dice *rng, const recipe *plan, size_t count, double *points) {
+    static const unsigned masks[] = {255, 255, 255, 0x81, 0x80};
+    unsigned mask = PICK(rng, masks);
+    bool is_sparse = one_in(rng, 4);
+    for (double *value = points; value < points + count * plan->dimension; value++) {
+        unsigned byte = (unsigned)(256 * fabs(fmod(*value, 1)));
+        *value = is_sparse ? (byte < 240 ? 0 : 1u << byte % 8) : byte & mask;
+    }
+}
+
 static void scale_points(dice *rng, const recipe *plan, size_t count, double *points) {
     double limit = largest_value(plan->type);
     bool both_signs = one_in(rng, 3);
@@ -143,7 +163,10 @@ static void scale_points(dice *rng, const recipe *plan, size_t count, double *po
 
 static void lay_out(scene *input, size_t set, size_t count) {
     const recipe *plan = &input->recipe;
-    ptrdiff_t size = plan->type == NEARPAIR_DOUBLE ? 8 : plan->type == NEARPAIR_FLOAT ? 4 : 2;
+    ptrdiff_t size = plan->type == NEARPAIR_DOUBLE  ? 8
+                     : plan->type == NEARPAIR_FLOAT ? 4
+                     : plan->type >= NEARPAIR_INT8  ? 1
+                                                    : 2;
     ptrdiff_t axes = (ptrdiff_t)plan->dimension, rows = (ptrdiff_t)(count ? count : 1);
     ptrdiff_t axis_stride = size, point_stride = axes * size, lead = 0;
     if (plan->layout == COLUMNS) {
@@ -184,7 +207,20 @@ void set_coordinate(scene *input, size_t set, size_t point, size_t axis, double 
     const nearpair_points *view = &input->views[set];
     char *address = (char *)view->data + (ptrdiff_t)point * view->point_stride +
                     (ptrdiff_t)axis * view->axis_stride;
-    if (view->type == NEARPAIR_FLOAT) {
+    if (input->recipe.space == BITS && isfinite(value))
+        value = floor(fmod(fabs(value), 256));
+    if (view->type >= NEARPAIR_INT8) {
+        uint8_t byte = (uint8_t)(int)fmod(value, 256);
+        memcpy(address, &byte, 1);
+        value = view->type == NEARPAIR_INT8 && byte > 127 ? byte - 256 : byte;
+    } else if (view->type == NEARPAIR_BFLOAT16) {
+        float narrow;
+        uint32_t bits;
+        memcpy(&bits, &(float){(float)value}, sizeof bits);
+        memcpy(address, &(uint16_t){(uint16_t)(bits >> 16)}, sizeof(uint16_t));
+        memcpy(&narrow, &(uint32_t){bits >> 16 << 16}, sizeof narrow);
+        value = narrow;
+    } else if (view->type == NEARPAIR_FLOAT) {
         float narrow = (float)value;
         memcpy(address, &narrow, sizeof narrow);
         value = narrow;
@@ -210,7 +246,7 @@ void avoid_zero_rows(scene *input) {
 }
 
 scene *make_scene(dice *rng, recipe plan) {
-    static const char *const spaces[] = {"open", "cosine", "box", "cell", "earth", "sky"};
+    static const char *const spaces[] = {"open", "cosine", "bits", "box", "cell", "earth", "sky"};
     plan.p = plan.p == 0 ? 2 : plan.p;
     note(NOTE_SCENE,
          "%s, p %g, %zu-D, %zu points in %d set(s), the other %zu; shape %d, scale 2^%d, type %d, "
@@ -230,7 +266,9 @@ scene *make_scene(dice *rng, recipe plan) {
     size_t total = plan.count + plan.other_count, dimension = plan.dimension;
     double *values = allocate(total * dimension, sizeof *values);
     draw_shape(rng, plan.shape, total, dimension, values);
-    (plan.space >= EARTH ? place_on_sphere : scale_points)(rng, &plan, total, values);
+    (plan.space >= EARTH  ? place_on_sphere
+     : plan.space == BITS ? make_bytes
+                          : scale_points)(rng, &plan, total, values);
     for (size_t set = 0; set <= plan.two_sets; set++) {
         size_t count = set ? plan.other_count : plan.count;
         input->values[1] = input->values[set] = values + set * plan.count * dimension;

@@ -9,7 +9,7 @@
 
 enum { MOST_AXES = 1536 };
 
-typedef enum { OPEN, COSINE, BOX, CELL, EARTH, SKY, SPACES } space_kind;
+typedef enum { OPEN, COSINE, BITS, BOX, CELL, EARTH, SKY, SPACES } space_kind;
 
 typedef enum {
     UNIFORM,
@@ -81,7 +81,7 @@ void set_coordinate(scene *input, size_t set, size_t point, size_t axis, double 
 void avoid_zero_rows(scene *input);
 
 static inline double largest_value(nearpair_type type) {
-    return type == NEARPAIR_HALF ? 65504 : type == NEARPAIR_FLOAT ? FLT_MAX : DBL_MAX;
+    return type == NEARPAIR_HALF ? 65504 : type == NEARPAIR_DOUBLE ? DBL_MAX : FLT_MAX;
 }
 
 /* Fills `count` packed points with a shape, most of which lies in the unit cube. */

@@ -43,6 +43,10 @@ static np_bounds bounds_of(np_item item) {
     return (np_bounds){ratio == 1 ? high : ratio == 0 || high < DBL_MIN ? 0 : high * ratio, high};
 }
 
+static bool may_beat(np_item item, np_item kth) {
+    return np_item_less((np_item){np_bits(bounds_of(item).low), item.tie}, kth);
+}
+
 static void insert(np_item *items, size_t count, np_item item) {
     for (; count > 0 && np_item_less(item, items[count - 1]); count--)
         items[count] = items[count - 1];
@@ -50,20 +54,21 @@ static void insert(np_item *items, size_t count, np_item item) {
 }
 
 /* Only one thread at a time writes a point's list, so this needs no compare-and-swap. */
-static void lower_limit(const lists_job *job, uint32_t point, uint64_t kth) {
-    _Atomic uint64_t *limit = &job->walk.goal.limits[point];
-    if (kth < atomic_load_explicit(limit, memory_order_relaxed))
-        atomic_store_explicit(limit, kth, memory_order_relaxed);
+static void lower_limit(const lists_job *job, uint32_t point, np_item kth) {
+    const np_dense_goal *goal = &job->walk.goal;
+    if (kth.key > atomic_load_explicit(&goal->limits[point], memory_order_relaxed))
+        return;
+    atomic_store_explicit(&goal->last_wanted[point], np_packed_i(kth.tie), memory_order_relaxed);
+    atomic_store_explicit(&goal->limits[point], kth.key, memory_order_release);
 }
 
 /* Drops the last candidates of an ordered list while k others surely beat them. */
 static void trim(const lists_job *job, uint32_t point, size_t count) {
     const np_item *items = job->items + point * job->capacity;
     if (count >= job->k) {
-        uint64_t kth = items[job->k - 1].key;
-        while (np_bits(bounds_of(items[count - 1]).low) > kth)
+        while (count > job->k && !may_beat(items[count - 1], items[job->k - 1]))
             count--;
-        lower_limit(job, point, kth);
+        lower_limit(job, point, items[job->k - 1]);
     }
     job->heads[point].count = (uint32_t)count;
 }
@@ -73,12 +78,11 @@ static void select_and_trim(const lists_job *job, uint32_t point) {
     np_item *items = job->items + point * job->capacity;
     size_t all = job->heads[point].count, count = job->k;
     np_select(job->walk.search->call, items, all, job->k - 1);
-    uint64_t kth = items[job->k - 1].key;
     for (size_t at = job->k; at < all; at++) {
         items[count] = items[at];
-        count += np_bits(bounds_of(items[at]).low) <= kth;
+        count += may_beat(items[at], items[job->k - 1]);
     }
-    lower_limit(job, point, kth);
+    lower_limit(job, point, items[job->k - 1]);
     job->heads[point].count = (uint32_t)count;
 }
 
@@ -174,6 +178,8 @@ bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distan
                      .result = result};
     goal.limits = np_allocate(call, count, sizeof *goal.limits);
     goal.limit_stride = 1;
+    goal.last_wanted = np_allocate(call, count, sizeof *goal.last_wanted);
+    goal.radius = isinf(max_distance) ? NULL : &max_distance;
     goal.visit = offer_hits;
     goal.context = &job;
     job.heads = np_allocate_zeroed(call, count, sizeof *job.heads);
@@ -184,8 +190,10 @@ bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distan
     job.spares = np_allocate(call, walk->worker_count, job.capacity * sizeof *job.spares);
     if (!job.spares)
         return false;
-    for (NP_EACH(point, count, call))
-        atomic_init(&goal.limits[point], np_bits(max_distance));
+    for (NP_EACH(point, count, call)) {
+        atomic_init(&goal.limits[point], np_bits(fabs(max_distance)));
+        atomic_init(&goal.last_wanted[point], UINT32_MAX);
+    }
     size_t first = walk->triangle ? walk->first_tasks : 0;
     if (!np_dense_walk_run(walk, 0, first) || !np_dense_walk_run(walk, first, walk->task_count))
         return false;

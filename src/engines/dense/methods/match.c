@@ -1,5 +1,6 @@
 /* One-to-one matching, from the list of the pairs within the radius, while that is O(n). Of more,
  * the closest still give the first matches, which are usually most. */
+#include "engines/dense/bits/match.h"
 #include "base/memory.h"
 #include "base/polling.h"
 #include "collect/matching.h"
@@ -45,9 +46,11 @@ static bool match_all_within(np_problem *problem, np_query *query) {
     job.pairs = np_allocate(search.call, job.capacity, sizeof *job.pairs);
     np_dense_walk walk;
     if (job.pairs &&
-        np_dense_walk_init(
-            &walk, &search,
-            (np_dense_goal){.limits = &job.limit, .visit = list_hits, .context = &job}) &&
+        np_dense_walk_init(&walk, &search,
+                           (np_dense_goal){.limits = &job.limit,
+                                           .radius = &job.radius,
+                                           .visit = list_hits,
+                                           .context = &job}) &&
         np_dense_walk_run(&walk, 0, walk.task_count) && job.count <= job.capacity)
         return np_match_in_turn(problem, query->matching, job.pairs, job.count);
     np_dense_abandon(&search);
@@ -82,5 +85,7 @@ np_outcome np_dense_match(np_problem *problem, np_query *query) {
         (match_all_within(problem, query) ||
          (np_ok(&problem->call) && match_closest(problem, query))))
         return np_finish_matching(problem, query) ? NP_ANSWERED : NP_FAILED;
+    if (np_ok(&problem->call) && problem->space.geometry->counts_bits)
+        return np_match_rest_of_bits(problem, query) ? NP_ANSWERED : NP_FAILED;
     return np_ok(&problem->call) ? NP_DECLINED : NP_FAILED;
 }

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "base/polling.h"
 #include "collect/pair_list.h"
+#include "engines/dense/bits/rows.h"
 #include "engines/dense/methods/methods.h"
 #include "engines/dense/walk.h"
 #include "input/rows.h"
@@ -64,6 +65,8 @@ static within_job *start_walk(const np_dense_search *search, const np_query *que
     within_job *job = np_allocate(search->call, 1, sizeof *job);
     np_dense_goal goal = {.limits = np_allocate(search->call, count, sizeof *goal.limits),
                           .limit_stride = query->row_radii != NULL,
+                          .radius = query->row_radii ? NULL : &query->radius,
+                          .needs_short_lists = query->kind == NP_QUERY_STREAM,
                           .visit = list_hits,
                           .context = job};
     if (!job || !goal.limits)
@@ -80,10 +83,15 @@ bool np_dense_within(np_dense_search *search, np_query *query) {
 }
 
 bool np_dense_stream(np_dense_search *search, np_query *query) {
-    /* Rows that are coded as they pass have not been checked yet. */
-    if ((!search->codes[1].values && !np_check_points(search->problem)) ||
-        !np_copy_input(search->problem))
+    /* The stream needs its own points. Rows that are coded as they pass have not been checked yet.
+     */
+    np_problem *problem = search->problem;
+    if (search->bits
+            ? !np_pack_bits(problem, 0, true) ||
+                  (problem->two_sets && !np_pack_bits(problem, 1, true))
+            : (!search->codes[1].values && !np_check_points(problem)) || !np_copy_input(problem))
         return false;
+    problem->sets[1] = problem->sets[problem->two_sets];
     query->stream = (np_stream *)start_walk(search, query);
     return query->stream != NULL;
 }

@@ -2,8 +2,8 @@
  * them into shells. */
 #include "base/memory.h"
 #include "base/paths.h"
+#include "collect/shell_table.h"
 #include "engines/tree/methods/methods.h"
-#include "engines/tree/methods/shell_table.h"
 #include "engines/tree/methods/weights.h"
 #include "engines/tree/walks/pair_walk.h"
 

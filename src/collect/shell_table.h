@@ -1,7 +1,7 @@
 /* Finds the shell that a key or a distance lies in by its leading bits, which most often leave only
  * one. */
-#ifndef NP_TREE_METHODS_SHELL_TABLE_H
-#define NP_TREE_METHODS_SHELL_TABLE_H
+#ifndef NP_COLLECT_SHELL_TABLE_H
+#define NP_COLLECT_SHELL_TABLE_H
 
 #include "collect/shells.h"
 

@@ -1,5 +1,5 @@
 /* Fills in the table of shells. */
-#include "engines/tree/methods/shell_table.h"
+#include "collect/shell_table.h"
 
 #include "base/memory.h"
 #include "base/paths.h"
