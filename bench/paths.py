@@ -53,6 +53,10 @@ def _points(shape: str, count: int, dimension: int, seed: int = 0) -> Points:
     return SHAPES[shape](np.random.default_rng(seed), count, dimension)
 
 
+def _bits(count: int, size: int) -> Any:
+    return np.random.default_rng(0).integers(0, 256, (count, size), np.uint8)
+
+
 def _radius(points: Points, partners: float, other: Points | None = None, **space: Any) -> float:
     """Within which a usual point has so many partners."""
     k = math.ceil(partners)
@@ -163,6 +167,46 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             "low-ranks",
             "the 1,000th distance, 3-D",
             lambda: partial(nearpair.kth_distance, cube, 1000),
+        ),
+        (
+            "narrow",
+            "10 neighbours, 384-D",
+            lambda: partial(near, _points("gaussian", 12_000, 384), 10),
+        ),
+        (
+            "floor",
+            "the farthest pair, 128-D",
+            lambda: partial(nearpair.farthest_pairs, _points("gaussian", 4000, 128)),
+        ),
+        (
+            "sampled-limits",
+            "300 neighbours, 64-D",
+            lambda: partial(near, _points("gaussian", 20_000, 64), 300),
+        ),
+        (
+            "copies",
+            "10 neighbours, a fifth alike in 128-D",
+            lambda: partial(near, _points("alike", 20_000, 128), 10),
+        ),
+        (
+            "binary",
+            "10 neighbours, one-hot in 200-D",
+            lambda: partial(near, _points("one_hot", 10_000, 200), 10),
+        ),
+        (
+            "far-groups",
+            "10 neighbours, two groups in 64-D",
+            lambda: partial(near, _points("far_groups", 10_000, 64), 10),
+        ),
+        (
+            "tables",
+            "pairs within 6 of 64 bits",
+            lambda: partial(count, _bits(200_000, 8), 6, metric="hamming"),
+        ),
+        (
+            "first-words",
+            "pairs within 70 of 1,024 bits",
+            lambda: partial(count, _bits(20_000, 128), 70, metric="hamming"),
         ),
     ]
 

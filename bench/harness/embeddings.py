@@ -1,4 +1,4 @@
-"""Two public sets of embeddings, and the peers that multiply matrices of floats."""
+"""Public sets of embeddings, and the peers that multiply matrices of floats."""
 
 import gzip
 import importlib.util
@@ -13,11 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
+from . import WORK
 from .peers import THREADS
+from .process import in_child
 
 Rows = NDArray[np.float32]
 Found = tuple[NDArray[Any], NDArray[Any], Rows]  # i, j and the squared distance
 BLOCK = 1024
+MINI_LM = "Xenova/all-MiniLM-L6-v2"
+NOUNS = Path("/usr/share/wordnet/data.noun")
 FASHION = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
 
 
@@ -34,12 +38,49 @@ def words() -> Rows | None:
     return np.frombuffer(stored, np.float16, offset=start).reshape(shape).astype(np.float32)
 
 
+def fashion_pictures() -> NDArray[np.uint8]:
+    pixels = np.frombuffer(gzip.decompress(FASHION.read_bytes()), np.uint8, offset=16)
+    return pixels.reshape(-1, 784)
+
+
 def fashion() -> Rows | None:
     """The first 20,000 pictures of Zalando's Fashion-MNIST, from Debian's dataset-fashion-mnist."""
     if not FASHION.exists():
         return None
-    pixels = np.frombuffer(gzip.decompress(FASHION.read_bytes()), np.uint8, offset=16)
-    return pixels.reshape(-1, 784)[:20_000].astype(np.float32)
+    return fashion_pictures()[:20_000].astype(np.float32)
+
+
+def _embed(texts: list[str]) -> Rows:
+    """By all-MiniLM-L6-v2: the mean of a text's tokens' vectors."""
+    import onnxruntime
+    from huggingface_hub import hf_hub_download
+    from tokenizers import Tokenizer
+
+    tokenizer = Tokenizer.from_file(hf_hub_download(MINI_LM, "tokenizer.json")).compile()
+    model = onnxruntime.InferenceSession(hf_hub_download(MINI_LM, "onnx/model.onnx"))
+    tokens = [[own for own in tokenizer.encode(text).ids if own] for text in texts]  # 0 pads.
+    lengths, rows = np.array(list(map(len, tokens))), np.empty((len(texts), 384), np.float32)
+    for length in np.unique(lengths):
+        (alike,) = np.nonzero(lengths == length)
+        for batch in np.array_split(alike, len(alike) // 64 + 1):
+            ids = np.array([tokens[at] for at in batch])
+            given = {"input_ids": ids, "attention_mask": ids * 0 + 1, "token_type_ids": ids * 0}
+            rows[batch] = model.run(None, given)[0].mean(axis=1)
+    return np.divide(rows, np.linalg.norm(rows, axis=1, keepdims=True))
+
+
+def sentences() -> Rows | None:
+    """30,000 definitions of nouns from Princeton's WordNet, in Debian's wordnet-base, embedded."""
+    if not NOUNS.exists():
+        return None
+    if not (saved := WORK / "sentences.npy").exists():
+        lines = [line for line in NOUNS.read_text().splitlines() if " | " in line]
+        chosen = np.random.default_rng(0).choice(len(lines), 30_000, replace=False)
+        texts = [lines[at].partition(" | ")[2].partition(";")[0].strip() for at in chosen]
+        WORK.mkdir(parents=True, exist_ok=True)
+        np.save(saved, in_child(lambda: _embed(texts)))
+    rows: Rows = np.load(saved)
+    return rows
 
 
 def with_near_duplicates(rows: Rows, count: int) -> Rows:
@@ -102,6 +143,19 @@ def numpy_within(rows: Rows, square: float) -> Found:
     parts: list[Found] = []
     _over_triangle(rows, lambda i, j, block: parts.append(_listed(i, j, block, block <= square)))
     return _joined(parts)
+
+
+def numpy_reduce(rows: Rows, reduce: Callable[[Rows], Any]) -> list[Any]:
+    """Reduces each block of the squared distances, which between them hold every pair once."""
+    parts: list[Any] = []
+
+    def visit(i: int, j: int, block: Rows) -> None:
+        parts.append(
+            reduce(block[np.tri(len(block), k=-1, dtype=bool)] if i == j else block.ravel())
+        )
+
+    _over_triangle(rows, visit)
+    return parts
 
 
 def numpy_closest(rows: Rows, k: int) -> Found:
@@ -202,7 +256,7 @@ def product_rate_peer(count: int, dimension: int) -> Callable[[], None]:
 
 
 def sets(scale: float) -> Iterator[tuple[str, Rows]]:
-    for load in words, fashion:
+    for load in words, sentences, fashion:
         if (rows := load()) is None:
             raise FileNotFoundError(f"the set {load.__name__} is missing: {load.__doc__}")
         yield load.__name__, rows[: max(round(len(rows) * scale), 2400)]

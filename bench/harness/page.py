@@ -119,19 +119,42 @@ TABLES = {
         Line("1,000 closest pairs", "embeddings", "closest", _DUPLICATES),
         Line("near-duplicates within a radius", "embeddings", "radius", _DUPLICATES),
         Line("10 neighbours of each, `words`", "embeddings", "words", "Embeddings: all neighbours"),
+        Line("the same, `sentences`", "embeddings", "sentences", "Embeddings: all neighbours"),
         Line("the same, `fashion`", "embeddings", "", "Embeddings: all neighbours"),
         Line("10 neighbours of 1 or 20 queries", "embedding_queries", ": (1|20), no", _FEW),
         Line("the same, with an index", "embedding_queries", ": (1|20), with", _FEW),
         Line("10 neighbours of 500 queries", "embedding_queries", "no index", _FEW),
         Line("the same, with an index", "embedding_queries", "", _FEW),
         Line("closest pairs and neighbours, uniform in 256-D", "product_rate"),
+        Line("10 neighbours, two groups that lie far apart", "awkward_vectors", "far_groups"),
+        Line("the same, other awkward shapes", "awkward_vectors", ": 10 neigh"),
+        Line("100 to 1,000 neighbours, 128-D and 384-D", "awkward_vectors"),
+        Line("a histogram of all distances, 384-D", "far_pairs", "histogram"),
+        Line("one count, the median or the farthest pair, 384-D", "far_pairs"),
         Line("closest pairs, 8-D to 128-D", "dimensions", "closest", _MIDDLE),
         Line("neighbours, 8-D to 128-D", "dimensions", "", _MIDDLE),
     ],
+    "bits": [
+        Line(
+            "a million codes of 64 bits, pairs within 4 or 8", "bits", "of 64", "Hashes: near pairs"
+        ),
+        Line("200,000 of 256 bits, pairs within 31", "bits", "of 256", "Hashes: near pairs"),
+        Line(
+            "hashes of 60,000 pictures, pairs within 2 to 6",
+            "bits",
+            "pictures",
+            "Hashes: near pairs",
+        ),
+        Line(
+            "10 neighbours of 100,000 codes of 1,024 bits", "bits", "", "Fingerprints: neighbours"
+        ),
+    ],
     "missed_pairs": [
         Line("faiss, `words`", "missed_pairs", "words.*faiss"),
+        Line("faiss, `sentences`", "missed_pairs", "sentences.*faiss"),
         Line("faiss, `fashion`", "missed_pairs", "faiss"),
         Line("NumPy, `words`", "missed_pairs", "words"),
+        Line("NumPy, `sentences`", "missed_pairs", "sentences"),
         Line("NumPy, `fashion`", "missed_pairs"),
     ],
     "index": [

@@ -9,6 +9,7 @@ import numpy as np
 
 import nearpair
 from harness import embeddings as peers
+from harness.awkward import SHAPES
 from harness.bench import Bench
 from harness.embeddings import Rows, for_metric
 from harness.process import in_child, peak_memory
@@ -17,7 +18,7 @@ from harness.timing import contender, race
 
 K, PAIRS = 10, 1000
 METRICS = "euclidean", "cosine"
-NEIGHBOR_TARGETS = {"words": (2.5, 5), "fashion": (4, 10)}
+NEIGHBOR_TARGETS = {"words": (2.5, 5), "sentences": (2.5, 5), "fashion": (4, 10)}
 
 
 def _squares(distances: Any, metric: str) -> Any:
@@ -185,3 +186,69 @@ def missed_pairs(bench: Bench) -> None:
                 missed = PAIRS - np.isin(true.i * len(rows) + true.j, i * len(rows) + j).sum()
                 name = f"{label}, {metric}, {peer}, with {(squares <= 0).sum()} at 0 or less"
                 bench.record(Row(name, Figure(peer, [int(missed)]), unit="pairs"))
+
+
+def _awkward(bench: Bench, shape: str, dimension: int) -> Rows:
+    return SHAPES[shape](np.random.default_rng(0), bench.size(20_000), dimension).astype(np.float32)
+
+
+def awkward_vectors(bench: Bench) -> None:
+    narrow = "sparse_bits", "far_groups", "sentinels", "heavy_tails"
+    for shape, dimension, k in [
+        ("one_hot", 200, K),
+        ("alike", 384, K),
+        *((shape, 64, K) for shape in narrow),
+        *(("gaussian", *own) for own in [(384, 100), (384, 300), (128, 100), (128, 1000)]),
+    ]:
+        if not bench.wants(name := f"{shape} in {dimension}-D: {k} neighbours of each"):
+            continue
+        rows = _awkward(bench, shape, dimension)
+        call = partial(nearpair.nearest_neighbors, rows, k)
+        ours = bench.ours(call, lambda found: found.distance[:, -1] ** 2)
+        rivals: dict[str, Callable[[], Any]] = {
+            "NumPy": partial(peers.numpy_neighbors, rows, k),
+            "faiss": partial(lambda own, count: faiss.knn(own, own, count + 1)[0], rows, k),
+        }
+        agree = _agree(rows, "euclidean")
+        _compare(bench, name, ours, rivals, lambda squares: squares[:, -1], agree, (1.5, 3))
+
+
+def far_pairs(bench: Bench) -> None:
+    rows, edges = _awkward(bench, "gaussian", 384), np.linspace(22, 33, 101)
+    reduce = partial(peers.numpy_reduce, rows)
+
+    def median() -> Any:
+        squares = np.concatenate(reduce(np.copy))
+        squares.partition(middle := len(squares) // 2)
+        return np.sqrt(squares[middle])
+
+    def histogram(squares: Rows) -> Any:
+        return np.histogram(np.sqrt(squares), len(edges) - 1, (edges[0], edges[-1]))[0]
+
+    jobs: dict[str, tuple[Callable[[], Any], Callable[[], Any]]] = {
+        "a count at the median": (
+            partial(nearpair.count_pairs, rows, 27.7),
+            lambda: sum(reduce(lambda squares: np.count_nonzero(squares <= 27.7**2))),
+        ),
+        "the farthest pair": (
+            lambda: nearpair.farthest_pairs(rows).distance[0],
+            lambda: np.sqrt(max(reduce(np.max))),
+        ),
+        "the median": (partial(nearpair.distance_quantile, rows, 0.5), median),
+        "a histogram": (
+            lambda: np.diff(nearpair.count_pairs(rows, edges)),
+            lambda: sum(reduce(histogram)),
+        ),
+    }
+    for label, (call, rival) in jobs.items():
+        if bench.wants(name := f"384-D: {label}"):
+            agree = partial(np.allclose, rtol=1e-4, atol=50 * ("histogram" in label))
+            _compare(
+                bench,
+                name,
+                bench.ours(call, np.asarray),
+                {"NumPy": rival},
+                np.asarray,
+                agree,
+                (1, 3),
+            )

@@ -9,7 +9,7 @@
 
 typedef struct np_call {
     nearpair_options options;
-    uint32_t paths_off, paths_forced; /* see base/paths.h */
+    uint64_t paths_off, paths_forced; /* see base/paths.h */
     atomic_int status;
     nearpair_error error;
 

@@ -5,24 +5,27 @@
 
 #ifdef NP_SWITCHES
 static const char *const names[NP_PATH_COUNT] = {
-    "tiny",          "tiny-kernels", "dense",      "projection",      "order",       "direct",
-    "streamed-rows", "packing",      "grid",       "sieve",           "scan",        "scan-floats",
-    "guess",         "points",       "apart",      "floats",          "ball",        "bytes",
-    "weigh",         "halo",         "shortlists", "long-shortlists", "shell-table", "few-pairs",
-    "low-ranks",     "copies",       "tables",     "first-words",     "floor"};
+    "tiny",          "tiny-kernels",    "dense",         "projection",
+    "order",         "direct",          "streamed-rows", "packing",
+    "grid",          "sieve",           "scan",          "scan-floats",
+    "guess",         "points",          "apart",         "floats",
+    "ball",          "bytes",           "weigh",         "halo",
+    "shortlists",    "long-shortlists", "shell-table",   "few-pairs",
+    "low-ranks",     "copies",          "tables",        "first-words",
+    "floor",         "narrow",          "binary",        "far-groups",
+    "sampled-limits"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {
-        uint64_t bits = np_scramble(strtoull(word + 1, NULL, 10));
-        uint32_t changed = (uint32_t)bits, forced = (uint32_t)(bits >> 32);
+        uint64_t changed = np_scramble(strtoull(word + 1, NULL, 10)), forced = np_scramble(changed);
         call->paths_forced = changed & forced;
         call->paths_off = changed & ~forced;
         return true;
     }
     for (size_t path = 0; path < NP_PATH_COUNT && (*word == '+' || *word == '-'); path++)
         if (strlen(names[path]) == length - 1 && memcmp(names[path], word + 1, length - 1) == 0) {
-            call->paths_forced &= ~(1u << path);
-            *(*word == '+' ? &call->paths_forced : &call->paths_off) |= 1u << path;
+            call->paths_forced &= ~((uint64_t)1 << path);
+            *(*word == '+' ? &call->paths_forced : &call->paths_off) |= (uint64_t)1 << path;
             return true;
         }
     return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "NEARPAIR_PATHS has the unknown switch %.*s",

@@ -38,6 +38,10 @@ typedef enum np_path {
     NP_PATH_TABLES,
     NP_PATH_FIRST_WORDS,
     NP_PATH_FLOOR,
+    NP_PATH_NARROW,
+    NP_PATH_BINARY,
+    NP_PATH_FAR_GROUPS,
+    NP_PATH_SAMPLED_LIMITS,
     NP_PATH_COUNT
 } np_path;
 

@@ -16,6 +16,9 @@ void np_prefer_huge_pages(void *memory, size_t bytes);
 /* Whether AVX-512's registers, if the CPU has them, are safe when a thread is interrupted. */
 bool np_preserves_avx512(void);
 
+/* Whether this is an ARM processor with dot products of bytes. */
+bool np_has_dot_products(void);
+
 /* ---- Limits ---------------------------------------------------------------------------------- */
 
 /* How many CPUs this process may run on. */

@@ -7,6 +7,7 @@
 
 #include "base/system.h"
 #include "kernels/bits.h"
+#include "kernels/narrow.h"
 
 extern const np_kernels np_kernels_portable, np_kernels_avx2, np_kernels_avx512, np_kernels_neon;
 
@@ -79,6 +80,18 @@ const np_bit_kernels *np_bit_kernels_for(const np_kernels *kernels) {
 #elif defined(__aarch64__)
     return &np_bits_neon;
 #else
+    return NULL;
+#endif
+}
+
+const np_narrow_kernels *np_narrow_kernels_for(const np_kernels *kernels) {
+#if defined(__x86_64__)
+    return kernels == &np_kernels_avx512 && __builtin_cpu_supports("avx512vnni") ? &np_narrow_avx512
+                                                                                 : NULL;
+#elif defined(__aarch64__)
+    return kernels == &np_kernels_neon && np_has_dot_products() ? &np_narrow_neon : NULL;
+#else
+    (void)kernels;
     return NULL;
 #endif
 }

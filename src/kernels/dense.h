@@ -20,8 +20,8 @@ typedef struct np_terms {
 /* Two codes are a word. A panel holds the first word of NP_PANEL points, then the second... */
 typedef struct np_tile {
     _Alignas(NP_CACHE_LINE) int32_t products[NP_PANEL][NP_PANEL];
-    uint64_t passed[NP_PANEL];     /* for each row, a set of columns */
-    const int16_t *rows[NP_PANEL]; /* all are read, whatever row_count is */
+    uint64_t passed[NP_PANEL];  /* for each row, a set of columns */
+    const void *rows[NP_PANEL]; /* all are read, whatever row_count is */
     const uint32_t *panel;
     size_t row_count, column_count, words;
 } np_tile;

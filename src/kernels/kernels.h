@@ -36,6 +36,9 @@ const np_kernels *np_choose_kernels(np_call *call);
 /* Those for packed bits that go with a table. */
 const struct np_bit_kernels *np_bit_kernels_for(const np_kernels *kernels);
 
+/* Likewise for narrow codes. NULL where they would be no quicker than wide ones. */
+const struct np_narrow_kernels *np_narrow_kernels_for(const np_kernels *kernels);
+
 /* The table that was last chosen in this process, or else np_choose_kernels. It is for work so
  * brief that reading the environment would be much of it. */
 const np_kernels *np_recall_kernels(np_call *call);

@@ -5,6 +5,7 @@
 #include "collect/results.h"
 #include "input/labels.h"
 #include "plan/engines.h"
+#include "plan/far_groups.h"
 #include "plan/sets/schedule.h"
 #include "plan/sets/stream.h"
 
@@ -44,8 +45,12 @@ static bool allocate_neighbors(np_problem *problem, np_query *query) {
 
 bool np_answer(np_problem *problem, np_query *query) {
     bool is_neighbors = query->kind == NP_QUERY_NEIGHBORS, answered;
-    if (!np_has_labels(problem) ||
-        query->kind == NP_QUERY_CONTACTS) /* whose crystals are the sets */
+    np_outcome outcome =
+        np_has_labels(problem) ? NP_DECLINED : np_answer_by_far_groups(problem, query);
+    if (outcome != NP_DECLINED)
+        answered = outcome == NP_ANSWERED;
+    else if (!np_has_labels(problem) ||
+             query->kind == NP_QUERY_CONTACTS) /* whose crystals are the sets */
         answered =
             (!is_neighbors || allocate_neighbors(problem, query)) && np_run_engines(problem, query);
     else if (query->kind == NP_QUERY_STREAM)

@@ -10,6 +10,7 @@
 #include "engines/tiny/whole.h"
 #include "engines/tree/methods/methods.h"
 #include "input/labels.h"
+#include "plan/binary.h"
 #include "plan/copies.h"
 
 #include <stdio.h>
@@ -110,7 +111,7 @@ static bool rank_among_closest(np_problem *problem, const np_query *query) {
 
 static np_method solve_as_given;
 
-static bool solve(np_problem *problem, np_query *query, bool may_drop_copies) {
+static bool solve(np_problem *problem, np_query *query, bool may_simplify) {
     nearpair_algorithm algorithm = problem->call.options.algorithm;
     if (problem->pair_count == 0 &&
         query->kind != NP_QUERY_CONTACTS) { /* a point has its own images */
@@ -126,10 +127,11 @@ static bool solve(np_problem *problem, np_query *query, bool may_drop_copies) {
         if (query->kind == NP_QUERY_RANKS && has_low_ranks(problem, query))
             return rank_among_closest(problem, query);
         outcome = np_tiny_answer(problem, query);
+        if (outcome == NP_DECLINED && may_simplify)
+            outcome = np_answer_as_bits(problem, query, np_run_engines);
+        if (outcome == NP_DECLINED && may_simplify)
+            outcome = np_answer_without_copies(problem, query, solve_as_given);
         if (outcome != NP_DECLINED)
-            return outcome == NP_ANSWERED;
-        if (may_drop_copies &&
-            (outcome = np_answer_without_copies(problem, query, solve_as_given)) != NP_DECLINED)
             return outcome == NP_ANSWERED;
         outcome = np_dense_answer(problem, query);
     }

@@ -34,13 +34,14 @@ static void set_row(scene *input, size_t row, const double runs[RUNS], double sh
     set_coordinate(input, 0, row, LAST_AXIS, factor * sqrt(rest));
 }
 
-static void check_pairs_within(scene *input, double radius, const char *path) {
+static void check_pairs_within(scene *input, double radius, const char *path,
+                               const char *switches) {
     query asked = {WITHIN, .radius = radius * (1 + 0x1p-40)};
     oracle judge = make_oracle(input, asked.radius);
     nearpair_stats stats = {.size = sizeof stats};
     nearpair_options options = input->options;
     options.stats = &stats;
-    use_paths(strcmp(path, "dense") == 0 ? "+dense" : "+dense +projection");
+    use_paths(switches);
     for (size_t set = 0; use_instruction_set(set); set++) {
         check_against_oracle(&judge, &asked, &options);
         CHECK(!strcmp(stats.path, path), "the path was %s", stats.path);
@@ -58,7 +59,7 @@ static void check_rows_that_round_outwards(dice *rng) {
             runs[run] = roll_half_step(rng) + NUDGE;
         set_row(input, row, runs, 0);
     }
-    check_pairs_within(input, coded_length(), "dense");
+    check_pairs_within(input, coded_length(), "dense", "+dense -narrow");
 }
 
 /* Rounding once uses up the codes' error, and the projection rounds again. Each row's partner has
@@ -75,7 +76,8 @@ static void check_pairs_that_round_apart(dice *rng) {
         }
         set_row(input, row, runs[row % 2], 0.125);
     }
-    check_pairs_within(input, 2 * (HALF_GAP + NUDGE) * sqrt(LAST_AXIS), "projection");
+    check_pairs_within(input, 2 * (HALF_GAP + NUDGE) * sqrt(LAST_AXIS), "projection",
+                       "+dense +projection -narrow");
 }
 
 /* In L1 and Linf every step is 1, if a large coordinate is about 1,024. Each pair rounds apart on
@@ -89,7 +91,22 @@ static void check_pairs_in_norm(dice *rng, double p) {
             set_coordinate(input, 0, row, axis, middle - 3 - NUDGE);
             set_coordinate(input, 0, row + 1, axis, middle + 3 + NUDGE);
         }
-    check_pairs_within(input, 2 * (3 + NUDGE) * (p == 1 ? AXES : 1), "dense");
+    check_pairs_within(input, 2 * (3 + NUDGE) * (p == 1 ? AXES : 1), "dense", "+dense");
+}
+
+/* The last axis makes a narrow step 1. On every other, each pair rounds apart by nearly all it can.
+ */
+static void check_narrow_codes(dice *rng, double half_gap) {
+    scene *input = make_scene(rng, (recipe){.dimension = AXES, .count = 600});
+    for (size_t row = 0; row < input->recipe.count; row += 2)
+        for (size_t axis = 0; axis < AXES; axis++) {
+            double middle = axis == LAST_AXIS ? 127 : 30.5 + (double)roll_below(rng, 40);
+            double offset = axis == LAST_AXIS ? 0 : half_gap, sign = row % 4 ? 1 : -1;
+            set_coordinate(input, 0, row, axis, sign * (middle - offset));
+            set_coordinate(input, 0, row + 1, axis, sign * (middle + offset));
+        }
+    check_pairs_within(input, 2 * half_gap * sqrt(LAST_AXIS), "dense",
+                       "+dense +narrow -projection");
 }
 
 int main(void) {
@@ -98,6 +115,8 @@ int main(void) {
         dice rng = {.state = seed};
         check_rows_that_round_outwards(&rng);
         check_pairs_that_round_apart(&rng);
+        check_narrow_codes(&rng, 1.02);
+        check_narrow_codes(&rng, 9.02);
         check_pairs_in_norm(&rng, 1);
         check_pairs_in_norm(&rng, INFINITY);
     }

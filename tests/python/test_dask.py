@@ -380,7 +380,7 @@ def test_the_first_bad_row_is_named_in_the_whole_array(local):
         (lambda x: nearpair.dask.pairs_within(x, -1), ValueError, "radius"),
         (lambda x: nearpair.dask.count_pairs(x, [1, np.nan]), ValueError, "radius"),
         (lambda x: nearpair.dask.closest_pairs(x, 0), ValueError, "k must"),
-        (lambda x: nearpair.dask.closest_pairs(x, 1, metric="hamming"), ValueError, "metric"),
+        (lambda x: nearpair.dask.closest_pairs(x, 1, metric="mahalanobis"), ValueError, "metric"),
         (lambda x: nearpair.dask.groups(x, -1), ValueError, "radius"),
         (lambda x: nearpair.dask.groups(x, 1, box=np.eye(2)), ValueError, "not serve a cell"),
         (lambda x: nearpair.dask.groups(x, 1, box=[1, 1, 1]), ValueError, "3 lengths"),

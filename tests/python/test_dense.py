@@ -223,3 +223,34 @@ def test_long_lists_of_neighbours(metric):
         nearest = np.argsort(due, kind="stable")[:k]
         assert np.array_equal(found.index[row], nearest)
         assert np.array_equal(found.distance[row], due[nearest])
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
+@pytest.mark.parametrize("strays", [0, 3])
+def test_groups_that_lie_far_apart(metric, strays):
+    """The strays are too few to be each other's neighbours."""
+    rng, stats = np.random.default_rng(7), nearpair.Stats()
+    points = rng.normal(size=(2600, 24)) + 1000 * rng.normal(size=(3, 24))[rng.integers(0, 3, 2600)]
+    points[:strays] += 1e5
+    radius = nearpair.kth_distance(points, 4000, metric=metric)
+    for query, arguments in [
+        (nearpair.nearest_neighbors, [5]),
+        (nearpair.count_pairs, [[radius, 1e4]]),
+        (nearpair.groups, [radius, 3]),
+        (nearpair.thin, [radius]),
+        (nearpair.pairs_within, [radius, "distance"]),
+    ]:
+        due = query(points, *arguments, metric=metric, algorithm="brute")
+        found = query(points, *arguments, metric=metric, stats=stats)
+        assert found == due if isinstance(due, nearpair.Pairs) else np.array_equal(found, due)
+    assert strays or stats.path == "sets"
+
+
+@pytest.mark.parametrize("order", ["shuffled", "sorted"])
+def test_long_lists_from_guessed_limits(order):
+    """Among sorted points, most of the guesses are wrong."""
+    points = np.random.default_rng(8).normal(size=(4200, 48)) * np.r_[6, np.ones(47)]
+    points = points[np.argsort(points[:, 0])] if order == "sorted" else points
+    for other in None, points[::-1] + 0.1:
+        due = nearpair.nearest_neighbors(points, 60, other=other, algorithm="brute")
+        assert np.array_equal(nearpair.nearest_neighbors(points, 60, other=other), due)

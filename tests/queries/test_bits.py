@@ -97,3 +97,16 @@ def test_masses_of_ties_take_no_memory(metric):
     for query in nearpair.closest_pairs, nearpair.farthest_pairs:
         assert query(made, 3, **options).j.tolist() == [1, 2, 3]
         assert stats.peak_bytes < 2 * made.nbytes
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
+def test_rows_of_zeros_and_ones_are_searched_as_bits(metric):
+    rng, stats = np.random.default_rng(3), nearpair.Stats()
+    made = np.hstack([np.eye(levels)[rng.integers(0, levels, 700)] for levels in (9, 20, 40)])
+    for share in 0.3, 0.8:
+        check_every_query(made[:300], None, {"metric": metric}, share)
+        check_every_query(made[:300], made[300:], {"metric": metric}, share)
+    nearpair.nearest_neighbors(made, metric=metric, stats=stats)
+    assert stats.path == "bits"
+    made[-1, -1] = 0.5
+    check_every_query(made[:300], made[300:], {"metric": metric}, 0.5)

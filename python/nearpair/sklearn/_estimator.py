@@ -10,7 +10,7 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, validate_data
 
-from .._arguments import as_choice, as_count, as_real
+from .._arguments import as_choice, as_count, as_real, counts_bits
 from .._core import default_threads
 from .._frames import named_columns, unit_of
 from .._located import locate_held
@@ -148,6 +148,11 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         p = self._power()
         if not isinstance(self.metric, str):
             return self.metric
+        if counts_bits(self.metric):
+            raise ValueError(
+                f"metric={self.metric!r} compares features in scikit-learn, and packed bits in "
+                "nearpair: for bits, call nearpair's own functions"
+            )
         if self.metric == "minkowski":
             if p is None or isinstance(p, str):
                 raise ValueError(f"metric='minkowski' needs a number p >= 1, not {p!r}")

@@ -6,6 +6,10 @@
 #include <sys/utsname.h>
 #include <time.h>
 
+#ifdef __linux__
+#include <sys/auxv.h>
+#endif
+
 double np_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -33,5 +37,15 @@ bool np_preserves_avx512(void) {
     return kernel >= 2103;
 #else
     return true;
+#endif
+}
+
+bool np_has_dot_products(void) {
+#if defined(__ARM_FEATURE_DOTPROD)
+    return true;
+#elif defined(__aarch64__) && defined(__linux__)
+    return getauxval(AT_HWCAP) & HWCAP_ASIMDDP;
+#else
+    return false;
 #endif
 }

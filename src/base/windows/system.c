@@ -18,3 +18,7 @@ void np_prefer_huge_pages(void *memory, size_t bytes) {
 bool np_preserves_avx512(void) {
     return true;
 }
+
+bool np_has_dot_products(void) {
+    return false;
+}

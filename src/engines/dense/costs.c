@@ -142,7 +142,8 @@ static double dense_cost(const np_problem *problem, const np_need *need, const n
     const double MULTIPLYING = 0.5, MULTIPLYING_PER_AXIS = 0.032; /* for each pair */
     const double BOUNDING = 42; /* for each that passes the screen */
     const double MEASURING = 160, MEASURING_PER_AXIS = 0.25;
-    const double HITS_PER_RANKED = 28; /* limits start infinite, and take a while to fall */
+    const double HITS_PER_RANKED =
+        4; /* for each factor e by which the limits must fall from all pairs */
     const double PROJECTED_SHARE = 0.06, TREE_ROUNDS = 7, LISTED_SHARE = 0.3;
     double axes = (double)problem->space.axes, pairs = (double)problem->pair_count, uncoded = 0;
     for (size_t set = 0; set <= problem->two_sets; set++)
@@ -155,7 +156,9 @@ static double dense_cost(const np_problem *problem, const np_need *need, const n
     double ranked = ranked_pairs(problem, need);
     double first_hits =
         ranked > 0 && need->own_limits ? NP_PANEL * (double)problem->sets[0].count : 0;
-    double bounded = pairs * survey->screened + ranked * HITS_PER_RANKED + first_hits;
+    double bounded = pairs * survey->screened +
+                     ranked * HITS_PER_RANKED * np_min(log(1 + pairs / (1 + ranked)), 7) +
+                     first_hits;
     double measured =
         ranked +
         pairs * (survey->unsure * (need->kind == NP_QUERY_SPANNING_TREE ? TREE_ROUNDS : 1) +
@@ -216,6 +219,23 @@ double np_plan_whole_cost(const np_problem *problem) {
     size_t axes = problem->space.axes;
     return np_takes(&problem->call, NP_PATH_PROJECTION, false) ? INFINITY
                                                                : np_plan_pair_cost(axes, axes, 0);
+}
+
+bool np_plan_try_narrow(const np_problem *problem, size_t size) {
+    const size_t FEWEST_NARROW_AXES = 48;
+    const np_space *space = &problem->space;
+    return space->norm == NP_L2 && space->axes <= NP_MOST_NARROW_AXES &&
+           np_takes(&problem->call, NP_PATH_NARROW, size >= FEWEST_NARROW_AXES);
+}
+
+double np_plan_narrow_cost(const np_problem *problem, size_t size, double passing) {
+    const double SHARE_OF_WIDE = 0.44, NARROWING_PER_AXIS = 0.5;
+    size_t axes = problem->space.axes;
+    double points = (double)(problem->sets[0].count + problem->two_sets * problem->sets[1].count);
+    if (np_takes(&problem->call, NP_PATH_NARROW, false)) /* it is forced */
+        return np_plan_pair_cost(axes, size, 0) / 64;
+    return np_plan_pair_cost(axes, (size_t)(SHARE_OF_WIDE * (double)size), passing) +
+           points * (double)size * NARROWING_PER_AXIS / (double)problem->pair_count;
 }
 
 static bool projection_may_pay(const np_problem *problem, size_t size, double cost) {

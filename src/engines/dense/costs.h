@@ -50,6 +50,11 @@ double np_plan_pair_cost(size_t axes, size_t size, double passing);
 /* The same with no projection. */
 double np_plan_whole_cost(const np_problem *problem);
 
+/* Whether so many narrow codes could serve, and the time for each pair if this share passes them.
+ */
+bool np_plan_try_narrow(const np_problem *problem, size_t size);
+double np_plan_narrow_cost(const np_problem *problem, size_t size, double passing);
+
 /* Whether a projection of this size could beat that cost, and finding out would take little time.
  */
 bool np_plan_try_projection(const np_problem *problem, size_t size, double cost);

@@ -29,7 +29,7 @@ typedef struct np_dense_goal {
     void (*visit)(void *context, np_dense_hit *hits, size_t count, const np_dense_worker *);
     void *context;
 
-    /* Optional, within one set: only these points are i, and each meets all of the points whose
+    /* Optional: only these points of the columns' set are i, and each meets all of the points whose
      * label is not its own. */
     const uint32_t *members, *labels;
     size_t member_count;

@@ -1,6 +1,8 @@
 /* Gives pairs that the codes could not settle their one distance, from the caller's own rows. */
 #include "engines/dense/measure.h"
 
+#include "engines/dense/sums.h"
+
 static bool are_identical(const nearpair_points *sets, const np_dense_hit *hit) {
     size_t size = np_type_size(sets->type);
     return hit->distance.low == 0 && sets[0].type == sets[1].type &&
@@ -56,4 +58,23 @@ void np_dense_measure(const np_dense_worker *worker, np_dense_hit *hits, size_t 
     }
     if (waiting_count > 0)
         measure_together(worker, waiting, waiting_count);
+}
+
+/* Hits come row by row, so the row is the one to hold in normal form. */
+void np_dense_tighten(const np_dense_worker *worker, np_dense_hit *hit) {
+    const np_dense_search *search = worker->search;
+    const np_coder *coder = &search->coder;
+    if (hit->distance.low == hit->distance.high || coder->space.norm != NP_L2 || search->direct)
+        return;
+    const nearpair_points *sets = search->problem->sets;
+    bool swapped = search->sets[0] > search->sets[1];
+    size_t column = swapped ? hit->j : hit->i, row = swapped ? hit->i : hit->j;
+    np_held_row *held = worker->held;
+    if (held->number != row)
+        np_row_is_valid(coder, &sets[search->sets[1]], held->number = row, held->point);
+    np_bounds tight = np_bound_by_sum(
+        coder, np_plain_row_of(coder, &sets[search->sets[0]], column, worker->rows, held->zeros),
+        held->point);
+    if (tight.low < tight.high && tight.high < INFINITY)
+        hit->distance = tight;
 }

@@ -3,12 +3,15 @@
 #define NP_DENSE_PACKING_H
 
 #include "engines/dense/axes.h"
+#include "engines/dense/narrow.h"
 
 typedef struct np_packing {
     np_coder coder;
     np_codes codes;
     np_axes axes;
-    np_codes projected; /* with no axes if no projection pays */
+    np_codes projected;     /* with no axes if no projection pays */
+    np_narrow_codes narrow; /* of that, or else of the codes, if they pay */
+    double narrow_share;
 
     /* In few dimensions the index has a tree too, which is quicker up to this distance, and for
      * fewer queries than this. */

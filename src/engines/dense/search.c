@@ -45,11 +45,20 @@ static bool encode_sides(np_dense_search *search, const np_packing *kept) {
                                                search->counts[0], &codes[0]))
         return false;
     memcpy(search->screened, codes, sizeof search->screened);
-    if (!search->few_columns || !kept || !kept->projected.axes)
+    if (!search->few_columns || !kept)
         return true;
-    search->screened[1] = kept->projected;
-    return np_project(search->call, &search->coder, &kept->axes, codes, search->counts[0],
-                      kept->projected.axes, search->screened);
+    if (kept->projected.axes) {
+        search->screened[1] = kept->projected;
+        if (!np_project(search->call, &search->coder, &kept->axes, codes, search->counts[0],
+                        kept->projected.axes, search->screened))
+            return false;
+    }
+    if (!kept->narrow.values || !search->narrow_kernels)
+        return true;
+    search->narrow[1] = kept->narrow;
+    search->narrow_share = kept->narrow_share;
+    return np_narrow_points(search->call, search->narrow_kernels, search->screened,
+                            search->counts[0], search->narrow);
 }
 
 static bool read_columns(np_dense_search *search) {
@@ -88,6 +97,7 @@ static bool try_begin(np_dense_search *search, const np_need *need) {
     search->coder =
         kept ? kept->coder
              : (np_coder){.space = problem->space, .padded = np_padded_axes(problem->space.axes)};
+    search->narrow_kernels = np_wants_far_pairs(need->kind) ? NULL : np_narrow_kernels_for(kernels);
     search->coder.kernels = kernels->dense;
     search->coder.normalize = kernels->normalize;
     if (!kept && np_plan_direct(problem, search->counts[0]))
@@ -144,41 +154,71 @@ bool np_dense_begin(np_problem *problem, const np_query *query, np_dense_search 
 }
 
 void np_dense_drop_projection(np_dense_search *search) {
-    if (search->few_columns || search->screened->axes == search->codes->axes)
+    if (search->few_columns || !np_screens_roughly(search))
         return;
-    for (size_t side = 0; side <= search->problem->two_sets; side++)
-        np_free_codes(search->call, &search->screened[side]);
+    for (size_t side = 0; side <= search->problem->two_sets; side++) {
+        np_free_narrow_codes(search->call, &search->narrow[side]);
+        if (search->screened->axes < search->codes->axes)
+            np_free_codes(search->call, &search->screened[side]);
+    }
+    memset(search->narrow, 0, sizeof search->narrow);
     memcpy(search->screened, search->codes, sizeof search->screened);
 }
 
-/* Tries ever larger projections, while one could still be quicker than the best so far. Returns its
- * size, or 0 for none. */
-static size_t choose_projection(np_dense_search *search) {
-    size_t axes = search->codes->axes, best = 0;
-    double best_cost = np_plan_whole_cost(search->problem);
+/* What the tiles could multiply, and the time for each pair. */
+typedef struct {
+    size_t size;
+    double narrow_share; /* 0 for wide codes */
+    double cost;
+} screen;
+
+static void try_screen(np_dense_search *search, size_t size, screen *best) {
+    size_t axes = search->codes->axes;
+    const np_narrow_kernels *narrow =
+        np_plan_try_narrow(search->problem, size) ? search->narrow_kernels : NULL;
+    if (!narrow && size == axes)
+        return;
+    np_passing passing = np_share_passing(search->call, &search->coder, narrow, &search->axes, size,
+                                          &search->survey);
+    /* A sample overstates a small share. */
+    double cost =
+        np_plan_pair_cost(axes, size, passing.wide - np_min(search->survey.passing, 0.01));
+    if (size < axes && cost < best->cost)
+        *best = (screen){size, 0, cost};
+    if (narrow && (cost = np_plan_narrow_cost(search->problem, size, passing.narrow)) < best->cost)
+        *best = (screen){size, passing.narrow_share, cost};
+}
+
+/* Tries ever larger projections, while one could still be quicker than the best so far. */
+static screen choose_screen(np_dense_search *search) {
+    screen best = {search->codes->axes, 0, np_plan_whole_cost(search->problem)};
+    try_screen(search, best.size, &best);
     for (size_t size = NP_LEAST_PROJECTION;
-         np_plan_try_projection(search->problem, size, best_cost) &&
+         np_plan_try_projection(search->problem, size,
+                                best.cost * (1 + (search->narrow_kernels != NULL))) &&
          np_find_axes(search->call, &search->coder, &search->codes[1], search->counts[1], size,
                       &search->axes);
-         size *= 2) {
-        double passing =
-            np_share_passing(search->call, &search->coder, &search->axes, size, &search->survey);
-        double cost = np_plan_pair_cost(axes, size, passing - search->survey.passing);
-        best = cost < best_cost ? size : best;
-        best_cost = np_min(cost, best_cost);
-    }
+         size *= 2)
+        try_screen(search, size, &best);
     return best;
 }
 
-static bool project_sides(np_dense_search *search, size_t size) {
-    for (size_t side = 0; size && side <= search->problem->two_sets; side++) {
-        if (!np_project(search->call, &search->coder, &search->axes, &search->codes[side],
-                        search->counts[side], size, &search->screened[side]))
-            return false;
-        search->screened[1] = search->screened[side];
-        search->call->stats.path = "projection";
+static bool make_screen(np_dense_search *search, screen chosen) {
+    np_call *call = search->call;
+    search->narrow_share = chosen.narrow_share;
+    for (size_t side = 0; side <= search->problem->two_sets; side++) {
+        if (chosen.size < search->codes->axes) {
+            np_project(call, &search->coder, &search->axes, &search->codes[side],
+                       search->counts[side], chosen.size, &search->screened[side]);
+            call->stats.path = "projection";
+        }
+        if (chosen.narrow_share > 0 && np_ok(call))
+            np_narrow_points(call, search->narrow_kernels, &search->screened[side],
+                             search->counts[side], &search->narrow[side]);
     }
-    return np_ok(search->call);
+    search->screened[1] = search->screened[search->problem->two_sets];
+    search->narrow[1] = search->narrow[search->problem->two_sets];
+    return np_ok(call);
 }
 
 bool np_dense_project(np_dense_search *search, double distance) {
@@ -188,7 +228,7 @@ bool np_dense_project(np_dense_search *search, double distance) {
     for (size_t probe = 0; probe < search->survey.counts[0] && !isnan(distance); probe++)
         search->survey.limits[probe] = distance;
     np_phase(search->call, "build");
-    return project_sides(search, choose_projection(search));
+    return make_screen(search, choose_screen(search));
 }
 
 static np_packing *try_packing(np_problem *problem) {
@@ -202,13 +242,17 @@ static np_packing *try_packing(np_problem *problem) {
         !np_plan_packing(problem, &search.survey) || !encode_sides(&search, NULL))
         return NULL;
     search.call->stats.path = "dense";
-    size_t size = choose_projection(&search);
-    if (!project_sides(&search, size))
+    search.narrow_kernels = np_narrow_kernels_for(np_recall_kernels(search.call));
+    if (!make_screen(&search, choose_screen(&search)))
         return NULL;
-    *packing = (np_packing){.coder = search.coder,
-                            .codes = search.codes[0],
-                            .axes = search.axes,
-                            .projected = size ? search.screened[0] : (np_codes){0}};
+    *packing =
+        (np_packing){.coder = search.coder,
+                     .codes = search.codes[0],
+                     .axes = search.axes,
+                     .projected = search.screened->axes < search.codes->axes ? search.screened[0]
+                                                                             : (np_codes){0},
+                     .narrow = search.narrow[0],
+                     .narrow_share = search.narrow_share};
     np_plan_kept_tree(problem, &search.survey, packing);
     np_free_survey(search.call, &search.survey);
     return packing;

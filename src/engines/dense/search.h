@@ -16,6 +16,9 @@ typedef struct np_dense_search {
     size_t sets[2], counts[2]; /* of each side */
     np_codes codes[2];         /* the rows have no values if they are to be coded as they stream */
     np_codes screened[2];      /* what the tiles multiply: the same, or a projection */
+    np_narrow_codes narrow[2]; /* of those, and multiplied in their place if they have values */
+    const np_narrow_kernels *narrow_kernels;
+    double narrow_share;
     bool few_columns;
     /* If set, there are no codes: these are the columns in normal form, and then the origin. */
     const double *direct;
@@ -27,6 +30,12 @@ typedef struct np_dense_search {
     void *mark;               /* its first allocation */
     nearpair_points given[2]; /* the problem's sets, as they were */
 } np_dense_search;
+
+/* Whether the tiles multiply anything but the whole codes. A pair that passes then gets their
+ * product. */
+static inline bool np_screens_roughly(const np_dense_search *search) {
+    return search->screened->axes < search->codes->axes || search->narrow->values;
+}
 
 /* Codes the points, if that would be quicker than a tree, and but for the closest pairs projects
  * them. Otherwise, or if the call fails, returns false and leaves nothing behind. If the points of

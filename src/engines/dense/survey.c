@@ -144,18 +144,44 @@ void np_free_survey(np_call *call, const np_survey *survey) {
     }
 }
 
-double np_share_passing(np_call *call, const np_coder *coder, const np_axes *axes, size_t size,
-                        const np_survey *survey) {
-    np_codes codes[2];
-    for (size_t side = 0; side < 2; side++)
+/* Narrow codes pass about what wide ones would at a limit that is longer by two errors. */
+static void try_narrow(np_call *call, const np_coder *coder, const np_narrow_kernels *kernels,
+                       const np_survey *survey, const np_codes *probes,
+                       double reaches[NP_MAX_PROBES], double *share) {
+    const double LEAST_SHARE = 1e-3, MOST_SHARE = 0.5;
+    np_narrow_codes narrow;
+    double logarithms = 0;
+    if (!np_narrow_points(call, kernels, probes, survey->counts[0], &narrow))
+        return;
+    for (size_t probe = 0; probe < survey->counts[0]; probe++) {
+        double error = narrow.sizes[probe].error,
+               length = np_length_of_distance(coder, survey->limits[probe]);
+        reaches[probe] = np_distance_of_length(coder, length + 2 * error);
+        logarithms += log(fmin(fmax(error / length, LEAST_SHARE), MOST_SHARE));
+    }
+    np_free_narrow_codes(call, &narrow);
+    *share = exp(logarithms / (double)survey->counts[0]);
+}
+
+np_passing np_share_passing(np_call *call, const np_coder *coder, const np_narrow_kernels *kernels,
+                            const np_axes *axes, size_t size, const np_survey *survey) {
+    np_codes codes[2] = {survey->codes[0], survey->codes[1]};
+    bool projects = size < coder->space.axes;
+    for (size_t side = 0; side < 2 && projects; side++)
         if (!np_project(call, coder, axes, &survey->codes[side], survey->counts[side], size,
                         &codes[side]))
-            return 1;
-    size_t passing = 0;
+            return (np_passing){1, 1, 1};
+    np_passing passing = {0};
+    double reaches[NP_MAX_PROBES] = {0}, each = 1 / (double)(survey->counts[0] * survey->counts[1]);
+    if (kernels)
+        try_narrow(call, coder, kernels, survey, codes, reaches, &passing.narrow_share);
     for (size_t probe = 0; probe < survey->counts[0]; probe++)
-        for (size_t at = 0; at < survey->counts[1]; at++)
-            passing += bound(coder, survey, codes, probe, at).low <= survey->limits[probe];
-    np_free_codes(call, &codes[0]);
-    np_free_codes(call, &codes[1]);
-    return (double)passing / (double)(survey->counts[0] * survey->counts[1]);
+        for (size_t at = 0; at < survey->counts[1]; at++) {
+            double low = bound(coder, survey, codes, probe, at).low;
+            passing.wide += each * (low <= survey->limits[probe]);
+            passing.narrow += each * (low <= reaches[probe]);
+        }
+    for (size_t side = 0; side < 2 && projects; side++)
+        np_free_codes(call, &codes[side]);
+    return passing;
 }

@@ -4,6 +4,7 @@
 #define NP_DENSE_SURVEY_H
 
 #include "engines/dense/axes.h"
+#include "engines/dense/narrow.h"
 #include "input/query.h"
 
 enum { NP_MAX_PROBES = 48 };
@@ -37,8 +38,14 @@ bool np_take_survey(np_problem *problem, const np_coder *coder, const size_t set
 
 void np_free_survey(np_call *call, const np_survey *survey);
 
-/* The share of pairs that a projection of this size would not rule out. 1 after a failure. */
-double np_share_passing(np_call *call, const np_coder *coder, const np_axes *axes, size_t size,
-                        const np_survey *survey);
+/* The shares of the pairs that a screen would not rule out, as wide codes and as narrow ones. */
+typedef struct np_passing {
+    double wide, narrow;
+    double narrow_share; /* that suits those: see narrow.h */
+} np_passing;
+
+/* For a projection of this size, or if that is all the axes for none. `kernels` may be NULL. */
+np_passing np_share_passing(np_call *call, const np_coder *coder, const np_narrow_kernels *kernels,
+                            const np_axes *axes, size_t size, const np_survey *survey);
 
 #endif

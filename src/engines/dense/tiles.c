@@ -7,10 +7,12 @@ enum { MOST_COLUMNS_SINGLY = 3 };
 static void renew_allowances(const np_dense_walk *walk, np_tile_side *side, uint64_t places) {
     const np_dense_search *search = walk->search;
     double error = np_max(search->screened->error, search->order.error);
+    float growth = search->narrow->values ? (float)(1 + 2 * search->narrow_share) : 1;
     while (places) {
         size_t place = np_take_row(&places);
-        float allowance = np_allowance(&search->coder, error, side->terms.steps[place],
-                                       np_limit_of(walk, side->points[place]));
+        float allowance = np_allowance(&search->coder, error, side->wide_steps[place],
+                                       np_limit_of(walk, side->points[place])) *
+                          growth;
         side->terms.allowances[place] = allowance;
         side->greatest_allowance = (float)np_max(side->greatest_allowance, allowance);
     }
@@ -23,16 +25,28 @@ static void list_points(const uint32_t *order, size_t all, size_t number, np_til
         side->points[place] = order ? order[first + place] : (uint32_t)(first + place);
 }
 
-static void set_terms(const np_coder *coder, np_code_size size, np_tile_side *side, size_t place) {
-    side->terms.steps[place] = size.step;
-    side->terms.halves[place] = np_half_term(coder, size);
+/* Sets the terms of a point, which is number `point` of some codes, and returns what is multiplied.
+ */
+NP_INLINE const void *take_point(const np_dense_search *search, const np_codes *codes,
+                                 const np_narrow_codes *narrow, size_t point, np_tile_side *side,
+                                 size_t place) {
+    side->terms.steps[place] = side->wide_steps[place] = codes->sizes[point].step;
+    if (!narrow->values) {
+        side->terms.halves[place] = np_half_term(&search->coder, codes->sizes[point]);
+        return np_codes_at(codes, point);
+    }
+    side->terms.steps[place] = narrow->sizes[point].step;
+    side->terms.halves[place] = np_narrow_half_term(narrow->sizes[point], search->narrow_share);
+    side->sums[place] = narrow->sizes[point].sum;
+    return np_narrow_codes_at(narrow, point);
 }
 
 static void pack_block(np_tile_worker *mine, size_t block) {
     const np_dense_walk *walk = mine->walk;
     const np_dense_search *search = walk->search;
     const np_codes *codes = &search->screened[0];
-    size_t first = block * walk->block_panels, words = np_words_of(codes);
+    size_t first = block * walk->block_panels, words = np_words_of(search);
+    uint32_t flip = search->narrow->values ? search->narrow_kernels->column_flip : 0;
     mine->block = block;
     mine->panel_count =
         np_min_size(walk->block_panels, np_divide_up(walk->column_count, NP_PANEL) - first);
@@ -41,11 +55,13 @@ static void pack_block(np_tile_worker *mine, size_t block) {
         list_points(walk->goal.members ? walk->goal.members : search->order.points,
                     walk->column_count, first + at, columns);
         for (size_t place = 0; place < columns->count; place++) {
-            const int16_t *values = np_codes_at(codes, columns->points[place]);
-            uint32_t *packed = mine->packed + at * words * NP_PANEL + place;
-            for (size_t word = 0; word < words; word++)
-                memcpy(packed + word * NP_PANEL, values + 2 * word, sizeof *packed);
-            set_terms(&search->coder, codes->sizes[columns->points[place]], columns, place);
+            const char *values =
+                take_point(search, codes, search->narrow, columns->points[place], columns, place);
+            uint32_t *packed = mine->packed + at * words * NP_PANEL + place, word;
+            for (size_t number = 0; number < words; number++) {
+                memcpy(&word, values + number * sizeof word, sizeof word);
+                packed[number * NP_PANEL] = word ^ flip;
+            }
         }
     }
 }
@@ -64,14 +80,13 @@ static bool take_rows(np_tile_worker *mine) {
                 return false;
             point = place;
         }
-        mine->tile.rows[place] = np_codes_at(codes, point);
+        mine->tile.rows[place] = take_point(search, codes, &search->narrow[1], point, rows, place);
         __builtin_prefetch(mine->tile.rows[place]);
-        set_terms(&search->coder, codes->sizes[point], rows, place);
     }
     for (size_t place = rows->count; place < NP_PANEL; place++)
         mine->tile.rows[place] = mine->tile.rows[0];
     mine->tile.row_count = rows->count;
-    mine->tile.words = np_words_of(codes);
+    mine->tile.words = np_words_of(search);
     return true;
 }
 
@@ -84,7 +99,7 @@ static void consider_pair(np_tile_worker *mine, size_t row, size_t column, uint3
     if (walk->goal.labels && walk->goal.labels[point] == walk->goal.labels[column_point])
         return;
     np_bounds distance =
-        search->screened->axes < codes->axes
+        np_screens_roughly(search)
             ? np_bound_points(&search->coder, &codes[0], column_point, &codes[1], point)
             : np_bound_pair(&search->coder, codes->error, codes[0].sizes[column_point],
                             mine->streamed.values ? mine->streamed.sizes[row]
@@ -94,14 +109,22 @@ static void consider_pair(np_tile_worker *mine, size_t row, size_t column, uint3
 }
 
 /* A vector of columns would be mostly empty. */
-static void multiply_singly(const np_dense_search *search, const np_tile_side *columns,
-                            np_tile *tile) {
+static void multiply_singly(np_tile_worker *mine, const np_tile_side *columns) {
+    const np_dense_search *search = mine->walk->search;
     const np_codes *codes = &search->screened[0];
+    const np_narrow_codes *narrow = &search->narrow[0];
+    np_tile *tile = &mine->tile;
     for (size_t row = 0; row < tile->row_count; row++)
-        for (size_t column = 0; column < columns->count; column++)
+        for (size_t column = 0; column < columns->count; column++) {
+            size_t point = columns->points[column];
             tile->products[row][column] =
-                np_product(&search->coder, np_codes_at(codes, columns->points[column]),
-                           tile->rows[row], codes->padded);
+                narrow->values
+                    ? search->narrow_kernels->product(np_narrow_codes_at(narrow, point),
+                                                      tile->rows[row], mine->rows.sums[row],
+                                                      narrow->padded)
+                    : np_product(&search->coder, np_codes_at(codes, point), tile->rows[row],
+                                 codes->padded);
+        }
 }
 
 /* For each row, the columns that are surely within the floor. */
@@ -128,10 +151,12 @@ static void compare_panels(np_tile_worker *mine, size_t number, bool same) {
     tile->column_count = columns->count;
     mine->compared +=
         same ? columns->count * (columns->count - 1) / 2 : columns->count * tile->row_count;
-    if (columns->count > MOST_COLUMNS_SINGLY)
-        coder->kernels->norms[coder->space.norm].multiply(tile);
+    if (columns->count <= MOST_COLUMNS_SINGLY)
+        multiply_singly(mine, columns);
+    else if (walk->search->narrow->values)
+        walk->search->narrow_kernels->multiply(tile, mine->rows.sums);
     else
-        multiply_singly(walk->search, columns, tile);
+        coder->kernels->norms[coder->space.norm].multiply(tile);
     if (!coder->kernels->screen(tile, &mine->rows.terms, &columns->terms, np_is_mutual(walk)))
         return;
     uint64_t rows_met = 0, columns_met = 0, within[NP_PANEL], below[NP_PANEL];

@@ -89,9 +89,12 @@ static bool prepare_worker(np_dense_walk *walk, size_t number) {
         np_allocate(call, 2 * (size_t)NP_PAIRS_AT_ONCE, search->coder.padded * sizeof(double));
     if (search->direct)
         return np_ok(call);
+    mine->held = (np_held_row){SIZE_MAX, np_allocate(call, search->coder.padded, sizeof(double)),
+                               np_allocate_zeroed(call, search->coder.padded, sizeof(double))};
+    mine->shown.held = &mine->held;
     mine->columns = np_allocate_zeroed(call, panels, sizeof *mine->columns);
-    mine->packed =
-        np_allocate_zeroed(call, panels * NP_PANEL, np_words_of(search->codes) * sizeof(uint32_t));
+    mine->packed = np_allocate_zeroed(call, panels * NP_PANEL,
+                                      np_divide_up(search->codes->axes, 2) * sizeof(uint32_t));
     mine->streamed = np_codes_of(&search->coder);
     return np_ok(call) &&
            (search->codes[1].values || np_allocate_codes(call, NP_PANEL, &mine->streamed));
@@ -121,9 +124,8 @@ static void consider_tables(np_dense_walk *walk) {
 bool np_dense_walk_init(np_dense_walk *walk, const np_dense_search *search, np_dense_goal goal) {
     size_t columns = goal.members ? goal.member_count : search->counts[0];
     size_t panels = np_divide_up(columns, NP_PANEL);
-    bool is_projected =
-        search->screened->axes < search->codes->axes; /* which bounds from below only */
-    if (goal.floor && (is_projected || !np_takes(search->call, NP_PATH_FLOOR, true))) {
+    if (goal.floor &&
+        (np_screens_roughly(search) || !np_takes(search->call, NP_PATH_FLOOR, true))) {
         goal.floor = NULL;
         goal.last_wanted = NULL;
     }
@@ -180,6 +182,12 @@ bool np_dense_visit_within(const np_dense_search *search, double radius, np_dens
     np_free_after(search->call, goal.limits);
     np_free(search->call, goal.limits);
     return true;
+}
+
+double np_first_share(const np_dense_search *search) {
+    size_t block = (size_t)NP_BLOCK_PANELS * NP_PANEL, count = search->counts[1];
+    return np_min(
+        (double)(np_divide_up(np_divide_up(count, block), CHUNKS) * block) / (double)count, 1);
 }
 
 uint64_t np_dense_take_below(np_dense_walk *walk) {

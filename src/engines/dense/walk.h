@@ -15,6 +15,10 @@ bool np_dense_walk_run(np_dense_walk *walk, size_t first, size_t end);
  * own limits are not used. */
 bool np_dense_visit_within(const np_dense_search *search, double radius, np_dense_goal goal);
 
+/* Roughly the share of the rows that each column meets in the first tasks, unless the walk is a
+ * triangle. */
+double np_first_share(const np_dense_search *search);
+
 /* How many pairs were left out under the floor since this was last asked. */
 uint64_t np_dense_take_below(np_dense_walk *walk);
 

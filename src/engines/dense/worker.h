@@ -10,6 +10,8 @@ enum { NP_BLOCK_PANELS = 8, NP_ROWS_AHEAD = 4 };
 /* One side of a tile. */
 typedef struct {
     np_terms terms;
+    float wide_steps[NP_PANEL];
+    int32_t sums[NP_PANEL]; /* of narrow codes */
     uint32_t points[NP_PANEL];
     size_t count;
     float greatest_allowance; /* or more: limits only fall */
@@ -19,6 +21,7 @@ typedef struct np_tile_worker {
     np_tile tile;
     np_tile_side rows;
     np_dense_worker shown;
+    np_held_row held;
     np_dense_walk *walk;
     size_t block, panel_count; /* the columns that are packed */
     np_tile_side *columns;
@@ -37,8 +40,9 @@ void np_take_block(np_tile_worker *mine, size_t block);
 void np_compare_by_tiles(np_tile_worker *mine, size_t row_panel);
 void np_compare_directly(np_tile_worker *mine, size_t row_panel);
 
-static inline size_t np_words_of(const np_codes *codes) {
-    return np_divide_up(codes->axes, 2);
+/* Of what the tiles multiply. */
+static inline size_t np_words_of(const np_dense_search *search) {
+    return np_divide_up(search->screened->axes, search->narrow->values ? 4 : 2);
 }
 
 static inline double np_limit_of(const np_dense_walk *walk, uint32_t point) {

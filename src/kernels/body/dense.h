@@ -53,7 +53,7 @@ INLINE void multiply_block(np_norm norm, np_tile *tile, size_t first_row, size_t
 #pragma GCC unroll 8
         for (size_t row = 0; row < CODE_ROWS; row++) {
             int32_t word;
-            memcpy(&word, tile->rows[first_row + row] + code, sizeof word);
+            memcpy(&word, (const int16_t *)tile->rows[first_row + row] + code, sizeof word);
 #pragma GCC unroll 8
             for (size_t at = 0; at < vectors; at++)
                 sums[row][at] = add_term(norm, sums[row][at], word + (vec_sums){0},

@@ -20,8 +20,12 @@ static void count_hits(void *context, np_dense_hit *hits, size_t count,
     double *shells = job->shells + (worker->task - job->first_task) * np_shell_stride(query);
     for (np_dense_hit *hit = hits; hit < hits + count; hit++) {
         size_t shell = np_look_up_shell(&job->table, hit->distance.low);
-        if (shell < query->radius_count && query->radii[shell] < hit->distance.high) {
-            np_dense_measure(worker, hit, 1);
+        for (int turn = 0; shell < query->radius_count && query->radii[shell] < hit->distance.high;
+             turn++) {
+            if (turn == 0)
+                np_dense_tighten(worker, hit);
+            else
+                np_dense_measure(worker, hit, 1);
             shell = np_look_up_shell(&job->table, hit->distance.low);
         }
         shells[shell] += np_pair_weight(query, hit->i, hit->j);

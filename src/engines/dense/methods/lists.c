@@ -5,6 +5,7 @@
 
 #include "base/lock.h"
 #include "base/memory.h"
+#include "base/paths.h"
 #include "base/polling.h"
 #include "base/threads.h"
 #include "collect/results.h"
@@ -169,40 +170,106 @@ static void write_rows(void *context, size_t begin, size_t end, size_t worker) {
     }
 }
 
-bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distance,
-                      np_dense_goal goal, const nearpair_neighbors *result) {
+/* `limits` is optional: each point's own first limit. */
+static bool start_lists(lists_job *job, const np_dense_search *search, size_t k,
+                        const double *max_distance, const double *limits, np_dense_goal goal) {
     np_call *call = search->call;
     size_t count = search->counts[0];
-    lists_job job = {.k = k,
-                     .capacity = k + (k <= LONGEST_IN_ORDER ? SPARE_IN_ORDER : 3 * k / 4),
-                     .result = result};
+    *job =
+        (lists_job){.k = k, .capacity = k + (k <= LONGEST_IN_ORDER ? SPARE_IN_ORDER : 3 * k / 4)};
     goal.limits = np_allocate(call, count, sizeof *goal.limits);
     goal.limit_stride = 1;
     goal.last_wanted = np_allocate(call, count, sizeof *goal.last_wanted);
-    goal.radius = isinf(max_distance) ? NULL : &max_distance;
+    goal.radius = isinf(*max_distance) ? NULL : max_distance;
     goal.visit = offer_hits;
-    goal.context = &job;
-    job.heads = np_allocate_zeroed(call, count, sizeof *job.heads);
-    job.items = np_allocate(call, count, job.capacity * sizeof *job.items);
-    np_dense_walk *walk = &job.walk;
-    if (!np_ok(call) || !np_dense_walk_init(walk, search, goal))
+    goal.context = job;
+    job->heads = np_allocate_zeroed(call, count, sizeof *job->heads);
+    job->items = np_allocate(call, count, job->capacity * sizeof *job->items);
+    if (!np_ok(call) || !np_dense_walk_init(&job->walk, search, goal))
         return false;
-    job.spares = np_allocate(call, walk->worker_count, job.capacity * sizeof *job.spares);
-    if (!job.spares)
-        return false;
-    for (NP_EACH(point, count, call)) {
-        atomic_init(&goal.limits[point], np_bits(fabs(max_distance)));
+    job->spares = np_allocate(call, job->walk.worker_count, job->capacity * sizeof *job->spares);
+    for (NP_EACH(point, job->spares ? count : 0, call)) {
+        atomic_init(&goal.limits[point], np_bits(fabs(limits ? limits[point] : *max_distance)));
         atomic_init(&goal.last_wanted[point], UINT32_MAX);
     }
+    return np_ok(call);
+}
+
+static bool find_lists(const np_dense_search *search, size_t k, double max_distance,
+                       const double *limits, np_dense_goal goal, const nearpair_neighbors *result) {
+    lists_job job;
+    np_dense_walk *walk = &job.walk;
+    if (!start_lists(&job, search, k, &max_distance, limits, goal))
+        return false;
+    job.result = result;
     size_t first = walk->triangle ? walk->first_tasks : 0;
     if (!np_dense_walk_run(walk, 0, first) || !np_dense_walk_run(walk, first, walk->task_count))
         return false;
-    np_phase(call, "measure");
-    return np_parallel_ranges(call, walk->worker_count, walk->column_count,
+    np_phase(search->call, "measure");
+    return np_parallel_ranges(search->call, walk->worker_count, walk->column_count,
                               np_divide_up(PLACES_PER_TASK, k), write_rows, &job);
+}
+
+bool np_dense_nearest(const np_dense_search *search, size_t k, double max_distance,
+                      np_dense_goal goal, const nearpair_neighbors *result) {
+    return find_lists(search, k, max_distance, NULL, goal, result);
+}
+
+/* A limit for each point that most likely holds its k nearest, from the rows that a walk's first
+ * tasks meet. */
+static bool guess_limits(const np_dense_search *search, size_t k, np_dense_goal everyone,
+                         double *limits) {
+    double expected = (double)k * np_first_share(search);
+    size_t rank = (size_t)(expected + 3 * sqrt(expected) + 2);
+    lists_job job;
+    if (!start_lists(&job, search, rank, &(double){INFINITY}, NULL, everyone) ||
+        !np_dense_walk_run(&job.walk, 0, job.walk.first_tasks))
+        return false;
+    for (NP_EACH(point, search->counts[0], search->call)) {
+        if (rank > LONGEST_IN_ORDER && job.heads[point].count > rank)
+            select_and_trim(&job, (uint32_t)point);
+        limits[point] = np_load_limit(&job.walk.goal.limits[point]);
+    }
+    return np_ok(search->call);
+}
+
+/* Long lists would turn over several times while their limits fell from infinity. They start from a
+ * guess instead, and the few that it leaves short are found again. */
+static bool find_from_guesses(const np_dense_search *search, size_t k,
+                              const nearpair_neighbors *result) {
+    np_call *call = search->call;
+    size_t count = search->counts[0];
+    uint32_t *points = np_allocate(call, count, sizeof *points),
+             *members = np_allocate(call, count, sizeof *members);
+    double *limits = np_allocate(call, count, sizeof *limits);
+    for (NP_EACH(point, limits ? count : 0, call))
+        points[point] = (uint32_t)point;
+    np_dense_goal goal = {.members = points,
+                          .member_count = count,
+                          .labels = search->problem->two_sets ? NULL : points};
+    if (!np_ok(call) || !guess_limits(search, k, goal, limits))
+        return false;
+    np_free_after(call, limits);
+    if (!find_lists(search, k, INFINITY, limits, (np_dense_goal){0}, result))
+        return false;
+    np_free_after(call, limits);
+    goal.members = members;
+    goal.member_count = 0;
+    for (NP_EACH(point, count, call))
+        if (result->distance[point * result->k + k - 1] > limits[point])
+            members[goal.member_count++] = (uint32_t)point;
+    return np_ok(call) &&
+           (goal.member_count == 0 || np_dense_nearest(search, k, INFINITY, goal, result));
 }
 
 bool np_dense_neighbors(np_dense_search *search, np_query *query) {
     size_t k = np_min_size(query->neighbors.k, search->counts[1] - !search->problem->two_sets);
+    bool is_long =
+        k > LONGEST_IN_ORDER && np_first_share(search) < 0.1 && search->counts[0] > NP_PANEL;
+    /* In the order of a projection, the first rows are no sample. */
+    if (isinf(query->radius) && np_takes(search->call, NP_PATH_SAMPLED_LIMITS, is_long)) {
+        search->order = (np_order){0};
+        return find_from_guesses(search, k, &query->neighbors);
+    }
     return np_dense_nearest(search, k, query->radius, (np_dense_goal){0}, &query->neighbors);
 }
