@@ -101,7 +101,6 @@ TABLES = {
         Line("the same, on a circle", "farthest"),
         Line("one call on 100 points", "closest", "", _TINY),
         Line("one call on 10 points", "plain_calls", "Python", _TINY),
-        Line("the same, from C", "plain_calls"),
     ],
     "clusters": [
         Line("groups", "groups", "", _GROUPS),

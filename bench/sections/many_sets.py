@@ -71,7 +71,8 @@ def plain_calls(bench: Bench) -> None:
 
     if bench.wants(name := "closest pair of 10 points, from C"):
         ours = timed("nearpair", _closest_from_c(COMMAND.with_name("libnearpair.so"), sets))
-        bench.compare(name, ours, [])
+        race([ours])
+        bench.faster(name, ours, [], in_docs=False)
     for name, call, by_scipy in [
         (
             "closest pair of 10 points, from Python",
