@@ -109,7 +109,9 @@ def _plain(column: Any) -> Values:
 
 def _is_vector(value: Any) -> bool:
     is_list = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
-    return is_list and all(own is None or isinstance(own, numbers.Real) for own in value[:4])
+    return is_list and all(
+        own is None or isinstance(own, numbers.Real | np.bool_) for own in value[:4]
+    )
 
 
 def _vectors(column: Any, width: int, rows: slice) -> Values:

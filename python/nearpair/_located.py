@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arguments import as_count, as_metric
-from ._bits import as_bit_rows
+from ._bits import TEXT_COLUMN, as_bit_rows
 from ._frames import count_rows, is_frame, named_columns, send_held, unit_of
 from ._host import Host, spell
 from ._labels import LabelColumn
@@ -254,7 +254,7 @@ def locate_bits(
     if columns is not None:
         given = np.asarray(given)[:, as_list(columns)]
     found = as_bit_rows(
-        given, name, has_partner, lambda texts: locate_held(texts, name, "bits", (), options)
+        given, name, has_partner, lambda texts: locate_held(texts, name, TEXT_COLUMN, (), options)
     )
     if isinstance(found, Located):
         return dataclasses.replace(found, facts=None)

@@ -110,13 +110,19 @@ void profile_bits(const span *values, size_t count, bool are_wanted, column *ite
                               item->kind > COLUMN_COUNTER && found.longest >= SHORTEST_HASH;
     if (!are_wanted || item->has_points)
         return;
-    bool is_no_number =
-        (found.lettered > 0 &&
-         (item->kind > COLUMN_COUNTER || is_even || found.longest >= SHORTEST_HASH)) ||
-        found.padded > 0 || found.longest > MOST_DECIMAL_DIGITS ||
-        (is_even && found.longest >= SHORTEST_HASH && found.binary == found.hexadecimal);
-    if (is_mostly_hexadecimal && is_no_number && found.negative == 0 && item->type <= STORED_TEXT)
-        take_hexadecimal(&found, usual_digits(values, count), item);
+    size_t usual = usual_digits(values, count);
+    bool has_letters =
+        found.lettered > 0 && (item->kind > COLUMN_COUNTER || is_even || usual >= SHORTEST_HASH);
+    bool is_bit_by_bit = is_even && usual >= SHORTEST_HASH && found.binary == found.hexadecimal;
+    /* One damaged value must not turn decimal words into hexadecimal ones. */
+    bool is_decimal =
+        found.negative > 0 || (usual > WORD_DIGITS && 2 * found.whole > found.values &&
+                               found.padded == 0 && !is_bit_by_bit);
+    bool is_hex = is_word(item->name, "hex") ||
+                  (!is_decimal && (has_letters || found.padded > 0 || usual > MOST_DECIMAL_DIGITS ||
+                                   is_bit_by_bit));
+    if (is_mostly_hexadecimal && is_hex && item->type <= STORED_TEXT)
+        take_hexadecimal(&found, usual, item);
     else if (item->list_length > 0 || found.bytes == found.whole)
         item->bit_form = BITS_BYTES;
     else if (is_even && found.longest == WORD_DIGITS && item->type <= STORED_TEXT)
@@ -166,12 +172,12 @@ void describe_bits(const column *item, buffer *words) {
     else
         buffer_print(words, "%s",
                      item->bit_form == BITS_WHOLE ? "a whole number of up to 64 bits"
-                                                  : "bytes, which are whole numbers from 0 to 255");
+                                                  : "bytes, as whole numbers from 0 to 255");
 }
 
 bool is_named_as_bits(const column *item) {
     span name = item->vector.size > 0 ? item->vector : item->name;
-    return is_word(name, "hash|fp|code|bits|pdq|ecfp4|morgan|maccs") ||
+    return is_word(name, "hash|fp|bits|pdq|ecfp4|morgan|maccs") ||
            ends_with(name,
                      "phash|dhash|ahash|whash|simhash|image_hash|perceptual_hash|fingerprint");
 }

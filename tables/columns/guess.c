@@ -168,7 +168,7 @@ static bool take_numeric(guess *state) {
         if (item->looks_hexadecimal && !is_spoken_for(chosen, at) &&
             !asks_for_bits(state->options)) {
             hexadecimal = at;
-            if (is_named_as_bits(item) && !is_word(item->name, "code"))
+            if (is_named_as_bits(item))
                 return stop_at(state, at, HOLDS_BITS);
         }
         if (item->kind == COLUMN_TEXT && chosen->dimension > 0)
@@ -249,7 +249,7 @@ static bool take_bits(guess *state) {
         if (is_spoken_for(state->chosen, at) || holds_vectors(item) ||
             (!is_text && item->kind > COLUMN_DOUBTFUL))
             continue;
-        int rank = is_named ? 2 + is_text + 2 * !is_word(item->name, "hash|code")
+        int rank = is_named ? 2 + is_text + 2 * !is_word(item->name, "hash")
                             : is_text && !is_index(columns, at);
         ties = rank > best_rank ? 1 : ties + (rank == best_rank);
         best = rank >= best_rank ? at : best;

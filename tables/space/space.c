@@ -143,6 +143,9 @@ static bool settle_dimension(const table_pair *tables, space *geometry) {
     if (other && other->dimension == 0)
         other->dimension = points->dimension;
     geometry->dimension = points->dimension;
+    if (other && other->dimension != points->dimension && asks_for_bits(tables->options))
+        return fail_in(tables->log, 0, "%s has %zu bytes for each point, but %s has %zu",
+                       points->log->name, points->dimension, other->log->name, other->dimension);
     return !other || other->dimension == points->dimension ||
            fail_in(
                tables->log, 0,

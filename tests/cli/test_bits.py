@@ -99,6 +99,7 @@ def test_a_checksum_beside_coordinates_is_no_bar():
         (lines("{:016x}") + "00ff\n", HAMMING, "not 16 hexadecimal digits"),
         (lines("{:016x}") + "0" * 64 + "\n", HAMMING, "not 16 hexadecimal digits"),
         ("1234567812345678\n8765432187654321\n", HAMMING, "decimal or hexadecimal"),
+        ("1234567812345678123\n" * 3 + "123456781234567812f\n", HAMMING, "not a whole number"),
         ("-5000\n77777\n", HAMMING, "32 bits or 64"),
         ("1,0.5\n0,1\n", HAMMING, "from 0 to 255"),
     ],

@@ -49,6 +49,7 @@ FORMS = {
     "capitals": np.char.upper(DIGITS),
     "hex()": [hex(own) for own in HASHES.tolist()],
     "bytes objects": [own.tobytes() for own in BYTES],
+    "an array of bytes": np.ascontiguousarray(BYTES).view("S8").ravel(),
     "imagehash": list(map(ImageHash, DIGITS)),
     "a series": pd.Series(DIGITS),
     "a series of integers": pd.Series(HASHES),
@@ -83,10 +84,31 @@ def test_bits_that_are_not_packed():
     assert nearpair.closest_pairs(wide, 50, metric="jaccard") == due
 
 
+def test_digits_with_no_letter_are_hexadecimal():
+    assert nearpair.closest_pair(["10", "08"], **HAMMING).distance == 2
+    assert nearpair.Index(["1234abcd", "12345678"], **HAMMING).nearest("12345678").index == 1
+
+
+@pytest.mark.parametrize(
+    "column", [lambda own: pd.Series(own, dtype="Int64"), pl.Series, pa.array, list]
+)
+def test_integers_with_a_gap_keep_their_bits(column):
+    given = column([-1, None, 2**62 + 1, 2**62])
+    assert nearpair.closest_pair(given, skip_invalid=True, **HAMMING) == (2, 3, 1)
+
+
 def test_an_index():
     index = pickle.loads(pickle.dumps(nearpair.Index(DIGITS, **HAMMING)))
     assert np.array_equal(index.copy_points(), BYTES)
-    for one in DIGITS[3], HASHES[3], int(HASHES[3]), BYTES[3], BYTES[3].tobytes(), HASHES[3:4]:
+    for one in (
+        DIGITS[3],
+        HASHES[3],
+        int(HASHES[3]),
+        BYTES[3],
+        BYTES[3].tobytes(),
+        BYTES[3].tolist(),
+        HASHES[3:4],
+    ):
         distance, found = index.nearest(one, 2)
         assert (distance.tolist(), found.tolist()) == ([[0, 2]], [[3, 4]])
         assert index.within(one, 2).j.tolist() == [3, 4]
@@ -120,7 +142,7 @@ def test_labels_gaps_and_rows():
         ([*DIGITS, "g" * 16], HAMMING, "row 300 .* not 16 hexadecimal digits"),
         ([[0.0, 1], [0.5, 1]], HAMMING, "row 1 has 0.5, but packed bits are bytes"),
         (HASHES.astype(float), HAMMING, "row 1 has 1.8.*bytes"),
-        (HASHES, HAMMING | {"other": BYTES[:, :4]}, "dimension|coordinates"),
+        (HASHES, HAMMING | {"other": BYTES[:, :4]}, "8 bytes for each point, but other has 4"),
         (HASHES, HAMMING | {"box": 3}, "does not apply with the hamming metric"),
         (pd.DataFrame({"a": DIGITS, "b": DIGITS}), HAMMING, "more than one column holds bits"),
     ],

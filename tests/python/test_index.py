@@ -277,3 +277,22 @@ def test_one_index_as_both_sets():
         lambda both: nearpair.kth_distance(both, 9000, other=both),
     ):
         assert query(index) == query(points)
+
+
+@pytest.mark.parametrize("dimension", [3, 8, 24, 64])
+@pytest.mark.parametrize("queries", [30, 1100])
+def test_a_call_holds_nothing_of_the_index_s_size(dimension, queries):
+    points = np.random.default_rng(dimension).normal(size=(2_000_000 // dimension, dimension))
+    index, asked, stats = Index(points), points[:queries] + 0.01, nearpair.Stats()
+    radii = index.nearest(asked, 3, stats=stats).distance[:, -1]
+    assert stats.peak_bytes < points.nbytes / 5
+    assert len(index.within(asked, radii, stats=stats)) == 3 * queries
+    assert stats.peak_bytes < points.nbytes / 5
+
+
+def test_equal_points_match_with_no_more_work_than_distinct_ones():
+    equal, distinct = nearpair.Stats(), nearpair.Stats()
+    a, b = np.random.default_rng(0).random((2, 30_000, 2))
+    assert len(nearpair.match(0 * a, 0 * b, 1, stats=equal)) == len(a)
+    nearpair.match(a, b, 1, stats=distinct)
+    assert equal.distances + equal.nodes <= distinct.distances + distinct.nodes
