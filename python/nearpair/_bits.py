@@ -21,7 +21,7 @@ def _is_one_code(given: Any) -> bool:
     )
 
 
-def _as_array(given: Any) -> NDArray[Any]:
+def _as_array(given: Any) -> Any:
     """NumPy would round a list's largest integers, and drop the zeros that end its bytes."""
     if not isinstance(given, list | tuple):
         return np.asanyarray(given)
@@ -71,7 +71,8 @@ def as_bit_rows(given: Any, name: str, has_partner: bool, read_texts: Callable[[
     if values.dtype.kind in "OSTU" and values.size:
         if values.size != len(np.atleast_1d(values)):
             raise ValueError(f"{name} must have one text for each point, not shape {values.shape}")
-        return read_texts(np.rec.fromarrays([values.ravel().astype(str)], names=TEXT_COLUMN))
+        texts = values.ravel().astype(str)
+        return read_texts(texts.view([(TEXT_COLUMN, texts.dtype)]))
     if values.dtype.kind not in "biu" or values.ndim not in (1, 2):
         return as_points(values if values.size else [], name)
     rows: Points = as_numbers(values, name)

@@ -138,7 +138,7 @@ def _join_columns(table: Any, columns: list[tuple[Any, Any]], name: str) -> Poin
         types = {column.dtype for _, column in columns}
         if len(types) == 1 and types.issubset(READ_IN_PLACE):
             return cast(Points, table.to_numpy())  # pandas usually holds these as one block.
-    return cast(Points, np.column_stack(arrays))
+    return np.column_stack(arrays)
 
 
 def _refuse_masked(values: Any, name: str) -> None:

@@ -10,10 +10,10 @@
 enum { MOST_STACK_AXES = 2048, STACK_ROOM = 3 * MOST_STACK_AXES };
 
 typedef struct {
+    np_point_walk walk;
     np_space space; /* if the point needs other keys than the index's */
     double *allocated;
     bool is_packed;
-    np_point_walk walk;
     np_packed_query packed;
     double room[STACK_ROOM]; /* the point as the index would hold it, and its box or a row */
 } point_query;

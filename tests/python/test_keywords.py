@@ -93,7 +93,7 @@ def test_counts_take_the_shape_of_the_radii():
 
 
 BAD_OPTIONS = [
-    ({"metric": "mahalanobis"}, ValueError, "'euclidean', 'manhattan'.*not 'hamming'"),
+    ({"metric": "mahalanobis"}, ValueError, "'euclidean', 'manhattan'.*not 'mahalanobis'"),
     ({"metric": 0.5}, ValueError, "at least 1"),
     ({"metric": math.nan}, ValueError, "at least 1"),
     ({"metric": 10**400}, ValueError, "too large"),

@@ -93,7 +93,9 @@ class Space(NamedTuple):
         bits lie at their number of ones, or under Jaccard's distance at its logarithm.
         """
         if counts_bits(self.metric):
-            ones = _ONES[points.astype(np.uint8)].sum(axis=1, keepdims=True, dtype=np.float64)
+            ones: Doubles = _ONES[points.astype(np.uint8)].sum(
+                axis=1, keepdims=True, dtype=np.float64
+            )
             return ones if self.metric == "hamming" else np.log(np.maximum(ones, 1))
         if self.is_cosine:
             blocks = np.array_split(points, points.size // _BLOCK_VALUES + 1)

@@ -28,8 +28,9 @@ static void narrow_range(void *context, size_t begin, size_t end, size_t worker)
         memset(values + from->padded, 0, job->to->padded - from->padded);
         size->step = step * job->kernels->narrow(np_codes_at(from, point), from->padded, values,
                                                  &size->sum, &size->square, &errors);
-        size->error =
-            step == 0 ? INFINITY : (float)(step * (sqrt(errors) + wide_error) * (1 + 0x1p-12));
+        size->error = step == 0
+                          ? INFINITY
+                          : (float)(step * (sqrt((double)errors) + wide_error) * (1 + 0x1p-12));
     }
 }
 

@@ -18,7 +18,7 @@ INLINE vec_sums load_words(const void *from) {
 INLINE void multiply_block(np_tile *tile, const int32_t *row_sums, size_t first_row,
                            size_t first_column, size_t vectors) {
     const uint32_t *columns = tile->panel + first_column;
-    vec_sums sums[NARROW_ROWS][NARROW_VECTORS];
+    vec_sums sums[NARROW_ROWS][NARROW_VECTORS] = {{{0}}};
 #pragma GCC unroll 8
     for (size_t row = 0; row < NARROW_ROWS; row++)
 #pragma GCC unroll 8
