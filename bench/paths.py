@@ -180,8 +180,8 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
         ),
         (
             "sampled-limits",
-            "300 neighbours, 64-D",
-            lambda: partial(near, _points("gaussian", 20_000, 64), 300),
+            "300 neighbours, 128-D",
+            lambda: partial(near, _points("gaussian", 20_000, 128), 300),
         ),
         (
             "copies",

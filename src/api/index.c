@@ -7,6 +7,7 @@
 #include "engines/dense/bits/rows.h"
 #include "engines/dense/costs.h"
 #include "engines/dense/search.h"
+#include "plan/binary.h"
 
 static bool check_buildable(np_problem *problem) {
     if (problem->indexes[0])
@@ -28,10 +29,13 @@ nearpair_status nearpair_index_create(const nearpair_points *points,
     if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, index) &&
         check_buildable(&problem)) {
         bool counts_bits = problem.space.geometry->counts_bits;
+        nearpair_points bit_rows = np_keep_as_bits(&problem);
         const np_packing *packing = np_dense_pack(&problem);
         if (!counts_bits || np_pack_bits(&problem, 0, true))
             built = np_index_build(&problem, packing, packing ? packing->has_tree : !counts_bits,
                                    np_dense_serves(&problem.space));
+        if (built)
+            built->bit_rows = bit_rows;
     }
     np_team_end(call);
     if (built && np_ok(call)) { /* all that the call still holds is the index */

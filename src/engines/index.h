@@ -16,6 +16,7 @@ struct nearpair_index {
     /* The same, or else the points where the tree has them, if the dense search may want some. */
     nearpair_points rows_by_index;
     np_scattered_rows scattered;
+    nearpair_points bit_rows; /* the points as packed bits too, if they are wide and binary */
 };
 
 /* Builds an index of the problem's one set in the call's arena. `packing` may be NULL. */

@@ -5,6 +5,7 @@
 #include "base/paths.h"
 #include "base/polling.h"
 #include "base/threads.h"
+#include "engines/index.h"
 
 enum { FEWEST_AXES = 24, FEWEST_POINTS = 64, VALUES_PER_TASK = 1 << 16 };
 
@@ -79,9 +80,12 @@ static bool solve_packed(np_problem *problem, np_query *query, const nearpair_po
     size_t bytes = packed->dimension;
     problem->space =
         (np_space){&np_hamming_geometry, NP_L2, 2, bytes, bytes, bytes, .key_norm = NP_L2};
+    const nearpair_index *indexes[2] = {problem->indexes[0], problem->indexes[1]};
+    problem->indexes[0] = problem->indexes[1] = NULL;
     memcpy(problem->sets, packed, sizeof sets);
     bool ok = np_ok(call) && solve(problem, &own);
     problem->space = space;
+    memcpy(problem->indexes, indexes, sizeof indexes);
     memcpy(problem->sets, sets, sizeof sets);
     query->pairs = own.pairs;
     if (ok && space.norm == NP_L2) {
@@ -92,21 +96,43 @@ static bool solve_packed(np_problem *problem, np_query *query, const nearpair_po
     return np_ok(call);
 }
 
+static bool may_be_binary(const np_problem *problem, size_t count) {
+    const np_space *space = &problem->space;
+    return np_is_open(space) && (space->norm == NP_L2 || space->norm == NP_L1) && count > 0 &&
+           np_takes(&problem->call, NP_PATH_BINARY,
+                    space->axes >= FEWEST_AXES && count >= FEWEST_POINTS);
+}
+
+/* The first row alone turns most sets away. */
+static bool pack_set(np_problem *problem, size_t set, nearpair_points *packed) {
+    const nearpair_points *from = &problem->sets[set];
+    if (problem->indexes[set])
+        return (*packed = problem->indexes[set]->bit_rows).data != NULL;
+    return pack(&problem->call, from, 1, packed) && pack(&problem->call, from, from->count, packed);
+}
+
+nearpair_points np_keep_as_bits(np_problem *problem) {
+    void *mark = may_be_binary(problem, problem->sets[0].count) ? np_mark(&problem->call) : NULL;
+    nearpair_points packed;
+    if (mark && pack_set(problem, 0, &packed))
+        return packed;
+    if (mark)
+        np_free_after(&problem->call, mark);
+    return (nearpair_points){0};
+}
+
 np_outcome np_answer_as_bits(np_problem *problem, np_query *query, np_method *solve) {
     np_call *call = &problem->call;
-    const np_space *space = &problem->space;
-    const nearpair_points *sets = problem->sets;
-    if (!np_is_open(space) || (space->norm != NP_L2 && space->norm != NP_L1) ||
-        problem->indexes[0] || problem->indexes[1] || query->kind >= NP_QUERY_STREAM ||
-        !np_takes(call, NP_PATH_BINARY,
-                  space->axes >= FEWEST_AXES &&
-                      np_min_size(sets[0].count, sets[1].count) >= FEWEST_POINTS))
+    size_t larger = problem->sets[1].count >= problem->sets[0].count;
+    const nearpair_index *index = problem->indexes[larger];
+    /* Packing the larger set pays only for many queries, unless an index has done it. */
+    if (query->kind >= NP_QUERY_STREAM || (index && !index->bit_rows.data) ||
+        !may_be_binary(problem, problem->sets[index ? larger : !larger].count))
         return NP_DECLINED;
     void *mark = np_mark(call);
     nearpair_points packed[2];
-    if (mark && pack(call, &sets[0], 1, &packed[0]) &&
-        pack(call, &sets[0], sets[0].count, &packed[0]) &&
-        (!problem->two_sets || pack(call, &sets[1], sets[1].count, &packed[1]))) {
+    if (mark && pack_set(problem, 0, &packed[0]) &&
+        (!problem->two_sets || pack_set(problem, 1, &packed[1]))) {
         packed[1] = packed[problem->two_sets];
         return solve_packed(problem, query, packed, solve) ? NP_ANSWERED : NP_FAILED;
     }

@@ -108,5 +108,10 @@ def test_rows_of_zeros_and_ones_are_searched_as_bits(metric):
         check_every_query(made[:300], made[300:], {"metric": metric}, share)
     nearpair.nearest_neighbors(made, metric=metric, stats=stats)
     assert stats.path == "bits"
+    index = nearpair.Index(made, metric=metric)
+    for asked, is_binary in (made[:9], True), (made[:9] + 0.25, False):
+        due = nearpair.nearest_neighbors(asked, 5, other=made, metric=metric, algorithm="brute")
+        assert np.array_equal(index.nearest(asked, 5, stats=stats), due)
+        assert (stats.path == "bits") == is_binary
     made[-1, -1] = 0.5
     check_every_query(made[:300], made[300:], {"metric": metric}, 0.5)

@@ -156,9 +156,9 @@ static double dense_cost(const np_problem *problem, const np_need *need, const n
     double ranked = ranked_pairs(problem, need);
     double first_hits =
         ranked > 0 && need->own_limits ? NP_PANEL * (double)problem->sets[0].count : 0;
-    double bounded = pairs * survey->screened +
-                     ranked * HITS_PER_RANKED * np_min(log(1 + pairs / (1 + ranked)), 7) +
-                     first_hits;
+    bool is_guessed = need->own_limits && need->partners > NP_PANEL;
+    double falls = np_min(log(1 + pairs / (1 + ranked)), is_guessed ? 2.5 : 7);
+    double bounded = pairs * survey->screened + ranked * HITS_PER_RANKED * falls + first_hits;
     double measured =
         ranked +
         pairs * (survey->unsure * (need->kind == NP_QUERY_SPANNING_TREE ? TREE_ROUNDS : 1) +
