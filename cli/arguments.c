@@ -71,8 +71,8 @@ static bool take_query(request *wish, const char *word) {
         offer(&search, queries[query].name);
     }
     report_unknown(&search, "query",
-                   "start with closest, within, count, neighbors, thin, match, groups, mst, "
-                   "farthest or select");
+                   "start with closest, within, count, neighbors, thin, sample, match, groups, "
+                   "mst, farthest or select");
     return false;
 }
 
@@ -98,6 +98,14 @@ static bool check_query_flags(const request *wish, const bool *given) {
         return fail_usage("%s needs a radius: -r R", name);
     if (wish->query == QUERY_SELECT && given[FLAG_RANK] == given[FLAG_QUANTILE])
         return fail_usage("select needs one of --rank M and --quantile Q");
+    if (wish->query == QUERY_SAMPLE && !given[FLAG_SAMPLE_SIZE])
+        return fail_usage("sample needs its size: -n N");
+    if (wish->query == QUERY_COUNT && !wish->wants_each && (given[FLAG_ID] || given[FLAG_WITH]))
+        return fail_usage("count does not take %s, except with --each",
+                          given[FLAG_ID] ? "--id" : "--with");
+    if (wish->wants_each &&
+        (given[FLAG_WEIGHTS] || given[FLAG_OTHER_WEIGHTS] || strchr(wish->radii, ',')))
+        return fail_usage("--each takes one radius, and no weights");
     if (given[FLAG_HEADER] && given[FLAG_NO_HEADER])
         return fail_usage("--header and --no-header contradict each other");
     if (wish->wants_images && wish->wants_nearest_image)
@@ -112,22 +120,20 @@ static bool check_query_flags(const request *wish, const bool *given) {
     return ok;
 }
 
-static bool check_inputs(const request *wish) {
+static bool check_inputs(const request *wish, const bool *given) {
     if (wish->file_count == 0)
         return fail_usage("%s needs a file, or - for standard input", queries[wish->query].name);
     if (wish->file_count < 2 && wish->query == QUERY_MATCH)
         return fail_usage("match needs two files; thin drops the near-duplicates within one");
-    if (wish->file_count < 2 && (wish->other_weights || wish->other_with || wish->other_by))
-        return fail_usage("%s needs a second file",
-                          flag_name(wish->other_weights ? FLAG_OTHER_WEIGHTS
-                                    : wish->other_with  ? FLAG_OTHER_WITH
-                                                        : FLAG_OTHER_BY));
+    for (int flag = FLAG_OTHER_COLUMNS; flag <= FLAG_OTHER_LAYER; flag++)
+        if (given[flag] && wish->file_count < 2)
+            return fail_usage("%s needs a second file", flag_name((flag_id)flag));
+    if (wish->other_different && !wish->reading.different)
+        return fail_usage("--other-different needs --different, for the first file's labels");
     if (wish->other_by && !wish->reading.by)
         return fail_usage("--other-by needs --by, for the first file's labels");
-    if (wish->file_count < 2)
-        return (!wish->other_columns && !wish->other_id && !wish->other_layer) ||
-               fail_usage("--other-columns, --other-id and --other-layer need a second file");
-    return strcmp(wish->files[0], "-") != 0 || strcmp(wish->files[1], "-") != 0 ||
+    return wish->file_count < 2 || strcmp(wish->files[0], "-") != 0 ||
+           strcmp(wish->files[1], "-") != 0 ||
            fail_usage("standard input can be only one of the two files");
 }
 
@@ -150,7 +156,7 @@ static bool check_outputs(const request *wish) {
            fail_usage("results are written as .csv, .tsv, .json, .npy, .parquet, .feather, .fits "
                       "or .xlsx, unlike \"%s\"; %s",
                       rows,
-                      wish->query == QUERY_THIN
+                      takes_flag(wish->query, FLAG_ROWS)
                           ? "--rows keeps the input's own format"
                           : "--format overrides the ending, and --plot draws");
 }
@@ -189,5 +195,5 @@ bool parse_arguments(int count, char **arguments, request *wish) {
         return true;
     if (wish->query == QUERY_NONE)
         return fail_usage("usage: nearpair QUERY [options] FILE [FILE2]; see nearpair --help");
-    return check_query_flags(wish, is_given) && check_inputs(wish) && check_outputs(wish);
+    return check_query_flags(wish, is_given) && check_inputs(wish, is_given) && check_outputs(wish);
 }

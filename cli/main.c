@@ -9,6 +9,7 @@
 #include "summary.h"
 #include "system/process.h"
 #include "tables/points/kept_texts.h"
+#include "vocabulary.h"
 
 #include <stdio.h>
 
@@ -28,9 +29,9 @@ typedef struct invocation {
 
 static const char *path_of_input(const invocation *self, size_t number) {
     const char *given = self->wish.files[number];
-    return self->input_copy.size > 0 ? self->input_copy.data
-           : strcmp(given, "-") != 0 ? given
-                                     : NULL;
+    return number == 0 && self->input_copy.size > 0 ? self->input_copy.data
+           : strcmp(given, "-") != 0                ? given
+                                                    : NULL;
 }
 
 static bool copy_pipe(invocation *self) {
@@ -53,7 +54,7 @@ static bool read_file(invocation *self, size_t number, const read_options *optio
     const char *path = path_of_input(self, number);
     input_logs[number].name = path ? path : "standard input";
     stream input = {0};
-    bool ok = (!self->wish.wants_rows || copy_pipe(self)) &&
+    bool ok = (!options->marks_lines || copy_pipe(self)) &&
               stream_open(&input, &input_logs[number], path_of_input(self, number)) &&
               read_points(&input, options, &self->sets[number]);
     stream_close(&input);
@@ -68,7 +69,8 @@ static const char *own_or_none(const char *own, const char *first) {
 static bool read_files(invocation *self) {
     const request *wish = &self->wish;
     read_options options = wish->reading;
-    options.shares_with = options.is_paired && !wish->other_with;
+    bool shows_both = takes_flag(wish->query, FLAG_OTHER_WITH);
+    options.shares_with = options.is_paired && shows_both && !wish->other_with;
     span encodings = span_of(options.encoding ? options.encoding : "");
     span first = take_until(&encodings, ',');
     snprintf(self->first_encoding, sizeof self->first_encoding, "%.*s", (int)first.size,
@@ -81,11 +83,14 @@ static bool read_files(invocation *self) {
         return false;
     options.encoding = encodings.size > 0 ? encodings.start : options.encoding;
     options.columns = wish->other_columns ? wish->other_columns : options.columns;
-    options.id = wish->other_id ? wish->other_id : options.id;
+    options.id = wish->other_id || !shows_both ? wish->other_id : options.id;
     options.by = wish->other_by ? wish->other_by : options.by;
     options.layer = wish->other_layer ? wish->other_layer : options.layer;
     options.weights = own_or_none(wish->other_weights, options.weights);
-    options.with = own_or_none(wish->other_with, options.with);
+    options.radii = own_or_none(wish->other_radii, options.radii);
+    options.different = wish->other_different ? wish->other_different : options.different;
+    options.with = shows_both ? own_or_none(wish->other_with, options.with) : NULL;
+    options.marks_lines = false;
     size_t held = point_set_bytes(&self->sets[0]);
     options.memory_budget -= held < options.memory_budget ? held : options.memory_budget;
     return !options.is_paired || read_file(self, 1, &options);
@@ -119,10 +124,11 @@ static bool open_outputs(invocation *self) {
 
 static const char *plot_subject(query_kind query) {
     static const char *const subjects[QUERY_NONE] = {
-        [QUERY_CLOSEST] = "closest pair",   [QUERY_WITHIN] = "pair",
-        [QUERY_GROUPS] = "group",           [QUERY_NEIGHBORS] = "nearest neighbour",
-        [QUERY_THIN] = "dropped row",       [QUERY_MATCH] = "matched pair",
-        [QUERY_MST] = "spanning tree edge", [QUERY_FARTHEST] = "farthest pair"};
+        [QUERY_CLOSEST] = "closest pair",  [QUERY_WITHIN] = "pair",
+        [QUERY_GROUPS] = "group",          [QUERY_NEIGHBORS] = "nearest neighbour",
+        [QUERY_THIN] = "dropped row",      [QUERY_SAMPLE] = "dropped row",
+        [QUERY_MATCH] = "matched pair",    [QUERY_MST] = "spanning tree edge",
+        [QUERY_FARTHEST] = "farthest pair"};
     return subjects[query];
 }
 

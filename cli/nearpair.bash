@@ -3,7 +3,7 @@
 
 _nearpair() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-    local queries="closest within count neighbors thin match groups mst farthest select"
+    local queries="closest within count neighbors thin sample match groups mst farthest select"
     local query='' word words
     COMPREPLY=()
 
@@ -28,7 +28,7 @@ _nearpair() {
     --with) words="all" ;;
     --other-with) words="all none" ;;
     --by | --other-by) words="frame" ;;
-    --box | --other-weights) words="none" ;;
+    --box | --other-weights | --other-radii) words="none" ;;
     --unit) words="m km mm ft angstrom nm deg rad h none" ;;
     --encoding) words="utf-8 utf-16le windows-1252 windows-1251 shift_jis gbk" ;;
     *)

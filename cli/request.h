@@ -11,6 +11,7 @@ typedef enum query_kind {
     QUERY_COUNT,
     QUERY_NEIGHBORS,
     QUERY_THIN,
+    QUERY_SAMPLE,
     QUERY_MATCH,
     QUERY_GROUPS,
     QUERY_MST,
@@ -25,18 +26,19 @@ typedef struct request {
     size_t file_count;
     bool wants_help, wants_version;
 
-    uint64_t k, rank, min_points; /* 0 when not given */
+    uint64_t k, rank, min_points, sample_size, start; /* 0 when not given */
     double quantile;
     const char *radii; /* as typed, since their units depend on the metric */
     nearpair_sort sort;
-    bool has_sort, wants_images, wants_nearest_image;
+    bool has_sort, wants_images, wants_nearest_image, wants_each;
 
     double p;
     const char *box; /* as typed, since its meaning depends on the dimension */
     nearpair_algorithm algorithm;
 
     read_options reading;
-    const char *other_columns, *other_id, *other_weights, *other_by, *other_with, *other_layer;
+    const char *other_columns, *other_id, *other_weights, *other_by, *other_with, *other_layer,
+        *other_different, *other_radii;
 
     const char *output_path, *plot_path;
     const output_format *format;

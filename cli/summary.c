@@ -17,14 +17,19 @@ static void describe_points(const point_set *points, buffer *text) {
     if (points->has_weights)
         buffer_print(text, ", weights in column %.*s", (int)points->weights_name.size,
                      points->weights_name.data);
+    if (points->has_radii)
+        buffer_print(text, ", radii in column %.*s", SHOWN(buffer_span(&points->radii_name)));
+    if (points->different.is_given)
+        buffer_print(text, ", labels that must differ in column %.*s",
+                     SHOWN(buffer_span(&points->different.name)));
     if (points->is_trajectory)
         buffer_print(text, ", %zu frame%s", frame_count(points), plural(frame_count(points)));
     if (points->sky.kind > SKY_ICRS) {
         buffer_print(text, ", ");
         describe_frame(points->sky, text);
     }
-    if (points->has_labels)
-        buffer_print(text, ", labels in column %.*s", SHOWN(buffer_span(&points->label_name)));
+    if (points->by.is_given)
+        buffer_print(text, ", labels in column %.*s", SHOWN(buffer_span(&points->by.name)));
     buffer_print(text, "; ");
 }
 

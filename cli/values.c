@@ -83,6 +83,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
                                            [FLAG_WITH] = &reading->with,
                                            [FLAG_BY] = &reading->by,
                                            [FLAG_WEIGHTS] = &reading->weights,
+                                           [FLAG_DIFFERENT] = &reading->different,
+                                           [FLAG_RADII] = &reading->radii,
+                                           [FLAG_OTHER_DIFFERENT] = &wish->other_different,
+                                           [FLAG_OTHER_RADII] = &wish->other_radii,
                                            [FLAG_LAYER] = &reading->layer,
                                            [FLAG_OTHER_COLUMNS] = &wish->other_columns,
                                            [FLAG_OTHER_ID] = &wish->other_id,
@@ -96,6 +100,7 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
     bool *const switches[FLAG_NONE] = {[FLAG_IMAGES] = &wish->wants_images,
                                        [FLAG_NEAREST_IMAGE] = &wish->wants_nearest_image,
                                        [FLAG_SKIP_INVALID] = &reading->skip_invalid,
+                                       [FLAG_EACH] = &wish->wants_each,
                                        [FLAG_ROWS] = &wish->wants_rows,
                                        [FLAG_QUIET] = &wish->is_quiet,
                                        [FLAG_STATS] = &wish->wants_stats,
@@ -112,6 +117,10 @@ bool apply_flag(flag_id flag, const char *value, request *wish) {
     switch (flag) {
     case FLAG_K:
         return read_whole(flag, value, 1, &wish->k);
+    case FLAG_SAMPLE_SIZE:
+        return read_whole(flag, value, 1, &wish->sample_size);
+    case FLAG_START:
+        return read_whole(flag, value, 0, &wish->start);
     case FLAG_SORT:
         wish->has_sort = true;
         wish->sort = is_word(text, "index")      ? NEARPAIR_BY_INDEX

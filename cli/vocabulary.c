@@ -17,11 +17,14 @@ const query_info queries[QUERY_NONE] = {
      "  nearpair within -r 0.01 scan.ply -o pairs.npy\n"
      "  nearpair within -r 2km --sort distance --id name places.csv\n"
      "  nearpair within -r 1arcsec survey.csv catalogue.csv\n"
+     "  nearpair within -r 0 --radii radius --different body balls.csv\n"
      "  nearpair within -r 6 --images --with species POSCAR\n",
      2},
-    {"count", "-r R[,R...]", "how many pairs lie within each radius",
-     "Writes radius,count. Each count includes the pairs of the smaller radii.",
+    {"count", "-r R[,R...] [--each]", "how many pairs lie within each radius",
+     "Writes radius,count. Each count includes the pairs of the smaller radii. With --each\n"
+     "it writes i,count: how many partners each point has within one radius.",
      "  nearpair count -r 0.5 points.npy\n"
+     "  nearpair count -r 500m --each --id name homes.csv shops.csv\n"
      "  nearpair count -r 1,2,4,8 --box 75.2 atoms.xyz\n"
      "  nearpair count -r 1deg,2deg --weights w --other-weights none galaxies.csv randoms.csv\n",
      2},
@@ -35,10 +38,19 @@ const query_info queries[QUERY_NONE] = {
     {"thin", "-r R [--rows]", "the rows left once near-duplicates are dropped",
      "Takes the rows in order, and keeps each unless a kept one is within R. Writes i for each "
      "kept\n"
-     "row, or with --rows the rows themselves, just as the input had them.",
+     "row, or with --rows the rows themselves, just as the input had them. With a second file,\n"
+     "the rows within R of any of its own are dropped first.",
      "  nearpair thin -r 50m --rows places.csv -o distinct.csv\n"
      "  nearpair thin -r 5cm --rows scan.laz -o thinned.laz\n"
-     "  nearpair thin -r 0.02 --metric cosine --with id,title vectors.parquet\n",
+     "  nearpair thin -r 0.02 --metric cosine --with id,title vectors.parquet\n"
+     "  nearpair thin -r 50m --rows today.csv kept.csv -o new.csv\n",
+     2},
+    {"sample", "-n N [--start I] [--rows]", "N rows that lie far apart",
+     "Starts at one row, and takes each time the row farthest from all that it has taken. Writes "
+     "i\n"
+     "in that order, or with --rows the rows themselves, in the input's order.",
+     "  nearpair sample -n 100 --id name cities.csv\n"
+     "  nearpair sample -n 10000 --rows scan.laz -o sparse.laz\n",
      1},
     {"match", "-r R", "a one-to-one match between two files",
      "Takes the pairs within R, closest first, and keeps each unless one of its rows is already\n"
@@ -76,7 +88,10 @@ const query_info queries[QUERY_NONE] = {
 #define FOR(query) (1u << QUERY_##query)
 #define ALL (~0u)
 #define WITH_POINTS (~(FOR(COUNT) | FOR(SELECT)))
-#define TWO_FILES (~(FOR(THIN) | FOR(GROUPS) | FOR(MST)))
+#define TWO_FILES (~(FOR(SAMPLE) | FOR(GROUPS) | FOR(MST)))
+#define SHOWS_BOTH (TWO_FILES & WITH_POINTS & ~FOR(THIN))
+#define WITH_COLORS (FOR(CLOSEST) | FOR(WITHIN) | FOR(COUNT) | FOR(NEIGHBORS))
+#define WITH_BALLS (FOR(CLOSEST) | FOR(WITHIN) | FOR(COUNT) | FOR(GROUPS))
 
 const flag_info flags[FLAG_NONE] = {
     [FLAG_K] = {"-k", NULL, "K", FOR(CLOSEST) | FOR(NEIGHBORS) | FOR(FARTHEST),
@@ -85,6 +100,10 @@ const flag_info flags[FLAG_NONE] = {
                      FOR(WITHIN) | FOR(COUNT) | FOR(NEIGHBORS) | FOR(THIN) | FOR(MATCH) |
                          FOR(GROUPS),
                      "inclusive; it may have a unit: 50m, 2km, 1mi, 2arcsec", NULL},
+    [FLAG_SAMPLE_SIZE] = {"-n", NULL, "N", FOR(SAMPLE), "how many rows to take", NULL},
+    [FLAG_START] = {NULL, "--start", "I", FOR(SAMPLE), "the first row to take (default 0)", NULL},
+    [FLAG_EACH] = {NULL, "--each", NULL, FOR(COUNT),
+                   "count each point's partners, and not the pairs", NULL},
     [FLAG_SORT] = {NULL, "--sort", "ORDER", FOR(CLOSEST) | FOR(WITHIN),
                    "distance (closest's default), index, or none (within's)", NULL},
     [FLAG_IMAGES] = {NULL, "--images", NULL, FOR(WITHIN),
@@ -108,11 +127,16 @@ const flag_info flags[FLAG_NONE] = {
                    NULL},
     [FLAG_COLUMNS] = {NULL, "--columns", "LIST", ALL,
                       "the coordinates, by name or number from 1: x,y or 2-4", "Input"},
-    [FLAG_ID] = {NULL, "--id", "COLUMN", WITH_POINTS, "show this column's text beside the indices",
+    [FLAG_ID] = {NULL, "--id", "COLUMN", ~FOR(SELECT), "show this column's text beside the indices",
                  NULL},
-    [FLAG_WITH] = {NULL, "--with", "LIST", WITH_POINTS,
+    [FLAG_WITH] = {NULL, "--with", "LIST", ~FOR(SELECT),
                    "carry these columns, or all, into the results", NULL},
-    [FLAG_BY] = {NULL, "--by", "COLUMN", ~FOR(SELECT), "solve each label's rows alone", NULL},
+    [FLAG_BY] = {NULL, "--by", "COLUMN", ~(FOR(SELECT) | FOR(SAMPLE)),
+                 "solve each label's rows alone", NULL},
+    [FLAG_DIFFERENT] = {NULL, "--different", "COLUMN", WITH_COLORS,
+                        "take only the pairs whose labels here differ", NULL},
+    [FLAG_RADII] = {NULL, "--radii", "COLUMN", WITH_BALLS,
+                    "the points are balls, and distances their gaps", NULL},
     [FLAG_WEIGHTS] = {NULL, "--weights", "COLUMN", FOR(COUNT),
                       "count a pair as the product of its points' weights", NULL},
     [FLAG_LAYER] = {NULL, "--layer", "NAME", ALL,
@@ -121,12 +145,16 @@ const flag_info flags[FLAG_NONE] = {
                     NULL},
     [FLAG_OTHER_COLUMNS] = {NULL, "--other-columns", "LIST", TWO_FILES,
                             "the second file's coordinates, if they differ", NULL},
-    [FLAG_OTHER_ID] = {NULL, "--other-id", "COLUMN", (TWO_FILES & WITH_POINTS),
+    [FLAG_OTHER_ID] = {NULL, "--other-id", "COLUMN", SHOWS_BOTH,
                        "the second file's names, if they differ", NULL},
-    [FLAG_OTHER_WITH] = {NULL, "--other-with", "LIST", (TWO_FILES & WITH_POINTS),
+    [FLAG_OTHER_WITH] = {NULL, "--other-with", "LIST", SHOWS_BOTH,
                          "the second file's own columns to carry, or all, or none", NULL},
     [FLAG_OTHER_BY] = {NULL, "--other-by", "COLUMN", (TWO_FILES & ~FOR(SELECT)),
                        "the second file's labels, if they differ", NULL},
+    [FLAG_OTHER_DIFFERENT] = {NULL, "--other-different", "COLUMN", WITH_COLORS,
+                              "the second file's column for --different", NULL},
+    [FLAG_OTHER_RADII] = {NULL, "--other-radii", "COLUMN", (TWO_FILES & WITH_BALLS),
+                          "the second file's radii, if they differ, or none", NULL},
     [FLAG_OTHER_WEIGHTS] = {NULL, "--other-weights", "COLUMN", FOR(COUNT),
                             "the second file's weights, if they differ, or none", NULL},
     [FLAG_OTHER_LAYER] = {NULL, "--other-layer", "NAME", TWO_FILES,
@@ -147,7 +175,7 @@ const flag_info flags[FLAG_NONE] = {
         {NULL, "--format", "NAME", ALL,
          "csv, tsv, json, npy, parquet, feather, fits, xlsx or table\n(default: by -o's ending)",
          NULL},
-    [FLAG_ROWS] = {NULL, "--rows", NULL, FOR(THIN),
+    [FLAG_ROWS] = {NULL, "--rows", NULL, FOR(THIN) | FOR(SAMPLE),
                    "write the kept rows themselves, in the input's own format", NULL},
     [FLAG_PLOT] = {NULL, "--plot", "FILE", WITH_POINTS,
                    "also draw the points and the result: .svg, .png or .pdf", NULL},

@@ -166,7 +166,7 @@ typedef struct nearpair_stats {
     size_t size;
     uint64_t distances;   /* distances computed between points */
     uint64_t table_steps; /* the sweeps: y-table steps; the recursions: points projected on a cut */
-    uint64_t rounds;      /* lenhof-smid: rounds of the search for delta */
+    uint64_t rounds;      /* lenhof-smid: rounds of its search; a changing set: lone searches */
     uint64_t sigma;       /* lenhof-smid: pairs that share a cube of the delta-covering */
     double delta;         /* lenhof-smid: the side of those cubes */
     size_t peak_bytes;    /* the most memory held at once, the result included */
@@ -214,12 +214,21 @@ typedef struct nearpair_options {
     /* The matrices in `cell`: 0 or 1 for one cell, or else one for each label that occurs in either
      * list, in ascending order. */
     size_t cell_count;
+
+    /* A label for each of `points`, and for each of `other`: only pairs whose labels differ count.
+     * The closest pairs, the pairs within a radius, the counts and the neighbours take them. */
+    const int64_t *different, *other_different;
+    /* A radius for each of `points`, and for each of `other`, which makes them balls; NULL for one
+     * set leaves it points. A pair's distance is then its gap, d - (r_i + r_j), which is negative
+     * where they overlap. The closest pairs, the pairs within one radius, the counts and the groups
+     * take them. NEARPAIR_INVALID_POINTS for one that is negative, NaN or over 1e300. */
+    const double *radii, *other_radii;
 } nearpair_options;
 
 /* clang-format off */
 #define NEARPAIR_OPTIONS_INIT \
     {sizeof(nearpair_options), NEARPAIR_EUCLIDEAN, NEARPAIR_AUTO, 0, NULL, 0, NULL, 0, 0, \
-     NULL, NULL, NULL, NULL, NULL, NULL, 0}
+     NULL, NULL, NULL, NULL, NULL, NULL, 0, NULL, NULL, NULL, NULL}
 /* clang-format on */
 
 /* ---- Results --------------------------------------------------------------------------------- */
@@ -348,6 +357,13 @@ NEARPAIR_API nearpair_status nearpair_count_weighted_pairs(
     const double *other_weights, const double *radii, size_t radius_count,
     const nearpair_options *options, double *sums, nearpair_error *error);
 
+/* Sets counts[i], for each of `points`, to its number of partners at distance <= radius: in
+ * `other`, or else in its own set, leaving out itself but not its duplicates. */
+NEARPAIR_API nearpair_status nearpair_neighbor_counts(const nearpair_points *points,
+                                                      const nearpair_points *other, double radius,
+                                                      const nearpair_options *options,
+                                                      int64_t *counts, nearpair_error *error);
+
 /* ---- All images in a periodic space ---------------------------------------------------------- */
 
 /* `count` pairs, each with a row of `dimension` entries in `shift` and in `vector`:
@@ -454,13 +470,27 @@ NEARPAIR_API nearpair_status nearpair_extract_clusters(
     const nearpair_pairs *edges, size_t point_count, const nearpair_cluster_rules *rules,
     const nearpair_options *options, int64_t *labels, double *probabilities, nearpair_error *error);
 
-/* ---- Thinning and matching ------------------------------------------------------------------- */
+/* ---- Thinning, sampling and matching --------------------------------------------------------- */
 
 /* Takes the points in order, and keeps each unless a kept one is within the radius. Sets labels[i]
  * to i if it is kept, and else to the lowest kept index within the radius. */
 NEARPAIR_API nearpair_status nearpair_thin(const nearpair_points *points, double radius,
                                            const nearpair_options *options, int64_t *labels,
                                            nearpair_error *error);
+
+/* The same, after dropping the points that have one of `other` within the radius. Their label is
+ * -1. */
+NEARPAIR_API nearpair_status nearpair_thin_against(const nearpair_points *points,
+                                                   const nearpair_points *other, double radius,
+                                                   const nearpair_options *options, int64_t *labels,
+                                                   nearpair_error *error);
+
+/* Farthest-point sampling. Writes `count` indices: `start`, and then each time the unchosen point
+ * that is farthest from its nearest chosen one, the lowest of those that tie.
+ * NEARPAIR_INVALID_POINTS when there are fewer points than that. It refuses labels. */
+NEARPAIR_API nearpair_status nearpair_sample(const nearpair_points *points, size_t count,
+                                             size_t start, const nearpair_options *options,
+                                             int64_t *indices, nearpair_error *error);
 
 /* One-to-one matching, which needs `other`. Takes the pairs within the radius by (distance, i, j),
  * and keeps each unless either point is in a kept one. The result is in that order. */
@@ -533,6 +563,85 @@ NEARPAIR_API nearpair_status nearpair_index_nearest(const nearpair_index *index,
 NEARPAIR_API nearpair_status nearpair_index_within(const nearpair_index *index, const double *point,
                                                    double radius, size_t capacity, int64_t *found,
                                                    double *distance, size_t *count);
+
+/* ---- A set that changes ---------------------------------------------------------------------- */
+
+/* An index that takes insertions and removals. Each point has an id: they count up, and none is
+ * used twice. Answers are those of an index of the live points in that order, with ids for indices.
+ *
+ * Any number of threads may query it at once, but a change needs it to itself. A change that fails
+ * or is cancelled leaves the set as it was. After its creation, options need name no metric or box,
+ * and may name no other, nor an algorithm, labels or radii. */
+typedef struct nearpair_dynamic nearpair_dynamic;
+
+/* The points, of which there may be none, get the ids from 0 on. The options' metric and box become
+ * the set's, and their allocator provides its memory. Sets *dynamic to NULL on failure. */
+NEARPAIR_API nearpair_status nearpair_dynamic_create(const nearpair_points *points,
+                                                     const nearpair_options *options,
+                                                     nearpair_dynamic **dynamic,
+                                                     nearpair_error *error);
+
+/* The same for a set that was stored: `ids` ascend from 0 or more, and are below `next_id`. */
+NEARPAIR_API nearpair_status nearpair_dynamic_restore(const nearpair_points *points,
+                                                      const int64_t *ids, int64_t next_id,
+                                                      const nearpair_options *options,
+                                                      nearpair_dynamic **dynamic,
+                                                      nearpair_error *error);
+
+/* NULL is fine. */
+NEARPAIR_API void nearpair_dynamic_free(nearpair_dynamic *dynamic);
+
+/* The live points, the id that the next point will get, and the memory that the set holds. */
+NEARPAIR_API size_t nearpair_dynamic_count(const nearpair_dynamic *dynamic);
+NEARPAIR_API int64_t nearpair_dynamic_next_id(const nearpair_dynamic *dynamic);
+NEARPAIR_API size_t nearpair_dynamic_bytes(const nearpair_dynamic *dynamic);
+
+/* Writes the live ids, ascending, and their points as nearpair_index_copy_points does. Either array
+ * may be NULL. */
+NEARPAIR_API void nearpair_dynamic_copy(const nearpair_dynamic *dynamic, int64_t *ids,
+                                        double *points);
+
+/* The points get consecutive ids, from *first_id on. That pointer may be NULL. */
+NEARPAIR_API nearpair_status nearpair_dynamic_add(nearpair_dynamic *dynamic,
+                                                  const nearpair_points *points,
+                                                  const nearpair_options *options,
+                                                  int64_t *first_id, nearpair_error *error);
+
+/* NEARPAIR_INVALID_ARGUMENT for an id that is unknown, removed or listed twice. The error's row is
+ * its place in `ids`. */
+NEARPAIR_API nearpair_status nearpair_dynamic_remove(nearpair_dynamic *dynamic, const int64_t *ids,
+                                                     size_t count, const nearpair_options *options,
+                                                     nearpair_error *error);
+
+/* As nearpair_index_nearest and nearpair_index_within, for one point. */
+NEARPAIR_API nearpair_status nearpair_dynamic_nearest(const nearpair_dynamic *dynamic,
+                                                      const double *point, size_t k,
+                                                      double max_distance, int64_t *found,
+                                                      double *distance);
+NEARPAIR_API nearpair_status nearpair_dynamic_within(const nearpair_dynamic *dynamic,
+                                                     const double *point, double radius,
+                                                     size_t capacity, int64_t *found,
+                                                     double *distance, size_t *count);
+
+/* As nearpair_nearest_neighbors_within and nearpair_pairs_within, with the set as `other`. These
+ * are also the quicker way for one point in many dimensions. */
+NEARPAIR_API nearpair_status nearpair_dynamic_neighbors(
+    const nearpair_dynamic *dynamic, const nearpair_points *points, size_t k, double max_distance,
+    const nearpair_options *options, nearpair_neighbors *result, nearpair_error *error);
+NEARPAIR_API nearpair_status nearpair_dynamic_pairs_within(const nearpair_dynamic *dynamic,
+                                                           const nearpair_points *points,
+                                                           double radius, nearpair_sort sort,
+                                                           const nearpair_options *options,
+                                                           nearpair_pairs *result,
+                                                           nearpair_error *error);
+
+/* The closest pair of live points. The first call finds each point's nearest neighbour, and later
+ * ones search only for what has changed. It counts as a query, though two threads take turns in it.
+ * NEARPAIR_INVALID_POINTS when there is no pair. */
+NEARPAIR_API nearpair_status nearpair_dynamic_closest_pair(nearpair_dynamic *dynamic,
+                                                           const nearpair_options *options,
+                                                           nearpair_pair *result,
+                                                           nearpair_error *error);
 
 #ifdef __cplusplus
 }

@@ -85,8 +85,12 @@ static bool finish_points(const read_options *options, point_set *points) {
     points->is_trajectory |= frame_count(points) > 1;
     if (points->log->has_failed || !settle_kept_texts(options, points))
         return false;
+    if (points->has_radii)
+        points->radii = point_set_take_last_axis(points);
     if (points->has_weights)
-        point_set_take_weights(points);
+        points->weights = point_set_take_last_axis(points);
+    if (points->has_radii && points->radii_unit.size == 0) /* they are in the coordinates' own */
+        buffer_set(&points->radii_unit, buffer_span(&points->unit));
     point_set_trim(points);
     const conversion *steps = (const conversion *)points->conversions.data;
     for (size_t at = 0; at < points->conversions.size / sizeof *steps; at++)

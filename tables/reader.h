@@ -21,7 +21,8 @@ typedef bool converter_starter(const read_options *options, stream *input, const
                                stream *link);
 
 struct read_options {
-    const char *columns, *id, *weights, *by, *with, *layer, *unit, *encoding; /* or NULL */
+    const char *columns, *id, *weights, *radii, *by, *different, *with, *layer, *unit,
+        *encoding;    /* or NULL */
     bool is_paired;   /* it is one of two files */
     bool shares_with; /* a column of `with` need be in only one of them */
     bool has_metric;

@@ -30,6 +30,13 @@ OUTPUTS = {
         DBSCAN at 4: clusters of [500, 100], and 0 points of noise
         HDBSCAN: clusters of [300, 200, 100], and 0 points of noise
     """,
+    "daily_embeddings.py": """
+        day 0: 300 of 320 are new, and 300 are kept
+        day 1: 150 of 320 are new, and 450 are kept
+        day 2: 150 of 320 are new, and 600 are kept
+        day 3: 150 of 320 are new, and 450 are kept
+        day 4: 300 of 320 are new, and 600 are kept
+    """,
     "deduplicate_places.py": """
         The Harbour Cafe: kept
         Old Mill: kept

@@ -45,3 +45,17 @@ def index_loop() -> ctypes.CDLL:
     library.loop_nearest.argtypes = [pointer, pointer, size, size, size, pointer, pointer]
     library.loop_within.argtypes = [pointer, pointer, size, size, ctypes.c_double, pointer]
     return library
+
+
+@cache
+def changing_loops() -> ctypes.CDLL:
+    compiler = ["c++", "-std=c++17", f"-I{ROOT / 'include'}"]
+    archive = COMMAND.with_name("libnearpair.a")
+    library = _load(compiler, "changing_loops.cpp", [archive], "is libnanoflann-dev installed?")
+    pointer, size = ctypes.c_void_p, ctypes.c_size_t
+    library.turnover_create.restype = pointer
+    library.turnover_run.restype = library.merge_closest.restype = ctypes.c_double
+    library.turnover_create.argtypes = library.merge_closest.argtypes = [pointer, size, size]
+    library.turnover_run.argtypes = [pointer, pointer, pointer, size]
+    library.turnover_free.argtypes = [pointer]
+    return library

@@ -21,6 +21,7 @@ _NEIGHBORS, _GROUPS, _TREES = "Neighbours of every point", "Groups and DBSCAN", 
 _MIDDLE, _RANKS, _TINY = "8 to 128 dimensions", "Median and farthest pair", "Calls on few points"
 _ATOMS, _COMMAND, _KDTREE = "Atoms' contacts", "The command", "In place of SciPy's KDTree"
 _ONE, _MANY, _OUTSIDE = "Index: one point", "Index: many points", "Index: points from outside"
+_CHANGING = "A set that changes"
 _DUPLICATES, _FEW = "Embeddings: near-duplicates", "Embeddings: 1 to 500 queries"
 
 # By each table's marker in the page.
@@ -60,6 +61,9 @@ TABLES = {
         Line("pairs within a radius, sorted", "within_options", "sorted"),
         Line("the same, p = 3", "within_options", "p = 3"),
         Line("the same, p = 1.5", "within_options"),
+        Line("touching balls, against as many plain pairs", "conditions", "balls"),
+        Line("the nearest of another label, labels mixed", "conditions", "mixed"),
+        Line("the same, labels in 10 or 1,000 patches", "conditions"),
         Line("weighted counts", "kdtree", "weights"),
         Line("`thin`", "cleaning", "thin"),
         Line("`match`", "cleaning", "match"),
@@ -82,6 +86,8 @@ TABLES = {
         Line("a million pairs on the sphere", "spaces_within", "", _WITHIN),
         Line("a join of towns' places on the ellipsoid", "earth", "", _WITHIN),
         Line("counting at 1 or 20 radii", "count", "", _COUNT),
+        Line("each point's count, of 10 or 1,000", "partner_counts", "", _COUNT),
+        Line("samples of 10,000 and 100,000", "samples", "", "Farthest-point samples"),
         Line("1 or 10 neighbours of each", "neighbors", "", _NEIGHBORS),
         Line(
             "the same, 1,000 points", "more_neighbors", "^1,000 points in 3-D, k = 10?$", _NEIGHBORS
@@ -167,6 +173,21 @@ TABLES = {
         Line("100,000 a call", "index", ": 100,000 a call", _MANY),
         Line("a million a call", "index", "a call", _MANY),
         Line("10 queries with no index", "index"),
+    ],
+    "changing": [
+        Line(
+            "one insertion, one removal and 5 neighbours, from C",
+            "changing",
+            "one change",
+            _CHANGING,
+        ),
+        Line("the same, 10,000 at a time", "changing", "at a time"),
+        Line(
+            "merging the closest pair of 100,000 until one is left, from C",
+            "changing",
+            "",
+            _CHANGING,
+        ),
     ],
     "kdtree": [
         Line("100 points", "kdtree", "^100 points", _KDTREE),

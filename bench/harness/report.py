@@ -26,6 +26,7 @@ _PACKAGES = (
     "matscipy",
     "matscipy-neighbours",
     "faiss-cpu",
+    "fpsample",
     "numkong",
     "fpsim2",
     "pyproj",

@@ -18,7 +18,7 @@ typedef struct call {
 /* Each also writes its answer. */
 typedef nearpair_status finder(call *self);
 finder find_closest, find_farthest, find_within, find_neighbors, find_matches, find_tree;
-finder find_images, find_groups, find_kept_rows, find_counts, find_distance;
+finder find_images, find_groups, find_kept_rows, find_sample, find_counts, find_distance;
 
 /* The counts are doubles if they are weighted, and otherwise uint64_t. */
 nearpair_status count_within(call *self, const double *radii, size_t rows, bool is_weighted,

@@ -28,8 +28,27 @@ nearpair_status count_within(call *self, const double *radii, size_t rows, bool 
     return status;
 }
 
+static nearpair_status count_each(call *self) {
+    const point_set *points = self->work->points;
+    int64_t *counts = allocate(points->count, sizeof *counts);
+    nearpair_status status =
+        needs_images(self, radius_of(self))
+            ? count_crystal_partners(&self->images, radius_of(self), counts)
+            : nearpair_neighbor_counts(self->points, self->other, radius_of(self), &self->options,
+                                       counts, &self->error);
+    add_point_column(&self->table, 0, points);
+    add_result_column(&self->table, "count", VALUE_COUNT, counts);
+    add_kept_columns(&self->table, points, NULL);
+    if (status == NEARPAIR_OK)
+        deliver_whole(self, points->count);
+    free(counts);
+    return status;
+}
+
 nearpair_status find_counts(call *self) {
     const job *work = self->work;
+    if (work->wish->wants_each)
+        return count_each(self);
     const double *radii = (const double *)work->radii.data;
     size_t rows = work->radii.size / sizeof *radii;
     bool is_weighted = work->wish->reading.weights || work->wish->other_weights;

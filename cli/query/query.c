@@ -92,11 +92,12 @@ static void note_second_images(const call *self) {
 
 bool run_query(job *work) {
     static finder *const finders[QUERY_NONE] = {
-        [QUERY_CLOSEST] = find_closest,   [QUERY_WITHIN] = find_within,
-        [QUERY_COUNT] = find_counts,      [QUERY_NEIGHBORS] = find_neighbors,
-        [QUERY_THIN] = find_kept_rows,    [QUERY_MATCH] = find_matches,
-        [QUERY_GROUPS] = find_groups,     [QUERY_MST] = find_tree,
-        [QUERY_FARTHEST] = find_farthest, [QUERY_SELECT] = find_distance};
+        [QUERY_CLOSEST] = find_closest, [QUERY_WITHIN] = find_within,
+        [QUERY_COUNT] = find_counts,    [QUERY_NEIGHBORS] = find_neighbors,
+        [QUERY_THIN] = find_kept_rows,  [QUERY_SAMPLE] = find_sample,
+        [QUERY_MATCH] = find_matches,   [QUERY_GROUPS] = find_groups,
+        [QUERY_MST] = find_tree,        [QUERY_FARTHEST] = find_farthest,
+        [QUERY_SELECT] = find_distance};
     const request *wish = work->wish;
     call self = {.work = work, .options = NEARPAIR_OPTIONS_INIT};
     self.table.keeps_all_vectors = work->results.format->job != NULL;
@@ -104,7 +105,11 @@ bool run_query(job *work) {
     self.views[0] = view_of(work->points);
     self.points = &self.views[0];
     self.options.by = work->points->labels;
+    self.options.different = work->points->colors;
+    self.options.radii = work->points->radii;
     if (work->other) {
+        self.options.other_different = work->other->colors;
+        self.options.other_radii = work->other->radii;
         self.options.other_by = work->other->labels;
         self.views[1] = view_of(work->other);
         self.other = &self.views[1];
@@ -121,8 +126,9 @@ bool run_query(job *work) {
         self.images = (crystal){self.points, self.other, &self.options, &self.error};
     else if (!wish->wants_nearest_image)
         note_second_images(&self);
-    if (wish->query == QUERY_SELECT && work->geometry->has_labels)
-        return fail_usage("select takes one frame of a trajectory: choose it with --frame");
+    if ((wish->query == QUERY_SELECT || wish->query == QUERY_SAMPLE) && work->geometry->has_labels)
+        return fail_usage("%s takes one frame of a trajectory: choose it with --frame",
+                          wish->query == QUERY_SELECT ? "select" : "sample");
 
     defer_signals(true);
     nearpair_status status = (wish->wants_images ? find_images : finders[wish->query])(&self);

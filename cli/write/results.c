@@ -35,18 +35,18 @@ static result_column *add_kept(results *table, size_t side, const point_set *poi
 }
 
 static bool is_label(const point_set *points, size_t carried) {
-    return points->has_labels && carried_column(points, carried)->number == points->label.number;
+    return points->by.is_given && carried_column(points, carried)->number == points->by.kept.number;
 }
 
 /* A pair has one label, so it is shown once. A single point's stays in its place in the table. */
 static void add_label(results *table, const point_set *points, bool is_of_pairs) {
     if (points->is_trajectory)
         add_kept(table, 0, points, (kept_column){0}, span_of("frame"))->kind = VALUE_FRAME;
-    bool is_shown = points->has_labels;
+    bool is_shown = points->by.is_given;
     for (size_t at = 0; !is_of_pairs && at < carried_count(points); at++)
         is_shown &= !is_label(points, at);
     if (is_shown)
-        add_kept(table, 0, points, points->label, buffer_span(&points->label_name));
+        add_kept(table, 0, points, points->by.kept, buffer_span(&points->by.name));
 }
 
 static void add_carried(results *table, size_t side, const point_set *points, bool is_of_pairs) {

@@ -82,21 +82,38 @@ static bool view_box(call *self, PyObject *array) {
     return false;
 }
 
-/* `labels` is a nearpair._labels.Labels. */
-static bool view_labels(call *self, PyObject *labels) {
+/* `arrays` is None, or a tuple that starts with an array or None for each set: of labels or radii,
+ * which both take eight bytes. */
+static bool view_rows(call *self, PyObject *arrays, Py_buffer views[2], const void *values[2]) {
     static const int64_t none; /* an empty array may have no address */
-    const int64_t **fields[] = {&self->options.by, &self->options.other_by};
-    for (Py_ssize_t side = 0; side <= (self->other != NULL); side++) {
-        Py_buffer *view = &self->label_views[side];
-        PyObject *array = PyTuple_GetItem(labels, side);
-        if (!array || PyObject_GetBuffer(array, view, PyBUF_SIMPLE) != 0)
+    values[0] = values[1] = NULL;
+    for (Py_ssize_t side = 0; arrays != Py_None && side <= (self->other != NULL); side++) {
+        PyObject *array = PyTuple_GetItem(arrays, side);
+        if (array == Py_None)
+            continue;
+        if (!array || PyObject_GetBuffer(array, &views[side], PyBUF_SIMPLE) != 0)
             return false;
-        if ((size_t)view->len != (side ? self->other : &self->points)->count * sizeof none) {
-            PyErr_SetString(PyExc_ValueError, "expected one label for each point");
+        if ((size_t)views[side].len != (side ? self->other : &self->points)->count * sizeof none) {
+            PyErr_SetString(PyExc_ValueError, "expected one label or radius for each point");
             return false;
         }
-        *fields[side] = view->len ? view->buf : &none;
+        values[side] = views[side].len ? views[side].buf : &none;
     }
+    return true;
+}
+
+static bool view_labels_and_radii(call *self, PyObject *by, PyObject *different, PyObject *radii) {
+    const void *values[6];
+    if (!view_rows(self, by, self->row_views, values) ||
+        !view_rows(self, different, self->row_views + 2, values + 2) ||
+        !view_rows(self, radii, self->row_views + 4, values + 4))
+        return false;
+    self->options.by = values[0];
+    self->options.other_by = values[1];
+    self->options.different = values[2];
+    self->options.other_different = values[3];
+    self->options.radii = values[4];
+    self->options.other_radii = values[5];
     return true;
 }
 
@@ -123,13 +140,14 @@ int call_convert(PyObject *request, void *address) {
         return 1;
     }
     *self = (call){.options = NEARPAIR_OPTIONS_INIT, .stats.size = sizeof(nearpair_stats)};
-    PyObject *points, *other, *settings, *box, *labels, *unused;
+    PyObject *points, *other, *settings, *box, *labels, *different = Py_None, *radii = Py_None,
+                                                        *unused;
     int metric, algorithm;
     unsigned long long threads, memory_budget;
     if (!PyArg_ParseTuple(request, "OOOp", &points, &other, &settings, &self->handles_signals) ||
-        !PyArg_ParseTuple(settings, "idOiKKOOO|OO", &metric, &self->options.p, &box, &algorithm,
+        !PyArg_ParseTuple(settings, "idOiKKOOO|OOOO", &metric, &self->options.p, &box, &algorithm,
                           &threads, &memory_budget, &self->on_progress, &self->on_stats, &labels,
-                          &unused, &unused))
+                          &unused, &unused, &different, &radii))
         return 0;
     self->options.metric = (nearpair_metric)metric;
     self->options.algorithm = (nearpair_algorithm)algorithm;
@@ -144,7 +162,8 @@ int call_convert(PyObject *request, void *address) {
 
     if (view_points(points, &self->points_view, &self->points) &&
         (!self->other || view_points(other, &self->other_view, &self->second_set)) &&
-        (box == Py_None || view_box(self, box)) && (labels == Py_None || view_labels(self, labels)))
+        (box == Py_None || view_box(self, box)) &&
+        view_labels_and_radii(self, labels, different, radii))
         return Py_CLEANUP_SUPPORTED;
     call_release(self);
     return 0;
@@ -154,8 +173,9 @@ void call_release(call *self) {
     PyBuffer_Release(&self->points_view);
     PyBuffer_Release(&self->other_view);
     PyBuffer_Release(&self->box_view);
-    PyBuffer_Release(&self->label_views[0]);
-    PyBuffer_Release(&self->label_views[1]);
+    for (size_t at = 0; at < sizeof self->row_views / sizeof *self->row_views; at++)
+        if (self->row_views[at].obj)
+            PyBuffer_Release(&self->row_views[at]);
 }
 
 void call_enter(call *self) {

@@ -16,7 +16,7 @@ typedef struct call {
 
     nearpair_points second_set;
     nearpair_stats stats;
-    Py_buffer points_view, other_view, box_view, label_views[2];
+    Py_buffer points_view, other_view, box_view, row_views[6];
     PyObject *on_progress, *on_stats; /* borrowed from the request; None when not wanted */
     PyObject *indexes[2];             /* likewise; None for a set that is not one */
     int handles_signals;              /* only Python's main thread does */

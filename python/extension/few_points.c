@@ -8,13 +8,7 @@
 #include "arrays.h"
 #include "index.h"
 
-/* With more axes or points than these, a search outlasts the usual way's overhead. */
-enum { MOST_AXES = 8, MOST_POINTS = 64, MOST_ENTRIES = 1024 };
-
-typedef struct {
-    size_t count;
-    double values[MOST_POINTS][MOST_AXES];
-} few_points;
+enum { MOST_ENTRIES = 1024 };
 
 static PyObject *i_name, *j_name, *distance_name, *sizes_name, *no_arguments, *two_blanks;
 static newfunc new_object; /* object.__new__, which readies the attributes without making a dict */
@@ -69,7 +63,7 @@ static bool read_array(const array *given, size_t dimension, few_points *points)
     int last = given->dimension_count - 1;
     bool is_doubles = given->type == dtypes.doubles;
     if ((!is_doubles && given->type != dtypes.floats) || last < 0 || last > 1 ||
-        (size_t)given->shape[last] != dimension || (last && given->shape[0] > MOST_POINTS))
+        (size_t)given->shape[last] != dimension || (last && given->shape[0] > FEW_POINTS))
         return false;
     points->count = last ? (size_t)given->shape[0] : 1;
     for (size_t point = 0; point < points->count; point++)
@@ -87,10 +81,10 @@ static bool read_array(const array *given, size_t dimension, few_points *points)
     return points->count > 0;
 }
 
-static bool read_points(const index_object *index, PyObject *object, few_points *points) {
+bool read_few_points(const index_object *index, PyObject *object, few_points *points) {
     size_t dimension = index->points.dimension;
     const array *given = as_plain_array(object);
-    return dimension <= MOST_AXES && arrays_work() &&
+    return dimension <= FEW_AXES && arrays_work() &&
            (given ? read_array(given, dimension, points) : read_list(object, dimension, points));
 }
 
@@ -112,7 +106,30 @@ static PyObject *new_two_tuple(PyTypeObject *type) {
                                    : new_tuple(type, two_blanks, NULL);
 }
 
+static size_t count_of(const index_object *index) {
+    return index->dynamic ? nearpair_dynamic_count(index->dynamic) : index->points.count;
+}
+
+static nearpair_status find_nearest(const index_object *index, const double *point, size_t k,
+                                    double max_distance, int64_t *found, double *distance) {
+    return index->dynamic
+               ? nearpair_dynamic_nearest(index->dynamic, point, k, max_distance, found, distance)
+               : nearpair_index_nearest(index->handle, point, k, max_distance, found, distance);
+}
+
+static nearpair_status find_within(const index_object *index, const double *point, double radius,
+                                   size_t capacity, int64_t *found, double *distance,
+                                   size_t *count) {
+    return index->dynamic ? nearpair_dynamic_within(index->dynamic, point, radius, capacity, found,
+                                                    distance, count)
+                          : nearpair_index_within(index->handle, point, radius, capacity, found,
+                                                  distance, count);
+}
+
 static PyObject *set_sizes(const index_object *index, size_t count) {
+    if (index->dynamic)
+        return Py_BuildValue("KL", (unsigned long long)count,
+                             (long long)nearpair_dynamic_next_id(index->dynamic));
     return count == 1 ? Py_NewRef(index->sizes_with_one)
                       : Py_BuildValue("KK", (unsigned long long)count,
                                       (unsigned long long)index->points.count);
@@ -123,9 +140,9 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
     few_points points;
     long k = 0;
     double max_distance = INFINITY;
-    if (count != 4 || !read_points(index, arguments[1], &points) ||
+    if (count != 4 || !read_few_points(index, arguments[1], &points) ||
         !read_small_integer(arguments[2], &k) || k < 1 || (size_t)k > MOST_ENTRIES / points.count ||
-        !(arguments[3] == Py_None ? (size_t)k <= index->points.count
+        !(arguments[3] == Py_None ? (size_t)k <= count_of(index)
                                   : read_number(arguments[3], &max_distance)))
         Py_RETURN_NONE;
     int64_t found[MOST_ENTRIES];
@@ -133,8 +150,8 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
     for (size_t point = 0; point < points.count; point++) {
         if (point > 0 && PyErr_CheckSignals() != 0)
             return NULL;
-        if (nearpair_index_nearest(index->handle, points.values[point], (size_t)k, max_distance,
-                                   found + point * (size_t)k, distance + point * (size_t)k))
+        if (find_nearest(index, points.values[point], (size_t)k, max_distance,
+                         found + point * (size_t)k, distance + point * (size_t)k))
             Py_RETURN_NONE;
     }
     const Py_ssize_t shape[] = {(Py_ssize_t)points.count, k};
@@ -150,7 +167,7 @@ PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t c
     const index_object *index = (index_object *)self;
     few_points points;
     double radius;
-    if (count != 3 || !read_points(index, arguments[1], &points) ||
+    if (count != 3 || !read_few_points(index, arguments[1], &points) ||
         !read_number(arguments[2], &radius))
         Py_RETURN_NONE;
     int64_t i[MOST_ENTRIES], j[MOST_ENTRIES];
@@ -159,8 +176,8 @@ PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t c
     for (size_t point = 0; point < points.count; point++) {
         if (point > 0 && PyErr_CheckSignals() != 0)
             return NULL;
-        if (nearpair_index_within(index->handle, points.values[point], radius, MOST_ENTRIES - total,
-                                  j + total, distance + total, &more) ||
+        if (find_within(index, points.values[point], radius, MOST_ENTRIES - total, j + total,
+                        distance + total, &more) ||
             more > MOST_ENTRIES - total)
             Py_RETURN_NONE;
         while (more-- > 0)

@@ -5,7 +5,7 @@
 #ifndef NEARPAIR_PYTHON_FEW_POINTS_H
 #define NEARPAIR_PYTHON_FEW_POINTS_H
 
-#include <Python.h>
+#include "index.h"
 #include <stdbool.h>
 
 /* False with an exception set on failure. */
@@ -16,5 +16,16 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
 
 /* index.within(Pairs, points, radius) */
 PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
+
+/* With more axes or points than these, a search outlasts the usual way's overhead. */
+enum { FEW_AXES = 8, FEW_POINTS = 64 };
+
+typedef struct few_points {
+    size_t count;
+    double values[FEW_POINTS][FEW_AXES];
+} few_points;
+
+/* False, with no exception, unless the object is plainly so few points of the index's dimension. */
+bool read_few_points(const index_object *index, PyObject *object, few_points *points);
 
 #endif

@@ -1,7 +1,9 @@
-/* Calls the library for groups, spanning trees, thinning and matching. */
+/* Calls the library for groups, spanning trees, each point's count, thinning, sampling and
+ * matching. */
 #include "graphs.h"
 
 #include "call.h"
+#include "crystals.h"
 #include "results.h"
 
 static size_t as_size(unsigned long long count) {
@@ -62,10 +64,46 @@ static PyObject *thin(PyObject *Py_UNUSED(module), PyObject *arguments) {
     bool succeeded = fits_points(&c, &labels, sizeof(int64_t), false);
     if (succeeded) {
         call_enter(&c);
-        succeeded =
-            call_finish(&c, nearpair_thin(&c.points, radius, &c.options, labels.buf, &c.error));
+        succeeded = call_finish(&c, nearpair_thin_against(&c.points, c.other, radius, &c.options,
+                                                          labels.buf, &c.error));
     }
     PyBuffer_Release(&labels);
+    return succeeded ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *neighbor_counts(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    double radius;
+    Py_buffer counts;
+    int takes_every_image = 0;
+    if (!PyArg_ParseTuple(arguments, "O&dw*|p", call_convert, &c, &radius, &counts,
+                          &takes_every_image))
+        return NULL;
+    bool succeeded = fits_points(&c, &counts, sizeof(int64_t), false);
+    if (succeeded) {
+        call_enter(&c);
+        succeeded = call_finish(
+            &c, takes_every_image ? count_crystal_partners(&CRYSTAL_OF(c), radius, counts.buf)
+                                  : nearpair_neighbor_counts(&c.points, c.other, radius, &c.options,
+                                                             counts.buf, &c.error));
+    }
+    PyBuffer_Release(&counts);
+    return succeeded ? Py_NewRef(Py_None) : NULL;
+}
+
+/* `chosen` has room for the sample, unless that is more than all the points. */
+static PyObject *sample(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    call c;
+    unsigned long long count, start;
+    Py_buffer chosen;
+    if (!PyArg_ParseTuple(arguments, "O&KKw*", call_convert, &c, &count, &start, &chosen))
+        return NULL;
+    bool has_room = (size_t)chosen.len / sizeof(int64_t) >= count;
+    call_enter(&c);
+    bool succeeded =
+        call_finish(&c, nearpair_sample(&c.points, as_size(count), as_size(start), &c.options,
+                                        has_room ? chosen.buf : NULL, &c.error));
+    PyBuffer_Release(&chosen);
     return succeeded ? Py_NewRef(Py_None) : NULL;
 }
 
@@ -86,6 +124,8 @@ bool graphs_init(PyObject *module) {
         {"groups", groups, METH_VARARGS, NULL},
         {"minimum_spanning_tree", minimum_spanning_tree, METH_VARARGS, NULL},
         {"thin", thin, METH_VARARGS, NULL},
+        {"neighbor_counts", neighbor_counts, METH_VARARGS, NULL},
+        {"sample", sample, METH_VARARGS, NULL},
         {"match", match, METH_VARARGS, NULL},
         {NULL, NULL, 0, NULL},
     };

@@ -16,6 +16,7 @@ PyObject *index_new(nearpair_index *handle) {
         return NULL;
     }
     self->handle = handle;
+    self->dynamic = NULL;
     self->points = nearpair_index_points(handle);
     self->sizes_with_one = Py_BuildValue("iK", 1, (unsigned long long)self->points.count);
     if (self->sizes_with_one)

@@ -10,6 +10,7 @@
 typedef struct index_object {
     PyObject base;
     nearpair_index *handle;
+    nearpair_dynamic *dynamic; /* in its place, in the start of a set that changes */
     nearpair_points points;
     PyObject *sizes_with_one; /* the tuple (1, count), which most small results hold */
 } index_object;

@@ -6,6 +6,7 @@
 #include "containers.h"
 #include "crystals.h"
 #include "cursor.h"
+#include "dynamic.h"
 #include "few_points.h"
 #include "graphs.h"
 #include "index.h"
@@ -280,12 +281,13 @@ PyMODINIT_FUNC PyInit__core(void) {
     };
     PyObject *module = PyModule_Create(&definition);
     if (module && !(results_init() && cursor_init() && index_init(module) && arrays_init() &&
-                    few_points_init() && graphs_init(module) && periodic_init(module) &&
-                    crystals_init(module) && table_calls_init(module) && add_constants(module)))
+                    few_points_init() && graphs_init(module) && dynamic_init(module) &&
+                    periodic_init(module) && crystals_init(module) && table_calls_init(module) &&
+                    add_constants(module)))
         Py_CLEAR(module);
 #ifdef Py_GIL_DISABLED
-    /* The statics are written only here, an index never changes, and a cursor has its stream's
-     * lock. */
+    /* The statics are written only here, an index never changes, and a cursor and a set that
+     * changes have locks. */
     if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) != 0)
         Py_CLEAR(module);
 #endif

@@ -23,14 +23,15 @@ static PyObject *take_points(point_set *points) {
     if (!carried)
         return NULL;
     span skips = buffer_span(&points->skips);
-    return Py_BuildValue("{sNsNs(nn)snsy#sNsNszsN}", "facts", facts_of(points), "points",
-                         take_block(&points->coordinates, points->count * point_bytes(points)),
-                         "shape", (Py_ssize_t)points->count, (Py_ssize_t)points->dimension, "size",
-                         (Py_ssize_t)size_of_type(points->type), "skips", skips.start,
-                         (Py_ssize_t)skips.size, "weights",
-                         take_block(&points->weights, points->count * sizeof(double)), "labels",
-                         take_block(&points->labels, points->count * sizeof(int64_t)), "format",
-                         points->format, "carried", carried);
+    return Py_BuildValue(
+        "{sNsNs(nn)snsy#sNsNszsNsNsN}", "facts", facts_of(points), "points",
+        take_block(&points->coordinates, points->count * point_bytes(points)), "shape",
+        (Py_ssize_t)points->count, (Py_ssize_t)points->dimension, "size",
+        (Py_ssize_t)size_of_type(points->type), "skips", skips.start, (Py_ssize_t)skips.size,
+        "weights", take_block(&points->weights, points->count * sizeof(double)), "labels",
+        take_block(&points->labels, points->count * sizeof(int64_t)), "format", points->format,
+        "carried", carried, "radii", take_block(&points->radii, points->count * sizeof(double)),
+        "radii_unit", new_text(buffer_span(&points->radii_unit)));
 }
 
 static bool read_named(host *self, bool is_file, point_set *points) {
@@ -63,7 +64,7 @@ static PyObject *read_table_call(PyObject *Py_UNUSED(module), PyObject *argument
     point_set points = {0};
     name_list labels = {0};
     host_enter(&self);
-    if (read_named(&self, is_file, &points) && points.has_labels)
+    if (read_named(&self, is_file, &points) && points.by.is_given)
         number_own_labels(&self, &points, &labels);
     PyObject *result =
         host_return(&self) ? Py_BuildValue("NN", take_points(&points), new_texts(&labels)) : NULL;
@@ -130,13 +131,18 @@ static PyObject *read_radius(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *object;
     const char *unit_text, *own_unit;
     double radius;
-    if (!PyArg_ParseTuple(arguments, "Odyy", &object, &radius, &unit_text, &own_unit) ||
+    int is_column = 0;
+    if (!PyArg_ParseTuple(arguments, "Odyy|p", &object, &radius, &unit_text, &own_unit,
+                          &is_column) ||
         !host_open(&self, object))
         return NULL;
     space geometry = {.metric = self.options.metric};
     buffer_set(&geometry.unit, span_of(own_unit));
     host_enter(&self);
-    convert_radius(&self.general.log, &geometry, span_of(unit_text), &radius);
+    if (is_column)
+        convert_radii(&self.general.log, &geometry, span_of(unit_text), &radius, 1);
+    else
+        convert_radius(&self.general.log, &geometry, span_of(unit_text), &radius);
     PyObject *result = host_return(&self) ? PyFloat_FromDouble(radius) : NULL;
     space_free(&geometry);
     host_close(&self);

@@ -13,7 +13,8 @@ from . import _core
 from . import ase as ase  # not in __all__, where `import *` would hide ASE itself
 from ._contacts import Contact, Contacts
 from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
-from ._graphs import deduplicate, groups, match, minimum_spanning_tree, thin
+from ._dynamic import DynamicIndex
+from ._graphs import deduplicate, groups, match, minimum_spanning_tree, sample, thin
 from ._index import Index
 from ._kdtree import KDTree
 from ._periodic import periodic_pairs
@@ -27,6 +28,7 @@ from ._queries import (
     iter_pairs_within,
     kth_distance,
     nearest_neighbors,
+    neighbor_counts,
     pairs_within,
 )
 from ._request import Options, Stats
@@ -40,6 +42,7 @@ __all__ = [
     "EARTH_RADIUS",
     "Contact",
     "Contacts",
+    "DynamicIndex",
     "Index",
     "InexactWarning",
     "KDTree",
@@ -64,9 +67,11 @@ __all__ = [
     "match",
     "minimum_spanning_tree",
     "nearest_neighbors",
+    "neighbor_counts",
     "pairs_within",
     "periodic_pairs",
     "read",
+    "sample",
     "simd",
     "thin",
 ]
@@ -75,6 +80,7 @@ __all__ = [
 for _class in (
     Contact,
     Contacts,
+    DynamicIndex,
     Index,
     InexactWarning,
     KDTree,

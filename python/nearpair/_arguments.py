@@ -25,16 +25,16 @@ _METRICS = {
 }
 
 
-def as_count(value: Any, name: str) -> int:
-    """An integer of at least 1. One too large for C is as good as the largest that fits."""
+def as_count(value: Any, name: str, least: int = 1) -> int:
+    """An integer. One too large for C is as good as the largest that fits."""
     try:
         count = operator.index(value)
     except TypeError:
         count = None
     if count is None or isinstance(value, bool):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
-    if count < 1:
-        raise ValueError(f"{name} must be at least 1, not {count}")
+    if count < least:
+        raise ValueError(f"{name} must be at least {least}, not {count}")
     return min(count, _LARGEST_COUNT)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._request import Request
+from ._request import Request, reach_of
 
 _MARGIN = 1 - 1e-9
 
@@ -15,7 +15,7 @@ def first_image_reach(request: Request) -> float:
     _, _, settings, _ = request
     if not (settings.placement and settings.placement.is_crystal) or settings.box is None:
         return np.inf
-    return _core.shortest_period(settings.box) / 2 * _MARGIN
+    return _core.shortest_period(settings.box) / 2 * _MARGIN - reach_of(request)
 
 
 def with_every_image(request: Request) -> Request:

@@ -50,3 +50,15 @@ def in_own_unit(radius: Any, name: str, metric: int, unit: str) -> Any:
     return np.reshape(
         [_convert(own, given, metric, unit) for own in values.ravel().tolist()], values.shape
     )
+
+
+def ratio_of_radii(given: str, metric: int, unit: str) -> float:
+    """What brings a column of radii from its own unit, if it has one, to that of the distances."""
+    with Host({"metric": metric}) as host:
+        return _core.convert_radius(
+            host,
+            1,
+            given.encode(errors="surrogateescape"),
+            unit.encode(errors="surrogateescape"),
+            True,
+        )

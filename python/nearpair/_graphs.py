@@ -1,4 +1,4 @@
-"""Groups, spanning trees, thinning and matching. They take what `_queries` describes."""
+"""Groups, spanning trees, thinning, sampling and matching. They take what `_queries` describes."""
 
 from typing import TypeVar, Unpack, cast
 
@@ -78,16 +78,39 @@ def minimum_spanning_tree(
     return _pairs(request, _run(_core.minimum_spanning_tree, request, count))
 
 
-def thin(points: PointSet, radius: Radius, **options: Unpack[Options]) -> NDArray[np.int64]:
+def thin(
+    points: PointSet, radius: Radius, *, other: PointSet | None = None, **options: Unpack[Options]
+) -> NDArray[np.int64]:
     """Takes the points in order, and keeps each unless a kept one is at distance <= radius.
 
     Returns a label for each: its own index if it is kept, and else the lowest kept index within the
-    radius. So `numpy.unique` of the labels is the kept rows.
+    radius. With `other`, the points within the radius of any of those are dropped first, and have
+    the label -1.
+    """
+    request = make_request(points, other, options)
+    labels = np.empty(request[0].shape[0], np.int64)
+    _run(_core.thin, request, as_distance(radius, "radius", request, points, other), labels)
+    return _for_rows(request, labels)
+
+
+def sample(
+    points: PointSet, count: int, start: int | None = None, **options: Unpack[Options]
+) -> NDArray[np.int64]:
+    """Farthest-point sampling: the indices of `count` points, in the order chosen.
+
+    The first is `start`, which is by default the first point. Each later one is the unchosen point
+    farthest from all the chosen, the lowest of those that tie.
     """
     request = make_request(points, None, options)
-    labels = np.empty(request[0].shape[0], np.int64)
-    _run(_core.thin, request, as_distance(radius, "radius", request, points), labels)
-    return _for_rows(request, labels)
+    count, first = as_count(count, "count", 0), 0 if start is None else as_count(start, "start", 0)
+    placement = request[2].placement
+    if start is not None and placement and (rows := placement.tables[0].rows) is not None:
+        if start not in rows:
+            raise ValueError(f"start is {start}, but that row holds no point")
+        first = int(np.searchsorted(rows, start))
+    chosen = np.empty(min(count, request[0].shape[0]), np.int64)
+    _run(_core.sample, request, count, first, chosen)
+    return placement.rows_of(chosen, 0) if placement else chosen
 
 
 def match(points: PointSet, other: PointSet, radius: Radius, **options: Unpack[Options]) -> Pairs:
@@ -103,9 +126,11 @@ def match(points: PointSet, other: PointSet, radius: Radius, **options: Unpack[O
     return pairs
 
 
-def deduplicate(table: _Rows, radius: Radius, **options: Unpack[Options]) -> _Rows:
+def deduplicate(
+    table: _Rows, radius: Radius, *, other: PointSet | None = None, **options: Unpack[Options]
+) -> _Rows:
     """The rows that `thin` keeps, in their order, as the same kind of frame, table or array."""
     if isinstance(table, IndexedPoints):
         raise TypeError("deduplicate needs the rows themselves, which an Index does not hold")
-    labels = thin(cast(PointSet, table), radius, **options)
+    labels = thin(cast(PointSet, table), radius, other=other, **options)
     return cast(_Rows, take_rows(table, np.flatnonzero(labels == np.arange(len(labels)))))

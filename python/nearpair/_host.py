@@ -18,7 +18,7 @@ from .formats.jobs import TRANSFORMATIONS, describe, find_job
 from .formats.source import Source
 
 _OPTION = re.compile(
-    r"`((?:other-)?columns|by|weights|id|layer|unit|encoding|metric|frame|box|skip-invalid|"
+    r"`((?:other-)?columns|by|different|radii|weights|id|layer|unit|encoding|metric|frame|box|skip-invalid|"
     r"delimiter|decimal|(?:no-)?header|skip-lines|memory-budget|with)(?: ([^`]+))?`"
 )
 _SPELLINGS = {

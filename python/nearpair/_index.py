@@ -13,7 +13,7 @@ from ._located import as_list
 from ._placement import IndexedPoints, Placement
 from ._points import as_floats
 from ._queries import _run, nearest_neighbors, pairs_within_radii
-from ._request import Options, PointSet, Radius, make_kept_request
+from ._request import Options, PointSet, Radius, Request, make_kept_request
 from ._results import Neighbors, Pairs
 from ._second_image import warn_of_second_image
 from ._table import Table
@@ -36,7 +36,9 @@ class Index(IndexedPoints):
     _takes_arrays_as_they_are = True
 
     def __init__(self, points: ArrayLike | Table, **options: Unpack[Options]) -> None:
-        request = make_kept_request(points, options)
+        self._build(points, make_kept_request(points, options), options)
+
+    def _build(self, points: Any, request: Request, options: Options) -> None:
         self._handle = _run(_core.create_index, request)
         self._metric, box = options.get("metric", "euclidean"), options.get("box")
         if placement := request[2].placement:

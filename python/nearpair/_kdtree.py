@@ -306,15 +306,18 @@ class KDTree:
         return np.frombuffer(distance).reshape(-1, k), np.frombuffer(index, np.int64).reshape(-1, k)
 
     def __count_each(self, points: _Doubles, radii: _Doubles, p: float, threads: int) -> _Indices:
-        """Halves the points until their pairs fit in a fixed amount of memory."""
+        """With a radius for each, halves the points until their pairs fit in a fixed memory."""
+        if not radii.ndim:
+            counts = np.empty(len(points), np.int64)
+            _core.neighbor_counts(self.__request(points, p, threads), float(radii), counts)
+            return counts
         budget = _BYTES_FOR_LENGTHS if len(points) > 1 else None
         try:
             i, _, _ = _within(self.__request(points, p, threads, budget), radii)
         except MemoryError:
             if budget is None:
                 raise
-            halves = np.array_split(radii, 2) if radii.ndim else [radii, radii]
-            parts = zip(np.array_split(points, 2), halves, strict=True)
+            parts = zip(np.array_split(points, 2), np.array_split(radii, 2), strict=True)
             return np.concatenate([self.__count_each(*part, p, threads) for part in parts])
         return np.bincount(np.frombuffer(i, np.int64), minlength=len(points))
 

@@ -1,4 +1,4 @@
-"""Reads `by` and `other_by`, columns of integers or text, as the library's 64-bit labels."""
+"""Reads `by` and `different`, columns of integers or text, as the library's 64-bit labels."""
 
 import itertools
 import numbers
@@ -68,6 +68,7 @@ def read_labels(
     sizes: Sequence[int],
     rows: Sequence[NDArray[np.int64] | None] = (None, None),
     is_dense: bool = False,
+    option: str = "by",
 ) -> Labels:
     """Each of the one or two sets has its columns, its size and any rows that it is cut down to.
 
@@ -75,15 +76,18 @@ def read_labels(
     """
     if not all(sides):
         raise ValueError(
-            f"with two sets, both need labels: {'other_by' if sides[0] else 'by'} is missing"
+            f"with two sets, both need labels: {'other_' * bool(sides[0])}{option} is missing"
         )
     if len(sides[0]) != len(sides[-1]):
-        raise ValueError(f"by has {len(sides[0])} columns, but other_by has {len(sides[1])}")
+        raise ValueError(
+            f"{option} has {len(sides[0])} columns, but other_{option} has {len(sides[1])}"
+        )
     names: Sequence[Any] | None = None
     codes: list[NDArray[Any]] = []
     for given in zip(*sides, strict=True):
         columns = [
-            _read_rows(*own) for own in zip(given, sizes, rows, ("by", "other_by"), strict=False)
+            _read_rows(*own)
+            for own in zip(given, sizes, rows, (option, f"other_{option}"), strict=False)
         ]
         own_names = None
         if is_dense or len(sides[0]) > 1 or any(column.values is not None for column in columns):

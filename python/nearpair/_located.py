@@ -36,6 +36,8 @@ class Located:
     rows: Indices | None = None  # Each point's, if some are left out.
     labels: LabelColumn | None = None
     weights: NDArray[np.float64] | None = None
+    radii: NDArray[np.float64] | None = None
+    radii_unit: str = ""
     is_transformed: bool = False  # Out of its own unit, system or frame.
 
     def fact(self, key: str) -> Any:
@@ -56,6 +58,7 @@ class Located:
             rows=kept if self.rows is None else self.rows[kept],
             labels=self.labels and self.labels._replace(codes=self.labels.codes[kept]),
             weights=None if self.weights is None else self.weights[kept],
+            radii=None if self.radii is None else self.radii[kept],
         )
 
     def take(self, rows: Indices) -> "Located":
@@ -138,6 +141,8 @@ def read_points(host: Host, name: str, is_file: bool) -> tuple[Located, dict[str
         if labels is None
         else LabelColumn(np.frombuffer(labels, np.int64), _label_values(names)),
         None if weights is None else np.frombuffer(weights),
+        None if answer["radii"] is None else np.frombuffer(answer["radii"]),
+        answer["radii_unit"],
     ), answer
 
 
@@ -171,10 +176,15 @@ def spell_columns(wanted: Any, known: Sequence[Column] = (), labels: Sequence[An
 
 
 def locate_held(
-    given: Any, name: str, columns: Any, spoken_for: Collection[str], options: Mapping[str, Any]
+    given: Any,
+    name: str,
+    columns: Any,
+    spoken_for: Collection[str],
+    options: Mapping[str, Any],
+    radii: str | None = None,
 ) -> Located:
-    """Of a frame, a map, places on the sky, or an array in a unit."""
-    shared = host_options(options)
+    """Of a frame, a map, places on the sky, or an array in a unit. `radii` names a column."""
+    shared = host_options(options) | {"radii": radii}
     is_array = not is_frame(given) and isinstance(given, np.ndarray | list | tuple)
     with Host(shared, name == "other") as host:
         source = Source(
@@ -193,7 +203,7 @@ def locate_held(
             raise ValueError(f"{name}: some rows hold several points: give each a row of its own")
         contents.columns = [
             own._replace(ucd="meta.id")
-            if own.name in spoken_for and columns is None and not own.ucd
+            if own.name in spoken_for and own.name != radii and columns is None and not own.ucd
             else own
             for own in contents.columns
         ]

@@ -60,7 +60,8 @@ class Placement(NamedTuple):
     box: Any
     is_crystal: bool  # Every image counts.
     labels: Labels | None
-    spoken_for: list[set[str]]  # The columns of labels and weights.
+    spoken_for: list[set[str]]  # The columns of labels, weights and radii.
+    different: Labels | None = None
 
     def rows_of(self, points: Indices, side: int) -> Indices:
         """-1 stays."""
@@ -110,6 +111,15 @@ def values_for_rows(table: Any, given: Any, option: str) -> Any:
     return given
 
 
+def is_column_name(table: Any, given: Any) -> bool:
+    """As against a length, such as "2mm"."""
+    if not isinstance(given, str) or not (is_frame(table) or isinstance(table, Table)):
+        return False
+    return _core.split_quantity(given) is None or any(
+        label == given for label, _ in named_columns(table)
+    )
+
+
 def _is_shuffled(index: Any, model: Any) -> bool:
     if len(index) != len(model) or index.equals(model):
         return False
@@ -155,6 +165,27 @@ def label_columns(table: Any, by: Any, option: str) -> list[Any]:
     ]
 
 
+def label_sides(given: Sequence[Any], options: Mapping[str, Any], option: str) -> list[Any]:
+    """What `by` or `different` is for each set. The first's names serve a second table too."""
+    first, second = options.get(option), options.get(f"other_{option}")
+    if len(given) == 1 and second is not None:
+        raise ValueError(f"other_{option} needs a second set, in other=")
+    if (
+        second is None
+        and first is not None
+        and _are_names(given[0], first)
+        and needs_placing(given[-1])
+    ):
+        second = first
+    return [first, second][: len(given)]
+
+
+def columns_of_sides(given: Sequence[Any], sides: Sequence[Any], option: str) -> list[list[Any]]:
+    return [
+        label_columns(*own) for own in zip(given, sides, (option, f"other_{option}"), strict=False)
+    ]
+
+
 def _names_in(table: Any, *options: Any) -> set[str]:
     """The columns that have another job than that of a coordinate."""
     names: set[str] = set()
@@ -171,7 +202,9 @@ def _names_in(table: Any, *options: Any) -> set[str]:
     return names
 
 
-def _locate_table(table: Table, columns: Any, options: Mapping[str, Any]) -> Located:
+def _locate_table(
+    table: Table, columns: Any, radii: str | None, options: Mapping[str, Any]
+) -> Located:
     changes = {
         name: options[name]
         for name in ("unit", "skip_invalid")
@@ -179,6 +212,8 @@ def _locate_table(table: Table, columns: Any, options: Mapping[str, Any]) -> Loc
     }
     if columns is not None:
         changes["columns"] = columns
+    if radii is not None and radii != table._options["radii"]:
+        changes["radii"] = radii
     metric = options.get("metric")
     if (
         metric is not None
@@ -201,13 +236,16 @@ def _locate(
     columns = options.get("other_columns") if side else None
     if columns is None and (needs_placing(own) or not needs_placing(partner)):
         columns = options.get("columns")
+    radii = options.get("other_radii") if side else None
+    radii = options.get("radii") if radii is None else radii
+    radii = radii if is_column_name(own, radii) else None
     if isinstance(own, Table):
-        return _locate_table(own, columns, options)
+        return _locate_table(own, columns, radii, options)
     if columns is None and isinstance(partner, IndexedPoints) and partner._columns:
         is_alike = {str(label) for label, _ in named_columns(own)}.issuperset(partner._columns)
         columns = partner._columns if is_alike else None
     if says_what_it_holds(own):
-        return locate_held(own, name, columns, spoken_for, options)
+        return locate_held(own, name, columns, spoken_for, options, radii)
     if counts_bits(options.get("metric")):
         return locate_bits(own, name, columns, options, len(given) > 1 or "has_partner" in options)
     return locate_plain(own, name, columns, options)
@@ -318,24 +356,24 @@ def place(
     )
     options = {**options, "metric": metric, "box": box}
 
-    by = [options.get("by"), options.get("other_by")]
-    if len(given) == 1 and by[1] is not None:
-        raise ValueError("other_by needs a second set, in other=")
-    if (
-        len(given) == 2
-        and by[1] is None
-        and _are_names(given[0], by[0])
-        and needs_placing(given[1])
-    ):
-        by[1] = by[0]
-    columns = [label_columns(*own) for own in zip(given, by, ("by", "other_by"), strict=False)]
+    by, different = label_sides(given, options, "by"), label_sides(given, options, "different")
+    different = [
+        table._options["different"] if own is None and isinstance(table, Table) else own
+        for table, own in zip(given, different, strict=True)
+    ]
+    columns, colors = (
+        columns_of_sides(given, by, "by"),
+        columns_of_sides(given, different, "different"),
+    )
+    radii = [options.get("radii"), options.get("other_radii")]
     spoken_for = [
-        _names_in(own, by[side], weights[side]) | options.get("spoken_for", set())
+        _names_in(own, by[side], different[side], weights[side], radii[side])
+        | options.get("spoken_for", set())
         for side, own in enumerate(given)
     ]
     tables = [_locate(given, side, names, options) for side, names in enumerate(spoken_for)]
     for side, table in enumerate(tables):
-        for column in columns[side] if options.get("skip_invalid") else ():
+        for column in columns[side] + colors[side] if options.get("skip_invalid") else ():
             is_labelled = ~find_missing(column, table.size)
             table = tables[side] = table.keep(
                 is_labelled if table.rows is None else is_labelled[table.rows]
@@ -355,6 +393,8 @@ def place(
         box = box[frame_of]
     is_crystal = is_crystal and not any(own._options["nearest_image"] for own in files)
     metric = (settled.metric or "euclidean") if metric is None else metric
+    sizes, rows = [own.size for own in settled.tables], [own.rows for own in settled.tables]
+    differing = read_labels(colors, sizes, rows, option="different") if any(colors) else None
     return Placement(
-        settled.tables, sets, metric, settled.unit, box, is_crystal, labels, spoken_for
+        settled.tables, sets, metric, settled.unit, box, is_crystal, labels, spoken_for, differing
     )

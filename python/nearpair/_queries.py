@@ -26,8 +26,10 @@ from ._request import (
     Request,
     as_distance,
     as_distances,
+    for_points,
     handles_signals,
     make_request,
+    reach_of,
     set_sizes,
 )
 from ._results import Neighbors, Pair, Pairs, as_counts
@@ -116,7 +118,7 @@ def _within(request: Request, radius: float, sort: str | None, *sets: object) ->
     if request[2].placement and radius > first_image_reach(request):
         return _pairs(request, _run(_core.images_within, with_every_image(request), *arguments))
     pairs = _pairs(request, _run(_core.pairs_within, request, *arguments))
-    warn_of_second_image(radius, request[2].box, *sets)
+    warn_of_second_image(radius + reach_of(request), request[2].box, *sets)
     return pairs
 
 
@@ -161,7 +163,7 @@ def iter_pairs_within(
         return Stream(own for own in [_within(request, radius, None)] if own)
     chunks = _chunks(request, radius)
     next(chunks)
-    warn_of_second_image(radius, request[2].box, points, other)
+    warn_of_second_image(radius + reach_of(request), request[2].box, points, other)
     return Stream(cast(Generator[Pairs, None, None], chunks))
 
 
@@ -248,7 +250,9 @@ def count_pairs(
         found = np.zeros(radii.shape, np.uint64)
         _run(_core.count_pairs, request, radii, found)
     if not has_images:
-        warn_of_second_image(radii, request[2].box, points, other)
+        warn_of_second_image(
+            radii + reach_of(request) if request[2].radii else radii, request[2].box, points, other
+        )
     return as_counts(found) if not is_weighted else found if found.ndim else float(found)
 
 
@@ -260,12 +264,6 @@ def weights_of(request: Request, given: object, weights: Any, side: int) -> NDAr
         return np.empty(0) if own is None else own
     values = as_weights(values_for_rows(given, weights, name), set_sizes(request)[side], name)
     return for_points(request, values, side)
-
-
-def for_points(request: Request, values: NDArray[Any], side: int) -> NDArray[Any]:
-    """From one for each row, one for each point that is not left out."""
-    rows = placement.tables[side].rows if (placement := request[2].placement) else None
-    return values if rows is None else values[rows]
 
 
 def as_weights(weights: ArrayLike | None, count: int, name: str) -> NDArray[np.float64]:
@@ -280,6 +278,26 @@ def as_weights(weights: ArrayLike | None, count: int, name: str) -> NDArray[np.f
     if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
         return array
     return rounded_to_doubles(array, name)
+
+
+def neighbor_counts(
+    points: PointSet, radius: Radius, *, other: PointSet | None = None, **options: Unpack[Options]
+) -> NDArray[np.int64]:
+    """For each point, how many are at distance <= radius, in `other` or else in its own set.
+
+    A point is left out of its own count, but its duplicates are not. No pair is listed.
+    """
+    request = make_request(points, other, options)
+    radius, counts = (
+        as_distance(radius, "radius", request, points, other),
+        np.empty(request[0].shape[0], np.int64),
+    )
+    if radius > first_image_reach(request):
+        _run(_core.neighbor_counts, with_every_image(request), radius, counts, True)
+    else:
+        _run(_core.neighbor_counts, request, radius, counts)
+        warn_of_second_image(radius + reach_of(request), request[2].box, points, other)
+    return placement.tables[0].spread(counts, 0) if (placement := request[2].placement) else counts
 
 
 def nearest_neighbors(

@@ -11,14 +11,27 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import as_choice, as_count, as_doubles, as_metric, as_radii, as_real, counts_bits
-from ._distances import in_own_unit
+from ._distances import in_own_unit, ratio_of_radii
 from ._labels import Labels, read_labels
-from ._placement import TABLE_OPTIONS, IndexedPoints, Placement, label_columns, needs_placing, place
+from ._placement import (
+    TABLE_OPTIONS,
+    IndexedPoints,
+    Placement,
+    columns_of_sides,
+    is_column_name,
+    label_sides,
+    needs_placing,
+    place,
+    values_for_rows,
+)
 from ._points import READ_IN_PLACE, Points, as_searched
 from ._progress import ProgressBar
 from ._table import Table
 
 _PLOT_OPTIONS = TABLE_OPTIONS | {"metric", "box"}
+_ROW_OPTIONS = frozenset(
+    f"{side}{name}" for side in ("", "other_") for name in ("by", "different", "radii")
+)
 _EMPTY_LIST = 0, 1  # The shape that as_points gives it.
 _BITS = _core.HAMMING, _core.JACCARD
 _SPHERES = _core.EARTH, _core.GREAT_CIRCLE, _core.SKY
@@ -89,6 +102,11 @@ class Options(TypedDict, total=False):
         or a list of several columns. Points with one label form a set, which is solved as if it
         were alone. Indices stay rows of the whole input, lists follow one another in ascending
         order of label, and counts are totals.
+    different, other_different: labels likewise. Only pairs whose labels differ count, in closest
+        pairs, pairs within a radius, counts and neighbours.
+    radii, other_radii: a radius for each point, one for all, or a column's name. A pair's distance
+        is then the gap between two balls, d - (r_i + r_j), in closest pairs, pairs within a radius,
+        counts and groups.
     threads: at most this many. The default is `default_threads()`.
     algorithm: "auto" (the default), "brute", "sweep", "sweep-adjacent", "bentley-shamos",
         "divide-and-conquer", "lenhof-smid" or "signature", which may be wrong.
@@ -106,6 +124,10 @@ class Options(TypedDict, total=False):
     box: ArrayLike | None
     by: ArrayLike | None
     other_by: ArrayLike | None
+    different: ArrayLike | None
+    other_different: ArrayLike | None
+    radii: ArrayLike | None
+    other_radii: ArrayLike | None
     threads: int | None
     algorithm: str
     memory_budget: int | None
@@ -130,6 +152,8 @@ class Settings(NamedTuple):
     labels: Labels | None = None
     for_plots: dict[str, Any] | None = None  # The options that say where the points lie.
     placement: Placement | None = None  # Unless the sets are plain arrays, or indexes of such.
+    different: Labels | None = None
+    radii: tuple[NDArray[np.float64] | None, ...] | None = None  # For each set's points.
 
 
 PointSet: TypeAlias = ArrayLike | IndexedPoints | Table
@@ -154,9 +178,8 @@ def make_request(
         or (other is not None and needs_placing(other))
         or (options and (settings.metric in _BITS or not TABLE_OPTIONS.isdisjoint(options)))
     ):
-        return _placed(
-            place([points] if other is None else [points, other], options, *hints), settings
-        )
+        given = [points] if other is None else [points, other]
+        return _with_radii(_placed(place(given, options, *hints), settings), given, options)
     if (
         "metric" in options
         and settings.metric == _core.EUCLIDEAN
@@ -173,27 +196,85 @@ def make_request(
         _refuse_bare_point(
             points if first.shape[1] == 1 else other if second.shape[1] == 1 else None
         )
-    by, other_by = options.get("by"), options.get("other_by")
-    if by is not None or other_by is not None:
-        if other is None and other_by is not None:
-            raise ValueError("other_by needs a second set, in other=")
-        sizes = set_sizes((first, second, settings, False))
-        sides = [label_columns(points, by, "by"), label_columns(other, other_by, "other_by")]
-        settings = settings._replace(labels=read_labels(sides[: len(sizes)], sizes))
-    return first, second, settings, handles_signals()
+    request = first, second, settings, handles_signals()
+    if _ROW_OPTIONS.isdisjoint(options):
+        return request
+    given, labels = [points] if other is None else [points, other], list[Labels | None]()
+    for option in "by", "different":
+        columns = columns_of_sides(given, label_sides(given, options, option), option)
+        labels.append(
+            read_labels(columns, set_sizes(request), option=option) if any(columns) else None
+        )
+    settings = settings._replace(labels=labels[0], different=labels[1])
+    return _with_radii((first, second, settings, request[3]), given, options)
+
+
+def _radii_of(
+    request: Request, given: Sequence[Any], options: Mapping[str, Any], side: int
+) -> NDArray[np.float64] | None:
+    _, _, settings, _ = request
+    name = ("radii", "other_radii")[side]
+    radii = options.get(name)
+    if radii is None or is_column_name(given[side], radii):
+        table = settings.placement.tables[side] if settings.placement else None
+        if settings.placement is None or table is None or table.radii is None:
+            return None if radii is None else np.empty(0)
+        return table.radii * ratio_of_radii(
+            table.radii_unit, settings.metric, settings.placement.unit
+        )
+    radii = radii if isinstance(radii, str) else values_for_rows(given[side], radii, name)
+    values, size = (
+        as_doubles(_in_own_unit(radii, name, request, given), name),
+        set_sizes(request)[side],
+    )
+    if values.shape not in ((), (size,)):
+        raise ValueError(
+            f"{name} must be one number, or one for each of the {size} points, not of shape "
+            f"{values.shape}"
+        )
+    return for_points(request, values if values.ndim else np.full(size, values), side)
+
+
+def _with_radii(request: Request, given: Sequence[Any], options: Mapping[str, Any]) -> Request:
+    if len(given) == 1 and options.get("other_radii") is not None:
+        raise ValueError("other_radii needs a second set, in other=")
+    radii = tuple(_radii_of(request, given, options, side) for side in range(len(given)))
+    if all(own is None for own in radii):
+        return request
+    return request[0], request[1], request[2]._replace(radii=radii), request[3]
+
+
+def for_points(request: Request, values: NDArray[Any], side: int) -> NDArray[Any]:
+    """From one for each row, one for each point that is not left out."""
+    rows = placement.tables[side].rows if (placement := request[2].placement) else None
+    return values if rows is None else values[rows]
+
+
+def reach_of(request: Request) -> float:
+    """The most by which a gap is less than the distance of its centres."""
+    radii = request[2].radii
+    if radii is None:
+        return 0.0
+    return sum(float(own.max(initial=0)) for own in (radii[0], radii[-1]) if own is not None)
 
 
 def make_kept_request(points: PointSet, options: Options) -> Request:
     """For an index, whose packed bits will meet those of other sets."""
     if counts_bits(options.get("metric")):
-        return _placed(place([points], options | {"has_partner": True}), _read_options(options))
+        found = place([points], options | {"has_partner": True})
+        return _with_radii(_placed(found, _read_options(options)), [points], options)
     return make_request(points, None, options)
 
 
 def _placed(found: Placement, settings: Settings) -> Request:
     (metric, p), (first, *second) = as_metric(found.metric), found.sets
     settings = settings._replace(
-        metric=metric, p=p, box=_as_box(found.box), labels=found.labels, placement=found
+        metric=metric,
+        p=p,
+        box=_as_box(found.box),
+        labels=found.labels,
+        placement=found,
+        different=found.different,
     )
     if spoken_for := set().union(*found.spoken_for):
         settings = settings._replace(

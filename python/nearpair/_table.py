@@ -39,6 +39,8 @@ def read(
     nearest_image: bool = False,
     id: str | None = None,
     by: str | None = None,
+    different: str | None = None,
+    radii: str | None = None,
     weights: str | None = None,
     layer: str | int | None = None,
     frame: int | None = None,
@@ -87,7 +89,7 @@ class _File:
 def _reading(options: Mapping[str, Any]) -> dict[str, Any]:
     """As python/extension/host.c takes them."""
     own = host_options(options)
-    for name in "id", "by", "weights", "layer", "encoding", "delimiter":
+    for name in "id", "by", "different", "radii", "weights", "layer", "encoding", "delimiter":
         own[name] = None if options[name] is None else str(options[name])
     return own | {
         "columns": None if options["columns"] is None else spell_columns(options["columns"]),

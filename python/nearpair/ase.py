@@ -14,7 +14,7 @@ from ._request import Options
 __all__ = ["neighbor_list"]
 
 _QUANTITIES = {"i": "i", "j": "j", "d": "distance", "D": "vector", "S": "shift"}
-_SET_BY_THE_ATOMS = {"metric", "box", "other", "by", "other_by", "full"}
+_SET_BY_THE_ATOMS = {"metric", "box", "other", "by", "other_by", "radii", "full"}
 
 # The cutoffs between the atoms of two arrays of indices.
 _Limits: TypeAlias = Callable[[NDArray[np.int64], NDArray[np.int64]], Any]

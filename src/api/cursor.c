@@ -21,6 +21,21 @@ static nearpair_status allocate_cursor(const nearpair_options *options, nearpair
     return np_call_end(&brief.call, error);
 }
 
+/* The caller's arrays need not outlast the opening. */
+static bool copy_condition(np_problem *problem) {
+    np_condition *condition = &problem->condition;
+    for (size_t set = 0; set <= problem->two_sets; set++) {
+        size_t count = problem->sets[set].count;
+        condition->colors[set] =
+            np_copy_of(&problem->call, condition->colors[set], count, sizeof(int64_t));
+        condition->radii[set] =
+            np_copy_of(&problem->call, condition->radii[set], count, sizeof(double));
+    }
+    condition->colors[1] = condition->colors[problem->two_sets];
+    condition->radii[1] = condition->radii[problem->two_sets];
+    return np_ok(&problem->call);
+}
+
 nearpair_status nearpair_cursor_open_within(const nearpair_points *points,
                                             const nearpair_points *other, double radius,
                                             const nearpair_options *options,
@@ -32,7 +47,8 @@ nearpair_status nearpair_cursor_open_within(const nearpair_points *points,
         return status;
     np_problem *problem = &(*cursor)->problem;
     (*cursor)->query = (np_query){.kind = NP_QUERY_STREAM, .radius = radius};
-    if (np_problem_begin(problem, points, other, options) && np_check_radius(problem, radius))
+    if (np_problem_begin(problem, points, other, options) && np_check_radius(problem, radius) &&
+        copy_condition(problem))
         np_ask(problem, &(*cursor)->query, "streaming the pairs within a radius");
     status = np_call_pause(&problem->call, error);
     if (status != NEARPAIR_OK) {

@@ -3,6 +3,7 @@
 
 #include "base/nested_call.h"
 #include "base/paths.h"
+#include "base/polling.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "engines/index.h"
@@ -139,14 +140,53 @@ static bool choose_space(np_problem *problem) {
     return true;
 }
 
-bool np_problem_begin(np_problem *problem, const nearpair_points *points,
-                      const nearpair_points *other, const nearpair_options *options) {
+static bool check_ball_radii(np_problem *problem, size_t set) {
+    np_call *call = &problem->call;
+    const double *radii = problem->condition.radii[set];
+    double greatest = 0;
+    for (NP_EACH(row, radii ? problem->sets[set].count : 0, call)) {
+        greatest = np_max(greatest, radii[row]);
+        if (radii[row] >= 0 && radii[row] <= NP_GREATEST_RADIUS)
+            continue;
+        call->error.row = (int64_t)row;
+        call->error.in_other = set == 1;
+        return np_fail(call, NEARPAIR_INVALID_POINTS, "row %zu%s has a radius that is %s", row,
+                       set ? " of the other set" : "",
+                       isnan(radii[row]) ? "NaN"
+                       : radii[row] < 0  ? "negative"
+                                         : "too large");
+    }
+    problem->condition.greatest_radii[set] = problem->condition.greatest_radii[1] = greatest;
+    return np_ok(call);
+}
+
+static bool take_condition(np_problem *problem) {
+    np_call *call = &problem->call;
+    const nearpair_options *options = &call->options;
+    if (!problem->two_sets && (options->other_different || options->other_radii))
+        return np_fail(call, NEARPAIR_INVALID_ARGUMENT, "there is %s, but no second set",
+                       options->other_radii ? "other_radii" : "other_different");
+    if (problem->two_sets && !options->different != !options->other_different &&
+        problem->sets[options->different != NULL].count > 0)
+        return np_fail(call, NEARPAIR_INVALID_ARGUMENT,
+                       "with two sets, both need labels: %s is missing",
+                       options->different ? "other_different" : "different");
+    problem->condition = (np_condition){
+        .colors = {options->different,
+                   problem->two_sets ? options->other_different : options->different},
+        .radii = {options->radii, problem->two_sets ? options->other_radii : options->radii}};
+    return !np_has_balls(&problem->condition) ||
+           (check_ball_radii(problem, 0) && (!problem->two_sets || check_ball_radii(problem, 1)));
+}
+
+bool np_take_problem(np_problem *problem, const nearpair_points *points,
+                     const nearpair_points *other) {
     np_call *call = &problem->call;
     nearpair_points *sets = problem->sets;
     problem->two_sets = other != NULL;
     sets[0] = sets[1] = (nearpair_points){0};
     problem->indexes[0] = problem->indexes[1] = NULL;
-    if (!np_call_begin(call, options) || !np_keep_going(call) || !take_set(problem, 0, points) ||
+    if (!np_keep_going(call) || !take_set(problem, 0, points) ||
         !take_set(problem, 1, other ? other : points))
         return false;
     if (sets[0].dimension != sets[1].dimension)
@@ -157,6 +197,6 @@ bool np_problem_begin(np_problem *problem, const nearpair_points *points,
     problem->pair_count = other ? count * sets[1].count : count * (count - 1) / 2;
     nearpair_algorithm algorithm = call->options.algorithm;
     call->stats.path = algorithm == NEARPAIR_AUTO ? "tree" : nearpair_algorithm_name(algorithm);
-    return np_check_labels(problem) && choose_space(problem) &&
+    return np_check_labels(problem) && take_condition(problem) && choose_space(problem) &&
            (algorithm == NEARPAIR_AUTO || np_restore_points(problem));
 }

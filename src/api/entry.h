@@ -10,9 +10,15 @@ bool np_check_size(np_call *call, size_t size, size_t own, const char *name);
 /* Checks the options. The call must be ended even if this fails. */
 bool np_call_begin(np_call *call, const nearpair_options *options);
 
-/* np_call_begin, and then checks the sets and the space: everything but the coordinates. */
-bool np_problem_begin(np_problem *problem, const nearpair_points *points,
-                      const nearpair_points *other, const nearpair_options *options);
+/* For a call that has begun: checks the sets and the space, which is everything but the
+ * coordinates. */
+bool np_take_problem(np_problem *problem, const nearpair_points *points,
+                     const nearpair_points *other);
+
+static inline bool np_problem_begin(np_problem *problem, const nearpair_points *points,
+                                    const nearpair_points *other, const nearpair_options *options) {
+    return np_call_begin(&problem->call, options) && np_take_problem(problem, points, other);
+}
 
 /* Before returning to the caller: ends the threads, returns the status so far and copies out its
  * cause. */

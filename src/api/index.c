@@ -1,13 +1,8 @@
 /* The exported functions that make, describe and free an index. */
-#include "engines/index.h"
 
 #include "api/checks.h"
 #include "api/entry.h"
-#include "base/team.h"
-#include "engines/dense/bits/rows.h"
-#include "engines/dense/costs.h"
-#include "engines/dense/search.h"
-#include "plan/binary.h"
+#include "plan/new_index.h"
 
 static bool check_buildable(np_problem *problem) {
     if (problem->indexes[0])
@@ -15,6 +10,9 @@ static bool check_buildable(np_problem *problem) {
                        "the points are an index already");
     if (!np_check_no_labels(problem, "an index", "give them to each query"))
         return false;
+    if (np_has_condition(&problem->condition))
+        return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT,
+                       "an index takes no `different` and no `radii`; give them to each query");
     return problem->call.options.algorithm == NEARPAIR_AUTO ||
            np_fail(&problem->call, NEARPAIR_UNSUPPORTED,
                    "an index is built in only one way; name the algorithm in each query");
@@ -27,31 +25,16 @@ nearpair_status nearpair_index_create(const nearpair_points *points,
     np_call *call = &problem.call;
     nearpair_index *built = NULL;
     if (np_problem_begin(&problem, points, NULL, options) && np_check_result(&problem, index) &&
-        check_buildable(&problem)) {
-        bool counts_bits = problem.space.geometry->counts_bits;
-        nearpair_points bit_rows = np_keep_as_bits(&problem);
-        const np_packing *packing = np_dense_pack(&problem);
-        if (!counts_bits || np_pack_bits(&problem, 0, true))
-            built = np_index_build(&problem, packing, packing ? packing->has_tree : !counts_bits,
-                                   np_dense_serves(&problem.space));
-        if (built)
-            built->bit_rows = bit_rows;
-    }
-    np_team_end(call);
-    if (built && np_ok(call)) { /* all that the call still holds is the index */
-        built->arena = call->arena;
-        call->arena = (np_arena){0};
-    }
+        check_buildable(&problem))
+        built = np_new_index(&problem);
+    bool is_built = np_hand_over_index(call, built);
     if (index)
-        *index = np_ok(call) ? built : NULL;
+        *index = is_built ? built : NULL;
     return np_call_end(call, error);
 }
 
 void nearpair_index_free(nearpair_index *index) {
-    if (!index)
-        return;
-    np_arena arena = index->arena;
-    np_arena_free_after(&arena, NULL, NULL);
+    np_index_free(index);
 }
 
 nearpair_points nearpair_index_points(const nearpair_index *index) {

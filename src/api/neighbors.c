@@ -1,6 +1,7 @@
 /* The exported functions for nearest neighbours. */
 #include "api/checks.h"
 #include "api/entry.h"
+#include "base/polling.h"
 #include "collect/results.h"
 #include "input/labels.h"
 #include "plan/engines.h"
@@ -12,6 +13,23 @@ static bool check_enough_points(np_problem *problem, size_t k) {
     nearpair_error cause;
     np_describe_too_few(cause.message, sizeof cause.message, k, count, problem->two_sets);
     return np_fail(&problem->call, NEARPAIR_INVALID_POINTS, "%s", cause.message);
+}
+
+/* Only the search shows how many points have other labels. */
+static void check_rows_are_full(np_problem *problem, const nearpair_neighbors *found) {
+    np_call *call = &problem->call;
+    for (NP_EACH(row, found->count, call)) {
+        size_t count = found->k;
+        while (count > 0 && found->index[row * found->k + count - 1] < 0)
+            count--;
+        if (count == found->k)
+            continue;
+        call->error.row = (int64_t)row;
+        np_fail(call, NEARPAIR_INVALID_POINTS,
+                "row %zu has only %zu neighbour%s with another label, but k is %zu", row, count,
+                count == 1 ? "" : "s", found->k);
+        return;
+    }
 }
 
 static nearpair_status neighbors(const nearpair_points *points, const nearpair_points *other,
@@ -28,8 +46,9 @@ static nearpair_status neighbors(const nearpair_points *points, const nearpair_p
         np_check_algorithm(&problem, &query,
                            k > 1 ? "more than one nearest neighbour" : "nearest neighbours") &&
         (max_distance ? np_check_distance(&problem, *max_distance, "max_distance")
-                      : check_enough_points(&problem, k)))
-        np_answer(&problem, &query);
+                      : check_enough_points(&problem, k)) &&
+        np_answer(&problem, &query) && query.needs_k && problem.condition.colors[0])
+        check_rows_are_full(&problem, &query.neighbors);
     np_neighbors_hand_over(&problem.call, &query.neighbors, result);
     return np_call_end(&problem.call, error);
 }

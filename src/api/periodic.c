@@ -77,6 +77,17 @@ static bool check_size(np_problem *problem, const np_crystals *crystals, double 
                             "the cell is so skewed or so large that its shifts would overflow"));
 }
 
+/* Under a condition, the contacts of plain points that could meet it are found first. */
+static void find_contacts(np_problem *problem, np_query *query) {
+    const np_condition condition = problem->condition;
+    double radius = query->radius;
+    problem->condition = (np_condition){0};
+    query->radius = np_widest_reach(&condition, radius);
+    if (check_size(problem, query->crystals, query->radius, query->both_ways) &&
+        np_answer(problem, query) && np_has_condition(&condition))
+        np_filter_contacts(&problem->call, &condition, radius, query->contacts);
+}
+
 nearpair_status nearpair_periodic_pairs(const nearpair_points *points, const nearpair_points *other,
                                         double radius, int full, const nearpair_options *options,
                                         nearpair_contacts *result, nearpair_error *error) {
@@ -91,8 +102,8 @@ nearpair_status nearpair_periodic_pairs(const nearpair_points *points, const nea
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
         np_check_radius(&problem, radius) && check_space(&problem) &&
         np_check_algorithm(&problem, &query, "periodic images") &&
-        np_load_crystals(&problem, &crystals) && check_size(&problem, &crystals, radius, full))
-        np_answer(&problem, &query);
+        np_load_crystals(&problem, &crystals))
+        find_contacts(&problem, &query);
     np_contacts_hand_over(&problem.call, &contacts, result);
     return np_call_end(&problem.call, error);
 }

@@ -4,6 +4,7 @@
 #include "api/checks.h"
 #include "api/entry.h"
 #include "base/memory.h"
+#include "base/polling.h"
 #include "collect/results.h"
 #include "plan/engines.h"
 
@@ -112,5 +113,21 @@ nearpair_status nearpair_count_weighted_pairs(const nearpair_points *points,
         np_check_algorithm(&problem, &query, "counting weighted pairs") &&
         np_check_weights(&problem, weights, other_weights))
         count_within(&problem, &query, radii, NULL, sums);
+    return np_call_end(&problem.call, error);
+}
+
+nearpair_status nearpair_neighbor_counts(const nearpair_points *points,
+                                         const nearpair_points *other, double radius,
+                                         const nearpair_options *options, int64_t *counts,
+                                         nearpair_error *error) {
+    np_problem problem;
+    np_query query = {.kind = NP_QUERY_PARTNERS, .radius = fabs(radius), .partner_counts = counts};
+    if (np_problem_begin(&problem, points, other, options) && np_check_radius(&problem, radius) &&
+        (problem.sets[0].count == 0 || np_check_result(&problem, counts))) {
+        for (NP_EACH(row, problem.sets[0].count, &problem.call))
+            counts[row] = 0;
+        if (np_ok(&problem.call))
+            np_ask(&problem, &query, "counting each point's partners");
+    }
     return np_call_end(&problem.call, error);
 }

@@ -22,6 +22,12 @@ nearpair_status nearpair_closest_pairs(const nearpair_points *points, const near
                                             error);
 }
 
+static bool check_found(np_problem *problem, const np_query *query) {
+    return !problem->condition.colors[0] || query->pairs.count > 0 ||
+           np_fail(&problem->call, NEARPAIR_INVALID_POINTS,
+                   "a closest pair needs two points whose labels differ, but all have the same");
+}
+
 nearpair_status nearpair_closest_pair(const nearpair_points *points, const nearpair_points *other,
                                       const nearpair_options *options, nearpair_pair *result,
                                       nearpair_error *error) {
@@ -32,7 +38,7 @@ nearpair_status nearpair_closest_pair(const nearpair_points *points, const nearp
                            "ask for the closest pairs with k = 1, which gives each set's") &&
         np_check_algorithm(&problem, &query, "the closest pair") &&
         np_check_has_pairs(&problem, "a closest pair") && np_answer(&problem, &query) &&
-        query.pairs.count > 0)
+        check_found(&problem, &query) && query.pairs.count > 0)
         *result = (nearpair_pair){query.pairs.i[0], query.pairs.j[0], query.pairs.distance[0]};
     return np_call_end(&problem.call, error);
 }

@@ -88,6 +88,14 @@ void *np_allocate_zeroed(np_call *call, size_t count, size_t item_size) {
     return memory;
 }
 
+void *np_copy_of(np_call *call, const void *values, size_t count, size_t item_size) {
+    char *copy = values ? np_allocate(call, count, item_size) : NULL;
+    for (size_t at = 0, bytes = count * item_size; copy && at < bytes && np_keep_going(call);
+         at += NP_HUGE_PAGE)
+        memcpy(copy + at, (const char *)values + at, np_min_size(NP_HUGE_PAGE, bytes - at));
+    return copy;
+}
+
 void *np_grow(np_call *call, void *array, size_t *capacity, size_t needed, size_t item_size) {
     if (array && needed <= *capacity)
         return array;

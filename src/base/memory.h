@@ -11,6 +11,9 @@ void *np_allocate(np_call *call, size_t count, size_t item_size);
 void *np_allocate_zeroed(np_call *call, size_t count, size_t item_size);
 void np_free(np_call *call, void *memory);
 
+/* NULL stays NULL. */
+void *np_copy_of(np_call *call, const void *values, size_t count, size_t item_size);
+
 /* Makes room in a growing array for `needed` items, keeping its contents. Returns the array, which
  * may have moved, or NULL. Start with NULL and a capacity of 0. */
 void *np_grow(np_call *call, void *array, size_t *capacity, size_t needed, size_t item_size);

@@ -42,6 +42,9 @@ typedef enum np_path {
     NP_PATH_BINARY,
     NP_PATH_FAR_GROUPS,
     NP_PATH_SAMPLED_LIMITS,
+    NP_PATH_SUBTRACTION,
+    NP_PATH_BATCHES,
+    NP_PATH_WHOLE_TIERS,
     NP_PATH_COUNT
 } np_path;
 

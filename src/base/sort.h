@@ -38,6 +38,10 @@ static inline uint64_t np_signed_key(double value) {
     return bits >> 63 ? ~bits : bits | (uint64_t)1 << 63;
 }
 
+static inline double np_from_signed_key(uint64_t key) {
+    return np_from_bits(key >> 63 ? key << 1 >> 1 : ~key);
+}
+
 /* Sorts with the call's threads and a temporary copy. Calling thread only. */
 bool np_sort(np_call *call, np_item *items, size_t count);
 

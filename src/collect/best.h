@@ -62,9 +62,9 @@ static inline void np_best_sync(np_best_buffer *buffer) {
 bool np_best_finish(np_best *best);
 
 /* Makes the items the list of a query for the closest or the farthest pairs. */
-static inline bool np_best_to_pairs(const np_best *best, np_query *query) {
-    return np_pairs_from_items(best->call, best->items, best->count,
-                               query->kind == NP_QUERY_FARTHEST, query->sort, &query->pairs);
+static inline bool np_best_to_pairs(const np_best *best, np_ranking ranking, np_query *query) {
+    return np_pairs_from_items(best->call, best->items, best->count, ranking, query->sort,
+                               &query->pairs);
 }
 
 #endif

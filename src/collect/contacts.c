@@ -48,6 +48,24 @@ bool np_contacts_allocate(np_call *call, uint64_t *counts, size_t point_count, s
     return true;
 }
 
+void np_filter_contacts(np_call *call, const np_condition *condition, double radius,
+                        nearpair_contacts *contacts) {
+    const nearpair_contacts all = *contacts;
+    size_t kept = 0;
+    for (NP_EACH(at, all.count, call)) {
+        all.i[kept] = all.i[at];
+        all.j[kept] = all.j[at];
+        all.distance[kept] =
+            np_apply_condition(condition, (size_t)all.i[at], (size_t)all.j[at], all.distance[at]);
+        for (size_t axis = 0; axis < all.dimension; axis++) {
+            all.shift[kept * all.dimension + axis] = all.shift[at * all.dimension + axis];
+            all.vector[kept * all.dimension + axis] = all.vector[at * all.dimension + axis];
+        }
+        kept += all.distance[kept] <= radius;
+    }
+    contacts->count = kept;
+}
+
 void np_contacts_hand_over(np_call *call, const nearpair_contacts *contacts,
                            nearpair_contacts *result) {
     if (!result)

@@ -4,6 +4,7 @@
 #define NP_COLLECT_CONTACTS_H
 
 #include "base/call.h"
+#include "input/condition.h"
 
 /* Whether so many contacts fit the budget. If not, fails the call. Any thread may ask. */
 bool np_afford_contacts(np_call *call, double count, size_t dimension);
@@ -11,6 +12,10 @@ bool np_afford_contacts(np_call *call, double count, size_t dimension);
 /* Allocates the list, and turns each point's count into the place of its first contact. */
 bool np_contacts_allocate(np_call *call, uint64_t *counts, size_t point_count, size_t dimension,
                           nearpair_contacts *contacts);
+
+/* Turns the distances into what a condition makes of them, and keeps those within the radius. */
+void np_filter_contacts(np_call *call, const np_condition *condition, double radius,
+                        nearpair_contacts *contacts);
 
 /* Gives the arrays to the caller if the call has succeeded so far, and else an empty result. */
 void np_contacts_hand_over(np_call *call, const nearpair_contacts *contacts,

@@ -37,6 +37,7 @@ bool np_match_in_turn(np_problem *problem, np_matching *matching, np_item *pairs
 bool np_finish_matching(np_problem *problem, np_query *query) {
     np_matching *matching = query->matching;
     nearpair_sort sort = matching->needs_sorting ? NEARPAIR_BY_DISTANCE : NEARPAIR_UNSORTED;
-    return matching->count == 0 || np_pairs_from_items(&problem->call, matching->matches,
-                                                       matching->count, false, sort, &query->pairs);
+    return matching->count == 0 ||
+           np_pairs_from_items(&problem->call, matching->matches, matching->count, NP_NEAREST, sort,
+                               &query->pairs);
 }

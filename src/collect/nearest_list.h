@@ -18,6 +18,12 @@ typedef struct {
     double *distance;
 } np_nearest_list;
 
+/* A list, and what a neighbour must beat to get in. */
+typedef struct {
+    np_nearest_list list;
+    np_neighbor kth;
+} np_nearest_so_far;
+
 static inline bool np_is_nearer(np_neighbor a, np_neighbor b) {
     return a.distance < b.distance || (a.distance == b.distance && a.index < b.index);
 }

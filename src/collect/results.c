@@ -48,7 +48,7 @@ bool np_neighbors_allocate(np_call *call, size_t count, size_t k, nearpair_neigh
 typedef struct {
     const nearpair_pairs *pairs;
     bool by_index; /* the indices are the key, and the distance only rides along */
-    uint64_t flip;
+    np_ranking ranking;
     const np_item *items; /* for copy_to_pairs */
 } conversion;
 
@@ -60,15 +60,18 @@ static void write_pairs(void *context, size_t begin, size_t count, const np_item
         pairs.i[begin + at] = np_packed_i(indices);
         pairs.j[begin + at] = np_packed_j(indices);
         pairs.distance[begin + at] =
-            np_from_bits((job.by_index ? items[at].tie : items[at].key) ^ job.flip);
+            np_ranked_distance(job.ranking, job.by_index ? items[at].tie : items[at].key);
     }
 }
 
-static void pack_indices(void *context, size_t begin, size_t end, size_t worker) {
+static void make_words(void *context, size_t begin, size_t end, size_t worker) {
     (void)worker;
-    const nearpair_pairs pairs = *(const nearpair_pairs *)context;
+    const conversion job = *(const conversion *)context;
+    const nearpair_pairs pairs = *job.pairs;
     for (size_t at = begin; at < end; at++)
         pairs.i[at] = (int64_t)np_pack((uint32_t)pairs.i[at], (uint32_t)pairs.j[at]);
+    for (size_t at = begin; job.ranking != NP_NEAREST && at < end; at++)
+        ((np_word *)pairs.distance)[at] = np_rank_key(job.ranking, pairs.distance[at]);
 }
 
 static void copy_to_pairs(void *context, size_t begin, size_t end, size_t worker) {
@@ -76,23 +79,23 @@ static void copy_to_pairs(void *context, size_t begin, size_t end, size_t worker
     write_pairs(context, begin, end - begin, ((const conversion *)context)->items + begin);
 }
 
-bool np_pairs_from_items(np_call *call, np_item *items, size_t count, bool farthest,
+bool np_pairs_from_items(np_call *call, np_item *items, size_t count, np_ranking ranking,
                          nearpair_sort sort, nearpair_pairs *pairs) {
     bool by_distance = sort == NEARPAIR_BY_DISTANCE;
     if (by_distance)
         np_phase(call, "sort");
-    conversion job = {pairs, false, np_rank_flip(farthest), items};
+    conversion job = {pairs, false, ranking, items};
     return (!by_distance || np_sort(call, items, count)) && np_pairs_allocate(call, count, pairs) &&
            np_parallel_ranges(call, np_workers(call, (double)count, GRAIN), count, GRAIN,
                               copy_to_pairs, &job) &&
-           (by_distance || np_pairs_sort(call, pairs, sort));
+           (by_distance || np_pairs_sort(call, pairs, ranking, sort));
 }
 
-bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, nearpair_sort sort) {
+bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, np_ranking ranking, nearpair_sort sort) {
     if (sort == NEARPAIR_UNSORTED)
         return true;
     np_phase(call, "sort");
-    conversion job = {pairs, sort == NEARPAIR_BY_INDEX, 0, NULL};
+    conversion job = {pairs, sort == NEARPAIR_BY_INDEX, ranking, NULL};
     np_word *indices = (np_word *)pairs->i, *distances = (np_word *)pairs->distance;
     np_word *keys = job.by_index ? indices : distances, *ties = job.by_index ? distances : indices;
     /* Packing the indices frees the array j for the keys, whose own array then takes the ties. */
@@ -100,7 +103,7 @@ bool np_pairs_sort(np_call *call, nearpair_pairs *pairs, nearpair_sort sort) {
     size_t count = pairs->count;
     np_progress_span(call, 0, 0);
     return np_parallel_ranges(call, np_workers(call, (double)count, GRAIN), count, GRAIN,
-                              pack_indices, pairs) &&
+                              make_words, &job) &&
            np_sort_words(call, task, count);
 }
 

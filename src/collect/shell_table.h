@@ -15,7 +15,7 @@ typedef struct np_shell_table {
 bool np_make_shell_table(np_call *call, const double *bounds, size_t count, np_shell_table *table);
 
 static inline size_t np_look_up_shell(const np_shell_table *table, double value) {
-    uint64_t bits = np_bits(fabs(value));
+    uint64_t bits = np_bits(value > 0 ? value : 0);
     bits = bits < table->least ? table->least : bits;
     bits = bits > table->greatest ? table->greatest : bits;
     const uint32_t *shells = table->first_shells + ((bits - table->least) >> table->shift);

@@ -27,3 +27,14 @@ bool np_choose_tally_format(np_call *call, const double *weights, size_t count, 
     np_tally_add(format, format->start, half_step);
     return np_ok(call);
 }
+
+int64_t np_tally_total(const np_tally_format *format, const int64_t *tally) {
+    int64_t sum[NP_MAX_DIGITS] = {0};
+    for (size_t digit = 0; digit < format->digits; digit++)
+        sum[digit] = tally[digit] - format->start[digit];
+    np_tally_carry(format, sum);
+    double total = 0;
+    for (size_t digit = 0; digit < format->digits; digit++)
+        total += ldexp((double)sum[digit], 32 * (int)digit + format->lowest_bit - 1075);
+    return (int64_t)total;
+}

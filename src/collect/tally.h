@@ -36,6 +36,9 @@ static inline void np_tally_add(const np_tally_format *format, int64_t *tally, d
     digit[2] += sign * (int64_t)(size >> 32 >> (32 - shift));
 }
 
+/* The sum in a tally of whole weights, if that is below 2^53. */
+int64_t np_tally_total(const np_tally_format *format, const int64_t *tally);
+
 /* Brings all digits but the last into 0 to 2^32 - 1. Returns whether the tally has got there, which
  * is when it is not negative. */
 static inline bool np_tally_carry(const np_tally_format *format, int64_t *tally) {

@@ -108,3 +108,8 @@ bool np_restore_points(np_problem *problem) {
     problem->sets[1] = problem->sets[problem->two_sets];
     return true;
 }
+
+void np_index_free(nearpair_index *index) {
+    np_arena arena = index ? index->arena : (np_arena){0};
+    np_arena_free_after(&arena, NULL, NULL);
+}

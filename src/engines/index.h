@@ -23,6 +23,9 @@ struct nearpair_index {
 nearpair_index *np_index_build(np_problem *problem, const struct np_packing *packing, bool has_tree,
                                bool may_be_dense);
 
+/* Releases the memory of one that has been given its arena. NULL is fine. */
+void np_index_free(nearpair_index *index);
+
 /* Gives the problem's sets that are indexes their points in the caller's order, for a method that
  * reads them by index. */
 bool np_restore_points(np_problem *problem);

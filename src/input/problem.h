@@ -2,6 +2,7 @@
 #ifndef NP_INPUT_PROBLEM_H
 #define NP_INPUT_PROBLEM_H
 
+#include "input/condition.h"
 #include "input/values.h"
 #include "space/space.h"
 
@@ -12,7 +13,8 @@ typedef struct np_problem {
     nearpair_points sets[2]; /* with their strides filled in; one set is both */
     /* For a set that is an index. Its `data` is then NULL, until np_restore_points. */
     const nearpair_index *indexes[2];
-    uint64_t pair_count;
+    uint64_t pair_count; /* whatever the condition */
+    np_condition condition;
 } np_problem;
 
 /* Checks all but the coordinates of the caller's points, and copies them with their strides. */

@@ -14,7 +14,9 @@ typedef enum np_query_kind {
     NP_QUERY_NEIGHBORS,
     NP_QUERY_GROUPS,
     NP_QUERY_THIN,
+    NP_QUERY_PARTNERS, /* how many each point has */
     NP_QUERY_RANKS,
+    NP_QUERY_SAMPLE,
     NP_QUERY_STREAM,
     NP_QUERY_CONTACTS,
     NP_QUERY_KINDS
@@ -33,6 +35,7 @@ typedef struct np_query {
     uint64_t k;
     double radius; /* or the greatest distance of a neighbour */
     size_t min_points;
+    size_t start;        /* of a sample, whose size is k */
     const double *radii; /* ascending: those to count within */
     size_t radius_count;
     const double *row_radii;  /* one for each point of the first set, in place of `radius` */
@@ -51,8 +54,11 @@ typedef struct np_query {
     nearpair_pair *only_pair; /* optional: may take the closest pair, in place of `pairs` */
     /* A place with no neighbour within the radius may be left, or be given a greater distance. */
     nearpair_neighbors neighbors;
-    uint64_t *counts; /* an engine adds each pair to the first radius that reaches it */
-    double *sums;     /* in place of the counts, if there are weights */
+    uint64_t *counts;        /* an engine adds each pair to the first radius that reaches it */
+    double *sums;            /* in place of the counts, if there are weights */
+    int64_t *partner_counts; /* all 0 at first. With weights, which are whole, they are those of the
+                                partners */
+    int64_t *chosen;         /* a sample */
     int64_t *labels;
     unsigned char *is_core; /* optional */
     double *ranked;         /* the two ranks' distances */
@@ -71,8 +77,9 @@ static inline bool np_lists_pairs(const np_query *query) {
 }
 
 /* Whether only a search can tell how long the list is. */
-static inline bool np_length_varies(const np_query *query) {
-    return query->kind == NP_QUERY_WITHIN || query->kind == NP_QUERY_MATCH;
+static inline bool np_length_varies(const np_problem *problem, const np_query *query) {
+    return query->kind == NP_QUERY_WITHIN || query->kind == NP_QUERY_MATCH ||
+           (query->kind == NP_QUERY_CLOSEST && problem->condition.colors[0]);
 }
 
 static inline double np_radius_of(const np_query *query, size_t point) {

@@ -22,7 +22,8 @@ typedef struct np_shortlists {
     double greatest_limit; /* no key over this is wanted */
     double *limits;        /* for each row: no greater key can change its verdict */
     double *slots;         /* `stride` for each row, and then for NP_MAX_LANES more */
-    uint64_t unstarted;    /* the rows whose slots hold nothing yet */
+    const int64_t *row_colors, *column_colors; /* optional, of the two leaves: they must differ */
+    uint64_t unstarted;                        /* the rows whose slots hold nothing yet */
 
     /* For a large k. */
     uint64_t guessed;  /* the rows whose limits may yet prove too low */

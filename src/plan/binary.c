@@ -126,7 +126,8 @@ np_outcome np_answer_as_bits(np_problem *problem, np_query *query, np_method *so
     size_t larger = problem->sets[1].count >= problem->sets[0].count;
     const nearpair_index *index = problem->indexes[larger];
     /* Packing the larger set pays only for many queries, unless an index has done it. */
-    if (query->kind >= NP_QUERY_STREAM || (index && !index->bit_rows.data) ||
+    if (query->kind >= NP_QUERY_STREAM || np_has_balls(&problem->condition) ||
+        (index && !index->bit_rows.data) ||
         !may_be_binary(problem, problem->sets[index ? larger : !larger].count))
         return NP_DECLINED;
     void *mark = np_mark(call);

@@ -10,6 +10,7 @@
 #include "engines/index.h"
 #include "input/copies.h"
 #include "input/rows.h"
+#include "plan/restated.h"
 
 enum { FEWEST_AXES = 16, FEWEST_POINTS = 256 };
 
@@ -38,6 +39,7 @@ static uint64_t copies_needed(const np_problem *problem, const np_query *query, 
     case NP_QUERY_COUNT:
         return query->counts && problem->pair_count < (uint64_t)1 << 53;
     case NP_QUERY_THIN:
+    case NP_QUERY_PARTNERS:
         return 1;
     case NP_QUERY_MATCH:
         return !problem->space.geometry->is_cosine;
@@ -74,21 +76,16 @@ static bool choose_rows(copies_job *job) {
 /* Answers a query for the kept rows, and gives its pairs the whole's indices. */
 static bool solve_kept(const copies_job *job, np_query *query) {
     np_problem *problem = job->problem;
-    const nearpair_points sets[2] = {problem->sets[0], problem->sets[1]};
-    const nearpair_index *indexes[2] = {problem->indexes[0], problem->indexes[1]};
-    uint64_t pair_count = problem->pair_count, count = job->kept_counts[0];
+    const np_stated whole = np_stated_in(problem);
+    np_stated kept = {whole.two_sets, {whole.sets[0], whole.sets[1]}, {NULL, NULL}};
     for (size_t set = 0; set <= problem->two_sets; set++) {
-        problem->sets[set].count = job->kept_counts[set];
-        np_copy_rows(job->call, &problem->sets[set], job->kept[set]);
+        kept.sets[set].count = job->kept_counts[set];
+        np_copy_rows(job->call, &kept.sets[set], job->kept[set]);
     }
-    problem->sets[1] = problem->sets[problem->two_sets];
-    problem->indexes[0] = problem->indexes[1] = NULL;
+    np_restate(problem, kept);
     query->only_pair = NULL;
-    problem->pair_count = problem->two_sets ? count * job->kept_counts[1] : count * (count - 1) / 2;
     bool ok = np_ok(job->call) && job->solve(problem, query);
-    memcpy(problem->sets, sets, sizeof sets);
-    memcpy(problem->indexes, indexes, sizeof indexes);
-    problem->pair_count = pair_count;
+    np_restate(problem, whole);
     for (NP_EACH(at, ok ? query->pairs.count : 0, job->call)) {
         query->pairs.i[at] = job->kept[0][query->pairs.i[at]];
         query->pairs.j[at] = job->kept[1][query->pairs.j[at]];
@@ -120,18 +117,39 @@ static bool solve_each_row(const copies_job *job) {
     return np_ok(job->call);
 }
 
-/* Each kept row weighs as much as it has copies. */
-static bool count_pairs(const copies_job *job) {
-    np_query own = *job->query;
-    own.counts = NULL;
-    own.sums = np_allocate_zeroed(job->call, own.radius_count, sizeof *own.sums);
+/* Makes each kept row weigh as much as it has copies. Returns how many pairs of a set are equal. */
+static uint64_t weigh_kept(const copies_job *job, np_query *query) {
     uint64_t equal_pairs = 0;
     for (size_t set = 0; set <= job->problem->two_sets; set++) {
         double *weights = np_allocate_zeroed(job->call, job->kept_counts[set], sizeof *weights);
         for (NP_EACH(row, weights ? job->counts[set] : 0, job->call))
             equal_pairs += (uint64_t)weights[job->places[set][row]]++;
-        own.weights[set] = own.weights[1] = weights;
+        query->weights[set] = query->weights[1] = weights;
     }
+    return equal_pairs;
+}
+
+static bool count_partners(const copies_job *job) {
+    np_query own = *job->query;
+    own.partner_counts =
+        np_allocate_zeroed(job->call, job->kept_counts[0], sizeof *own.partner_counts);
+    weigh_kept(job, &own);
+    if (!np_ok(job->call) || !solve_kept(job, &own))
+        return false;
+    for (NP_EACH(row, job->counts[0], job->call)) {
+        size_t place = job->places[0][row];
+        job->query->partner_counts[row] =
+            own.partner_counts[place] +
+            (job->problem->two_sets ? 0 : (int64_t)own.weights[0][place] - 1);
+    }
+    return np_ok(job->call);
+}
+
+static bool count_pairs(const copies_job *job) {
+    np_query own = *job->query;
+    own.counts = NULL;
+    own.sums = np_allocate_zeroed(job->call, own.radius_count, sizeof *own.sums);
+    uint64_t equal_pairs = weigh_kept(job, &own);
     if (!np_ok(job->call) || !solve_kept(job, &own))
         return false;
     job->query->counts[0] += job->problem->two_sets ? 0 : equal_pairs;
@@ -210,8 +228,8 @@ static bool list_equal_pairs(const copies_job *job) {
         for (uint32_t j = offset ? copies->twins[i] : copies->next[i];
              j != NP_NO_COPY && count < k && np_pace(job->call, &work, 1); j = copies->next[j])
             pairs[count++] = (np_item){0, np_pack(i, j - (uint32_t)offset)};
-    bool is_done = count == k && np_pairs_from_items(job->call, pairs, k, false, NEARPAIR_UNSORTED,
-                                                     &job->query->pairs);
+    bool is_done = count == k && np_pairs_from_items(job->call, pairs, k, NP_NEAREST,
+                                                     NEARPAIR_UNSORTED, &job->query->pairs);
     np_free(job->call, pairs);
     return is_done;
 }
@@ -229,6 +247,7 @@ static np_outcome answer(copies_job *job) {
     bool ok = query->kind == NP_QUERY_MATCH           ? match(job)
               : query->kind == NP_QUERY_SPANNING_TREE ? span(job)
               : query->kind == NP_QUERY_COUNT         ? count_pairs(job)
+              : query->kind == NP_QUERY_PARTNERS      ? count_partners(job)
               : np_lists_pairs(query)                 ? solve_kept(job, query)
                                                       : solve_each_row(job);
     return ok ? NP_ANSWERED : NP_FAILED;
@@ -237,7 +256,8 @@ static np_outcome answer(copies_job *job) {
 static bool is_worth_trying(np_problem *problem, const np_query *query) {
     const np_space *space = &problem->space;
     bool is_flat = np_is_open(space) || space->geometry->is_cosine;
-    if (!copies_needed(problem, query, 0) || !(is_flat || space->geometry->counts_bits) ||
+    if (np_has_condition(&problem->condition) || !copies_needed(problem, query, 0) ||
+        !(is_flat || space->geometry->counts_bits) ||
         (problem->two_sets && (problem->indexes[0] || problem->indexes[1])))
         return false;
     nearpair_points sets[2] = {problem->sets[0], problem->sets[1]};

@@ -11,6 +11,7 @@
 #include "engines/tree/methods/methods.h"
 #include "input/labels.h"
 #include "plan/binary.h"
+#include "plan/composed.h"
 #include "plan/copies.h"
 
 #include <stdio.h>
@@ -56,6 +57,8 @@ static const char *obstacle(const np_problem *problem, const np_query *query, un
     if (!algorithms[algorithm].methods[query->kind] || query->row_radii ||
         (query->k > 1 && !algorithms[algorithm].takes_any_k))
         return "";
+    if (np_has_condition(&problem->condition))
+        return "with `different` or `radii`";
     if (problem->two_sets)
         return "between two sets";
     if (!np_is_open(space))
@@ -71,7 +74,25 @@ static const char *obstacle(const np_problem *problem, const np_query *query, un
     return NULL;
 }
 
+static bool check_condition(np_problem *problem, const np_query *query, const char *description) {
+    const unsigned take_both = 1 << NP_QUERY_CLOSEST | 1 << NP_QUERY_WITHIN | 1 << NP_QUERY_STREAM |
+                               1 << NP_QUERY_CONTACTS | 1 << NP_QUERY_COUNT |
+                               1 << NP_QUERY_PARTNERS;
+    bool takes_both = take_both >> query->kind & 1;
+    const char *refused = NULL;
+    if (problem->condition.colors[0] && !takes_both && query->kind != NP_QUERY_NEIGHBORS)
+        refused =
+            "`different` serves the closest pairs, pairs within a radius, counts and neighbours";
+    if (np_has_balls(&problem->condition) &&
+        (query->row_radii || (!takes_both && query->kind != NP_QUERY_GROUPS)))
+        refused = "`radii` serves the closest pairs, pairs within one radius, counts and groups";
+    return !refused || np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "%s, but not %s", refused,
+                               description);
+}
+
 bool np_check_algorithm(np_problem *problem, const np_query *query, const char *description) {
+    if (np_has_condition(&problem->condition) && !check_condition(problem, query, description))
+        return false;
     unsigned chosen = problem->call.options.algorithm;
     if (chosen >= ALGORITHMS)
         return np_fail(&problem->call, NEARPAIR_INVALID_ARGUMENT, "unknown algorithm %u", chosen);
@@ -109,10 +130,18 @@ static bool rank_among_closest(np_problem *problem, const np_query *query) {
     return true;
 }
 
+static bool samples_in_batches(const np_problem *problem) {
+    enum { FEWEST_AXES = 24 };
+    return problem->space.geometry->counts_bits ||
+           np_takes(&problem->call, NP_PATH_BATCHES, problem->space.axes >= FEWEST_AXES);
+}
+
 static np_method solve_as_given;
 
 static bool solve(np_problem *problem, np_query *query, bool may_simplify) {
     nearpair_algorithm algorithm = problem->call.options.algorithm;
+    if (query->kind == NP_QUERY_THIN && problem->two_sets)
+        return np_thin_against(problem, query, np_run_engines);
     if (problem->pair_count == 0 &&
         query->kind != NP_QUERY_CONTACTS) { /* a point has its own images */
         if (np_check_points(problem) && query->labels && problem->sets[0].count == 1)
@@ -133,12 +162,15 @@ static bool solve(np_problem *problem, np_query *query, bool may_simplify) {
             outcome = np_answer_without_copies(problem, query, solve_as_given);
         if (outcome != NP_DECLINED)
             return outcome == NP_ANSWERED;
+        if (query->kind == NP_QUERY_SAMPLE && samples_in_batches(problem))
+            return np_sample_in_batches(problem, query, solve_as_given);
         outcome = np_dense_answer(problem, query);
     }
     return (outcome == NP_DECLINED ? algorithms[algorithm].methods[query->kind](problem, query)
                                    : outcome == NP_ANSWERED) &&
            (query->kind != NP_QUERY_WITHIN ||
-            np_pairs_sort(&problem->call, &query->pairs, query->sort));
+            np_pairs_sort(&problem->call, &query->pairs, np_ranking_of(problem, query),
+                          query->sort));
 }
 
 static bool solve_as_given(np_problem *problem, np_query *query) {

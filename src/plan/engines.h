@@ -4,8 +4,9 @@
 
 #include "input/query.h"
 
-/* Whether the chosen algorithm serves this query on these points. If not, fails the call with a
- * message that names those that do. `description` is like "counting pairs". */
+/* Whether the query takes its condition, and the chosen algorithm serves it on these points. If
+ * not, fails the call with a message that names those that do. `description` is like "counting
+ * pairs". */
 bool np_check_algorithm(np_problem *problem, const np_query *query, const char *description);
 
 /* Answers as if there were no labels, and sorts a list as it asks. There need be no pair, and k may

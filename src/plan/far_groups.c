@@ -124,17 +124,18 @@ static bool solve_groups(const groups_job *job, np_query *query, double gap) {
         return false;
     query->pairs = own.pairs;
     query->neighbors = own.neighbors;
-    return query->kind != NP_QUERY_WITHIN || np_pairs_sort(call, &query->pairs, query->sort);
+    return query->kind != NP_QUERY_WITHIN ||
+           np_pairs_sort(call, &query->pairs, NP_NEAREST, query->sort);
 }
 
 static bool may_serve(const np_problem *problem, const np_query *query) {
     np_query_kind kind = query->kind;
     bool has_radius = (kind == NP_QUERY_WITHIN && !query->row_radii) ||
                       (kind == NP_QUERY_COUNT && query->counts) || kind == NP_QUERY_GROUPS ||
-                      kind == NP_QUERY_THIN;
+                      kind == NP_QUERY_THIN || kind == NP_QUERY_PARTNERS;
     size_t fewer = np_min_size(problem->sets[0].count, problem->sets[1].count);
     return (has_radius || kind == NP_QUERY_NEIGHBORS) && np_is_open(&problem->space) && fewer > 0 &&
-           !problem->indexes[0] && !problem->indexes[1] &&
+           !np_has_condition(&problem->condition) && !problem->indexes[0] && !problem->indexes[1] &&
            problem->call.options.algorithm == NEARPAIR_AUTO &&
            np_takes(&problem->call, NP_PATH_FAR_GROUPS,
                     problem->space.axes >= FEWEST_AXES && fewer >= FEWEST_POINTS);

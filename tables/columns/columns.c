@@ -1,4 +1,4 @@
-/* Applies `columns`, `id`, `weights` and `by` to a file's columns, and describes the outcome. */
+/* Applies the options that name a file's columns, and describes the outcome. */
 #include "tables/columns/columns.h"
 
 #include "tables/columns/bits.h"
@@ -38,19 +38,50 @@ static bool select_one(report *log, const column_list *columns, const char *want
                        (last == *index || fail_misuse(log, "`%s` takes one column", option)));
 }
 
-/* The readers then take the weights just as they take the coordinates. */
-static bool add_weights_as_axis(point_set *points, selection *chosen) {
+/* A column of weights or radii holds plain numbers, however much they look like bits. */
+static bool select_numbers(report *log, column_list *columns, const char *wanted,
+                           const char *option, size_t *index) {
+    if (!select_one(log, columns, wanted, option, index))
+        return false;
+    if (wanted && columns->items[*index].bit_form) {
+        columns->items[*index].bit_form = BITS_NONE;
+        columns->items[*index].list_length = 0;
+    }
+    return true;
+}
+
+static bool name_extra_axis(report *log, const selection *chosen, size_t index, const char *option,
+                            buffer *title) {
     for (size_t axis = 0; axis < chosen->dimension; axis++)
-        if (chosen->axes[axis] == chosen->weights)
-            return fail_in(points->log, 0, "`weights` names column %zu, which is a coordinate",
-                           chosen->weights + 1);
-    span name = chosen->from->items[chosen->weights].name;
+        if (chosen->axes[axis] == index)
+            return fail_in(log, 0, "`%s` names column %zu, which is a coordinate", option,
+                           index + 1);
+    span name = chosen->from->items[index].name;
     if (name.size > 0)
-        buffer_print(&points->weights_name, "%.*s", SHOWN(name));
+        buffer_print(title, "%.*s", SHOWN(name));
     else
-        buffer_print(&points->weights_name, "%zu", chosen->weights + 1);
-    chosen->axes[chosen->dimension++] = chosen->weights;
-    return points->has_weights = true;
+        buffer_print(title, "%zu", index + 1);
+    return true;
+}
+
+/* The readers then take them just as they take the coordinates. */
+static bool add_extra_axes(const read_options *options, selection *chosen, point_set *points) {
+    if (options->radii && chosen->radii == chosen->weights)
+        return fail_misuse(points->log, "`weights` and `radii` need a column each");
+    points->has_weights = options->weights != NULL;
+    points->has_radii = options->radii != NULL;
+    if ((options->weights && !name_extra_axis(points->log, chosen, chosen->weights, "weights",
+                                              &points->weights_name)) ||
+        (options->radii &&
+         !name_extra_axis(points->log, chosen, chosen->radii, "radii", &points->radii_name)))
+        return false;
+    if (options->weights)
+        chosen->axes[chosen->dimension++] = chosen->weights;
+    if (options->radii)
+        chosen->axes[chosen->dimension++] = chosen->radii;
+    if (options->radii && !ignores_units(options))
+        buffer_set(&points->radii_unit, chosen->from->items[chosen->radii].meaning.unit.text);
+    return true;
 }
 
 static bool select_listed(const read_options *options, report *log, selection *chosen) {
@@ -103,7 +134,7 @@ static void describe(const read_options *options, const selection *chosen, point
 
 /* Angles are converted or put together, which takes doubles. */
 static nearpair_type type_of_coordinates(const selection *chosen) {
-    bool are_bytes = chosen->weights == NO_COLUMN;
+    bool are_bytes = true;
     for (size_t axis = 0; axis < chosen->dimension; axis++)
         are_bytes &= column_of_axis(chosen, axis)->bit_form != BITS_NONE;
     if (are_bytes)
@@ -175,7 +206,9 @@ bool select_columns(column_list *columns, const read_options *options, point_set
                           .axes = allocate(most_axes, sizeof(size_t)),
                           .id = NO_COLUMN,
                           .weights = NO_COLUMN,
-                          .by = NO_COLUMN};
+                          .radii = NO_COLUMN,
+                          .by = NO_COLUMN,
+                          .different = NO_COLUMN};
     for (column *item = columns->items; item < columns->items + columns->count; item++)
         find_meaning(item);
     report *log = points->log;
@@ -183,13 +216,12 @@ bool select_columns(column_list *columns, const read_options *options, point_set
         columns->has_frames && is_by_frame(options) &&
         match_columns(columns, span_of("frame"), &(size_t){0}, &(size_t){0}) == 0;
     if (!select_one(log, columns, options->id, "id", &chosen->id) ||
-        !select_one(log, columns, options->weights, "weights", &chosen->weights) ||
+        !select_numbers(log, columns, options->weights, "weights", &chosen->weights) ||
+        !select_numbers(log, columns, options->radii, "radii", &chosen->radii) ||
+        !select_one(log, columns, options->different, "different", &chosen->different) ||
         !select_one(log, columns, points->is_trajectory ? NULL : options->by, "by", &chosen->by))
         return false;
-    if (chosen->weights != NO_COLUMN && columns->items[chosen->weights].bit_form) {
-        columns->items[chosen->weights].bit_form = BITS_NONE;
-        columns->items[chosen->weights].list_length = 0;
-    }
+
     find_lettered_angles(options, chosen);
     if (!(options->columns ? select_listed : guess_columns)(options, log, chosen) ||
         !check_bits(options, log, chosen) ||
@@ -198,7 +230,7 @@ bool select_columns(column_list *columns, const read_options *options, point_set
     points->is_unnamed =
         !columns->has_header && !options->columns && !column_of_axis(chosen, 0)->list_length;
     describe(options, chosen, points);
-    if (options->weights && !add_weights_as_axis(points, chosen))
+    if (!add_extra_axes(options, chosen, points))
         return false;
     points->dimension = chosen->dimension;
     points->type = type_of_coordinates(chosen);
@@ -211,8 +243,8 @@ bool check_cell_columns(const selection *chosen, const point_set *points) {
     for (size_t at = 0; at < frame_count(points); at++)
         has_cell |= is_periodic(&frame_at(points, at)->cell);
     return !has_cell ||
-           (chosen->dimension - points->has_weights == 3 && axes[0] == 0 && axes[1] == 1 &&
-            axes[2] == 2) ||
+           (chosen->dimension - points->has_weights - points->has_radii == 3 && axes[0] == 0 &&
+            axes[1] == 1 && axes[2] == 2) ||
            fail_in(points->log, 0,
                    "its lattice is for x, y, z; with other columns, give `box` or `box none`");
 }

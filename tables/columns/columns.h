@@ -62,18 +62,27 @@ column_list columns_named(const name_list *names);
 
 typedef struct selection {
     column_list *from;
-    size_t *axes; /* the column of each coordinate, and last that of any weights */
+    size_t *axes; /* the column of each coordinate, and last those of any weights and radii */
     size_t dimension;
-    size_t id;            /* or NO_COLUMN */
-    size_t weights, by;   /* likewise */
+    size_t id;                            /* or NO_COLUMN */
+    size_t weights, radii, by, different; /* likewise */
     buffer texts;         /* a size_t for each of a point's texts: the column that it comes from */
     angle_rule angles[2]; /* where the points are on a sphere */
     bool swaps_parts;     /* of well-known text, to put the latitude first */
 } selection;
 
+/* Whether the column is read with the coordinates, but is none. */
+static inline bool is_extra_axis(const selection *chosen, size_t index) {
+    return index == chosen->weights || index == chosen->radii;
+}
+
+static inline bool holds_labels(const selection *chosen, size_t index) {
+    return index == chosen->by || index == chosen->different;
+}
+
 /* Whether an option has given the column another job than that of a coordinate. */
 static inline bool is_spoken_for(const selection *chosen, size_t index) {
-    return index == chosen->id || index == chosen->weights || index == chosen->by;
+    return index == chosen->id || is_extra_axis(chosen, index) || holds_labels(chosen, index);
 }
 
 static inline size_t kept_as_text(const selection *chosen, size_t place) {

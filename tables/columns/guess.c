@@ -37,8 +37,8 @@ static void match_roles(guess *state) {
         column_meaning meaning = columns->items[at].meaning;
         role_match *match = &state->roles[meaning.role];
         column_kind kind = columns->items[at].kind;
-        if (at == state->chosen->weights || at == state->chosen->by || kind == COLUMN_ANGLE_PART ||
-            (is_loose(meaning) && kind >= COLUMN_TEXT))
+        if (is_extra_axis(state->chosen, at) || holds_labels(state->chosen, at) ||
+            kind == COLUMN_ANGLE_PART || (is_loose(meaning) && kind >= COLUMN_TEXT))
             continue;
         if (match->count == 0 || match->rank < meaning.rank)
             *match = (role_match){1, at, meaning.rank};

@@ -1,4 +1,5 @@
-/* Lists the columns whose values go into the results: those of `id`, `by` and `with`. */
+/* Lists the columns whose values go into the results: those of `id`, `by` and `with`; and
+ * that of `different`, which is read as they are. */
 #include "tables/columns/columns.h"
 
 #include <stdlib.h>
@@ -79,17 +80,22 @@ static void find_exact_axes(carrier *self) {
             self->axis_of[chosen->axes[axis]] = axis + 1;
 }
 
+static void keep_labels(selection *chosen, size_t index, point_set *points, label_column *labels) {
+    labels->is_given = index != NO_COLUMN;
+    if (!labels->is_given)
+        return;
+    labels->kept = keep_text(chosen, index, points);
+    labels->are_numbers =
+        chosen->from->items[index].kind <= COLUMN_COUNTER && labels->kept.type != STORED_TEXT;
+    append_name(chosen->from, index, &labels->name);
+}
+
 bool select_texts(const read_options *options, selection *chosen, point_set *points) {
     points->has_names = chosen->id != NO_COLUMN;
     if (points->has_names)
         keep_text(chosen, chosen->id, points);
-    points->has_labels = chosen->by != NO_COLUMN;
-    if (points->has_labels) {
-        points->label = keep_text(chosen, chosen->by, points);
-        points->has_numeric_labels = chosen->from->items[chosen->by].kind <= COLUMN_COUNTER &&
-                                     points->label.type != STORED_TEXT;
-        append_name(chosen->from, chosen->by, &points->label_name);
-    }
+    keep_labels(chosen, chosen->by, points, &points->by);
+    keep_labels(chosen, chosen->different, points, &points->different);
     if (!options->with)
         return true;
     size_t count = chosen->from->count;

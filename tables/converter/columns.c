@@ -279,7 +279,7 @@ static bool borrow_points(converted_table *self) {
         !link->borrow(link, &view) || view.dimension != self->points->dimension)
         return fail_protocol(self->answer);
     point_set_borrow(self->points, view);
-    if (self->points->has_weights) /* which are taken out of them */
+    if (self->points->has_weights || self->points->has_radii) /* which are taken out of them */
         return point_set_edit(self->points) != NULL;
     return true;
 }

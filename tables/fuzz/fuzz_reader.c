@@ -42,6 +42,8 @@ static read_options options_from(unsigned bits) {
     static const char *const columns[] = {NULL, NULL, "2,1", "x,y"};
     return (read_options){.skip_invalid = bits & 1,
                           .id = bits & 2 ? "1" : NULL,
+                          .radii = (bits & 7) == 1 ? "3" : NULL,
+                          .different = (bits & 7) == 2 ? "3" : NULL,
                           .by = (bits & 3) == 3 ? (bits & 4 ? "frame" : "3") : NULL,
                           .with = (bits & 6) == 6 ? "all" : NULL,
                           .columns = columns[bits >> 2 & 3],

@@ -7,13 +7,13 @@
 
 enum { DOUBLE_DIGITS = 17 };
 
-static bool has_label(const point_set *points, size_t point) {
-    span label = trim(text_of(points, point, points->label.place));
-    return label.size > 0 && !(points->has_numeric_labels && !is_digit(span_end(label)[-1]) &&
-                               is_missing_value(label));
+static bool has_label(const point_set *points, const label_column *labels, size_t point) {
+    span label = trim(text_of(points, point, labels->kept.place));
+    return label.size > 0 &&
+           !(labels->are_numbers && !is_digit(span_end(label)[-1]) && is_missing_value(label));
 }
 
-static void skip_unlabelled(point_set *points) {
+static void skip_unlabelled(point_set *points, const label_column *labels) {
     point_set all = *points;
     const size_t *skips = (const size_t *)all.skips.data;
     size_t skip = 0, size = point_bytes(points);
@@ -26,7 +26,7 @@ static void skip_unlabelled(point_set *points) {
             point_set_skip(points, points->count);
         if (at == all.count)
             break;
-        if (!has_label(&all, at)) {
+        if (!has_label(&all, labels, at)) {
             point_set_skip(points, points->count);
             continue;
         }
@@ -38,18 +38,18 @@ static void skip_unlabelled(point_set *points) {
     buffer_free(&all.skips);
 }
 
-static bool check_labels(const read_options *options, point_set *points) {
-    size_t at = 0;
-    while (at < points->count && has_label(points, at))
+static bool check_labels(const read_options *options, point_set *points, label_column *labels) {
+    size_t at = labels->is_given ? 0 : points->count;
+    while (at < points->count && has_label(points, labels, at))
         at++;
     if (at < points->count && !options->skip_invalid)
         return fail_in(points->log, 0,
                        "row %" PRIu64 " (counting from 0) has no label in column %zu (%s); "
                        "`skip-invalid` leaves such rows out",
-                       point_set_row(points, at), points->label.number,
-                       buffer_string(&points->label_name));
+                       point_set_row(points, at), labels->kept.number,
+                       buffer_string(&labels->name));
     if (at < points->count)
-        skip_unlabelled(points);
+        skip_unlabelled(points, labels);
     return true;
 }
 
@@ -129,7 +129,7 @@ bool are_texts_utf8(const point_set *points) {
         for (size_t at = 0; at < name_list_count(lists[list]); at++)
             if (!is_utf8(name_list_get(lists[list], at)))
                 return false;
-    return is_utf8(buffer_span(&points->label_name));
+    return is_utf8(buffer_span(&points->by.name));
 }
 
 bool settle_kept_texts(const read_options *options, point_set *points) {
@@ -140,10 +140,11 @@ bool settle_kept_texts(const read_options *options, point_set *points) {
         decode_texts(&points->carried_names, decoder);
         close_decoder(decoder);
     }
-    kept_column *label = &points->label;
-    if (points->has_labels && !check_labels(options, points))
+    kept_column *label = &points->by.kept;
+    if (!check_labels(options, points, &points->by) ||
+        !check_labels(options, points, &points->different))
         return false;
-    if (points->has_labels && label->type != STORED_TEXT)
+    if (points->by.is_given && label->type != STORED_TEXT)
         label->kind = label->type == STORED_UNKNOWN ? kind_of_integers(points, label->place)
                                                     : kind_of_numbers(points, label);
     for (size_t at = 0; at < carried_count(points); at++) {

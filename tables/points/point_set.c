@@ -9,10 +9,11 @@
 #include <string.h>
 
 static size_t other_bytes(const point_set *points) {
-    size_t weights = points->weights ? points->count * sizeof *points->weights : 0;
+    size_t numbers = points->count * sizeof(double) *
+                     ((size_t) !!points->weights + !!points->radii + points->different.is_given);
     size_t labels =
-        points->has_labels || points->is_trajectory ? points->count * sizeof *points->labels : 0;
-    return points->texts.text.size + points->texts.ends.size + points->skips.size + weights +
+        points->by.is_given || points->is_trajectory ? points->count * sizeof *points->labels : 0;
+    return points->texts.text.size + points->texts.ends.size + points->skips.size + numbers +
            labels + points->frames.size + points->lines.size +
            points->as_read.count * points->as_read.dimension * size_of_type(points->as_read.type);
 }
@@ -101,15 +102,16 @@ uint64_t point_set_row(const point_set *points, size_t point) {
     return (uint64_t)point + low;
 }
 
-void point_set_take_weights(point_set *points) {
+double *point_set_take_last_axis(point_set *points) {
     char *rows = points->coordinates;
     size_t stride = point_bytes(points);
     points->dimension--;
-    points->weights = allocate(points->count, sizeof *points->weights);
+    double *values = allocate(points->count, sizeof *values);
     for (size_t at = 0; at < points->count; at++) {
-        points->weights[at] = float_at(rows + at * stride, points->type, points->dimension);
+        values[at] = float_at(rows + at * stride, points->type, points->dimension);
         memmove(rows + at * point_bytes(points), rows + at * stride, point_bytes(points));
     }
+    return values;
 }
 
 void point_set_borrow(point_set *points, nearpair_points view) {
@@ -193,8 +195,13 @@ void point_set_free(point_set *points) {
     buffer_free(&points->skips);
     buffer_free(&points->lines);
     name_list_free(&points->texts);
-    buffer_free(&points->label_name);
+    buffer_free(&points->by.name);
     free(points->labels);
+    free(points->colors);
+    free(points->radii);
+    buffer_free(&points->different.name);
+    buffer_free(&points->radii_name);
+    buffer_free(&points->radii_unit);
     buffer_free(&points->carried);
     name_list_free(&points->carried_names);
     name_list_free(&points->carried_vectors);

@@ -71,6 +71,14 @@ typedef struct kept_column {
     kept_kind kind;
 } kept_column;
 
+/* The column of `by` or of `different`. */
+typedef struct label_column {
+    bool is_given;
+    bool are_numbers; /* so NA stands for none */
+    kept_column kept;
+    buffer name;
+} label_column;
+
 /* What is left to do to an axis, once it is read: multiply by `times`, and divide by `per`. */
 typedef struct conversion {
     size_t axis;
@@ -94,18 +102,19 @@ typedef struct point_set {
     buffer skips; /* for each row left out, a size_t: the number of points before it */
     buffer lines; /* a byte for each line of a text table, if the options ask for that */
 
-    name_list texts; /* point by point: its name, its label, and what `with` carries */
+    name_list texts; /* point by point: its name, its labels, and what `with` carries */
     size_t texts_per_point;
-    kept_column label;
-    buffer label_name;
-    int64_t *labels; /* their places in order, among those of both files */
+    label_column by, different;
+    int64_t *colors; /* the same number for each of the second's equal labels, in both files */
+    int64_t *labels; /* the first's places in order, among those of both files */
     buffer carried;  /* a kept_column for each column of `with` */
     name_list carried_names, carried_vectors;
     name_list absent_names; /* those of `with` that only the other file may have */
 
-    /* While a file is read, a point's weight is one more coordinate, after the others. */
-    double *weights;
-    buffer weights_name;
+    /* While a file is read, a point's weight and its radius are more coordinates, after the others.
+     */
+    double *weights, *radii;
+    buffer weights_name, radii_name, radii_unit;
 
     buffer columns, axis_names[2]; /* the chosen columns, in words */
     name_list coordinate_names;    /* in the order taken; empty if there is no header */
@@ -118,10 +127,9 @@ typedef struct point_set {
     decimal_mark decimal; /* these two are a text table's */
     char delimiter;
     bool marks_absences; /* it is the file that left rows out */
-    bool has_names, has_labels, has_weights;
-    bool has_numeric_labels; /* so NA stands for none */
-    bool is_reordered;       /* the order of the axes is not the file's, or not the caller's */
-    bool is_unnamed;         /* the columns have no names, and no option chose them */
+    bool has_names, has_weights, has_radii;
+    bool is_reordered; /* the order of the axes is not the file's, or not the caller's */
+    bool is_unnamed;   /* the columns have no names, and no option chose them */
     bool has_rounded_integers;
     bool may_be_hours;              /* the first axis is a right ascension with no unit */
     bool took_unit, has_other_unit; /* as to the option `unit` */
@@ -156,8 +164,8 @@ uint64_t point_set_rows(const point_set *points);
 /* The point's index among the file's rows, counting those left out. */
 uint64_t point_set_row(const point_set *points, size_t point);
 
-/* Moves the last coordinate of each point into `weights`. */
-void point_set_take_weights(point_set *points);
+/* Takes the last coordinate out of each point, and returns them. */
+double *point_set_take_last_axis(point_set *points);
 
 /* Has the set stand on these points, with no copy. Their strides are stated. */
 void point_set_borrow(point_set *points, nearpair_points view);

@@ -13,9 +13,9 @@
 enum { SHARE_BYTES = 64 << 20, SHARE_BYTES_PER_POINT = 4096 };
 static const double GROWTH = 1.26; /* of a radius, which doubles its ball */
 
-/* Some points, with their rows among all. */
+/* Some points, with their rows among all, and any colours and radii. */
 typedef struct gathering {
-    buffer places, rows;
+    buffer places, rows, colors, radii;
 } gathering;
 
 typedef struct search search;
@@ -23,6 +23,7 @@ struct search {
     const crystal *all;
     nearpair_options options; /* of the set in hand */
     double half_period;
+    double reach; /* the most by which a gap is less than its distance */
     gathering sides[2];
     int64_t label;
 
@@ -45,7 +46,34 @@ static size_t count_of(const gathering *some) {
     return some->rows.size / sizeof(int64_t);
 }
 
-static void gather(gathering *some, const nearpair_points *from, int64_t row) {
+static void empty(gathering *some) {
+    some->places.size = some->rows.size = some->colors.size = some->radii.size = 0;
+}
+
+static const double *radii_of(const crystal *all, size_t side) {
+    return side && all->other ? all->options->other_radii : all->options->radii;
+}
+
+static double reach_of(const crystal *all) {
+    double greatest[2] = {0, 0};
+    for (size_t side = 0; side < 2; side++)
+        for (size_t row = 0;
+             radii_of(all, side) && row < (side && all->other ? all->other : all->points)->count;
+             row++)
+            greatest[side] = fmax(greatest[side], radii_of(all, side)[row]);
+    return greatest[0] + greatest[1];
+}
+
+static void gather(search *self, size_t side, int64_t row) {
+    const crystal *all = self->all;
+    gathering *some = &self->sides[side];
+    const nearpair_points *from = side && all->other ? all->other : all->points;
+    const int64_t *colors =
+        side && all->other ? all->options->other_different : all->options->different;
+    if (colors)
+        buffer_append(&some->colors, colors + row, sizeof *colors);
+    if (radii_of(all, side))
+        buffer_append(&some->radii, radii_of(all, side) + row, sizeof(double));
     buffer_append(&some->rows, &row, sizeof row);
     for (size_t axis = 0; axis < 3; axis++)
         buffer_append(&some->places,
@@ -90,6 +118,11 @@ static nearpair_status visit_images(search *self, double radius) {
         nearpair_points share = {
             (double *)self->sides[0].places.data + 3 * done, step, 3, 0, 0, NEARPAIR_DOUBLE};
         options.memory_budget = step > 1 && modest < budget ? modest : budget;
+        const gathering *sides = self->sides;
+        options.different = options.different ? (const int64_t *)sides[0].colors.data + done : NULL;
+        options.radii = options.radii ? (const double *)sides[0].radii.data + done : NULL;
+        options.other_different = (const int64_t *)sides[1].colors.data;
+        options.other_radii = (const double *)sides[1].radii.data;
         nearpair_contacts found;
         status =
             nearpair_periodic_pairs(&share, &other, radius, 0, &options, &found, self->all->error);
@@ -121,26 +154,32 @@ static int64_t *chain_rows(const int64_t *labels, size_t count, size_t label_cou
     return heads;
 }
 
+/* The library would name a row by its place in a share. */
+static nearpair_status check_input(const crystal *all) {
+    return nearpair_count_pairs(all->points, all->other, NULL, 0, all->options, NULL, all->error);
+}
+
 static nearpair_status solve_each_set(search *self) {
     const crystal *all = self->all;
     const nearpair_points *sides[] = {all->points, all->other ? all->other : all->points};
     const int64_t *labels[] = {all->options->by,
                                all->other ? all->options->other_by : all->options->by};
     size_t label_count = 1;
+    self->reach = reach_of(all);
     for (size_t side = 0; side < 2; side++)
         for (size_t row = 0; labels[side] && row < sides[side]->count; row++)
             label_count = (size_t)labels[side][row] < label_count ? label_count
                                                                   : (size_t)labels[side][row] + 1;
     int64_t *chains[] = {chain_rows(labels[0], sides[0]->count, label_count),
                          chain_rows(labels[1], sides[1]->count, label_count)};
-    nearpair_status status = NEARPAIR_OK;
+    nearpair_status status = radii_of(all, 0) || radii_of(all, 1) ? check_input(all) : NEARPAIR_OK;
     for (size_t label = 0; label < label_count && status == NEARPAIR_OK && !self->is_over;
          label++) {
         for (size_t side = 0; side < 2; side++) {
-            self->sides[side].places.size = self->sides[side].rows.size = 0;
+            empty(&self->sides[side]);
             for (int64_t row = chains[side][label]; row >= 0;
                  row = chains[side][label_count + (size_t)row])
-                gather(&self->sides[side], sides[side], row);
+                gather(self, side, row);
         }
         self->label = (int64_t)label;
         self->options = *all->options;
@@ -160,6 +199,8 @@ static nearpair_status solve_each_set(search *self) {
         free(chains[side]);
         buffer_free(&self->sides[side].places);
         buffer_free(&self->sides[side].rows);
+        buffer_free(&self->sides[side].colors);
+        buffer_free(&self->sides[side].radii);
     }
     return status;
 }
@@ -171,7 +212,7 @@ static bool is_before_second_image(double distance, double half_period) {
 
 bool reaches_second_image(const crystal *all, double radius) {
     double period = nearpair_shortest_period(all->options, all->points->dimension);
-    return !isnan(period) && !is_before_second_image(radius, period / 2);
+    return !isnan(period) && !is_before_second_image(radius + reach_of(all), period / 2);
 }
 
 /* ---- Streams and counts ---------------------------------------------------------------------- */
@@ -246,6 +287,19 @@ nearpair_status count_crystal_pairs(const crystal *all, const double *weights,
         sums[at] = job.shells[shell_of(&job, radii[at])];
     free(sorted);
     return status;
+}
+
+static int add_partners(void *counts, const nearpair_pairs *share) {
+    for (size_t at = 0; at < share->count; at++)
+        ((int64_t *)counts)[share->i[at]]++;
+    return 0;
+}
+
+nearpair_status count_crystal_partners(const crystal *all, double radius, int64_t *counts) {
+    for (size_t row = 0; row < all->points->count; row++)
+        counts[row] = 0;
+    return solve_each_set(&(search){all, .solve = visit_all, .take = pass_on, .is_full = true,
+                                    .radius = radius, .job = &(consumer){add_partners, counts}});
 }
 
 /* ---- Lists ----------------------------------------------------------------------------------- */
@@ -338,13 +392,14 @@ static nearpair_status rank_set(search *self) {
                                  own.distance + own.count};
     double bound = own.count == self->k ? own.distance[own.count - 1] : INFINITY;
     size_t first = found_count(self);
-    bool is_known = is_before_second_image(bound, self->half_period);
+    bool is_known = is_before_second_image(bound + self->reach, self->half_period) ||
+                    (own.count == 0 && self->options.different);
     nearpair_status status = is_known ? append(self, &own) : check_room(self, self->k);
     for (double radius = self->half_period;
          status == NEARPAIR_OK && !is_known && found_count(self) - first < self->k;) {
         self->found.size = first * sizeof(nearpair_pair);
         radius *= GROWTH;
-        status = visit_images(self, fmin(radius, bound));
+        status = visit_images(self, fmax(fmin(radius - self->reach, bound), 0));
     }
     sort_from(self, is_known ? SIZE_MAX : first, NEARPAIR_BY_DISTANCE);
     if (found_count(self) - first > self->k)
@@ -395,11 +450,13 @@ static void keep_unfinished(search *self, double reach) {
     const nearpair_neighbors *result = self->job;
     gathering *side = &self->sides[0];
     size_t count = count_of(side);
-    side->places.size = side->rows.size = 0;
+    empty(side);
     for (size_t at = 0; at < count; at++) {
         int64_t row = ((const int64_t *)side->rows.data)[at];
-        if (result->distance[((size_t)row + 1) * result->k - 1] > reach)
-            gather(side, self->all->points, row);
+        bool meets_no_other_color = self->options.different && isinf(self->radius) &&
+                                    result->index[(size_t)row * result->k] < 0;
+        if (result->distance[((size_t)row + 1) * result->k - 1] > reach && !meets_no_other_color)
+            gather(self, 0, row);
     }
 }
 

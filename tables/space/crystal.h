@@ -31,6 +31,8 @@ nearpair_status count_crystal_pairs(const crystal *all, const double *weights,
                                     const double *other_weights, const double *radii,
                                     size_t radius_count, double *sums);
 
+nearpair_status count_crystal_partners(const crystal *all, double radius, int64_t *counts);
+
 nearpair_status crystal_neighbors(const crystal *all, size_t k, double max_distance,
                                   nearpair_neighbors *result);
 

@@ -29,28 +29,31 @@ static span spell(span text, char room[MAX_NUMBER_TEXT]) {
     return (span){text.start, text.size - (ends_with(text, ".0") ? 2 : 0)};
 }
 
-static void collect(point_set *points, text_set *found) {
+/* Numbers each point's label, or its frame and label, in the order of their arrival. */
+static int64_t *collect(const point_set *points, const label_column *source, bool has_frames,
+                        text_set *found) {
     buffer key = {0};
     span last = {NULL, 0};
-    points->labels = allocate(points->count, sizeof *points->labels);
+    int64_t *numbers = allocate(points->count, sizeof *numbers);
     for (size_t at = 0, last_frame = SIZE_MAX; at < points->count; at++) {
         char room[MAX_NUMBER_TEXT];
-        size_t frame = points->is_trajectory ? point_set_frame(points, at) : 0;
-        span text = points->has_labels ? text_of(points, at, points->label.place) : span_of("");
+        size_t frame = has_frames ? point_set_frame(points, at) : 0;
+        span text = source->is_given ? text_of(points, at, source->kept.place) : span_of("");
         if (frame == last_frame && same_bytes(text, last)) {
-            points->labels[at] = points->labels[at - 1];
+            numbers[at] = numbers[at - 1];
             continue;
         }
         last = text;
         last_frame = frame;
         text =
-            points->has_labels ? spell(text, room) : span_between(room, print_integer(room, frame));
-        buffer_set(&key, (span){(const char *)&(uint64_t){points->has_labels ? frame : 0},
+            source->is_given ? spell(text, room) : span_between(room, print_integer(room, frame));
+        buffer_set(&key, (span){(const char *)&(uint64_t){source->is_given ? frame : 0},
                                 sizeof(uint64_t)});
         buffer_append(&key, text.start, text.size);
-        points->labels[at] = (int64_t)text_set_add(found, buffer_span(&key));
+        numbers[at] = (int64_t)text_set_add(found, buffer_span(&key));
     }
     buffer_free(&key);
+    return numbers;
 }
 
 static int compare_texts(span a, span b) {
@@ -87,7 +90,8 @@ static label *sort_labels(const name_list *keys) {
 }
 
 /* Says so if two labels differ only in case, blanks or leading zeros. */
-static void note_near_spellings(report *log, const label *sorted, size_t count) {
+static void note_near_spellings(report *log, const label *sorted, size_t count,
+                                const char *verdict) {
     text_set seen = {0};
     buffer folded = {0};
     for (size_t at = 0; at < count && sorted[at].frame == 0; at++) {
@@ -97,8 +101,8 @@ static void note_near_spellings(report *log, const label *sorted, size_t count) 
                 buffer_append(&folded, &(char){lower(*own)}, 1);
         size_t first = text_set_add(&seen, buffer_span(&folded));
         if (first < at) {
-            note_in(log, "the labels \"%.*s\" and \"%.*s\" are different sets",
-                    SHOWN(sorted[first].text), SHOWN(sorted[at].text));
+            note_in(log, "the labels \"%.*s\" and \"%.*s\" %s", SHOWN(sorted[first].text),
+                    SHOWN(sorted[at].text), verdict);
             break;
         }
     }
@@ -107,12 +111,10 @@ static void note_near_spellings(report *log, const label *sorted, size_t count) 
 }
 
 /* One label in two encodings would never meet itself. The first file's labels arrived first. */
-static bool check_shared(const table_pair *tables, const label *sorted, size_t count,
-                         size_t own_count) {
+static bool check_encodings(const table_pair *tables, const label *sorted, size_t count,
+                            size_t own_count) {
     const point_set *points = tables->points, *other = tables->other;
-    bool is_shared = other->count == 0 || own_count == 0, has_bytes[2] = {0}, has_unicode[2] = {0};
-    for (size_t at = 0; at < other->count; at++)
-        is_shared |= (size_t)other->labels[at] < own_count;
+    bool has_bytes[2] = {0}, has_unicode[2] = {0};
     for (const label *own = sorted; own < sorted + count; own++)
         for (size_t at = 0; at < own->text.size; at++)
             if ((unsigned char)own->text.start[at] >= 0x80) {
@@ -124,18 +126,25 @@ static bool check_shared(const table_pair *tables, const label *sorted, size_t c
                        "the labels of %s are not UTF-8, unlike the other file's: name both "
                        "encodings, as in `encoding utf-8,windows-1252`",
                        (has_bytes[0] ? points : other)->log->name);
+    return true;
+}
+
+static void note_none_shared(const table_pair *tables, size_t own_count) {
+    const point_set *points = tables->points, *other = tables->other;
+    bool is_shared = other->count == 0 || own_count == 0;
+    for (size_t at = 0; at < other->count; at++)
+        is_shared |= (size_t)other->labels[at] < own_count;
     if (!is_shared)
         note_in(tables->log, "%s and %s have no label in common", points->log->name,
                 other->log->name);
-    return true;
 }
 
 /* Unless `by` asks for just that, frames pair up only if each has a partner. */
 static bool check_frames(const table_pair *tables) {
     const point_set *points = tables->points, *other = tables->other;
-    bool is_asked = is_by_frame(tables->options) && (other->is_trajectory || other->has_labels) &&
-                    (points->is_trajectory && points->has_labels) ==
-                        (other->is_trajectory && other->has_labels);
+    bool is_asked = is_by_frame(tables->options) && (other->is_trajectory || other->by.is_given) &&
+                    (points->is_trajectory && points->by.is_given) ==
+                        (other->is_trajectory && other->by.is_given);
     return is_asked || !(points->is_trajectory || other->is_trajectory) ||
            frame_count(points) == frame_count(other) ||
            fail_in(tables->log, 0,
@@ -150,15 +159,17 @@ bool number_labels(const table_pair *tables, name_list *labels) {
     if (sets[1] && !check_frames(tables))
         return false;
     text_set found = {0};
-    collect(sets[0], &found);
+    sets[0]->labels = collect(sets[0], &sets[0]->by, sets[0]->is_trajectory, &found);
     size_t own_count = name_list_count(&found.texts);
     if (sets[1])
-        collect(sets[1], &found);
+        sets[1]->labels = collect(sets[1], &sets[1]->by, sets[1]->is_trajectory, &found);
 
     size_t count = name_list_count(&found.texts);
     label *sorted = sort_labels(&found.texts);
-    bool ok = !sets[1] || check_shared(tables, sorted, count, own_count);
-    note_near_spellings(tables->log, sorted, count);
+    bool ok = !sets[1] || check_encodings(tables, sorted, count, own_count);
+    if (ok && sets[1])
+        note_none_shared(tables, own_count);
+    note_near_spellings(tables->log, sorted, count, "are different sets");
     int64_t *place_of = allocate(count, sizeof *place_of);
     for (size_t at = 0; at < count; at++) {
         place_of[sorted[at].arrival] = (int64_t)at;
@@ -168,6 +179,22 @@ bool number_labels(const table_pair *tables, name_list *labels) {
         for (size_t at = 0; at < sets[set]->count; at++)
             sets[set]->labels[at] = place_of[sets[set]->labels[at]];
     free(place_of);
+    free(sorted);
+    text_set_free(&found);
+    return ok;
+}
+
+bool number_colors(const table_pair *tables) {
+    point_set *points = tables->points, *other = tables->other;
+    text_set found = {0};
+    points->colors = collect(points, &points->different, false, &found);
+    size_t own_count = name_list_count(&found.texts);
+    if (other)
+        other->colors = collect(other, &other->different, false, &found);
+    size_t count = name_list_count(&found.texts);
+    label *sorted = sort_labels(&found.texts);
+    bool ok = !other || check_encodings(tables, sorted, count, own_count);
+    note_near_spellings(tables->log, sorted, count, "count as different");
     free(sorted);
     text_set_free(&found);
     return ok;

@@ -166,16 +166,24 @@ static bool interpret_box(report *log, space *geometry) {
                count, dimension, dimension);
 }
 
+static bool settle_radii(point_set *points, const space *geometry) {
+    return !points || !points->radii ||
+           convert_radii(points->log, geometry, buffer_span(&points->radii_unit), points->radii,
+                         points->count);
+}
+
 bool settle_space(const table_pair *tables, space *geometry) {
     const point_set *points = tables->points, *other = tables->other;
     geometry->has_labels =
-        points->has_labels || points->is_trajectory || (other && other->is_trajectory);
+        points->by.is_given || points->is_trajectory || (other && other->is_trajectory);
     return check_options_apply(tables) && check_not_transposed(tables, points, other) &&
            (!other || (check_not_transposed(tables, other, points) && check_axis_order(tables) &&
                        match_units(tables))) &&
            settle_systems(tables) && settle_metric(tables, geometry) &&
            settle_dimension(tables, geometry) &&
            (!geometry->has_labels || number_labels(tables, &geometry->labels)) &&
+           (!tables->options->different || number_colors(tables)) &&
+           settle_radii(tables->points, geometry) && settle_radii(tables->other, geometry) &&
            (box_count(geometry) > 0 ? interpret_box(tables->log, geometry)
                                     : take_lattices(tables, geometry));
 }
@@ -231,5 +239,21 @@ bool convert_radius(report *log, const space *geometry, span unit_text, double *
                 ? "`metric sky`"
                 : "`metric earth`, or coordinates whose length is known, as with `unit m`");
     *radius = *radius * times / per * (is_arc ? NEARPAIR_EARTH_RADIUS * M_PI / 180 : 1);
+    return true;
+}
+
+bool convert_radii(report *log, const space *geometry, span unit_text, double *radii,
+                   size_t count) {
+    bool has_no_unit = geometry->metric == NEARPAIR_COSINE || counts_bits(geometry->metric);
+    unit given = unit_of(unit_text), own = unit_of(unit_of_distances(geometry));
+    if (unit_text.size == 0 || has_no_unit ||
+        (own.kind != UNIT_ABSENT && !units_differ(given, own)))
+        return true;
+    double factor = 1;
+    if (!convert_radius(log, geometry, unit_text, &factor))
+        return false;
+    for (size_t at = 0; at < count; at++)
+        radii[at] *= factor;
+    note_in(log, "converted its radii from %.*s to %.*s", SHOWN(unit_text), SHOWN(own.text));
     return true;
 }

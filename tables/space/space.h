@@ -53,9 +53,13 @@ span unit_of_distances(const space *geometry);
  * is metres or degrees. */
 bool convert_radius(report *log, const space *geometry, span unit_text, double *radius);
 
+/* Brings radii that are in `unit_text`, which may be empty, to the unit of the distances. */
+bool convert_radii(report *log, const space *geometry, span unit_text, double *radii, size_t count);
+
 /* The steps of settle_space that have files of their own. */
 bool settle_systems(const table_pair *tables);
 bool number_labels(const table_pair *tables, name_list *labels);
+bool number_colors(const table_pair *tables);
 bool take_lattices(const table_pair *tables, space *geometry);
 
 #endif

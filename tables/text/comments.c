@@ -218,7 +218,8 @@ static bool take_plain_names(const table_sample *sample, span line, bool is_want
 void take_commented_names(const table_sample *sample, const read_options *options, const char *end,
                           report *log, table_layout *layout) {
     bool is_wanted = asks_by_name(options->columns) || asks_by_name(options->id) ||
-                     asks_by_name(options->weights);
+                     asks_by_name(options->weights) || asks_by_name(options->radii) ||
+                     asks_by_name(options->different);
     span rest = span_between(sample->text.start, end), last = span_of("");
     if (take_numbered_names(sample, rest, is_wanted, layout))
         return;

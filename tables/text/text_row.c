@@ -7,7 +7,7 @@ void report_bad_value(report *log, uint64_t line, const selection *chosen, size_
     span name = chosen->from->items[index].name;
     const angle_rule *rule = &chosen->angles[chosen->axes[0] != index];
     written_angle angle;
-    bool is_past_a_day = index != chosen->weights && rule->parts_are_hours &&
+    bool is_past_a_day = !is_extra_axis(chosen, index) && rule->parts_are_hours &&
                          parse_angle(text, &angle) && angle.value > 24;
     buffer_print(&message, "column %zu", index + 1);
     if (name.size > 0)
@@ -20,9 +20,10 @@ void report_bad_value(report *log, uint64_t line, const selection *chosen, size_
     else if (is_past_a_day)
         buffer_print(&message, " holds \"%.*s\", which is past 24 hours", SHOWN(text));
     else
-        buffer_print(
-            &message, " holds \"%.*s\", which is not a finite number%s", SHOWN(text),
-            rule->role != ROLE_NONE && index != chosen->weights ? " or an angle of its kind" : "");
+        buffer_print(&message, " holds \"%.*s\", which is not a finite number%s", SHOWN(text),
+                     rule->role != ROLE_NONE && !is_extra_axis(chosen, index)
+                         ? " or an angle of its kind"
+                         : "");
     if (!is_utf8(text))
         advice = "it is not UTF-8: name its encoding, as in `encoding windows-1252`";
     else if (is_past_a_day)

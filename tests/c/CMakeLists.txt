@@ -29,7 +29,7 @@ if(WIN32)
   set(thread_start_link_options LINKER:--wrap=__imp__beginthreadex)
 elseif(CMAKE_CROSSCOMPILING_EMULATOR)
   set(environment NEARPAIR_TEST_EFFORT=0.12 NEARPAIR_TEST_SEED=8000)
-  set(tests small large sparse neighbors few_queries errors interface) # enough to reach every kernel
+  set(tests small large sparse neighbors few_queries conditions errors interface) # every kernel
 elseif(NEARPAIR_SANITIZE)
   set(environment NEARPAIR_TEST_EFFORT=0.12 NEARPAIR_TEST_SEED=16000)
   if(NOT NEARPAIR_SANITIZE MATCHES thread)
@@ -58,7 +58,7 @@ foreach(test ${tests})
   add_test(NAME ${test} COMMAND test_${test} ${${test}_arguments})
   set_tests_properties(${test} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77
       ENVIRONMENT "${environment}")
-  if(test MATCHES "concurrency|cancel|sparse|index")
+  if(test MATCHES "concurrency|cancel|sparse|index|dynamic")
     set_tests_properties(${test} PROPERTIES LABELS threads)
   endif()
 endforeach()

@@ -54,7 +54,10 @@ static void cancel_long_searches(recipe plan) {
     work.options.stats = &stats;
     for (int kind = 0; kind < QUERY_KINDS; kind++)
         for (int algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
-            work.asked = (query){.kind = (query_kind)kind, .k = 1, .radius = 3, .q = 0.5};
+            work.asked = (query){.kind = (query_kind)kind,
+                                 .k = kind == SAMPLE ? plan.count : 1,
+                                 .radius = 3,
+                                 .q = 0.5};
             work.options.algorithm = (nearpair_algorithm)algorithm;
             if (!serves(work.options.algorithm, &work.asked, input) ||
                 (plan.indexed && algorithm != NEARPAIR_AUTO))
@@ -68,6 +71,8 @@ static void cancel_long_searches(recipe plan) {
 
 int main(void) {
     for_each_job((recipe){OPEN, UNIFORM, .dimension = 2, .count = 600}, 1, cancel_at_stages);
+    for_each_job((recipe){OPEN, UNIFORM, .dimension = 2, .count = 600, .condition = COLORS | BALLS},
+                 1, cancel_at_stages);
     cancel_long_searches((recipe){OPEN, UNIFORM, .dimension = 64, .count = 60000, .p = 1.5});
     cancel_long_searches((recipe){OPEN, UNIFORM, 64, .count = 20000, .other_count = 60000,
                                   .two_sets = true, .p = 1.5, .indexed = 2});

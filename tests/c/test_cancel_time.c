@@ -116,13 +116,13 @@ static void check_queries(const scene *input, nearpair_options options, double r
     bool taken = false;
     for (int kind = 0; kind < QUERY_KINDS; kind++) {
         bool ranks_all = kind == KTH_DISTANCE || kind == QUANTILE;
-        bool has_many = kind <= FARTHEST_PAIRS || kind == KTH_DISTANCE;
+        bool has_many = kind <= FARTHEST_PAIRS || kind == KTH_DISTANCE || kind == SAMPLE;
         size_t k = has_many && !options.by ? input->recipe.count / 2 : 3;
         request given = {input, {(query_kind)kind, k, radius, .q = kind == QUANTILE ? 0.5 : 0}};
         if (!serves(options.algorithm, &given.asked, input) ||
-            (options.by && (ranks_all || kind == CLOSEST_PAIR)))
+            (options.by && (ranks_all || kind == CLOSEST_PAIR || kind == SAMPLE)))
             continue;
-        bool is_slow = options.algorithm != NEARPAIR_AUTO || kind == QUANTILE ||
+        bool is_slow = options.algorithm != NEARPAIR_AUTO || kind >= QUANTILE ||
                        (input->recipe.dimension > 3 && (ranks_all || kind == FARTHEST_PAIRS));
         taken |= strcmp(check_task(ask, &given, options, is_slow ? CAP_IF_SLOW : CAP), path) == 0;
     }

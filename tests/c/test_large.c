@@ -51,7 +51,7 @@ static void check_scene(dice *rng, const scene *input) {
     oracle judge = make_oracle(input, reach.rows[0].distance);
     CHECK(judge.ranked.count >= rank.k, "only %zu pairs are within reach", judge.ranked.count);
     for (int kind = 0; kind < QUERY_KINDS; kind++) {
-        if (!applies((query_kind)kind, input) || kind == FARTHEST_PAIRS || kind == QUANTILE)
+        if (!applies((query_kind)kind, input) || kind == FARTHEST_PAIRS || kind >= QUANTILE)
             continue;
         query asked = roll_query(rng, &judge, (query_kind)kind);
         check_every_way(&judge, &asked);

@@ -71,6 +71,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     label_order order = (label_order)roll_below(&rng, ORDERS);
     scene *input = make_scene(&rng, roll_any_recipe(&rng));
     edit_points(input, data + 1, edits);
+    if (one_in(&argument_rng, 3))
+        add_condition(&argument_rng, input, 1 + (unsigned)roll_below(&argument_rng, 3));
     if (applies(kind, input) && set_count > 0) {
         labelled_scene test = make_labelled(&rng, input, order, set_count);
         check_labelled(&argument_rng, &test, kind);

@@ -8,7 +8,16 @@ import zlib
 
 import pytest
 
-OUTPUTS = {"closest.c": "0 2 5\n1 3 12\n1 2 45\n", "kept_index.c": "depot 2 at 5\ndepot 1 at 5\n"}
+OUTPUTS = {
+    "closest.c": "0 2 5\n1 3 12\n1 2 45\n",
+    "kept_index.c": "depot 2 at 5\ndepot 1 at 5\n",
+    "moving_balls.c": (
+        "step 0: a gap of 3.07\n"
+        "step 1: a gap of 1.59\n"
+        "step 2: a gap of 0.12\n"
+        "step 3: a gap of -1.31, 1 touches 4, 2 touches 3, 2 touches 4\n"
+    ),
+}
 # Names may be added, and never removed.
 EXPORTED = """
     algorithm_name closest_pair closest_pairs count_pairs cursor_close cursor_next

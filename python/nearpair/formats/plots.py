@@ -136,7 +136,7 @@ class _Painter:
     def dropped(self, labels: Indices) -> int:
         is_kept = labels == np.arange(len(labels))
         title = self.scene.layers[0].title
-        kept, dropped = self.places[0][is_kept], self.places[0][~is_kept & (labels >= 0)]
+        kept, dropped = self.places[0][is_kept], self.places[0][~is_kept]
         # The rarer kind lies on top.
         is_rare = len(dropped) <= len(kept)
         self.points(kept, SET_COLOURS[0], not is_rare, key=f"{len(kept):,} kept in {title}")

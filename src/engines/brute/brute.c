@@ -14,4 +14,6 @@ np_method *const np_brute_methods[NP_QUERY_KINDS] = {
     [NP_QUERY_RANKS] = np_brute_ranks,
     [NP_QUERY_STREAM] = np_brute_stream,
     [NP_QUERY_CONTACTS] = np_brute_contacts,
+    [NP_QUERY_PARTNERS] = np_brute_partners,
+    [NP_QUERY_SAMPLE] = np_brute_sample,
 };

@@ -7,15 +7,15 @@
 
 typedef struct {
     np_best_buffer *buffers; /* one for each worker */
-    uint64_t flip;
+    np_ranking ranking;
 } extreme_job;
 
 static void offer_run(void *context, const np_brute_run *run) {
     const extreme_job *job = context;
     np_best_buffer *buffer = &job->buffers[run->worker];
     for (size_t at = 0; at < run->count; at++) {
-        uint64_t key = np_bits(run->distances[at]) ^ job->flip;
-        if (key <= buffer->kth_best.key)
+        uint64_t key = np_rank_key(job->ranking, run->distances[at]);
+        if (key <= buffer->kth_best.key && !isnan(run->distances[at]))
             np_best_offer(buffer,
                           (np_item){key, np_pack((uint32_t)run->i, (uint32_t)(run->j + at))});
     }
@@ -29,7 +29,7 @@ bool np_brute_extremes(np_problem *problem, np_query *query) {
     if (!np_brute_begin(problem, &scan) || !np_best_init(call, &best, query->k))
         return false;
     extreme_job job = {np_allocate(call, scan.workers, sizeof *job.buffers),
-                       np_rank_flip(query->kind == NP_QUERY_FARTHEST)};
+                       np_ranking_of(problem, query)};
     if (!job.buffers)
         return false;
     for (size_t worker = 0; worker < scan.workers; worker++)
@@ -38,5 +38,5 @@ bool np_brute_extremes(np_problem *problem, np_query *query) {
         return false;
     for (size_t worker = 0; worker < scan.workers; worker++)
         np_best_flush(&job.buffers[worker]);
-    return np_best_finish(&best) && np_best_to_pairs(&best, query);
+    return np_best_finish(&best) && np_best_to_pairs(&best, job.ranking, query);
 }

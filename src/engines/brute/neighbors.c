@@ -1,4 +1,5 @@
-/* Each point's nearest neighbours, by measuring its distance to every candidate. */
+/* Each point's nearest neighbours, or its number of partners, by measuring its distance to every
+ * candidate. */
 #include "base/polling.h"
 #include "base/threads.h"
 #include "collect/nearest_list.h"
@@ -29,11 +30,33 @@ static void find_range(void *context, size_t begin, size_t end, size_t worker) {
     }
 }
 
-bool np_brute_neighbors(np_problem *problem, np_query *query) {
+static void count_range(void *context, size_t begin, size_t end, size_t worker) {
+    (void)worker;
+    const neighbors_job *job = context;
+    np_problem *problem = job->scan.problem;
+    size_t count = problem->sets[1].count, work = 0;
+    for (size_t i = begin; i < end; i++) {
+        for (size_t j = 0; j < count && np_pace(&problem->call, &work, problem->space.columns + 8);
+             j++)
+            if ((j != i || problem->two_sets) &&
+                np_brute_distance(&job->scan, i, j) <= job->query->radius)
+                job->query->partner_counts[i]++;
+        np_count_distances(&problem->call, count - !problem->two_sets);
+    }
+}
+
+static bool for_each_point(np_problem *problem, const np_query *query, np_range_fn run) {
     neighbors_job job = {.query = query};
     size_t count = problem->sets[0].count;
     return np_brute_begin(problem, &job.scan) &&
            np_parallel_ranges(&problem->call, np_min_size(job.scan.workers, count), count,
-                              np_divide_up(job.scan.grain, problem->sets[1].count), find_range,
-                              &job);
+                              np_divide_up(job.scan.grain, problem->sets[1].count), run, &job);
+}
+
+bool np_brute_neighbors(np_problem *problem, np_query *query) {
+    return for_each_point(problem, query, find_range);
+}
+
+bool np_brute_partners(np_problem *problem, np_query *query) {
+    return for_each_point(problem, query, count_range);
 }

@@ -47,6 +47,9 @@ static void measure_run(const np_brute_scan *scan, np_brute_run *run) {
     else
         for (size_t at = 0; at < run->count; at++)
             run->distances[at] = np_distance(space, a, b + at * space->columns);
+    const np_condition *condition = &scan->problem->condition;
+    for (size_t at = 0; np_has_condition(condition) && at < run->count; at++)
+        run->distances[at] = np_apply_condition(condition, run->i, run->j + at, run->distances[at]);
 }
 
 typedef struct {

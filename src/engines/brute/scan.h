@@ -33,10 +33,12 @@ bool np_brute_begin(np_problem *problem, np_brute_scan *scan);
 /* Visits the runs of each block in order, on one thread. */
 bool np_brute_visit(const np_brute_scan *scan, np_brute_visitor visit, void *context);
 
+/* This and a run's distances are as np_apply_condition gives them. */
 static inline double np_brute_distance(const np_brute_scan *scan, size_t i, size_t j) {
     const np_space *space = &scan->problem->space;
-    return np_distance(space, scan->rows[0] + i * space->columns,
-                       scan->rows[1] + j * space->columns);
+    return np_apply_condition(
+        &scan->problem->condition, i, j,
+        np_distance(space, scan->rows[0] + i * space->columns, scan->rows[1] + j * space->columns));
 }
 
 #endif

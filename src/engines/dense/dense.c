@@ -9,6 +9,7 @@ static np_dense_method *const methods[NP_QUERY_KINDS] = {
     [NP_QUERY_NEIGHBORS] = np_dense_neighbors, [NP_QUERY_GROUPS] = np_dense_groups,
     [NP_QUERY_THIN] = np_dense_thin,           [NP_QUERY_STREAM] = np_dense_stream,
     [NP_QUERY_FARTHEST] = np_dense_farthest,   [NP_QUERY_RANKS] = np_dense_ranks,
+    [NP_QUERY_PARTNERS] = np_dense_partners,
 };
 
 np_outcome np_dense_answer(np_problem *problem, np_query *query) {

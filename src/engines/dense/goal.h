@@ -38,7 +38,9 @@ typedef struct np_dense_goal {
 typedef struct np_dense_walk {
     const np_dense_search *search;
     np_dense_goal goal;
-    bool triangle; /* whether a pair serves both of its points */
+    bool triangle;             /* whether a pair serves both of its points */
+    const np_condition *balls; /* if set, the limits are on gaps */
+    double reach; /* where `goal.radius` points: the same on the distances of centres */
     size_t column_count, block_panels, blocks, row_blocks, chunk_blocks;
     /* The tasks do not depend on the threads. The first few give each point some partners, and near
      * ones if the points are in order. */

@@ -3,9 +3,28 @@
 
 #include "engines/dense/sums.h"
 
-static bool are_identical(const nearpair_points *sets, const np_dense_hit *hit) {
+size_t np_filter_hits(const np_condition *condition, const _Atomic uint64_t *limits,
+                      size_t limit_stride, np_dense_hit *hits, size_t count) {
+    double limit = limit_stride ? INFINITY : np_from_bits(*limits);
+    size_t kept = 0;
+    for (size_t at = 0; at < count; at++) {
+        np_dense_hit hit = hits[at];
+        double radii = np_radii_of(condition, hit.i, hit.j);
+        hit.distance = (np_bounds){hit.distance.low - radii, hit.distance.high - radii};
+        hits[kept] = hit;
+        kept += hit.distance.low <= limit && !np_share_color(condition, hit.i, hit.j);
+    }
+    return kept;
+}
+
+static double radii_of(const np_dense_worker *worker, const np_dense_hit *hit) {
+    return np_radii_of(&worker->search->problem->condition, hit->i, hit->j);
+}
+
+static bool are_identical(const np_dense_worker *worker, const np_dense_hit *hit) {
+    const nearpair_points *sets = worker->search->problem->sets;
     size_t size = np_type_size(sets->type);
-    return hit->distance.low == 0 && sets[0].type == sets[1].type &&
+    return hit->distance.low == -radii_of(worker, hit) && sets[0].type == sets[1].type &&
            sets[0].axis_stride == (ptrdiff_t)size && sets[1].axis_stride == (ptrdiff_t)size &&
            !memcmp(np_address_of(&sets[0], hit->i), np_address_of(&sets[1], hit->j),
                    sets->dimension * size);
@@ -32,6 +51,7 @@ static void measure_together(const np_dense_worker *worker, np_dense_hit *const 
     double distances[NP_PAIRS_AT_ONCE];
     np_open_distances(&coder->space, a, b, count, distances);
     for (size_t at = 0; at < count; at++) {
+        distances[at] -= radii_of(worker, hits[at]);
         NP_ASSERT(hits[at]->distance.low <= distances[at] &&
                   distances[at] <= hits[at]->distance.high);
         hits[at]->distance = (np_bounds){distances[at], distances[at]};
@@ -45,8 +65,8 @@ void np_dense_measure(const np_dense_worker *worker, np_dense_hit *hits, size_t 
     for (np_dense_hit *hit = hits; hit < hits + count; hit++) {
         if (hit->distance.low == hit->distance.high)
             continue;
-        if (are_identical(sets, hit)) {
-            hit->distance.high = 0;
+        if (are_identical(worker, hit)) {
+            hit->distance.high = hit->distance.low;
             continue;
         }
         np_prefetch_row(&sets[1], hit->j);
@@ -76,5 +96,6 @@ void np_dense_tighten(const np_dense_worker *worker, np_dense_hit *hit) {
         coder, np_plain_row_of(coder, &sets[search->sets[0]], column, worker->rows, held->zeros),
         held->point);
     if (tight.low < tight.high && tight.high < INFINITY)
-        hit->distance = tight;
+        hit->distance =
+            (np_bounds){tight.low - radii_of(worker, hit), tight.high - radii_of(worker, hit)};
 }

@@ -7,7 +7,7 @@
 
 typedef struct np_dense_hit {
     uint32_t i, j;
-    np_bounds distance; /* both the same once it is known */
+    np_bounds distance; /* of balls, their gap; both the same once it is known */
 } np_dense_hit;
 
 /* The row that a worker last tightened a hit of. */
@@ -23,6 +23,11 @@ typedef struct np_dense_worker {
     double *rows; /* room to measure NP_PAIRS_AT_ONCE pairs */
     np_held_row *held;
 } np_dense_worker;
+
+/* Drops the hits that a condition rules out, and turns bounds on centres into bounds on gaps. The
+ * limits are a goal's. Returns how many are left. */
+size_t np_filter_hits(const np_condition *condition, const _Atomic uint64_t *limits,
+                      size_t limit_stride, np_dense_hit *hits, size_t count);
 
 /* Gives the hits their one distance. */
 void np_dense_measure(const np_dense_worker *worker, np_dense_hit *hits, size_t count);

@@ -1,7 +1,6 @@
 /* Takes the rows in turn, and measures those that their codes do not rule out. */
 #include "engines/dense/one_point.h"
 
-#include "collect/nearest_list.h"
 #include "engines/dense/bits/rows.h"
 #include "engines/index.h"
 
@@ -65,17 +64,18 @@ static size_t measure_next(const np_packed_query *query, size_t first, double li
     return count;
 }
 
-size_t np_packed_nearest(const np_packed_query *query, size_t k, double max_distance,
-                         int64_t *found, double *distance) {
-    np_nearest_list list = {k, 0, found, distance};
-    np_neighbor kth = {max_distance, INT64_MAX};
+static bool is_removed(const np_packed_query *query, size_t row) {
+    return query->removed && query->removed[row / 64] >> row % 64 & 1;
+}
+
+void np_packed_nearest(const np_packed_query *query, np_nearest_so_far *so_far, int64_t base) {
     double lengths[NP_BIT_COLUMNS];
     for (size_t row = 0; row < query->rows->count;)
-        for (size_t at = 0, count = measure_next(query, row, kth.distance, lengths); at < count;
-             at++, row++)
-            np_offer_neighbor(&list, (np_neighbor){lengths[at], (int64_t)row}, &kth);
-    np_finish_nearest_list(&list, NULL);
-    return list.size;
+        for (size_t at = 0, count = measure_next(query, row, so_far->kth.distance, lengths);
+             at < count; at++, row++)
+            if (lengths[at] <= so_far->kth.distance && !is_removed(query, row))
+                np_offer_neighbor(&so_far->list, (np_neighbor){lengths[at], base + (int64_t)row},
+                                  &so_far->kth);
 }
 
 size_t np_packed_within(const np_packed_query *query, double radius, size_t capacity,
@@ -85,7 +85,7 @@ size_t np_packed_within(const np_packed_query *query, double radius, size_t capa
     for (size_t row = 0; row < query->rows->count;)
         for (size_t at = 0, count = measure_next(query, row, radius, lengths); at < count;
              at++, row++)
-            if (lengths[at] <= radius && total++ < capacity) {
+            if (lengths[at] <= radius && !is_removed(query, row) && total++ < capacity) {
                 found[total - 1] = (int64_t)row;
                 distance[total - 1] = lengths[at];
             }

@@ -2,6 +2,7 @@
 #ifndef NP_DENSE_ONE_POINT_H
 #define NP_DENSE_ONE_POINT_H
 
+#include "collect/nearest_list.h"
 #include "engines/dense/packing.h"
 
 typedef struct np_packed_query {
@@ -9,7 +10,8 @@ typedef struct np_packed_query {
     const struct np_bit_kernels *bits; /* in its place, for packed bits */
     const np_space *space;
     const nearpair_points *rows;
-    double *point, *row; /* in normal form */
+    const uint64_t *removed; /* optional bits: rows that are left out */
+    double *point, *row;     /* in normal form */
     np_codes codes, projected;
     np_code_size sizes[2];
     int16_t projected_values[NP_MAX_PROJECTION];
@@ -23,9 +25,8 @@ bool np_packed_query_start(np_packed_query *query, const np_packing *packing,
 bool np_bit_query_start(np_packed_query *query, const nearpair_index *index, const double *point,
                         double *room);
 
-/* Writes the neighbours in order, and returns how many there are: at most k. */
-size_t np_packed_nearest(const np_packed_query *query, size_t k, double max_distance,
-                         int64_t *found, double *distance);
+/* Adds to a list, with `base` added to the rows' indices. */
+void np_packed_nearest(const np_packed_query *query, np_nearest_so_far *so_far, int64_t base);
 
 /* Writes the first `capacity` points within the radius, and returns how many there are. */
 size_t np_packed_within(const np_packed_query *query, double radius, size_t capacity,

@@ -138,6 +138,8 @@ static bool begin_with_bits(np_dense_search *search) {
 bool np_dense_begin(np_problem *problem, const np_query *query, np_dense_search *search) {
     np_call *call = &problem->call;
     np_need need = np_need_of(problem, query);
+    double reach = need.radius_stride ? 0 : np_widest_reach(&problem->condition, *need.radii);
+    need.radii = need.radius_stride ? need.radii : &reach;
     if (!problem->space.geometry->counts_bits && !np_plan_may_be_dense(problem, &need))
         return false;
     choose_sides(problem, need.own_limits, search);
@@ -226,7 +228,7 @@ bool np_dense_project(np_dense_search *search, double distance) {
         return true;
     np_dense_drop_projection(search);
     for (size_t probe = 0; probe < search->survey.counts[0] && !isnan(distance); probe++)
-        search->survey.limits[probe] = distance;
+        search->survey.limits[probe] = np_widest_reach(&search->problem->condition, distance);
     np_phase(search->call, "build");
     return make_screen(search, choose_screen(search));
 }

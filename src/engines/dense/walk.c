@@ -124,8 +124,11 @@ static void consider_tables(np_dense_walk *walk) {
 bool np_dense_walk_init(np_dense_walk *walk, const np_dense_search *search, np_dense_goal goal) {
     size_t columns = goal.members ? goal.member_count : search->counts[0];
     size_t panels = np_divide_up(columns, NP_PANEL);
-    if (goal.floor &&
-        (np_screens_roughly(search) || !np_takes(search->call, NP_PATH_FLOOR, true))) {
+    const np_condition *condition = &search->problem->condition;
+    if (np_has_balls(condition))
+        goal.last_wanted = NULL;
+    if (goal.floor && (np_has_condition(condition) || np_screens_roughly(search) ||
+                       !np_takes(search->call, NP_PATH_FLOOR, true))) {
         goal.floor = NULL;
         goal.last_wanted = NULL;
     }
@@ -133,9 +136,14 @@ bool np_dense_walk_init(np_dense_walk *walk, const np_dense_search *search, np_d
         .search = search,
         .goal = goal,
         .triangle = !search->problem->two_sets && !goal.members,
+        .balls = np_has_balls(condition) ? condition : NULL,
         .column_count = columns,
         .block_panels = search->few_columns ? panels : NP_BLOCK_PANELS,
         .row_blocks = np_divide_up(search->counts[1], (size_t)NP_BLOCK_PANELS * NP_PANEL)};
+    if (goal.radius) {
+        walk->reach = np_widest_reach(condition, *goal.radius);
+        walk->goal.radius = &walk->reach;
+    }
     walk->blocks = np_divide_up(panels, walk->block_panels);
     walk->chunk_blocks = np_divide_up(walk->row_blocks, CHUNKS);
     size_t chunks = walk->triangle + np_divide_up(blocks_met(walk, 0), walk->chunk_blocks);

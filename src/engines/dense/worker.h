@@ -45,8 +45,21 @@ static inline size_t np_words_of(const np_dense_search *search) {
     return np_divide_up(search->screened->axes, search->narrow->values ? 4 : 2);
 }
 
+/* Whether a pair is wanted if it is within the limit of either of its points. */
+static inline bool np_is_mutual(const np_dense_walk *walk) {
+    return walk->triangle && (walk->goal.limit_stride > 0 || walk->balls);
+}
+
+/* On the distance of a column, or if the limits are mutual of any point. A pair of balls is then
+ * left to the larger, so that a few large ones do not widen every limit. */
 static inline double np_limit_of(const np_dense_walk *walk, uint32_t point) {
-    return np_load_limit(&walk->goal.limits[point * walk->goal.limit_stride]);
+    double limit = np_load_limit(&walk->goal.limits[point * walk->goal.limit_stride]);
+    if (!walk->balls)
+        return limit;
+    const size_t *sets = walk->search->sets;
+    double own = np_ball_radius(walk->balls, sets[0], point);
+    return np_max(
+        np_reach(limit, own + (walk->triangle ? own : walk->balls->greatest_radii[sets[1]])), 0);
 }
 
 /* Whether a point's pairs with this partner and later ones lose a tie with the limit, which must
@@ -62,10 +75,6 @@ static inline bool np_loses_ties(const np_dense_walk *walk, uint32_t point, uint
     return point > last && (partner > last || !walk->triangle);
 }
 
-static inline bool np_is_mutual(const np_dense_walk *walk) {
-    return walk->triangle && walk->goal.limit_stride > 0;
-}
-
 /* Polls the call after every so many rows' worth of work. */
 static inline bool np_pace_rows(np_tile_worker *mine, size_t rows) {
     const np_dense_search *search = mine->walk->search;
@@ -74,9 +83,14 @@ static inline bool np_pace_rows(np_tile_worker *mine, size_t rows) {
 
 static inline void np_hand_on_hits(np_tile_worker *mine) {
     const np_dense_goal *goal = &mine->walk->goal;
-    if (mine->hit_count > 0 && np_pace_rows(mine, mine->hit_count))
-        goal->visit(goal->context, mine->hits, mine->hit_count, &mine->shown);
+    const np_condition *condition = &mine->walk->search->problem->condition;
+    size_t count = mine->hit_count;
     mine->hit_count = 0;
+    if (count == 0 || !np_pace_rows(mine, count))
+        return;
+    if (np_has_condition(condition))
+        count = np_filter_hits(condition, goal->limits, goal->limit_stride, mine->hits, count);
+    goal->visit(goal->context, mine->hits, count, &mine->shown);
 }
 
 /* Keeps a pair unless its bounds rule it out. */

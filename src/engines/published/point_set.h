@@ -43,7 +43,7 @@ static inline np_item np_pair_item(const np_point_set *set, size_t a, size_t b, 
 }
 
 static inline bool np_answer_with(np_call *call, np_item closest, np_query *query) {
-    return np_pairs_from_items(call, &closest, 1, false, NEARPAIR_UNSORTED, &query->pairs);
+    return np_pairs_from_items(call, &closest, 1, NP_NEAREST, NEARPAIR_UNSORTED, &query->pairs);
 }
 
 static inline nearpair_pair np_pair_of(np_item item) {

@@ -29,7 +29,7 @@ static void swap_key_and_tie(np_item *items, size_t count) {
 static size_t list_extremes(np_tiny *tiny, double low, double high) {
     const np_query *query = tiny->query;
     bool farthest = query->kind == NP_QUERY_FARTHEST;
-    uint64_t flip = np_rank_flip(farthest);
+    uint64_t flip = farthest ? UINT64_MAX : 0;
     size_t pairs = pair_count(tiny), k = query->k < pairs ? (size_t)query->k : pairs, count = 0;
     if (!np_tiny_reserve(tiny, np_min_size(pairs, 2 * k + tiny->set.rows[1].count)))
         return 0;

@@ -87,6 +87,13 @@ static void thin(np_tiny *tiny) {
     }
 }
 
+static void count_partners(np_tiny *tiny) {
+    np_rows rows = tiny->set.rows[0];
+    for (size_t point = 0; point < rows.count; point++)
+        tiny->query->partner_counts[np_row(rows, point)] =
+            (int64_t)all_within_radius(tiny, point)->count - !tiny->set.two_sets;
+}
+
 void np_tiny_answer_in_place(np_tiny *tiny) {
     if (tiny->query->kind == NP_QUERY_COUNT)
         count_pairs(tiny);
@@ -94,6 +101,8 @@ void np_tiny_answer_in_place(np_tiny *tiny) {
         find_neighbors(tiny);
     else if (tiny->query->kind == NP_QUERY_GROUPS)
         find_groups(tiny);
+    else if (tiny->query->kind == NP_QUERY_PARTNERS)
+        count_partners(tiny);
     else
         thin(tiny);
 }

@@ -22,10 +22,12 @@ static np_tiny_keys keys_for(const np_space *space) {
 
 bool np_plan_tiny_sets(np_problem *problem, const np_query *query, np_tiny_plan *plan) {
     *plan = (np_tiny_plan){0};
-    bool sums_exactly = query->kind == NP_QUERY_GROUPS && query->weights[0];
+    bool sums_exactly = query->kind != NP_QUERY_COUNT && query->weights[0];
+    bool is_plain = !np_has_condition(&problem->condition) &&
+                    !(query->kind == NP_QUERY_THIN && problem->two_sets);
     bool has_kernel = query->kind == NP_QUERY_NEIGHBORS || query->kind == NP_QUERY_SPANNING_TREE;
-    if (problem->call.options.algorithm != NEARPAIR_AUTO || sums_exactly ||
-        query->kind > NP_QUERY_THIN || !np_takes(&problem->call, NP_PATH_TINY, true) ||
+    if (problem->call.options.algorithm != NEARPAIR_AUTO || sums_exactly || !is_plain ||
+        query->kind > NP_QUERY_PARTNERS || !np_takes(&problem->call, NP_PATH_TINY, true) ||
         (has_kernel && !np_takes(&problem->call, NP_PATH_TINY_KERNELS, true)))
         return true;
     const np_kernels *kernels = np_recall_kernels(&problem->call);

@@ -49,6 +49,7 @@ np_filter np_plan_filter(const np_problem *problem, const np_subset subsets[2]) 
 
 bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]) {
     np_filter filter = np_plan_filter(problem, subsets);
+    distance = np_widest_reach(&problem->condition, distance);
     if (filter == NP_SCAN)
         return np_keep_near_few(problem, &distance, 0, subsets);
     return filter == NP_NO_FILTER ||
@@ -120,17 +121,18 @@ bool np_plan_float_copies(const np_problem *problem, const np_tree *trees) {
 bool np_plan_few_centres(const np_problem *problem, size_t k) {
     const np_space *space = &problem->space;
     size_t points = problem->sets[0].count, centres = problem->sets[1].count;
-    return problem->two_sets && k == 1 && np_is_open(space) && space->norm == NP_L2 &&
-           space->axes <= 3 && !problem->indexes[0] && centres <= MOST_CENTRES &&
+    return problem->two_sets && !np_has_condition(&problem->condition) && k == 1 &&
+           np_is_open(space) && space->norm == NP_L2 && space->axes <= 3 && !problem->indexes[0] &&
+           centres <= MOST_CENTRES &&
            np_takes(&problem->call, NP_PATH_GRID,
                     points >= FEWEST_TO_FILTER && centres <= points / POINTS_PER_CENTRE);
 }
 
 bool np_plan_halos(const np_problem *problem, const np_tree *searched, size_t k) {
     const np_space *space = &problem->space;
-    return space->key_norm == NP_L2 && (space->axes == 2 || space->axes == 3) &&
-           k < NP_MAX_HALO_SLOTS && !np_is_leaf(searched->root) &&
-           np_takes(&problem->call, NP_PATH_HALO, true);
+    return !np_has_condition(&problem->condition) && space->key_norm == NP_L2 &&
+           (space->axes == 2 || space->axes == 3) && k < NP_MAX_HALO_SLOTS &&
+           !np_is_leaf(searched->root) && np_takes(&problem->call, NP_PATH_HALO, true);
 }
 
 /* The exact lists multiply floats in larger tiles, and long shortlists use none. */

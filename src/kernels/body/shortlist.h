@@ -23,6 +23,22 @@ INLINE vec slots_of_column(kernel_shape shape, const np_measuring *how, side row
     return as_slots(keys, (vec_bits){0} + (first_tag + column));
 }
 
+/* The lanes in which a vector of colours has this one. */
+INLINE unsigned lanes_of_color(const int64_t *colors, int64_t color) {
+    vec_bits loaded;
+    memcpy(&loaded, colors, sizeof loaded);
+    return v_less(v_all(0), (vec)((vec_bits)(loaded == (uint64_t)color) & (vec_bits)v_all(1)));
+}
+
+/* Those of a leaf's columns that may be a row's neighbours. */
+INLINE uint64_t columns_for(const np_shortlists *lists, size_t row, size_t count) {
+    uint64_t columns = np_first_rows(count);
+    for (size_t at = 0; lists->row_colors && at < count; at += LANES)
+        columns &=
+            ~((uint64_t)lanes_of_color(lists->column_colors + at, lists->row_colors[row]) << at);
+    return columns;
+}
+
 /* A key matters if it may tie with the k-th, unless the extra slot shows as much already. */
 INLINE double limit_of_ordered(const np_shortlists *lists, const double *slots) {
     double extra = np_from_bits(np_bits(slots[lists->k]) & ~NP_SLOT_TAG);
@@ -44,6 +60,10 @@ INLINE void start_ordered(kernel_shape shape, np_leaf_scratch *scratch, const np
         for (size_t lane = 0; leaves->same && lane < LANES && first + lane < b.count; lane++)
             candidates[first + lane] =
                 v_choose(1u << lane, v_all(NP_EMPTY_SLOT), candidates[first + lane]);
+        for (size_t column = 0; lists->row_colors && column < b.count; column++)
+            candidates[column] =
+                v_choose(lanes_of_color(lists->row_colors + first, lists->column_colors[column]),
+                         v_all(NP_EMPTY_SLOT), candidates[column]);
         for (size_t slot = 0; slot < depth; slot++)
             slots[slot] = v_all(NP_EMPTY_SLOT);
         merge_doubles(slots, depth, candidates, b.count);
@@ -97,7 +117,7 @@ INLINE void add_to_ordered(kernel_shape shape, np_leaf_scratch *scratch, const n
             find_wanted(shape, scratch, leaves, (uint64_t)1 << row, lists->limits, columns);
         double *slots = np_slots_of(lists, row);
         side point = {POINT, a.values + row, a.count};
-        for (uint64_t wanted = columns[row] & real; wanted;)
+        for (uint64_t wanted = columns[row] & columns_for(lists, row, b.count); wanted;)
             insert_in_row(slots, depth,
                           slots_of_column(shape, &scratch->measuring, point, b,
                                           np_take_row(&wanted), first_tag));
@@ -142,7 +162,7 @@ INLINE void add_to_unordered(kernel_shape shape, np_leaf_scratch *scratch,
             point = (np_leaf){few_axes, NULL, 1, NULL};
         vec limit = v_all(lists->limits[row]);
         vec_bits tags = first_tags + first_tag;
-        uint64_t real = np_first_rows(b.count) & ~((uint64_t)leaves->same << row);
+        uint64_t real = columns_for(lists, row, b.count) & ~((uint64_t)leaves->same << row);
         for (size_t at = 0; at < b.count; at += LANES, tags += LANES, real >>= LANES) {
             vec keys = keys_from_row(shape, &scratch->measuring, point, 0, b, at);
             unsigned lanes = v_at_most(keys, limit) & (unsigned)real;

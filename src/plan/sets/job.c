@@ -96,7 +96,7 @@ static bool write_kept(task_state *state, size_t set, const np_rows rows[2]) {
 
 static bool answer_other(task_state *state, size_t set, const np_rows rows[2]) {
     const np_query *query = state->job->query;
-    if (np_length_varies(query))
+    if (np_length_varies(state->job->problem, query))
         return write_kept(state, set, rows);
     np_one_set one;
     if (answer_nested(state, set, &one)) {
@@ -198,7 +198,7 @@ static uint64_t fixed_length(np_sets_job *job, const np_sets_task *task) {
 }
 
 void np_measure_task(np_sets_job *job, np_sets_task *task) {
-    if (!np_length_varies(job->query)) {
+    if (!np_length_varies(job->problem, job->query)) {
         task->length = fixed_length(job, task);
         return;
     }

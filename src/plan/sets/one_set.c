@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/nested_call.h"
+#include "base/polling.h"
 #include "base/threads.h"
 #include "collect/results.h"
 #include "input/subset.h"
@@ -54,6 +55,34 @@ static bool take_points(np_one_set *one, const np_problem *whole, size_t side) {
                points);
 }
 
+/* For values of eight bytes. NULL stays NULL. */
+static const void *take_values(np_call *call, np_rows rows, const void *values) {
+    const np_word *all = values;
+    if (!values || !rows.listed)
+        return values ? all + rows.first : NULL;
+    np_word *own = np_allocate(call, rows.count, sizeof *own);
+    for (NP_EACH(at, own ? rows.count : 0, call))
+        own[at] = all[rows.listed[at]];
+    return own;
+}
+
+static bool take_condition(np_one_set *one, const np_condition *whole) {
+    np_call *call = &one->problem.call;
+    np_condition *own = &one->problem.condition;
+    *own = (np_condition){0};
+    for (size_t side = 0; np_has_condition(whole) && side <= one->problem.two_sets; side++) {
+        const double *radii = own->radii[side] = own->radii[1] =
+            take_values(call, one->rows[side], whole->radii[side]);
+        own->colors[side] = own->colors[1] =
+            take_values(call, one->rows[side], whole->colors[side]);
+        double greatest = 0;
+        for (NP_EACH(at, radii && np_ok(call) ? one->rows[side].count : 0, call))
+            greatest = np_max(greatest, radii[at]);
+        own->greatest_radii[side] = own->greatest_radii[1] = greatest;
+    }
+    return np_ok(call);
+}
+
 bool np_one_set_begin(np_one_set *one, np_problem *whole, const np_labelled_sets *sets, size_t set,
                       bool alone) {
     np_problem *problem = &one->problem;
@@ -65,23 +94,14 @@ bool np_one_set_begin(np_one_set *one, np_problem *whole, const np_labelled_sets
     for (size_t side = 0; side < 2; side++)
         one->rows[side] = np_rows_of(sets, set, side);
     problem->pair_count = np_pairs_of(one->rows, problem->two_sets);
-    if (!take_points(one, whole, 0) || (problem->two_sets && !take_points(one, whole, 1)))
+    if (!take_condition(one, &whole->condition) || !take_points(one, whole, 0) ||
+        (problem->two_sets && !take_points(one, whole, 1)))
         return false;
     problem->sets[1] = problem->sets[problem->two_sets];
     if (whole->call.options.cell_count <= 1)
         return true;
     call->options.cell = np_cell_of(whole, set);
     return np_space_init(call, whole->space.dimension, &problem->space);
-}
-
-/* NULL stays NULL. */
-static const double *take_values(np_call *call, np_rows rows, const double *values) {
-    if (!values || !rows.listed)
-        return values ? values + rows.first : NULL;
-    double *own = np_allocate(call, rows.count, sizeof *own);
-    for (size_t at = 0; own && at < rows.count; at++)
-        own[at] = values[rows.listed[at]];
-    return own;
 }
 
 /* Where a set writes its rows of a result. NULL stays NULL. */
@@ -111,12 +131,14 @@ bool np_one_set_take_query(np_one_set *one, const np_query *whole) {
     query->weights[1] =
         problem->two_sets ? take_values(call, one->rows[1], whole->weights[1]) : query->weights[0];
     query->labels = take_room(call, rows, whole->labels, sizeof(int64_t));
+    if (whole->partner_counts)
+        query->partner_counts = np_allocate_zeroed(call, rows.count, sizeof *query->partner_counts);
     query->is_core = take_room(call, rows, whole->is_core, 1);
     query->neighbors = (nearpair_neighbors){
         rows.count, k, take_room(call, rows, whole->neighbors.distance, k * sizeof(double)),
         take_room(call, rows, whole->neighbors.index, k * sizeof(int64_t))};
 
-    return np_ok(call) && (k == 0 || whole->needs_k ||
+    return np_ok(call) && (k == 0 || (whole->needs_k && !problem->condition.colors[0]) ||
                            for_rows(call, rows.count, k, clear_rows, &query->neighbors));
 }
 
@@ -138,6 +160,8 @@ static void return_rows(void *context, size_t begin, size_t end, size_t worker) 
         size_t row = np_row(rows, at);
         if (own.labels)
             whole.labels[row] = whole_row(rows, own.labels[at]);
+        if (own.partner_counts)
+            whole.partner_counts[row] = own.partner_counts[at];
         if (own.is_core)
             whole.is_core[row] = own.is_core[at];
         for (size_t place = 0; place < k; place++) {

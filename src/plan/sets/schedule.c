@@ -166,7 +166,7 @@ static void add_up_shells(const schedule *plan) {
 
 bool np_answer_sets(np_sets_job *job, size_t first, size_t end, double from, double to) {
     const np_query *query = job->query;
-    double middle = np_length_varies(query) ? from + (to - from) * 0.7 : from;
+    double middle = np_length_varies(job->problem, query) ? from + (to - from) * 0.7 : from;
     schedule plan;
     atomic_init(&job->listed, 0);
     if (!make_tasks(&plan, job, first, end) ||

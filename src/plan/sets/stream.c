@@ -22,24 +22,17 @@ typedef struct {
     bool is_in_large; /* whether that set is being streamed */
 } sets_stream;
 
-static void *copy_of(np_call *call, const void *values, size_t count, size_t item_size) {
-    char *copy = values ? np_allocate(call, count, item_size) : NULL;
-    for (size_t at = 0, bytes = count * item_size; copy && at < bytes && np_keep_going(call);
-         at += NP_HUGE_PAGE)
-        memcpy(copy + at, (const char *)values + at, np_min_size(NP_HUGE_PAGE, bytes - at));
-    return copy;
-}
-
 /* The caller's arrays need not outlast the opening. */
 static bool copy_input(np_problem *problem) {
     np_call *call = &problem->call;
     nearpair_options *options = &call->options;
     size_t dimension = problem->space.dimension;
-    options->by = copy_of(call, options->by, problem->sets[0].count, sizeof(int64_t));
-    options->other_by = copy_of(call, options->other_by, problem->sets[1].count, sizeof(int64_t));
+    options->by = np_copy_of(call, options->by, problem->sets[0].count, sizeof(int64_t));
+    options->other_by =
+        np_copy_of(call, options->other_by, problem->sets[1].count, sizeof(int64_t));
     if (options->cell_count > 1)
-        options->cell = copy_of(call, options->cell, options->cell_count,
-                                dimension * dimension * sizeof(double));
+        options->cell = np_copy_of(call, options->cell, options->cell_count,
+                                   dimension * dimension * sizeof(double));
     return np_copy_input(problem);
 }
 

@@ -1,5 +1,6 @@
 /* The oracle's answers for the queries that join points up: groups, trees, thinning and matching.
  */
+#include <math.h>
 #include <stdlib.h>
 
 #include "oracle.h"
@@ -90,16 +91,32 @@ static void add_tree(const outcome *ranked, size_t count, uint64_t min_points, o
 }
 
 /* By (i, j), all of a point's pairs with lower ones come before any with a higher one. */
-static void add_thinned(const outcome *indexed, size_t count, double radius, outcome *due) {
+static void add_thinned(const outcome *indexed, const outcome *near_other, const int64_t *by,
+                        size_t count, double radius, outcome *due) {
     int64_t *labels = each_alone(count);
+    for (size_t row = 0; row < near_other->count; row++)
+        labels[near_other->rows[row].i] = -1;
     for (size_t row = 0; row < indexed->count; row++) {
         nearpair_pair pair = indexed->rows[row];
-        if (pair.distance <= radius && labels[pair.i] == pair.i && labels[pair.j] == pair.j)
+        if (pair.distance <= radius && (!by || by[pair.i] == by[pair.j]) &&
+            labels[pair.i] == pair.i && labels[pair.j] == pair.j)
             labels[pair.j] = pair.i;
     }
     for (size_t point = 0; point < count; point++)
         add_row(due, (nearpair_pair){(int64_t)point, labels[point], 0});
     free(labels);
+}
+
+/* The judge has no pairs within the first set. */
+static void add_thinned_against(const oracle *judge, const outcome *near, double radius,
+                                outcome *due) {
+    nearpair_options options = judge->input->options;
+    scene alone = *judge->input;
+    alone.recipe.two_sets = false;
+    options.algorithm = isinf(judge->reach) ? NEARPAIR_BRUTE : NEARPAIR_AUTO;
+    outcome own = run_query(&alone, &(query){.kind = WITHIN_BY_INDEX, .radius = radius}, &options);
+    add_thinned(&own, near, judge->by, alone.views[0].count, radius, due);
+    free_outcome(&own);
 }
 
 static void add_matches(const outcome *near, const scene *input, outcome *due) {
@@ -125,8 +142,10 @@ outcome expected_graph(const oracle *judge, const query *asked) {
         due.status = NEARPAIR_INVALID_POINTS;
     else if (is_tree(asked->kind))
         add_tree(&judge->ranked, count, asked->kind == SPANNING_TREE ? 1 : asked->k, &due);
+    else if (asked->kind == THIN && judge->input->recipe.two_sets)
+        add_thinned_against(judge, &near, asked->radius, &due);
     else if (asked->kind == THIN)
-        add_thinned(&judge->indexed, count, asked->radius, &due);
+        add_thinned(&judge->indexed, &(outcome){0}, NULL, count, asked->radius, &due);
     else if (asked->kind == MATCH)
         add_matches(&near, judge->input, &due);
     else

@@ -10,8 +10,10 @@ static void visit_algorithms(job work, void (*visit)(const job *)) {
             (algorithm == NEARPAIR_BRUTE && pair_count(work.input) > 5000 * 2500))
             continue;
         work.answer = run_query(work.input, &work.asked, &work.options);
-        CHECK(!work.answer.status, "%s", work.answer.error.message);
-        visit(&work);
+        bool lacks_colors = work.input->colors && work.answer.status == NEARPAIR_INVALID_POINTS;
+        CHECK(!work.answer.status || lacks_colors, "%s", work.answer.error.message);
+        if (!lacks_colors)
+            visit(&work);
         free_outcome(&work.answer);
     }
 }
@@ -23,7 +25,9 @@ void for_each_job(recipe plan, size_t threads, void (*visit)(const job *)) {
     const scene indexed = with_indexes(plain, plan.indexed), *input = &indexed;
     job work = {.input = input, .options = input->options};
     work.options.threads = threads;
-    outcome rank = run_query(input, &(query){.kind = KTH_DISTANCE, .k = plan.count}, &work.options);
+    nearpair_options plain_options = without_condition(work.options);
+    outcome rank =
+        run_query(input, &(query){.kind = KTH_DISTANCE, .k = plan.count}, &plain_options);
     CHECK(!rank.status, "%s", rank.error.message);
     double radius = rank.rows[0].distance;
     free_outcome(&rank);

@@ -26,7 +26,7 @@ static outcome pairs_inside(const labelled_scene *test, const outcome *pairs, co
 
 static oracle oracle_inside(const labelled_scene *test, const oracle *from, const int64_t *name) {
     return (oracle){test->input, INFINITY, pairs_inside(test, &from->indexed, name),
-                    pairs_inside(test, &from->ranked, name)};
+                    pairs_inside(test, &from->ranked, name), test->by[0]};
 }
 
 labelled_scene make_labelled(dice *rng, scene *input, label_order order, size_t set_count) {

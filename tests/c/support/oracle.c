@@ -15,7 +15,7 @@ static double roll_radius(dice *rng, const oracle *judge) {
     size_t count = judge->ranked.count;
     if (count == 0 || one_in(rng, 12))
         return one_in(rng, 2) ? 0 : judge->reach;
-    double distance = judge->ranked.rows[(roll_k(rng, count) - 1) % count].distance;
+    double distance = fmax(judge->ranked.rows[(roll_k(rng, count) - 1) % count].distance, 0);
     return one_in(rng, 4) ? nextafter(distance, 0) : distance;
 }
 
@@ -44,6 +44,10 @@ query roll_query(dice *rng, const oracle *judge, query_kind kind) {
     }
     if (kind == KTH_DISTANCE && one_in(rng, 2))
         asked.k = 1 + roll_below(rng, listed);
+    if (kind == SAMPLE) {
+        asked.k = roll_k(rng, judge->input->views[0].count);
+        asked.q = roll_fraction(rng);
+    }
     if (kind == QUANTILE)
         asked.q = one_in(rng, 3) ? PICK(rng, quantiles) : roll_fraction(rng);
     if ((kind == COUNT || kind == COUNT_WEIGHTED || kind == WITHIN_RADII) && !one_in(rng, 3))
@@ -99,6 +103,33 @@ static void add_neighbors(const oracle *judge, size_t k, double max_distance, ou
     free(found);
 }
 
+static void add_partner_counts(const oracle *judge, double radius, outcome *due) {
+    for (size_t point = 0; point < judge->input->views[0].count; point++)
+        add_row(due, (nearpair_pair){(int64_t)point, 0, 0});
+    for (size_t row = 0, end = count_within(&judge->ranked, radius); due->rows && row < end;
+         row++) {
+        due->rows[judge->ranked.rows[row].i].j++;
+        if (!judge->input->recipe.two_sets)
+            due->rows[judge->ranked.rows[row].j].j++;
+    }
+}
+
+static void add_sample(const oracle *judge, const query *asked, outcome *due) {
+    size_t count = judge->input->views[0].count, next = start_of_sample(asked, count);
+    double *nearest = allocate(count, sizeof *nearest);
+    for (size_t turn = 0; turn < size_of_sample(asked, count); turn++) {
+        size_t chosen = next;
+        add_row(due, (nearpair_pair){(int64_t)turn, (int64_t)chosen, 0});
+        next = 0;
+        for (size_t point = 0; point < count; point++) {
+            double distance = point == chosen ? -1 : listed_distance(judge, point, chosen);
+            nearest[point] = turn == 0 || distance < nearest[point] ? distance : nearest[point];
+            next = nearest[point] > nearest[next] ? point : next;
+        }
+    }
+    free(nearest);
+}
+
 /* NumPy's default, which works from the nearer of the two values. */
 static double quantile(const outcome *ranked, double q) {
     double position = (double)(ranked->count - 1) * q, share = position - floor(position);
@@ -111,11 +142,13 @@ static double quantile(const outcome *ranked, double q) {
 
 static bool has_answer(const oracle *judge, const query *asked) {
     const scene *input = judge->input;
+    if (asked->kind == CLOSEST_PAIR)
+        return judge->ranked.count > 0;
     if (asked->kind == NEIGHBORS)
         return asked->k + !input->recipe.two_sets <= input->views[1].count;
     if (asked->kind == KTH_DISTANCE)
         return asked->k <= pair_count(input);
-    return pair_count(input) > 0 || (asked->kind != CLOSEST_PAIR && asked->kind != QUANTILE);
+    return pair_count(input) > 0 || asked->kind != QUANTILE;
 }
 
 outcome expected_outcome(const oracle *judge, const query *asked) {
@@ -161,6 +194,17 @@ outcome expected_outcome(const oracle *judge, const query *asked) {
     case NEIGHBORS:
     case NEIGHBORS_WITHIN:
         add_neighbors(judge, asked->k, asked->kind == NEIGHBORS ? INFINITY : asked->radius, &due);
+        if (asked->kind == NEIGHBORS && judge->input->colors &&
+            due.count < asked->k * judge->input->views[0].count) {
+            free_outcome(&due);
+            due.status = NEARPAIR_INVALID_POINTS;
+        }
+        break;
+    case PARTNER_COUNTS:
+        add_partner_counts(judge, asked->radius, &due);
+        break;
+    case SAMPLE:
+        add_sample(judge, asked, &due);
         break;
     case KTH_DISTANCE:
         add_row(&due, (nearpair_pair){0, 0, ranked->rows[asked->k - 1].distance});

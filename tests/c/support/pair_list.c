@@ -82,8 +82,26 @@ static void check_none_missing(const oracle *judge) {
     free(bearings);
 }
 
+/* Drops the pairs of one colour, and makes the distances gaps. */
+static void apply_condition(const scene *input, outcome *pairs) {
+    const nearpair_options *options = &input->options;
+    bool two_sets = input->recipe.two_sets;
+    const int64_t *other_colors = two_sets ? options->other_different : options->different;
+    const double *other_radii = two_sets ? options->other_radii : options->radii;
+    size_t kept = 0;
+    for (size_t row = 0; row < pairs->count; row++) {
+        nearpair_pair pair = pairs->rows[row];
+        pair.distance -=
+            (options->radii ? options->radii[pair.i] : 0) + (other_radii ? other_radii[pair.j] : 0);
+        if (!options->different || options->different[pair.i] != other_colors[pair.j])
+            pairs->rows[kept++] = pair;
+    }
+    pairs->count = kept;
+}
+
 oracle make_oracle(const scene *input, double reach) {
-    nearpair_options options = input->options;
+    CHECK(isinf(reach) || !input->recipe.condition, "a condition needs every pair");
+    nearpair_options options = without_condition(input->options);
     options.algorithm = isinf(reach) ? NEARPAIR_BRUTE : NEARPAIR_AUTO;
     oracle judge = {.input = input, .reach = reach};
     judge.indexed = run_query(input, &(query){.kind = WITHIN_BY_INDEX, .radius = reach}, &options);
@@ -93,6 +111,7 @@ oracle make_oracle(const scene *input, double reach) {
         CHECK(judge.indexed.count == pair_count(input), "only %zu pairs", judge.indexed.count);
     else
         check_none_missing(&judge);
+    apply_condition(input, &judge.indexed);
 
     for (size_t row = 0; row < judge.indexed.count; row++)
         add_row(&judge.ranked, judge.indexed.rows[row]);

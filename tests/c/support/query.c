@@ -195,6 +195,9 @@ static void ask_labels(request call, outcome *out) {
         out->status = nearpair_groups_with_min_points(call.points, asked->radius, asked->k, weights,
                                                       call.options, labels,
                                                       memset(is_core, 0x55, count), &out->error);
+    else if (asked->kind == PARTNER_COUNTS || call.other)
+        out->status = (asked->kind == THIN ? nearpair_thin_against : nearpair_neighbor_counts)(
+            call.points, call.other, asked->radius, call.options, labels, &out->error);
     else
         out->status = (asked->kind == THIN ? nearpair_thin : nearpair_groups)(
             call.points, asked->radius, call.options, labels, &out->error);
@@ -203,6 +206,17 @@ static void ask_labels(request call, outcome *out) {
     free(weights);
     free(is_core);
     free(labels);
+}
+
+static void ask_sample(request call, outcome *out) {
+    size_t count = size_of_sample(call.asked, call.points->count);
+    int64_t *chosen = allocate(count, sizeof *chosen);
+    out->status =
+        nearpair_sample(call.points, count, start_of_sample(call.asked, call.points->count),
+                        call.options, chosen, &out->error);
+    for (size_t turn = 0; turn < count; turn++)
+        add_row(out, (nearpair_pair){(int64_t)turn, chosen[turn], 0});
+    free(chosen);
 }
 
 static void ask_one_row(request call, outcome *out) {
@@ -245,6 +259,8 @@ static const struct {
     [SPANNING_TREE] = {"spanning tree", ask_pairs},
     [KTH_DISTANCE] = {"kth distance", ask_one_row},
     [QUANTILE] = {"quantile", ask_one_row},
+    [PARTNER_COUNTS] = {"each point's count", ask_labels},
+    [SAMPLE] = {"sample", ask_sample},
 };
 
 outcome run_query(const scene *input, const query *asked, const nearpair_options *options) {
@@ -343,7 +359,7 @@ bool serves(nearpair_algorithm algorithm, const query *asked, const scene *input
     query_kind kind = asked->kind == CLOSEST_UNSORTED ? CLOSEST_PAIRS : asked->kind;
     if (algorithm <= NEARPAIR_BRUTE)
         return applies(kind, input);
-    if (plan->two_sets || plan->space != OPEN)
+    if (plan->two_sets || plan->space != OPEN || plan->condition)
         return false;
     bool closest = kind == CLOSEST_PAIR || (kind == CLOSEST_PAIRS && asked->k == 1);
     bool within = kind == WITHIN || kind == WITHIN_BY_DISTANCE || kind == WITHIN_BY_INDEX;

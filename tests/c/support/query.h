@@ -17,6 +17,7 @@ typedef enum {
     WITHIN_RADII,
     COUNT,
     COUNT_WEIGHTED,
+    PARTNER_COUNTS,
     NEIGHBORS,
     NEIGHBORS_WITHIN,
     GROUPS,
@@ -27,6 +28,7 @@ typedef enum {
     MATCH,
     KTH_DISTANCE,
     QUANTILE,
+    SAMPLE,
     QUERY_KINDS
 } query_kind;
 
@@ -45,6 +47,15 @@ typedef struct {
 static inline double radius_of(const query *asked, size_t point) {
     size_t turn = point % (1 + asked->more_count);
     return turn ? asked->more_radii[turn - 1] : asked->radius;
+}
+
+/* A sample has k points, or all if there are fewer, and q says where it starts. */
+static inline size_t size_of_sample(const query *asked, size_t count) {
+    return asked->k < count ? (size_t)asked->k : count;
+}
+
+static inline size_t start_of_sample(const query *asked, size_t count) {
+    return (size_t)(asked->q * (double)count);
 }
 
 /* For COUNT_WEIGHTED, k decides whether a set has weights. They are small and whole, so that every
@@ -66,9 +77,9 @@ static inline double core_weight_of(const query *asked, size_t point) {
     return !has_core_weights(asked) ? 1 : asked->q < 0.75 ? quarters / 4 : quarters / 2 - 1.5;
 }
 
-/* Pairs are themselves; otherwise a row is (point, neighbour, distance), (point, label, 0),
- * (point, label, whether it is a core point),
- * (radius number, count, 0), (radius number, 0, weighted sum) or (0, 0, the one distance). */
+/* Pairs are themselves; otherwise a row is (point, neighbour, distance), (point, label or count,
+ * 0), (turn, point, 0), (point, label, whether it is a core point), (radius number, count, 0),
+ * (radius number, 0, weighted sum) or (0, 0, the one distance). */
 typedef struct {
     nearpair_status status;
     nearpair_error error;
@@ -102,9 +113,19 @@ static inline bool is_tree(query_kind kind) {
     return kind == SPANNING_TREE || kind == REACHABILITY_TREE;
 }
 
+static inline bool takes_condition(query_kind kind, unsigned condition) {
+    if (condition & BALLS &&
+        (kind == WITHIN_RADII || kind == NEIGHBORS || kind == NEIGHBORS_WITHIN))
+        return false;
+    return !condition || (kind != FARTHEST_PAIRS &&
+                          kind <= (condition & COLORS ? NEIGHBORS_WITHIN : CORE_GROUPS));
+}
+
 static inline bool applies(query_kind kind, const scene *input) {
-    return input->recipe.two_sets ? kind < GROUPS || kind > REACHABILITY_TREE
-                                  : kind != WITHIN_RADII && kind != MATCH;
+    bool needs_one_set =
+        (kind >= GROUPS && kind <= REACHABILITY_TREE && kind != THIN) || kind == SAMPLE;
+    return takes_condition(kind, input->recipe.condition) &&
+           (input->recipe.two_sets ? !needs_one_set : kind != WITHIN_RADII && kind != MATCH);
 }
 
 /* Whether the header says that an algorithm answers this query on this scene. */

@@ -278,11 +278,14 @@ scene *make_scene(dice *rng, recipe plan) {
             set_coordinate(input, set, at / dimension, at % dimension, input->values[set][at]);
     }
     avoid_zero_rows(input);
+    add_condition(rng, input, plan.condition);
     return input;
 }
 
 void free_scene(scene *input) {
     free(input->values[0]);
+    free(input->colors);
+    free(input->radii);
     free(input->storage[0]);
     free(input->storage[1]);
     free(input);
@@ -293,9 +296,10 @@ scene with_indexes(const scene *input, unsigned which) {
     for (size_t set = 0; set <= input->recipe.two_sets; set++) {
         nearpair_index *index = NULL;
         nearpair_error error;
+        nearpair_options options = without_condition(input->options);
         if (!(which >> set & 1))
             continue;
-        CHECK(!nearpair_index_create(&input->views[set], &input->options, &index, &error), "%s",
+        CHECK(!nearpair_index_create(&input->views[set], &options, &index, &error), "%s",
               error.message);
         indexed.views[set] = nearpair_index_points(index);
     }

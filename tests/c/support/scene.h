@@ -30,6 +30,8 @@ typedef enum {
     SHAPES
 } shape_kind;
 
+enum { COLORS = 1, BALLS = 2 };
+
 typedef enum { PACKED, COLUMNS, PADDED, REVERSED, MISALIGNED, LAYOUTS } layout_kind;
 
 typedef struct {
@@ -42,7 +44,8 @@ typedef struct {
     nearpair_type type;
     layout_kind layout;
     bool two_sets;
-    unsigned indexed; /* for the jobs: a bit for each set that is given as an index */
+    unsigned indexed;   /* for the jobs: a bit for each set that is given as an index */
+    unsigned condition; /* COLORS, BALLS, both or neither */
 } recipe;
 
 /* A cell is `triangle`, turned by `turn` and enlarged by `stretch`, in another basis. All of that
@@ -60,8 +63,15 @@ typedef struct {
     nearpair_points views[2];
     double box[MOST_AXES];
     skewed_cell cell;
-    nearpair_options options; /* the metric and the box */
+    int64_t *colors; /* of both sets, as are the radii */
+    double *radii;
+    nearpair_options options; /* the metric, the box and the condition */
 } scene;
+
+/* Gives the points colours or radii, or both, and the options too. */
+void add_condition(dice *rng, scene *input, unsigned condition);
+
+nearpair_options without_condition(nearpair_options options);
 
 /* Anything at all, with up to `most_points` in each set. */
 recipe roll_recipe(dice *rng, size_t most_points);

@@ -42,13 +42,18 @@ static void judge_with_indexes(const oracle *judge, const query *asked, size_t w
                                nearpair_options options, const outcome *due) {
     const scene *input = judge->input;
     size_t turn = way + asked->kind + input->recipe.count;
-    bool has_one_point_call =
-        input->recipe.two_sets && (asked->kind == WITHIN_RADII || asked->kind == NEIGHBORS_WITHIN);
+    bool has_one_point_call = input->recipe.two_sets && !input->recipe.condition &&
+                              (asked->kind == WITHIN_RADII || asked->kind == NEIGHBORS_WITHIN);
     unsigned which = input->recipe.two_sets ? 1 + turn % 3 : 1;
     scene indexed = with_indexes(input, which | 2 * has_one_point_call);
     if (turn % 2)
-        options = (nearpair_options){
-            .size = sizeof options, .algorithm = options.algorithm, .threads = options.threads};
+        options = (nearpair_options){.size = sizeof options,
+                                     .algorithm = options.algorithm,
+                                     .threads = options.threads,
+                                     .different = options.different,
+                                     .other_different = options.other_different,
+                                     .radii = options.radii,
+                                     .other_radii = options.other_radii};
     judge_outcome(judge, asked, &indexed, &options, due);
     if (has_one_point_call && options.algorithm == NEARPAIR_AUTO) {
         outcome actual = run_point_by_point(&indexed, asked);
@@ -68,7 +73,7 @@ void check_every_way(const oracle *judge, const query *asked) {
             judge_with_indexes(judge, asked, way, options, &due);
     }
     options.algorithm = NEARPAIR_BRUTE;
-    if (judge->ranked.count == pair_count(judge->input)) {
+    if (judge->input->recipe.condition || judge->ranked.count == pair_count(judge->input)) {
         if (asked->k % 4)
             judge_outcome(judge, asked, judge->input, &options, &due);
         else

@@ -20,7 +20,7 @@ typedef struct {
     np_dense_walk walk;
     np_best best;
     extremes_worker *workers;
-    bool farthest;
+    np_ranking ranking;
     atomic_bool lock; /* of the next four */
     np_item cutoff;
     _Atomic uint64_t limit, floor;
@@ -33,10 +33,11 @@ static void tighten(extremes_job *job, np_item cutoff) {
     if (np_item_less(cutoff, job->cutoff)) {
         job->cutoff = cutoff;
         job->last_wanted = np_packed_i(cutoff.tie);
-        if (job->farthest)
-            job->floor = np_bits(np_just_below(np_from_bits(~cutoff.key)));
+        double distance = np_ranked_distance(job->ranking, cutoff.key);
+        if (job->ranking == NP_FARTHEST)
+            job->floor = np_bits(np_just_below(distance));
         else
-            job->limit = cutoff.key;
+            job->limit = np_bits(distance);
     }
     np_unlock(&job->lock);
 }
@@ -49,7 +50,7 @@ static void offer_hits(void *context, np_dense_hit *hits, size_t count,
     for (const np_dense_hit *hit = hits; hit < hits + count; hit++)
         if (hit->distance.low > job->above && hit->distance.low <= job->up_to)
             np_best_offer(&mine->buffer,
-                          (np_item){np_bits(hit->distance.low) ^ np_rank_flip(job->farthest),
+                          (np_item){np_rank_key(job->ranking, hit->distance.low),
                                     np_pack_pair(hit->i, hit->j, job->search->problem->two_sets)});
     np_best_sync(&mine->buffer);
     if (np_item_less(mine->buffer.kth_best, mine->cutoff))
@@ -58,7 +59,8 @@ static void offer_hits(void *context, np_dense_hit *hits, size_t count,
 
 /* Infinite until there are k. */
 static double kth_distance(const extremes_job *job) {
-    return job->best.count < job->best.k ? INFINITY : np_from_bits(job->best.kth_best.key);
+    return job->best.count < job->best.k ? INFINITY
+                                         : np_ranked_distance(job->ranking, job->best.kth_best.key);
 }
 
 static bool run_pass(extremes_job *job, size_t first, size_t end, double above, double up_to) {
@@ -67,7 +69,9 @@ static bool run_pass(extremes_job *job, size_t first, size_t end, double above, 
     job->limit = np_bits(up_to);
     job->floor = np_bits(-1);
     job->last_wanted = UINT32_MAX;
-    job->cutoff = job->farthest ? NP_NO_ITEM : (np_item){np_bits(up_to), UINT64_MAX};
+    job->cutoff = job->ranking == NP_FARTHEST
+                      ? NP_NO_ITEM
+                      : (np_item){np_rank_key(job->ranking, up_to), UINT64_MAX};
     if (np_item_less(job->best.kth_best, job->cutoff))
         tighten(job, job->best.kth_best);
     for (size_t worker = 0; worker < job->walk.worker_count; worker++) {
@@ -90,7 +94,8 @@ static double guess_limit(extremes_job *job) {
     if (rank >= job->best.count || job->search->few_columns)
         return kth_distance(job);
     np_select(job->search->call, job->best.items, job->best.count, rank);
-    return np_min(GUESS_MARGIN * np_from_bits(job->best.items[rank].key), kth_distance(job));
+    return np_min(GUESS_MARGIN * np_ranked_distance(job->ranking, job->best.items[rank].key),
+                  kth_distance(job));
 }
 
 static bool run_the_rest(extremes_job *job, double above, double up_to) {
@@ -101,7 +106,7 @@ static bool run_the_rest(extremes_job *job, double above, double up_to) {
 static bool start_walk(extremes_job *job, const double *radius) {
     np_dense_goal goal = {.limits = &job->limit,
                           .radius = radius,
-                          .floor = job->farthest ? &job->floor : NULL,
+                          .floor = job->ranking == NP_FARTHEST ? &job->floor : NULL,
                           .last_wanted = &job->last_wanted,
                           .visit = offer_hits,
                           .context = job};
@@ -119,7 +124,7 @@ static bool find_in_tables(extremes_job *job) {
     for (size_t bits = 1; mark; bits += 1 + bits / 3) {
         double radius = (double)bits;
         bool has_run = start_walk(job, &radius) && job->walk.tables &&
-                       run_pass(job, 0, job->walk.task_count, -1, radius);
+                       run_pass(job, 0, job->walk.task_count, -INFINITY, radius);
         if (has_run && job->best.count == job->best.k)
             return true;
         np_free_after(call, mark);
@@ -133,22 +138,22 @@ static bool find_in_tables(extremes_job *job) {
 static bool find_closest(extremes_job *job) {
     if (job->search->bits && find_in_tables(job))
         return true;
-    if (!start_walk(job, NULL) || !run_pass(job, 0, job->walk.first_tasks, -1, INFINITY))
+    if (!start_walk(job, NULL) || !run_pass(job, 0, job->walk.first_tasks, -INFINITY, INFINITY))
         return false;
     double guess = job->search->bits ? kth_distance(job) : guess_limit(job);
-    return run_the_rest(job, -1, guess) &&
+    return run_the_rest(job, -INFINITY, guess) &&
            (kth_distance(job) <= guess || run_the_rest(job, guess, kth_distance(job)));
 }
 
 bool np_dense_closest(np_dense_search *search, np_query *query) {
-    extremes_job job = {.search = search};
+    extremes_job job = {.search = search, .ranking = np_ranking_of(search->problem, query)};
     return np_best_init(search->call, &job.best, query->k) && find_closest(&job) &&
-           np_best_to_pairs(&job.best, query);
+           np_best_to_pairs(&job.best, job.ranking, query);
 }
 
 bool np_dense_farthest(np_dense_search *search, np_query *query) {
-    extremes_job job = {.search = search, .farthest = true};
+    extremes_job job = {.search = search, .ranking = NP_FARTHEST};
     return np_best_init(search->call, &job.best, query->k) && start_walk(&job, NULL) &&
-           run_pass(&job, 0, job.walk.task_count, -1, INFINITY) &&
-           np_best_to_pairs(&job.best, query);
+           run_pass(&job, 0, job.walk.task_count, -INFINITY, INFINITY) &&
+           np_best_to_pairs(&job.best, job.ranking, query);
 }

@@ -132,5 +132,5 @@ bool np_lenhof_smid_closest(np_problem *problem, np_query *query) {
                      ? compare_all_pairs(&set, &best)
                      : run_both_phases(&set, &best);
     /* Theorem 2's pairs come in no order. Only a caller who asks for one pays for a sort. */
-    return found && np_best_to_pairs(&best, query);
+    return found && np_best_to_pairs(&best, NP_NEAREST, query);
 }

@@ -149,10 +149,6 @@ static column_extent widest_column(const np_splitter *splitter, np_columns buffe
     return widest;
 }
 
-static double value_of_key(uint64_t key) {
-    return np_from_bits(key >> 63 ? key << 1 >> 1 : ~key);
-}
-
 double np_median_pivot(np_call *call, np_item *items, size_t count) {
     np_select(call, items, count, count / 2);
     uint64_t median = items[count / 2].key;
@@ -161,7 +157,8 @@ double np_median_pivot(np_call *call, np_item *items, size_t count) {
         below += items[at].key < median;
         above += items[at].key > median;
     }
-    return below >= above ? value_of_key(median) : nextafter(value_of_key(median), INFINITY);
+    return below >= above ? np_from_signed_key(median)
+                          : nextafter(np_from_signed_key(median), INFINITY);
 }
 
 /* Leaves neither side empty. */

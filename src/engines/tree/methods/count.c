@@ -57,6 +57,11 @@ typedef struct {
     const double *rows, *columns;
 } leaf_weights;
 
+static leaf_weights weights_of(const count_job *job, const np_node *a, const np_node *b) {
+    return (leaf_weights){job->weights[0].at_position + a->begin,
+                          job->weights[1].at_position + b->begin};
+}
+
 static double hit_weight(leaf_weights weights, uint32_t place) {
     return weights.rows[np_hit_row(place)] * weights.columns[np_hit_column(place)];
 }
@@ -90,8 +95,7 @@ static double take_hits_up_to(np_leaf_scratch *scratch, leaf_weights weights, do
 static void weigh_leaves(const count_job *job, np_worker *worker, const np_node *a,
                          const np_node *b, size_t first, size_t last, double *shells) {
     np_leaf_scratch *scratch = &worker->scratch;
-    leaf_weights weights = {job->weights[0].at_position + a->begin,
-                            job->weights[1].at_position + b->begin};
+    leaf_weights weights = weights_of(job, a, b);
     last = np_min_size(last, job->query->radius_count - 1);
     if (job->search.space->keys_are_exact) {
         double high = job->outsides[last];
@@ -118,12 +122,58 @@ static void weigh_leaves(const count_job *job, np_worker *worker, const np_node 
             hit_weight(weights, scratch->hit_places[hit]);
 }
 
+static void add_whole(const count_job *job, const np_node *a, const np_node *b, size_t shell) {
+    if (job->sums)
+        job->sums[shell] += np_weight_between(job->weights, a, b);
+    else
+        job->counts[shell] += np_pairs_between(a, b);
+}
+
+/* Under a condition, a pair's shell is found from what that makes of its distance. */
+static void add_each_hit(const count_job *job, np_worker *worker, const np_node *a,
+                         const np_node *b, size_t start) {
+    const double *distances =
+        np_find_within(worker, a, b, limit_of(job, job->query->radius_count - 1));
+    for (size_t hit = 0; hit < worker->scratch.hit_count; hit++) {
+        size_t shell = start + np_look_up_shell(&job->table, distances[hit]);
+        if (job->sums)
+            job->sums[shell] += hit_weight(weights_of(job, a, b), worker->scratch.hit_places[hit]);
+        else
+            job->counts[shell]++;
+    }
+}
+
+static void walk_with_condition(const count_job *job, np_pair_walk *walk, size_t start) {
+    const np_search *search = &job->search;
+    size_t last = job->query->radius_count - 1;
+    while (np_pair_walk_next_within(walk, limit_of(job, last))) {
+        const np_node *a = walk->a, *b = walk->b;
+        size_t first = 0;
+        for (size_t high = last; first < high;) {
+            size_t middle = (first + high) / 2;
+            if (walk->bound > job->outsides[middle] ||
+                np_none_within(search, a, b, walk->bound, limit_of(job, middle)))
+                first = middle + 1;
+            else
+                high = middle;
+        }
+        if (np_all_within(search, a, b, limit_of(job, first)))
+            add_whole(job, a, b, start + first);
+        else if (!np_pair_walk_split(walk))
+            add_each_hit(job, walk->worker, a, b, start);
+    }
+}
+
 /* Adds a part's pairs to one of the job's sets of shells. */
 static void walk_part(const count_job *job, size_t part, np_worker *worker, size_t shell_set) {
     const np_search *search = &job->search;
     size_t end = job->query->radius_count, start = shell_set * np_shell_stride(job->query);
     np_pair_walk walk;
     np_pair_walk_start(&walk, worker, part, NP_ANY_ORDER);
+    if (search->traits->nodes) {
+        walk_with_condition(job, &walk, start);
+        return;
+    }
     while (np_pair_walk_next(&walk, job->outsides[end - 1])) {
         const np_node *a = walk.a, *b = walk.b;
         double max_key = np_max_key(search->space, a->box, b->box);
@@ -138,10 +188,8 @@ static void walk_part(const count_job *job, size_t part, np_worker *worker, size
         }
         if (first != last && np_pair_walk_split(&walk))
             continue;
-        if (first == last && job->sums)
-            job->sums[start + first] += np_weight_between(job->weights, a, b);
-        else if (first == last)
-            job->counts[start + first] += np_pairs_between(a, b);
+        if (first == last)
+            add_whole(job, a, b, start + first);
         else if (job->sums)
             weigh_leaves(job, worker, a, b, first, last, job->sums + start);
         else
@@ -167,13 +215,14 @@ static bool find_limits(count_job *job) {
     if (!job->insides || !job->outsides)
         return false;
     for (size_t at = 0; at < query->radius_count; at++) { /* inexact bounds must ascend too */
-        np_limit limit = np_limit_at(search->space, query->radii[at]);
+        np_limit limit = np_pair_limit(search, query->radii[at]);
         job->insides[at] = np_max(limit.inside, at ? job->insides[at - 1] : -1);
         job->outsides[at] = np_max(limit.outside, at ? job->outsides[at - 1] : -1);
     }
-    return np_make_shell_table(search->call,
-                               search->space->keys_are_exact ? job->insides : query->radii,
-                               query->radius_count, &job->table);
+    return np_make_shell_table(
+        search->call,
+        search->space->keys_are_exact && !search->traits->nodes ? job->insides : query->radii,
+        query->radius_count, &job->table);
 }
 
 static bool count_pairs(count_job *job) {

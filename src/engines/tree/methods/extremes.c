@@ -20,14 +20,17 @@ typedef struct {
     np_search search;
     np_best best;
     bool farthest;
+    np_ranking ranking;
     extremes_worker *workers;
 } extremes_job;
 
 static void update_cutoff(const extremes_job *job, extremes_worker *mine) {
     np_item kth = mine->buffer.kth_best;
     bool is_open = kth.key == UINT64_MAX && !job->farthest;
-    double distance = is_open ? INFINITY : np_from_bits(kth.key ^ np_rank_flip(job->farthest));
+    double distance = is_open ? INFINITY : np_ranked_distance(job->ranking, kth.key);
     mine->cutoff = np_cutoff_at(job->search.space, distance, kth.tie);
+    if (job->ranking == NP_LEAST_GAP)
+        mine->cutoff.at = np_pair_limit(&job->search, distance);
     mine->cutoff_key = kth.key;
 }
 
@@ -35,10 +38,27 @@ static uint64_t lowest_pair(const extremes_job *job, const np_node *a, const np_
     return np_pack_pair(a->lowest_index, b->lowest_index, job->search.two_sets);
 }
 
+/* Rounding is monotonic, so no gap between two nodes is less than their least distance leaves. */
+static bool cannot_improve_gaps(const extremes_job *job, const extremes_worker *mine,
+                                const np_pair_walk *walk) {
+    const np_space *space = job->search.space;
+    double least = !space->keys_are_exact     ? np_least_distance(&job->search, walk->a, walk->b)
+                   : space->key_norm == NP_L2 ? sqrt(walk->bound)
+                                              : walk->bound;
+    return least - np_greatest_radii(&job->search, walk->a, walk->b) >= mine->cutoff.at.distance &&
+           lowest_pair(job, walk->a, walk->b) > mine->cutoff.tie;
+}
+
 static bool cannot_improve(const extremes_job *job, const extremes_worker *mine,
                            const np_pair_walk *walk) {
     const np_node *a = walk->a, *b = walk->b;
-    if (np_follows_duplicates(a, job->best.k) || np_follows_duplicates(b, job->best.k))
+    if (job->search.traits->nodes &&
+        np_none_within(&job->search, a, b, walk->bound, mine->cutoff.at))
+        return true;
+    if (job->ranking == NP_LEAST_GAP)
+        return cannot_improve_gaps(job, mine, walk);
+    if (np_sites_are_alike(&job->search) &&
+        (np_follows_duplicates(a, job->best.k) || np_follows_duplicates(b, job->best.k)))
         return true;
     double distance = job->farthest ? np_distances_between(&job->search, a, b).greatest
                                     : np_least_distance(&job->search, a, b);
@@ -50,7 +70,7 @@ static bool cannot_improve(const extremes_job *job, const extremes_worker *mine,
 /* Two sites' pairs all tie, and their indices ascend, so each loop ends at the first that loses. */
 static void offer_duplicates(const extremes_job *job, extremes_worker *mine, const np_node *a,
                              const np_node *b) {
-    uint64_t key = np_bits(np_measure_sites(&job->search, a, b)) ^ np_rank_flip(job->farthest);
+    uint64_t key = np_rank_key(job->ranking, np_measure_sites(&job->search, a, b));
     for (uint32_t row = 0; row < a->count; row++)
         for (uint32_t column = a == b ? row + 1 : 0; column < b->count; column++) {
             np_item pair = {key, np_hit_pair(&job->search, a, b, np_hit_place(row, column))};
@@ -80,23 +100,28 @@ static void drop_nearer_hits(np_worker *worker, const np_node *a, const np_node 
     scratch->hit_count = kept;
 }
 
-static void offer_hits(const extremes_job *job, extremes_worker *mine, np_worker *worker,
-                       const np_node *a, const np_node *b) {
-    const np_leaf_scratch *scratch = &worker->scratch;
+/* Leaves as hits the pairs that may beat the cutoff, and returns their distances. */
+static const double *find_hits(const extremes_job *job, const np_cutoff *cutoff, np_worker *worker,
+                               const np_node *a, const np_node *b) {
+    if (job->search.traits->nodes)
+        return np_find_within(worker, a, b, cutoff->at);
     if (job->farthest)
-        np_scan_band(worker, a, b, mine->cutoff.closer, (np_limit){INFINITY, INFINITY, INFINITY});
+        np_scan_band(worker, a, b, cutoff->closer, (np_limit){INFINITY, INFINITY, INFINITY});
     else
         np_scan_within(
             worker, a, b,
-            (lowest_pair(job, a, b) > mine->cutoff.tie ? mine->cutoff.closer : mine->cutoff.at)
-                .outside);
+            (lowest_pair(job, a, b) > cutoff->tie ? cutoff->closer : cutoff->at).outside);
     if (job->farthest && job->search.space->geometry->far_keys)
-        drop_nearer_hits(worker, a, b, mine->cutoff.at.distance);
-    if (!scratch->hit_count)
-        return;
-    const double *distances = np_measure_hits(worker, a, b);
+        drop_nearer_hits(worker, a, b, cutoff->at.distance);
+    return worker->scratch.hit_count ? np_measure_hits(worker, a, b) : worker->scratch.hit_keys;
+}
+
+static void offer_hits(const extremes_job *job, extremes_worker *mine, np_worker *worker,
+                       const np_node *a, const np_node *b) {
+    const np_leaf_scratch *scratch = &worker->scratch;
+    const double *distances = find_hits(job, &mine->cutoff, worker, a, b);
     for (size_t hit = 0; hit < scratch->hit_count; hit++) {
-        uint64_t key = np_bits(distances[hit]) ^ np_rank_flip(job->farthest);
+        uint64_t key = np_rank_key(job->ranking, distances[hit]);
         if (key > mine->buffer.kth_best.key)
             continue;
         uint64_t pair = np_hit_pair(&job->search, a, b, scratch->hit_places[hit]);
@@ -109,13 +134,14 @@ static void search_part(void *context, size_t part, np_worker *worker) {
     extremes_worker *mine = &job->workers[worker->number];
     np_pair_walk walk;
     /* In one set, the pairs within each node give a good limit before any between nodes are met. */
-    np_walk_order nearest = job->search.two_sets ? NP_NEAREST_FIRST : NP_ANY_ORDER;
+    np_walk_order nearest =
+        job->search.two_sets || job->search.traits->colors ? NP_NEAREST_FIRST : NP_ANY_ORDER;
     np_pair_walk_start(&walk, worker, part, job->farthest ? NP_FARTHEST_FIRST : nearest);
     while (np_pair_walk_next(&walk, job->farthest ? -mine->cutoff.closer.inside
                                                   : mine->cutoff.at.outside)) {
         if (cannot_improve(job, mine, &walk) || np_pair_walk_split(&walk))
             continue;
-        if (np_is_site(walk.a) && np_is_site(walk.b))
+        if (np_sites_are_alike(&job->search) && np_is_site(walk.a) && np_is_site(walk.b))
             offer_duplicates(job, mine, walk.a, walk.b);
         else
             offer_hits(job, mine, worker, walk.a, walk.b);
@@ -191,7 +217,8 @@ static bool find_by_guessing(extremes_job *job, const np_subset subsets[2], size
             break;
         np_item kth_best = {job->best.kth_best.key, UINT64_MAX - 1};
         np_subset near[2] = {subsets[0], subsets[1]};
-        if ((job->farthest || np_drop_lone_points(problem, np_from_bits(kth_best.key), near)) &&
+        if ((job->farthest ||
+             np_drop_lone_points(problem, np_ranked_distance(job->ranking, kth_best.key), near)) &&
             build_trees(job, near, k) && run_search(job, k, kth_best))
             return true;
         np_free_after(call, mark);
@@ -206,8 +233,11 @@ static bool find_best(extremes_job *job, const np_subset subsets[2], size_t k) {
 }
 
 bool np_tree_extremes(np_problem *problem, np_query *query) {
-    extremes_job job = {.problem = problem, .farthest = query->kind == NP_QUERY_FARTHEST};
+    extremes_job job = {.problem = problem,
+                        .farthest = query->kind == NP_QUERY_FARTHEST,
+                        .ranking = np_ranking_of(problem, query)};
     np_subset all[2] = {np_whole_set(problem, 0), np_whole_set(problem, 1)};
-    return np_best_init(&problem->call, &job.best, query->k) &&
-           find_best(&job, all, (size_t)query->k) && np_best_to_pairs(&job.best, query);
+    if (np_best_init(&problem->call, &job.best, query->k))
+        find_best(&job, all, (size_t)query->k); /* under a condition there may be fewer */
+    return np_ok(&problem->call) && np_best_to_pairs(&job.best, job.ranking, query);
 }

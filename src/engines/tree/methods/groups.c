@@ -7,8 +7,8 @@
 #include "base/memory.h"
 #include "base/threads.h"
 #include "collect/forest.h"
-#include "engines/tree/methods/core_points.h"
 #include "engines/tree/methods/methods.h"
+#include "engines/tree/methods/partners.h"
 #include "engines/tree/walks/links.h"
 #include "engines/tree/walks/pair_walk.h"
 #include "engines/tree/walks/upward.h"
@@ -35,6 +35,10 @@ typedef struct {
 
 static uint64_t cores_of(const groups_job *job, const np_node *leaf) {
     return job->roles ? job->roles[leaf->number].cores : np_first_rows(leaf->count);
+}
+
+static bool repeats_a_site(const groups_job *job, const np_node *node) {
+    return np_sites_are_alike(&job->search) && np_follows_duplicates(node, 0);
 }
 
 static void unite(const groups_job *job, uint32_t a, uint32_t b) {
@@ -135,7 +139,7 @@ static void link_part(void *context, size_t part, np_worker *worker) {
         if (of_a.first == NP_NO_INDEX || of_b.first == NP_NO_INDEX ||
             (united &&
              np_find_root(job->parents, of_a.first) == np_find_root(job->parents, of_b.first)) ||
-            (a != b && (np_follows_duplicates(a, 0) || np_follows_duplicates(b, 0))))
+            (a != b && (repeats_a_site(job, a) || repeats_a_site(job, b))))
             continue;
         if (united && np_all_within(&job->search, a, b, job->limit))
             unite(job, of_a.first, of_b.first);
@@ -228,7 +232,7 @@ static void search_fringe(const groups_job *job, const np_node *leaf, fringe *fo
     np_pair_walk_start_around(&walk, worker, leaf, found->rows, job->limit, job->narrowed_leaves);
     while (np_pair_walk_next_within(&walk, job->limit)) {
         if (job->summaries[walk.b->number].lowest_label >= found->highest ||
-            np_follows_duplicates(walk.b, 0))
+            repeats_a_site(job, walk.b))
             continue;
         bool whole = np_all_within(&job->search, walk.a, walk.b, job->limit);
         if (whole || !np_pair_walk_split(&walk))
@@ -244,12 +248,13 @@ static void label_fringe(void *context, size_t part, np_worker *worker) {
     for (fringe found = {0}; leaf && np_worker_goes_on(worker);
          leaf = np_next_leaf(tree, top, leaf)) {
         uint64_t rows = job->roles[leaf->number].fringe;
-        found.rows = np_is_site(leaf) ? 1 : rows;
-        if (rows && (leaf->begin == top->begin || !np_follows_duplicates(leaf, 0)))
+        bool are_alike = np_sites_are_alike(&job->search) && np_is_site(leaf);
+        found.rows = are_alike ? 1 : rows;
+        if (rows && (leaf->begin == top->begin || !repeats_a_site(job, leaf)))
             search_fringe(job, leaf, &found, worker);
         while (rows) {
             size_t row = np_take_row(&rows);
-            uint32_t label = found.labels[np_is_site(leaf) ? 0 : row];
+            uint32_t label = found.labels[are_alike ? 0 : row];
             if (label != NP_NO_INDEX)
                 job->query->labels[tree->indices[leaf->begin + row]] = label;
         }
@@ -273,7 +278,7 @@ bool np_tree_groups(np_problem *problem, np_query *query) {
         return false;
     const np_tree *tree = &search->trees[0];
     size_t all = problem->sets[0].count;
-    job.limit = np_limit_at(&problem->space, query->radius);
+    job.limit = np_pair_limit(search, query->radius);
     if ((query->min_points > 1 || query->weights[0]) && !find_cores(&job))
         return false;
     job.summaries = np_allocate(call, tree->node_count, sizeof *job.summaries);

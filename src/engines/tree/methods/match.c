@@ -16,7 +16,6 @@
 #include "engines/tree/methods/methods.h"
 #include "engines/tree/neighbors/nearest.h"
 #include "engines/tree/walks/point_walk.h"
-#include "engines/tree/walks/upward.h"
 
 enum { LISTED = 3 };
 
@@ -30,12 +29,9 @@ typedef struct {
     uint32_t *lists;  /* optional: LISTED nearest for each point, or NONE past the radius */
     uint32_t *leaves; /* the number of each point's leaf */
     _Atomic uint32_t *partners;
-    /* Bits. A point is settled once it is known to have no partner, or both have been written. It
-     * is stuck if its chain has run off the end of a list. */
-    _Atomic uint64_t *settled, *stuck;
-    /* By node, once points may search. */
-    _Atomic uint32_t *lowest_open;
-    uint32_t *parents;
+    /* A point is taken away once it is known to have no partner, or both have been written. */
+    np_remaining open;
+    _Atomic uint64_t *stuck; /* bits: whether a point's chain has run off the end of a list */
 } side;
 
 typedef struct {
@@ -56,20 +52,6 @@ typedef struct {
     np_matching *matching;
 } match_job;
 
-static bool has_bit(const _Atomic uint64_t *bits, uint32_t point) {
-    return atomic_load_explicit(&bits[point / 64], memory_order_acquire) >> point % 64 & 1;
-}
-
-static void set_bit(_Atomic uint64_t *bits, uint32_t point) {
-    atomic_fetch_or_explicit(&bits[point / 64], (uint64_t)1 << point % 64, memory_order_release);
-}
-
-static uint64_t open_rows(const side *of, uint32_t begin, size_t count) {
-    uint64_t low = atomic_load_explicit(&of->settled[begin / 64], memory_order_acquire);
-    uint64_t high = atomic_load_explicit(&of->settled[begin / 64 + 1], memory_order_acquire);
-    return ~(low >> begin % 64 | high << 1 << (63 - begin % 64)) & np_first_rows(count);
-}
-
 static uint32_t partner_of(const side *of, uint32_t point) {
     return atomic_load_explicit(&of->partners[point], memory_order_relaxed);
 }
@@ -84,30 +66,12 @@ static double distance_between(const match_job *job, size_t set, uint32_t point,
                                                 a->count, b->count, job->search.space});
 }
 
-/* A race can only leave it too low, which is safe. */
-static void update_lowest_open(const side *of, const np_node *node) {
-    size_t lowest = NP_NO_INDEX;
-    if (np_is_leaf(node))
-        for (uint64_t rows = open_rows(of, node->begin, node->count); rows;
-             rows = np_is_site(node) ? 0 : rows)
-            lowest = np_min_size(lowest, of->tree.indices[node->begin + np_take_row(&rows)]);
-    else
-        lowest = np_min_size(of->lowest_open[node->number + 1], of->lowest_open[node->right]);
-    atomic_store_explicit(&of->lowest_open[node->number], (uint32_t)lowest, memory_order_release);
-}
-
-static void update_upward(const side *of, uint32_t number) {
-    for (; number != NONE; number = of->parents[number])
-        update_lowest_open(of, np_node_at(&of->tree, number));
-}
-
 static void settle(const match_job *job, size_t set, uint32_t point) {
     const side *of = &job->sides[set];
-    set_bit(of->settled, point);
-    for (uint32_t number = job->may_search ? of->leaves[point] : NONE;
-         number != NONE && of->lowest_open[number] == of->tree.indices[point];
-         number = of->parents[number])
-        update_lowest_open(of, np_node_at(&of->tree, number));
+    if (job->may_search)
+        np_take_away(&of->tree, &of->open, point, of->tree.indices[point], of->leaves[point]);
+    else
+        np_set_bit(of->open.taken, point);
 }
 
 /* Whoever passes over one of the two can then see that the other is taken as well. */
@@ -121,7 +85,7 @@ static void record_match(const match_job *job, size_t set, uint32_t point, uint3
 /* The nearest open point of the other side, or NONE. None is sought beyond `previous`. */
 static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point, uint32_t previous,
                                match_worker *mine) {
-    const side *own = &job->sides[set], *other = &job->sides[!set];
+    const side *own = &job->sides[set];
     const np_node *leaf = np_node_at(&own->tree, own->leaves[point]);
     for (size_t column = 0; column < own->tree.columns; column++)
         mine->point[column] =
@@ -133,14 +97,11 @@ static uint32_t search_nearest(const match_job *job, size_t set, uint32_t point,
     do {
         nearest.tie = UINT64_MAX;
         while (np_point_walk_next(walk)) {
-            uint64_t hits =
-                np_point_walk_scan(walk) & open_rows(other, walk->leaf.first, walk->leaf.count);
+            uint64_t hits = np_point_walk_scan(walk);
             if (!hits)
                 continue;
-            double least = INFINITY;
-            for (uint64_t rows = hits; rows;)
-                least = np_min(least, walk->keys[np_take_row(&rows)]);
-            for (hits = np_point_walk_near_key(walk, hits, least); hits;) {
+            for (hits = np_point_walk_near_key(walk, hits, np_point_walk_least_key(walk, hits));
+                 hits;) {
                 size_t row = np_take_row(&hits);
                 np_item item = {
                     np_bits(np_point_walk_distance(walk, row)),
@@ -159,7 +120,7 @@ static uint32_t nearest_listed(const match_job *job, size_t set, uint32_t point)
     const uint32_t *lists = job->sides[set].lists;
     for (size_t rank = 0; lists && rank < LISTED; rank++) {
         uint32_t listed = lists[(size_t)point * LISTED + rank];
-        if (listed == NONE || !has_bit(job->sides[!set].settled, listed))
+        if (listed == NONE || !np_has_bit(job->sides[!set].open.taken, listed))
             return listed;
     }
     return UNKNOWN;
@@ -209,8 +170,8 @@ static void match_duplicates(const match_job *job, const uint32_t matched[2], ma
         goes_on = count > 0 && np_keep_going(job->search.call);
         for (size_t set = 0; set < 2; set++) {
             for (uint32_t at = 0; at < count; at++)
-                set_bit(sides[set].settled, next[set]++);
-            update_upward(&sides[set], leaves[set]);
+                np_set_bit(sides[set].open.taken, next[set]++);
+            np_renew_lowest(&sides[set].tree, &sides[set].open, leaves[set]);
             goes_on &= site_of(&sides[set], next[set]) == sites[set];
         }
     }
@@ -266,9 +227,9 @@ static void follow_chain(const match_job *job, uint32_t start, np_worker *worker
         if (settled > 0)
             continue;
         if (!job->may_search &&
-            (end.nearest == UNKNOWN || has_bit(job->sides[!end.set].stuck, end.nearest))) {
+            (end.nearest == UNKNOWN || np_has_bit(job->sides[!end.set].stuck, end.nearest))) {
             for (size_t set = end.set; length > 0; set = !set)
-                set_bit(job->sides[set].stuck, mine->chain[--length]);
+                np_set_bit(job->sides[set].stuck, mine->chain[--length]);
             return;
         }
         uint32_t *chain = np_grow(job->search.call, mine->chain, &mine->chain_capacity, length + 1,
@@ -284,7 +245,8 @@ static void match_leaf(void *context, const np_node *leaf, np_worker *worker) {
     const match_job *job = context;
     const side *own = &job->sides[job->first];
     for (uint32_t point = leaf->begin; point < np_node_end(leaf); point++)
-        if (!has_bit(own->settled, point) && (job->may_search || !has_bit(own->stuck, point)))
+        if (!np_has_bit(own->open.taken, point) &&
+            (job->may_search || !np_has_bit(own->stuck, point)))
             follow_chain(job, point, worker);
     for (size_t set = 0; job->may_search && set < 2; set++) {
         np_point_walk *walk = &job->workers[worker->number].walks[set];
@@ -335,7 +297,7 @@ static bool start_side(match_job *job, size_t set) {
     put_first(job, set);
     own->leaves = np_allocate(search->call, count, sizeof *own->leaves);
     own->partners = np_allocate(search->call, count, sizeof *own->partners);
-    own->settled = np_allocate_zeroed(search->call, words, sizeof *own->settled);
+    np_start_remaining(search->call, &own->tree, &own->open);
     own->stuck = np_allocate_zeroed(search->call, words, sizeof *own->stuck);
     if (!np_ok(search->call) || !np_search_leaves(search, start_leaf, job))
         return false;
@@ -346,25 +308,15 @@ static bool start_side(match_job *job, size_t set) {
                                          job->radius, keep_lists, job);
 }
 
-static void start_node(void *context, const np_node *node, np_worker *worker) {
-    (void)worker;
-    const match_job *job = context;
-    const side *own = &job->sides[job->first];
-    update_lowest_open(own, node);
-    if (!np_is_leaf(node))
-        own->parents[node->number + 1] = own->parents[node->right] = node->number;
-}
-
 static bool allow_searches(match_job *job, size_t set) {
     np_search *search = &job->search;
     side *own = &job->sides[set];
     size_t columns = own->tree.columns;
     put_first(job, set);
-    own->lowest_open = np_allocate(search->call, own->tree.node_count, sizeof *own->lowest_open);
-    own->parents = np_allocate(search->call, own->tree.node_count, sizeof *own->parents);
-    if (!np_ok(search->call) || !np_add_branches(search->call, &own->tree))
+    if (!np_track_lowest(search->call, &own->tree, &own->open) ||
+        !np_add_branches(search->call, &own->tree))
         return false;
-    own->parents[0] = NONE;
+    own->open.has_holes = true;
     for (size_t number = 0; number < search->worker_count; number++) {
         match_worker *mine = &job->workers[number];
         if (!mine->point &&
@@ -372,9 +324,9 @@ static bool allow_searches(match_job *job, size_t set) {
             return false;
         np_point_walk_init(&mine->walks[set], &own->tree, search->space, search->kernels,
                            search->call, mine->point + columns);
-        mine->walks[set].lowest_wanted = own->lowest_open;
+        mine->walks[set].remaining = &own->open;
     }
-    return np_search_upward(search, start_node, start_node, job);
+    return true;
 }
 
 static void hand_in_matches(void *context, const np_node *leaf, np_worker *worker) {
@@ -399,7 +351,7 @@ static void hand_in_matches(void *context, const np_node *leaf, np_worker *worke
 static void mark_open(void *context, const np_node *leaf, np_worker *worker) {
     const match_job *job = context;
     const side *own = &job->sides[job->first];
-    for (uint64_t rows = open_rows(own, leaf->begin, leaf->count); rows;) {
+    for (uint64_t rows = np_remaining_rows(&own->open, leaf->begin, leaf->count); rows;) {
         uint32_t point = leaf->begin + (uint32_t)np_take_row(&rows);
         bool is_open = nearest_listed(job, job->first, point) != NONE;
         job->is_open[job->first][own->tree.indices[point]] = is_open;

@@ -14,4 +14,6 @@ np_method *const np_tree_methods[NP_QUERY_KINDS] = {
     [NP_QUERY_RANKS] = np_tree_ranks,
     [NP_QUERY_STREAM] = np_tree_stream,
     [NP_QUERY_CONTACTS] = np_tree_contacts,
+    [NP_QUERY_PARTNERS] = np_tree_partners,
+    [NP_QUERY_SAMPLE] = np_tree_sample,
 };

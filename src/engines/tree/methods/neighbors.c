@@ -42,7 +42,8 @@ static void write_rows(void *context, const np_node *leaf, np_lists lists) {
         for (size_t rank = 0, place = indices[leaf->begin + row] * result.k; rank < lists.k;
              rank++, place++) {
             result.distance[place] = np_from_bits(list[rank].key);
-            result.index[place] = np_packed_i(list[rank].tie);
+            result.index[place] =
+                (int64_t)(np_packed_i(list[rank].tie) + 1u) - 1; /* NP_NO_INDEX wraps to -1 */
         }
     }
 }

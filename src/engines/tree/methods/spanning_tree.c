@@ -489,5 +489,6 @@ bool np_tree_spanning_tree(np_problem *problem, np_query *query) {
         return np_pairs_from_edges(call, job.weighted_edges, count - 1, result);
     }
     job.edges[last] = job.edges[count - 1];
-    return np_pairs_from_items(call, job.edges, count - 1, false, NEARPAIR_BY_DISTANCE, result);
+    return np_pairs_from_items(call, job.edges, count - 1, NP_NEAREST, NEARPAIR_BY_DISTANCE,
+                               result);
 }

@@ -99,7 +99,7 @@ bool np_tree_stream(np_problem *problem, np_query *query) {
         return false;
     query->stream = &stream->shown;
     stream->shown.next = next_chunk;
-    stream->limit = np_limit_at(&problem->space, query->radius);
+    stream->limit = np_pair_limit(&stream->search, query->radius);
     stream->capacity = np_min_size(BATCH, problem->sets[0].count + problem->sets[1].count);
     stream->batch = np_allocate(&problem->call, stream->capacity, sizeof *stream->batch);
     return stream->batch != NULL;

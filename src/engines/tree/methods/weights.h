@@ -2,7 +2,7 @@
 #ifndef NP_TREE_METHODS_WEIGHTS_H
 #define NP_TREE_METHODS_WEIGHTS_H
 
-#include "engines/tree/walks/search.h"
+#include "engines/tree/walks/hits.h"
 
 typedef struct np_node_weight {
     double points; /* the sum of its points' weights */

@@ -131,11 +131,16 @@ static node_pair compare_leaves(np_worker *worker, const np_node *a, const np_no
     if (kernels != search->open && search->space->keys_are_exact)
         return (node_pair){a->number, b->number, (uint32_t)np_count_within(worker, a, b, limit),
                            NULL};
-    np_leaf_pair leaves = np_leaves_of(search, a, b);
-    kernels->scan(&worker->scratch, &leaves,
-                  &(np_scan_goal){.mode = NP_WITHIN, .high = limit.outside});
-    if (limit.inside != limit.outside)
-        drop_hits_beyond(worker, a, b, limit);
+    if (search->traits->radii) {
+        np_find_within(worker, a, b, limit);
+    } else {
+        np_leaf_pair leaves = np_leaves_of(search, a, b);
+        kernels->scan(&worker->scratch, &leaves,
+                      &(np_scan_goal){.mode = NP_WITHIN, .high = limit.outside});
+        np_drop_hits_of_one_color(worker, a, b);
+        if (limit.inside != limit.outside)
+            drop_hits_beyond(worker, a, b, limit);
+    }
     uint32_t count = (uint32_t)worker->scratch.hit_count;
     return (node_pair){a->number, b->number, count, count ? note_hits(worker, mine) : NULL};
 }
@@ -186,6 +191,10 @@ NP_INLINE void write_noted_as(const within_job *job, np_worker *worker, node_pai
         if (axes != 2 && axes != 3 && np_scan_stopped(&worker->scratch))
             return;
     }
+    const np_traits *traits = search->traits;
+    for (size_t hit = 0; traits->radii && hit < noted.count; hit++)
+        distances[hit] -= traits[0].radii[a->begin + np_hit_row(noted.places[hit])] +
+                          traits[1].radii[b->begin + np_hit_column(noted.places[hit])];
     worker->scratch.distances += noted.count;
 }
 
@@ -241,7 +250,7 @@ bool np_tree_within(np_problem *problem, np_query *query) {
         return false;
     if (job.search.by_points || query->row_radii)
         return np_within_each_radius(&job.search, query);
-    job.limit = np_limit_at(&problem->space, query->radius);
+    job.limit = np_pair_limit(&job.search, query->radius);
     size_t parts = job.search.trees[0].part_count;
     job.parts = np_allocate(call, parts, sizeof *job.parts);
     job.workers = np_allocate_zeroed(call, job.search.worker_count, sizeof *job.workers);

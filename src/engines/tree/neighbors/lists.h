@@ -3,7 +3,7 @@
 #ifndef NP_TREE_NEIGHBORS_LISTS_H
 #define NP_TREE_NEIGHBORS_LISTS_H
 
-#include "engines/tree/walks/search.h"
+#include "engines/tree/walks/hits.h"
 
 /* An item's key is the bits of the distance, and its tie is np_neighbor_at. A list ends as k items
  * in order, but has room for half as many again and a whole leaf more. */
@@ -13,8 +13,7 @@ typedef struct np_lists {
     np_item *spare; /* one more, to sort in */
 } np_lists;
 
-/* What fills a list that has fewer than k neighbours within its greatest distance. It is past that
- * distance, so api/neighbors.c turns it into index -1. */
+/* What fills a list that has fewer than k neighbours to choose from. */
 #define NP_NO_NEIGHBOR ((np_item){np_bits(INFINITY), UINT64_MAX})
 
 static inline np_item *np_list(const np_lists *lists, size_t row) {

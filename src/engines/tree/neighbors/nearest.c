@@ -24,7 +24,10 @@ typedef struct {
 static void find_by_walking(const nearest_job *job, const np_node *leaf, uint64_t rows,
                             np_worker *worker) {
     const nearest_worker *mine = &job->workers[worker->number];
-    np_row_walk walk = {.worker = worker, .leaf = leaf, .most_duplicates = mine->lists.k};
+    np_row_walk walk = {.worker = worker,
+                        .leaf = leaf,
+                        .most_duplicates =
+                            np_sites_are_alike(worker->search) ? mine->lists.k : UINT64_MAX};
     for (size_t row = 0; row < leaf->count; row++)
         walk.limits[row] = job->farthest.at.outside;
     if (mine->shortlists && !np_is_site(leaf))
@@ -40,7 +43,8 @@ static void find_for_leaf(void *context, const np_node *leaf, np_worker *worker)
     uint64_t rows = np_first_rows(leaf->count);
     /* Duplicates have the same neighbours, unless they are among them. */
     bool share_list =
-        worker->search->two_sets ? np_is_site(leaf) : np_follows_duplicates(leaf, lists.k);
+        np_sites_are_alike(worker->search) &&
+        (worker->search->two_sets ? np_is_site(leaf) : np_follows_duplicates(leaf, lists.k));
     if (share_list)
         rows = !(leaf->earlier_duplicates > 0 && mine->last_site &&
                  np_node_end(mine->last_site) == leaf->begin);

@@ -32,6 +32,7 @@ np_shortlist_engine *np_new_shortlist_engine(const np_search *search, size_t k,
     engine->shortlists.slots = slots;
     engine->met = NULL;
     engine->met_capacity = 0;
+    engine->shortlists.row_colors = NULL;
     engine->shortlists.k = k;
     engine->shortlists.stride = np_shortlist_stride(k);
     engine->shortlists.margin = np_key_margin_of(search->space);
@@ -54,6 +55,10 @@ static void compare(np_row_walk *walk, const np_node *other, uint64_t rows,
     np_leaf_pair leaves = np_leaves_of(search, walk->leaf, other);
     if (!leaves.b.floats)
         np_prefetch_indices(&search->trees[1], other->begin);
+    if (search->traits->colors) {
+        engine->shortlists.row_colors = search->traits[0].colors + walk->leaf->begin;
+        engine->shortlists.column_colors = search->traits[1].colors + other->begin;
+    }
     kernels->shortlist(&walk->worker->scratch, &leaves, rows,
                        (uint32_t)engine->met_count * NP_LEAF_SIZE, &engine->shortlists);
     engine->met[engine->met_count++] = (met_leaf){leaves.b.values, other->begin, other->count};
@@ -101,6 +106,7 @@ static void fill_ordered(np_shortlists *shortlists, np_row_walk *walk, uint64_t 
     shortlists->unstarted = takes_all ? rows : 0;
     empty_rows(shortlists, rows & ~shortlists->unstarted);
     np_walk_rows(walk, rows);
+    empty_rows(shortlists, shortlists->unstarted); /* which met no other colour */
 }
 
 /* Returns the rows for which the guess was too low. */

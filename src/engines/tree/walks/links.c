@@ -3,9 +3,30 @@
 
 #include "kernels/link.h"
 
+static uint64_t link_by_hits(np_worker *worker, const np_node *a, uint64_t rows, const np_node *b,
+                             uint64_t columns, np_limit limit, uint64_t links[NP_LEAF_SIZE]) {
+    const np_leaf_scratch *scratch = &worker->scratch;
+    np_find_within(worker, a, b, limit);
+    for (size_t row = 0; row < a->count; row++)
+        links[row] = (uint64_t)(a == b && !worker->search->traits->colors) << row;
+    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
+        size_t row = np_hit_row(scratch->hit_places[hit]),
+               column = np_hit_column(scratch->hit_places[hit]);
+        links[row] |= (uint64_t)1 << column;
+        if (a == b)
+            links[column] |= (uint64_t)1 << row;
+    }
+    uint64_t linked = 0;
+    for (size_t row = 0; row < a->count; row++)
+        linked |= (uint64_t)((links[row] &= columns) != 0) << row;
+    return linked & rows;
+}
+
 uint64_t np_link_rows(np_worker *worker, const np_node *a, uint64_t rows, const np_node *b,
                       uint64_t columns, np_limit limit, uint64_t links[NP_LEAF_SIZE]) {
     const np_search *search = worker->search;
+    if (search->traits->nodes)
+        return link_by_hits(worker, a, rows, b, columns, limit, links);
     np_leaf_scratch *scratch = &worker->scratch;
     np_leaf_pair leaves = np_leaves_of(search, a, b);
     size_t shape =

@@ -69,7 +69,7 @@ static const np_node *narrow(const np_tree *tree, const np_node *leaf, uint64_t 
 
 void np_pair_walk_start_around(np_pair_walk *walk, np_worker *worker, const np_node *leaf,
                                uint64_t rows, np_limit limit, void *narrowed_leaves) {
-    NP_ASSERT(rows && !worker->search->two_sets);
+    NP_ASSERT(rows);
     reset(walk, worker, NP_NEAREST_FIRST);
     const np_tree *tree = walk->trees;
     void *room = (char *)narrowed_leaves + worker->number * narrowed_bytes(tree);
@@ -77,7 +77,9 @@ void np_pair_walk_start_around(np_pair_walk *walk, np_worker *worker, const np_n
     walk->limit = limit.outside;
     if (worker->search->periodic && np_clear_of_walls(walk->space, walk->a->box, walk->limit))
         walk->space = &worker->search->unwrapped;
-    for (const np_node *node = tree->root; node != leaf;) {
+    if (worker->search->two_sets)
+        np_pair_walk_push(walk, np_bounded_pair(walk, walk->a, walk->trees[1].root));
+    for (const np_node *node = tree->root; !worker->search->two_sets && node != leaf;) {
         const np_node *children[2] = {np_left(tree, node), np_right(tree, node)};
         size_t on_right = leaf->number >= node->right;
         np_pair_walk_push(walk, np_bounded_pair(walk, walk->a, children[!on_right]));

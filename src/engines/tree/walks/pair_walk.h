@@ -13,7 +13,7 @@
 #ifndef NP_TREE_WALKS_PAIR_WALK_H
 #define NP_TREE_WALKS_PAIR_WALK_H
 
-#include "engines/tree/walks/search.h"
+#include "engines/tree/walks/hits.h"
 
 typedef struct np_node_pair {
     const np_node *a, *b;
@@ -61,8 +61,8 @@ void np_pair_walk_start_at(np_pair_walk *walk, np_worker *worker, const np_node 
 /* Room for each worker's np_pair_walk_start_around. */
 void *np_allocate_narrowed_leaves(const np_search *search);
 
-/* In one set: some rows of a leaf meet all the other leaves, roughly the nearest first. `walk.a` is
- * then always that leaf, or a copy whose box holds only those rows. */
+/* Some rows of a leaf meet all the other leaves of the second tree, roughly the nearest first.
+ * `walk.a` is then always that leaf, or a copy whose box holds only those rows. */
 void np_pair_walk_start_around(np_pair_walk *walk, np_worker *worker, const np_node *leaf,
                                uint64_t rows, np_limit limit, void *narrowed_leaves);
 
@@ -86,7 +86,7 @@ static inline bool np_pair_walk_next(np_pair_walk *walk, double limit) {
 /* The same for a limit on distances, which also passes over nodes that keys cannot rule out. */
 static inline bool np_pair_walk_next_within(np_pair_walk *walk, np_limit limit) {
     while (np_pair_walk_next(walk, limit.outside))
-        if (!(np_distances_between(walk->worker->search, walk->a, walk->b).least > limit.distance))
+        if (!np_none_within(walk->worker->search, walk->a, walk->b, walk->bound, limit))
             return true;
     return false;
 }

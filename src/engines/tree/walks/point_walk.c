@@ -12,7 +12,7 @@ void np_point_walk_init(np_point_walk *walk, const np_tree *tree, const np_space
     walk->all_kernels = kernels;
     walk->call = call;
     walk->box = box;
-    walk->lowest_wanted = NULL;
+    walk->remaining = NULL;
     walk->skipped_site = NP_NO_INDEX;
     walk->distances = walk->distances_at_poll = walk->stops = 0;
     walk->descent.branches = tree->branches;
@@ -39,8 +39,8 @@ static bool cannot_improve(const np_point_walk *walk, const np_stop *at) {
     const np_space *space = np_walk_space(walk);
     uint32_t number = walk->tree->entry_nodes[at->entry], lowest;
     const np_node *node = np_node_at(walk->tree, number);
-    if (walk->lowest_wanted) {
-        lowest = atomic_load_explicit(&walk->lowest_wanted[number], memory_order_acquire);
+    if (walk->remaining) {
+        lowest = atomic_load_explicit(&walk->remaining->lowest[number], memory_order_acquire);
         if (walk->skipped_site != NP_NO_INDEX && np_is_site(node) &&
             np_first_duplicate(node) == walk->skipped_site)
             return true;
@@ -84,7 +84,7 @@ static void prefer_lowest_wanted(np_point_walk *walk) {
     for (uint64_t left = level->pending; left;) {
         size_t child = np_take_row(&left);
         if (level->gaps[child] == descent->stop.gap &&
-            walk->lowest_wanted[numbers[child]] < walk->lowest_wanted[numbers[best]])
+            walk->remaining->lowest[numbers[child]] < walk->remaining->lowest[numbers[best]])
             best = child;
     }
     level->pending ^= 1u << stopped ^ 1u << best;
@@ -100,7 +100,7 @@ static void find_leaves(np_point_walk *walk, bool enter, size_t wanted) {
     while (count < wanted && walk->kernels->descend(descent, enter)) {
         walk->stops++;
         enter = is_wanted(walk, &descent->stop);
-        if (enter && walk->lowest_wanted) {
+        if (enter && np_walk_meets_holes(walk)) {
             prefer_lowest_wanted(walk);
             wanted = 1; /* they are in the cache, and each lowers the limit */
         }
@@ -138,7 +138,7 @@ void np_point_walk_start(np_point_walk *walk, const double *point, double distan
     walk->descent.point = point;
     walk->k = k;
     np_point_walk_limit(walk, distance, UINT64_MAX);
-    if (!walk->lowest_wanted)
+    if (!np_walk_meets_holes(walk))
         walk->descent.tie_gap += DBL_MIN; /* or at distance 0 every step would be a tie */
     how->wrapping.lengths = NULL;
     how->wrapping.shift_count = 0;

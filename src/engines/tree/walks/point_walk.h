@@ -7,6 +7,7 @@
 #ifndef NP_TREE_WALKS_POINT_WALK_H
 #define NP_TREE_WALKS_POINT_WALK_H
 
+#include "engines/tree/remaining.h"
 #include "engines/tree/tree.h"
 #include "kernels/point.h"
 
@@ -28,9 +29,7 @@ typedef struct np_point_walk {
     double kth_distance, inside; /* a key below the second is nearer than the first */
     uint64_t kth_index;
 
-    /* Optional, by node: at most the lowest index of its points that are still wanted, or
-     * NP_NO_INDEX if none is. Other threads may raise them. */
-    const _Atomic uint32_t *lowest_wanted;
+    const np_remaining *remaining; /* optional: the only points that are wanted */
     uint32_t skipped_site; /* with those: the first position of duplicates that are not wanted */
 
     np_stop ahead[NP_MOST_LEAVES_AHEAD];
@@ -67,12 +66,16 @@ static inline const np_space *np_walk_space(const np_point_walk *walk) {
     return walk->descent.measuring.space;
 }
 
+static inline bool np_walk_meets_holes(const np_point_walk *walk) {
+    return walk->remaining && walk->remaining->has_holes;
+}
+
 /* Lowers the limit to a neighbour that is the k-th nearest so far. */
 static inline void np_point_walk_limit(np_point_walk *walk, double distance, uint64_t index) {
     np_limit limit = np_quick_limit_at(np_walk_space(walk), distance);
     walk->descent.measuring.limit = limit.outside;
     walk->inside = limit.inside;
-    walk->descent.tie_gap = walk->lowest_wanted ? 0 : limit.inside;
+    walk->descent.tie_gap = np_walk_meets_holes(walk) ? 0 : limit.inside;
     walk->kth_distance = distance;
     walk->kth_index = index;
 }
@@ -85,8 +88,21 @@ static inline const double *np_walk_leaf_values(const np_point_walk *walk) {
 static inline uint64_t np_point_walk_scan(np_point_walk *walk) {
     const np_descent *descent = &walk->descent;
     walk->distances += walk->leaf.count;
-    return walk->kernels->scan(&descent->measuring, descent->point, np_walk_leaf_values(walk),
-                               walk->leaf.count, walk->keys);
+    uint64_t hits = walk->kernels->scan(&descent->measuring, descent->point,
+                                        np_walk_leaf_values(walk), walk->leaf.count, walk->keys);
+    return walk->remaining
+               ? hits & np_remaining_rows(walk->remaining, walk->leaf.first, walk->leaf.count)
+               : hits;
+}
+
+/* The least key of a scan's hits. That of the whole leaf may be of a point that is gone. */
+static inline double np_point_walk_least_key(const np_point_walk *walk, uint64_t hits) {
+    double least = walk->keys[NP_LEAF_SIZE];
+    if (!walk->remaining || (hits & walk->kernels->keys_up_to(walk->keys, least)))
+        return least;
+    for (least = INFINITY; hits;)
+        least = np_min(least, walk->keys[np_take_row(&hits)]);
+    return least;
 }
 
 /* Those of some hits whose keys may rank them before the one with this key, or level with it. */

@@ -64,6 +64,20 @@ static bool is_passed_over(const np_row_walk *walk, const np_node *node) {
            (walk->labels && walk->labels[node->number] == walk->own_label);
 }
 
+/* Those of some rows for which a node has points of another colour. */
+static uint64_t rows_of_other_colors(const np_row_walk *walk, const np_node *node, uint64_t rows) {
+    const np_traits *traits = walk->worker->search->traits;
+    if (!traits->colors || !traits[1].nodes[node->number].is_one_color)
+        return rows;
+    int64_t color = traits[1].nodes[node->number].color;
+    const np_node_traits *own = &traits[0].nodes[walk->leaf->number];
+    if (own->is_one_color)
+        return own->color == color ? 0 : rows;
+    for (size_t row = 0; row < walk->leaf->count; row++)
+        rows &= ~((uint64_t)(traits[0].colors[walk->leaf->begin + row] == color) << row);
+    return rows;
+}
+
 /* One bound for the whole leaf, which is far quicker than its rows' where keys are inexact. */
 static bool loses_shared_tie(const np_row_walk *walk, const np_node *node) {
     if (!walk->shares_cutoff)
@@ -94,7 +108,8 @@ NP_INLINE void note_waste(np_row_walk *walk, uint64_t offered, uint64_t entering
 /* Which of the rows that entered a node's parent enter the node too. Sets their gaps to it. */
 NP_INLINE entry test_node(np_row_walk *walk, const np_node *node, entry parent, double *gaps) {
     const np_search *search = walk->worker->search;
-    if (is_passed_over(walk, node) || loses_shared_tie(walk, node))
+    parent.rows = rows_of_other_colors(walk, node, parent.rows);
+    if (!parent.rows || is_passed_over(walk, node) || loses_shared_tie(walk, node))
         return (entry){node, 0, INFINITY, false};
     np_prefetch_children(&search->trees[1], node);
     if (walk->tests_to_skip > 0 && !walk->unlimited && !np_is_site(node)) {
@@ -181,7 +196,8 @@ void np_walk_rows(np_row_walk *walk, uint64_t rows) {
         walk->limits[np_take_row(&idle)] = -1;
     update_widest_limit(walk);
     walk->comparisons = walk->wasted_tests = walk->tests_to_skip = 0;
-    walk->unlimited = search->two_sets && isinf(walk->widest_limit) ? rows : 0;
+    walk->unlimited =
+        (search->two_sets || search->traits->colors) && isinf(walk->widest_limit) ? rows : 0;
 
     /* In one set: the leaf itself, and then its ancestors' other children, upward. */
     const np_node *siblings[NP_MAX_DEPTH];
@@ -209,5 +225,6 @@ const double *np_find_within_limits(np_row_walk *walk, const np_node *other, uin
     np_leaf_pair leaves = np_leaves_of(walk->worker->search, walk->leaf, other);
     np_scan_goal goal = {NP_OWN_LIMITS, 0, walk->widest_limit, rows, walk->limits};
     kernels->scan(&walk->worker->scratch, &leaves, &goal);
+    np_drop_hits_of_one_color(walk->worker, walk->leaf, other);
     return np_measure_hits(walk->worker, walk->leaf, other);
 }

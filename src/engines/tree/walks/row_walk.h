@@ -1,9 +1,10 @@
 /* The walk of one leaf's points, its rows, through a tree: for the queries in which each point has
- * a limit of its own. Nearer nodes come first, and a row goes only within its limit. */
+ * a limit of its own. Nearer nodes come first, and a row goes only within its limit, and
+ * if colours must differ, only where there is another. */
 #ifndef NP_TREE_WALKS_ROW_WALK_H
 #define NP_TREE_WALKS_ROW_WALK_H
 
-#include "engines/tree/walks/search.h"
+#include "engines/tree/walks/hits.h"
 #include "engines/tree/walks/ties.h"
 
 typedef struct np_row_walk np_row_walk;

@@ -1,4 +1,4 @@
-/* Sets up a search, and turns the kernels' keys into exact answers. */
+/* Sets up a search, and runs its tasks. */
 #include "engines/tree/walks/search.h"
 
 #include "base/memory.h"
@@ -82,7 +82,11 @@ static bool take_trees(np_problem *problem, const np_subset subsets[2], bool apa
     for (size_t set = 0; set <= problem->two_sets; set++) {
         if (!take_tree(search, subsets[set], apart && set == 0, &search->trees[set]))
             return false;
+        if (np_has_condition(&problem->condition) &&
+            !np_find_traits(problem, subsets[set].set, &search->trees[set], &search->traits[set]))
+            return false;
         search->trees[1] = search->trees[set];
+        search->traits[1] = search->traits[set];
     }
     np_choose_keys(space, (np_scale)np_max_size(search->trees[0].scale, search->trees[1].scale));
     search->unwrapped = *space;
@@ -121,7 +125,8 @@ bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double
                          np_search *search) {
     if (!take_trees(problem, subsets, false, search))
         return false;
-    search->by_points = problem->two_sets && np_plan_each_point(search->call, search->trees);
+    search->by_points = problem->two_sets && !search->traits->nodes &&
+                        np_plan_each_point(search->call, search->trees);
     if (search->by_points && !subsets[1].members)
         problem->call.stats.path = "points";
     return get_ready(search, effort + (search->by_points ? POINT_EFFORT : 0));
@@ -177,87 +182,4 @@ static void run_part(void *context, size_t part, np_worker *worker) {
 
 bool np_search_leaves(const np_search *search, np_leaf_fn run, void *context) {
     return np_search_run(search, search->trees[0].part_count, run_part, &(leaf_loop){run, context});
-}
-
-/* A leaf's three axes and its box, with the last axis stretched. */
-typedef struct {
-    double values[3 * NP_LEAF_SIZE + NP_MAX_LANES], box[6];
-} stretched_leaf;
-
-static void stretch(np_leaf *leaf, double factor, stretched_leaf *copy) {
-    size_t count = leaf->count;
-    memcpy(copy->values, leaf->values, (3 * count + NP_MAX_LANES) * sizeof *copy->values);
-    memcpy(copy->box, leaf->box, sizeof copy->box);
-    for (size_t at = 2 * count; at < 3 * count; at++)
-        copy->values[at] *= factor;
-    copy->box[2] *= factor;
-    copy->box[5] *= factor;
-    *leaf = (np_leaf){copy->values, copy->box, count, NULL};
-}
-
-size_t np_scan_far_band(np_worker *worker, const np_node *a, const np_node *b, double low,
-                        double high) {
-    const np_search *search = worker->search;
-    const np_far_keys *far = search->space->geometry->far_keys;
-    NP_ASSERT(search->space->axes == 3);
-    np_leaf_pair leaves = np_leaves_of(search, a, b);
-    stretched_leaf copies[2];
-    stretch(&leaves.a, far->stretch, &copies[0]);
-    stretch(&leaves.b, far->stretch, &copies[1]);
-    np_scan_goal goal = {
-        .mode = NP_BAND, .low = far->limit_at(low).inside, .high = far->limit_at(high).outside};
-    return np_kernels_between(worker, a, b, goal.high)->scan(&worker->scratch, &leaves, &goal);
-}
-
-const double *np_measure_hits(np_worker *worker, const np_node *a, const np_node *b) {
-    const np_search *search = worker->search;
-    np_leaf_scratch *scratch = &worker->scratch;
-    if (!search->space->keys_are_exact) {
-        for (size_t hit = 0; hit < scratch->hit_count; hit++) {
-            uint32_t place = scratch->hit_places[hit];
-            np_point_pair points =
-                np_points_at(search, a, np_hit_row(place), b, np_hit_column(place));
-            scratch->hit_keys[hit] = np_distance_between(&points);
-            if (np_scan_stopped(scratch))
-                scratch->hit_count = 0;
-        }
-    } else if (search->space->key_norm == NP_L2) {
-        search->kernels->take_roots(scratch->hit_keys, scratch->hit_count);
-    }
-    return scratch->hit_keys;
-}
-
-static void drop_hits_beyond(np_leaf_scratch *scratch, double distance) {
-    size_t kept = 0;
-    for (size_t hit = 0; hit < scratch->hit_count; hit++) {
-        double found = scratch->hit_keys[hit];
-        scratch->hit_keys[kept] = found;
-        scratch->hit_places[kept] = scratch->hit_places[hit];
-        kept += found <= distance;
-    }
-    scratch->hit_count = kept;
-}
-
-const double *np_find_within(np_worker *worker, const np_node *a, const np_node *b,
-                             np_limit limit) {
-    np_scan_within(worker, a, b, limit.outside);
-    const double *distances = np_measure_hits(worker, a, b);
-    if (limit.inside != limit.outside)
-        drop_hits_beyond(&worker->scratch, limit.distance);
-    return distances;
-}
-
-size_t np_count_within(np_worker *worker, const np_node *a, const np_node *b, np_limit limit) {
-    if (limit.inside == limit.outside)
-        return np_scan(worker, a, b, (np_scan_goal){.mode = NP_COUNT, .high = limit.outside});
-    size_t surely = np_scan_band(worker, a, b, limit, limit);
-    np_measure_hits(worker, a, b);
-    drop_hits_beyond(&worker->scratch, limit.distance);
-    return surely + worker->scratch.hit_count;
-}
-
-double np_measure_sites(const np_search *search, const np_node *a, const np_node *b) {
-    np_point_pair points = np_points_at(search, np_first_leaf(&search->trees[0], a), 0,
-                                        np_first_leaf(&search->trees[1], b), 0);
-    return np_distance_between(&points);
 }

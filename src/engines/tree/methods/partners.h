@@ -1,6 +1,6 @@
 /* DBSCAN's core points: those with enough points, or enough weight, within a limit. */
-#ifndef NP_TREE_METHODS_CORE_POINTS_H
-#define NP_TREE_METHODS_CORE_POINTS_H
+#ifndef NP_TREE_METHODS_PARTNERS_H
+#define NP_TREE_METHODS_PARTNERS_H
 
 #include "engines/tree/walks/search.h"
 

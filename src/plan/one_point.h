@@ -1,0 +1,24 @@
+/* One point against an index. This needs no call: all that it takes is on the stack. */
+#ifndef NP_PLAN_ONE_POINT_H
+#define NP_PLAN_ONE_POINT_H
+
+#include "collect/nearest_list.h"
+#include "engines/index.h"
+#include "engines/tree/remaining.h"
+
+/* An index, and optionally which of its points are gone. */
+typedef struct np_index_part {
+    const nearpair_index *index;
+    const np_remaining *remaining; /* if it has a tree */
+    const uint64_t *removed;       /* the same as bits, by index */
+} np_index_part;
+
+/* Adds to a list whose indices are all below `base`, which is added to the index's own. */
+nearpair_status np_nearest_in(np_index_part part, const double *point, np_nearest_so_far *so_far,
+                              int64_t base);
+
+/* As nearpair_index_within, with its arguments checked. */
+nearpair_status np_within_in(np_index_part part, const double *point, double radius,
+                             size_t capacity, int64_t *found, double *distance, size_t *count);
+
+#endif
