@@ -90,6 +90,11 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             indexes[switches] = nearpair.Index(points)
         return lambda: indexes[os.environ["NEARPAIR_PATHS"]].nearest(points[:100] + 0.5, 10)
 
+    def changed(points: Points) -> Job:
+        index = nearpair.DynamicIndex(points[:-10_000])
+        index.remove(np.arange(10_000))
+        return partial(index.nearest, points[-10_000:], 5)
+
     yield from [
         (
             "tiny",
@@ -208,6 +213,13 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             "pairs within 70 of 1,024 bits",
             lambda: partial(count, _bits(20_000, 128), 70, metric="hamming"),
         ),
+        (
+            "subtraction",
+            "counts of 1,000 mixed labels, 3-D",
+            lambda: partial(count, some, 0.15, different=np.arange(len(some)) % 1000),
+        ),
+        ("batches", "a sample of 1,000, 20,000 x 128", lambda: partial(nearpair.sample, wide(128), 1000)),
+        ("whole-tiers", "10,000 queries on a set that changes, 3-D", lambda: changed(cube)),
     ]
 
 

@@ -75,7 +75,7 @@ def partner_counts(bench: Bench) -> None:
 
 
 def samples(bench: Bench) -> None:
-    """fpsample works in float32, and starts at a row of its own order. So it is the samples' spacings that are compared."""
+    """fpsample rounds to float32 and starts elsewhere, so the samples' spacings are compared."""
     for make in _SHAPES:
         points = make(bench.size(MILLION), 3).astype(np.float32)
 

@@ -108,6 +108,8 @@ INLINE void add_to_ordered(kernel_shape shape, np_leaf_scratch *scratch, const n
         find_wanted(shape, scratch, leaves, rows, lists->limits, columns);
     while (rows && (shape.axes || !np_scan_stopped(scratch))) {
         size_t row = np_take_row(&rows);
+        if (lists->row_colors && columns[row])
+            columns[row] &= columns_for(lists, row, b.count);
         wanting |= (uint64_t)((columns[row] & real) != 0) << row;
     }
     while (wanting && (shape.axes || !np_scan_stopped(scratch))) {

@@ -13,7 +13,7 @@
 #include <string.h>
 
 enum {
-    RATIO = 8, /* of a tier to the next, at least. A larger one trades changes for queries */
+    RATIO = 6, /* of a tier to the next, at least. A larger one trades changes for queries */
     MOST_NEWEST = 256,
     MOST_NEWEST_VALUES = 1 << 16,
     FEW_EMPTY_LEAVES = 16 /* which a walk can afford to visit */
@@ -161,10 +161,24 @@ static np_tier *tier_of(nearpair_dynamic *dynamic, int64_t id) {
     return &dynamic->tiers[np_tier_of(dynamic, id) - dynamic->tiers];
 }
 
+/* A look-up waits for memory twice, so those of later ids are begun early. */
+NP_INLINE void prefetch_members(const nearpair_dynamic *dynamic, const int64_t *ids, size_t left) {
+    enum { AHEAD = 8 };
+    const np_tier *tier = dynamic->tiers;
+    for (size_t step = 1; step <= 2 && left > step * AHEAD && tier->directory; step++) {
+        int64_t id = ids[step * AHEAD];
+        if (id < tier->first_id || id > tier->members[tier->count - 1].id)
+            continue;
+        const uint32_t *bucket = tier->directory + ((id - tier->first_id) >> tier->shift);
+        __builtin_prefetch(step == 1 ? (const void *)(tier->members + *bucket + 2) : bucket);
+    }
+}
+
 /* Returns how many it has marked as removed. */
 static size_t mark(np_call *call, nearpair_dynamic *dynamic, const int64_t *ids, size_t count) {
     size_t marked = 0;
     for (NP_EACH(at, count, call)) {
+        prefetch_members(dynamic, ids + at, count - at);
         np_tier *tier = tier_of(dynamic, ids[at]);
         size_t member = np_live_member(tier, ids[at]);
         if (member == NP_NO_INDEX) {

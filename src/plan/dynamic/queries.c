@@ -24,22 +24,17 @@ static int64_t id_of_slot(const np_tier *tier, int64_t slot) {
     return tier->members[slot].id;
 }
 
+/* The largest tier's ids arrive from memory while the others are searched. */
+NP_INLINE void prefetch_ids(const np_tier *first, const np_nearest_list *list) {
+    for (size_t rank = 0; rank < list->size; rank++)
+        __builtin_prefetch(first->members + list->index[rank]);
+}
+
 /* Some tiers, and which of them are done with: a bit for each. */
 typedef struct {
     const nearpair_dynamic *dynamic;
     uint32_t done;
 } tier_choice;
-
-static nearpair_status add_nearest(tier_choice choice, const double *point,
-                                   np_nearest_so_far *so_far) {
-    const np_tier *tiers = choice.dynamic->tiers;
-    nearpair_status status = NEARPAIR_OK;
-    for (size_t tier = 0, base = 0; tier < choice.dynamic->tier_count && status == NEARPAIR_OK;
-         base += tiers[tier++].count)
-        if (!(choice.done >> tier & 1))
-            status = np_nearest_in_tier(choice.dynamic, &tiers[tier], point, so_far, (int64_t)base);
-    return status;
-}
 
 static void finish_with_ids(const nearpair_dynamic *dynamic, const np_nearest_list *list) {
     np_finish_nearest_list(list, NULL);
@@ -49,7 +44,14 @@ static void finish_with_ids(const nearpair_dynamic *dynamic, const np_nearest_li
 
 nearpair_status np_nearest_live(const nearpair_dynamic *dynamic, const double *point,
                                 np_nearest_so_far *so_far) {
-    nearpair_status status = add_nearest((tier_choice){dynamic, 0}, point, so_far);
+    const np_tier *tiers = dynamic->tiers;
+    nearpair_status status = NEARPAIR_OK;
+    for (size_t tier = 0, base = 0; tier < dynamic->tier_count && status == NEARPAIR_OK;
+         base += tiers[tier++].count) {
+        status = np_nearest_in_tier(dynamic, &tiers[tier], point, so_far, (int64_t)base);
+        if (tier == 0)
+            prefetch_ids(tiers, &so_far->list);
+    }
     finish_with_ids(dynamic, &so_far->list);
     return status;
 }
@@ -164,14 +166,14 @@ static void find_neighbors(void *context, size_t begin, size_t end, size_t worke
     const nearpair_neighbors *result = &job->query->neighbors;
     for (size_t at = begin, k = result->k; at < end; at++) {
         size_t point = job->order ? job->order[at] : at;
+        const double *row = read_point(job, point, worker);
         np_nearest_so_far so_far = {{k, 0, result->index + point * k, result->distance + point * k},
                                     {job->query->radius, INT64_MAX}};
         for (size_t tier = 0, base = 0; tier < dynamic->tier_count;
              base += dynamic->tiers[tier++].count) {
             const nearpair_neighbors *own = &job->answers[tier].neighbors;
             if (!(job->choice.done >> tier & 1))
-                note_status(job, np_nearest_in_tier(dynamic, &dynamic->tiers[tier],
-                                                    read_point(job, point, worker), &so_far,
+                note_status(job, np_nearest_in_tier(dynamic, &dynamic->tiers[tier], row, &so_far,
                                                     (int64_t)base));
             for (size_t place = point * own->k;
                  place < (point + 1) * own->k && own->index[place] >= 0 &&
@@ -181,6 +183,8 @@ static void find_neighbors(void *context, size_t begin, size_t end, size_t worke
                     &so_far.list,
                     (np_neighbor){own->distance[place], (int64_t)base + own->index[place]},
                     &so_far.kth);
+            if (tier == 0)
+                prefetch_ids(dynamic->tiers, &so_far.list);
         }
         finish_with_ids(dynamic, &so_far.list);
         np_clear_neighbors(so_far.list.index + so_far.list.size,

@@ -54,71 +54,112 @@ void np_read_member(const nearpair_dynamic *dynamic, const np_tier *tier, size_t
         const double *values =
             np_leaf_values(&index->tree, leaf) + (tier->members[member].position - leaf->begin);
         for (size_t axis = 0; axis < space->dimension; axis++)
-            row[axis] = values[(space->geometry->column_of ? np_column_of(space, axis) : axis) *
-                               leaf->count];
+            row[axis] = values[np_column_of(space, axis) * leaf->count];
     }
 }
 
+/* Takes the points of one tier, or else those that are added, to their rows. */
 typedef struct {
     const nearpair_dynamic *dynamic;
+    const np_tier *tier;
     const nearpair_points *added;
-    size_t live_count;
-    /* Until they are placed in a new tree, their `leaf` is their old tier, and `position` their
-     * index there. */
-    np_gathered gathered;
+    size_t first;   /* the first member that is wanted, or the first row of the added points */
+    uint32_t *rows; /* for the members from that one on, or NP_NO_INDEX */
+    nearpair_points to;
     double *buffers;
 } gather_job;
 
+static void put_value(const nearpair_points *to, size_t row, size_t axis, double value) {
+    void *place = (char *)np_address_of(to, row);
+    if (to->type == NEARPAIR_DOUBLE)
+        ((double *)place)[axis] = value;
+    else if (to->type == NEARPAIR_FLOAT)
+        ((float *)place)[axis] = (float)value;
+    else
+        ((uint8_t *)place)[axis] = (uint8_t)value;
+}
+
 static void gather_rows(void *context, size_t begin, size_t end, size_t worker) {
-    const gather_job *job = context;
-    const nearpair_points *to = &job->gathered.points;
+    const gather_job job = *(const gather_job *)context;
+    double *values = job.buffers + worker * np_max_size(job.to.dimension, NP_CACHE_LINE);
     for (size_t at = begin; at < end; at++) {
-        void *place = (char *)np_address_of(to, at);
-        double *row = to->type == NEARPAIR_DOUBLE ? place : job->buffers + worker * to->dimension;
-        np_member_place from = job->gathered.members[at];
-        if (at < job->live_count)
-            np_read_member(job->dynamic, &job->dynamic->tiers[from.leaf], from.position, row);
+        size_t row = job.tier ? job.rows[at] : job.first + at;
+        if (row == NP_NO_INDEX)
+            continue;
+        if (job.tier)
+            np_read_member(job.dynamic, job.tier, job.first + at, values);
         else
-            np_copy_points(job->added, at - job->live_count, 1, row);
-        for (size_t axis = 0; to->type == NEARPAIR_FLOAT && axis < to->dimension; axis++)
-            ((float *)place)[axis] = (float)row[axis];
-        for (size_t axis = 0; to->type == NEARPAIR_UINT8 && axis < to->dimension; axis++)
-            ((uint8_t *)place)[axis] = (uint8_t)row[axis];
+            np_copy_points(job.added, at, 1, values);
+        for (size_t axis = 0; axis < job.to.dimension; axis++)
+            put_value(&job.to, row, axis, values[axis]);
+    }
+}
+
+/* In the order of its leaves, a whole tree is read several times as quickly. */
+static void gather_part(void *context, size_t part, size_t worker) {
+    (void)worker;
+    const gather_job job = *(const gather_job *)context;
+    const np_tree *tree = &job.tier->index->tree;
+    const np_node *top = np_part(tree, part);
+    for (const np_node *leaf = np_first_leaf(tree, top); leaf;
+         leaf = np_next_leaf(tree, top, leaf)) {
+        uint32_t rows[NP_LEAF_SIZE];
+        for (size_t at = 0; at < leaf->count; at++) {
+            rows[at] = job.rows[tree->indices[leaf->begin + at]];
+            __builtin_prefetch(np_address_of(&job.to, np_min_size(rows[at], job.to.count)), 1);
+        }
+        for (size_t axis = 0; axis < job.to.dimension; axis++) {
+            const double *column = np_leaf_values(tree, leaf) +
+                                   np_column_of(&job.tier->index->space, axis) * leaf->count;
+            for (size_t at = 0; at < leaf->count; at++)
+                if (rows[at] != NP_NO_INDEX)
+                    put_value(&job.to, rows[at], axis, column[at]);
+        }
     }
 }
 
 bool np_gather_live(np_call *call, const nearpair_dynamic *dynamic, int64_t first_id,
                     const nearpair_points *added, const int64_t *added_ids, np_gathered *gathered) {
     const np_tier *first = np_tier_of(dynamic, first_id);
-    size_t dimension = dynamic->empty->space.dimension, added_count = added ? added->count : 0,
-           most = added_count + 1, count = 0;
+    size_t dimension = dynamic->empty->space.dimension, most = added ? added->count : 0, count = 0;
     for (const np_tier *tier = first; tier <= np_last_tier(dynamic); tier++)
         most += np_min_size(tier->live, tier->count - np_member_from(tier, first_id));
-    np_member_place *members = np_allocate(call, most, sizeof *members);
-    for (const np_tier *tier = first; members && tier <= np_last_tier(dynamic); tier++) {
-        size_t skipped = np_member_from(tier, first_id);
-        for (NP_EACH(at, tier->count - skipped, call)) {
-            members[count] =
-                (np_member_place){tier->members[skipped + at].id, (uint32_t)(skipped + at),
-                                  (uint32_t)(tier - dynamic->tiers)};
-            count += !np_is_removed(tier, skipped + at);
+    size_t size = np_type_size(dynamic->type), grain = np_divide_up(VALUES_PER_TASK, dimension),
+           workers = np_workers(call, (double)most, (double)grain);
+    np_member_place *members = np_allocate(call, most + 1, sizeof *members);
+    gather_job job = {dynamic, .added = added,
+                      .to = {np_allocate(call, most, dimension * size), most, dimension,
+                             (ptrdiff_t)(dimension * size), (ptrdiff_t)size, dynamic->type}};
+    job.buffers =
+        np_allocate(call, workers, np_max_size(dimension, NP_CACHE_LINE) * sizeof(double));
+    for (job.tier = first; job.buffers && job.tier <= np_last_tier(dynamic); job.tier++) {
+        const np_tier *tier = job.tier;
+        job.first = np_member_from(tier, first_id);
+        size_t wanted = tier->count - job.first;
+        if (!(job.rows = np_allocate(call, wanted, sizeof *job.rows)))
+            return false;
+        for (NP_EACH(at, wanted, call)) {
+            bool is_live = !np_is_removed(tier, job.first + at);
+            members[count].id = tier->members[job.first + at].id;
+            job.rows[at] = is_live ? (uint32_t)count : NP_NO_INDEX;
+            count += is_live;
         }
+        if (tier->index && !tier->index->rows.data && job.first == 0)
+            np_parallel(call, workers, tier->index->tree.part_count, gather_part, &job);
+        else
+            np_parallel_ranges(call, workers, wanted, grain, gather_rows, &job);
+        np_free(call, job.rows);
     }
-    for (NP_EACH(at, members ? added_count : 0, call))
-        members[count + at] =
-            (np_member_place){.id = added_ids ? added_ids[at] : dynamic->next_id + (int64_t)at};
-
-    size_t all = count + added_count, size = np_type_size(dynamic->type),
-           grain = np_divide_up(VALUES_PER_TASK, dimension);
-    size_t workers = np_workers(call, (double)all, (double)grain);
-    *gathered = (np_gathered){{np_allocate(call, all, dimension * size), all, dimension,
-                               (ptrdiff_t)(dimension * size), (ptrdiff_t)size, dynamic->type},
-                              members};
-    gather_job job = {dynamic, added, count, *gathered,
-                      np_allocate(call, workers, dimension * sizeof(double))};
-    if (!job.buffers || !np_parallel_ranges(call, workers, all, grain, gather_rows, &job))
+    job.tier = NULL;
+    job.first = count;
+    for (NP_EACH(at, added && np_ok(call) ? added->count : 0, call))
+        members[count++].id = added_ids ? added_ids[at] : dynamic->next_id + (int64_t)at;
+    if (!np_ok(call) ||
+        !np_parallel_ranges(call, workers, count - job.first, grain, gather_rows, &job))
         return false;
     np_free(call, job.buffers);
+    job.to.count = count;
+    *gathered = (np_gathered){job.to, members};
     return true;
 }
 
