@@ -37,7 +37,7 @@ demo: all
 # Some of the tests' packages come only as source, and build in this venv.
 $(VENV)/ready:
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --upgrade scikit-build-core setuptools wheel
+	$(VENV)/bin/pip install --quiet --upgrade numpy scikit-build-core setuptools wheel
 	touch $@
 
 # Installs the checkout into the venv. The build folder is kept, so that a second run is quick.
@@ -126,20 +126,18 @@ lint-python: package
 	$(VENV)/bin/mypy --strict
 
 # clang-tidy reads the compiler's flags from a build that has every option on.
-lint-c:
+lint-c: $(VENV)/ready
 	clang-format --dry-run --Werror $(C_FILES)
 	$(call configure,$(BUILD)/lint,$(CLANG) -DNEARPAIR_TESTS=ON -DNEARPAIR_FUZZ=ON \
-		-DNEARPAIR_PYTHON=ON)
+		-DNEARPAIR_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python)
 	echo $(filter-out %.h $(WINDOWS_SOURCES),$(C_FILES)) | \
 		xargs -n 1 -P $(JOBS) clang-tidy --quiet -p $(BUILD)/lint --extra-arg=-I$(CURDIR)/src
 	printf '%s\n' $(WINDOWS_SOURCES) | xargs -I FILE -P $(JOBS) clang-tidy --quiet \
 		--checks=-performance-no-int-to-ptr FILE -- --target=x86_64-w64-mingw32 -Iinclude -Isrc \
 		-I. -Icli -Itests/c -D_GNU_SOURCE -include tests/c/support/windows/prelude.h
 
-# One peer builds from source, in this venv, and needs NumPy there first. Of wordllama, only its
-# vectors are read.
+# Of wordllama, only its vectors are read.
 bench-setup: all $(VENV)/ready
-	$(VENV)/bin/pip install --quiet numpy
 	$(call install_with,bench)
 	$(VENV)/bin/pip install --quiet --no-deps wordllama
 

@@ -91,9 +91,9 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
         return lambda: indexes[os.environ["NEARPAIR_PATHS"]].nearest(points[:100] + 0.5, 10)
 
     def changed(points: Points) -> Job:
-        index = nearpair.DynamicIndex(points[:-10_000])
-        index.remove(np.arange(10_000))
-        return partial(index.nearest, points[-10_000:], 5)
+        index = nearpair.DynamicIndex(points[:-1000])
+        index.remove(np.arange(1000))
+        return partial(index.nearest, points[-1000:], 5)
 
     yield from [
         (
@@ -218,8 +218,16 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             "counts of 1,000 mixed labels, 3-D",
             lambda: partial(count, some, 0.15, different=np.arange(len(some)) % 1000),
         ),
-        ("batches", "a sample of 1,000, 20,000 x 128", lambda: partial(nearpair.sample, wide(128), 1000)),
-        ("whole-tiers", "10,000 queries on a set that changes, 3-D", lambda: changed(cube)),
+        (
+            "batches",
+            "a sample of 1,000, 20,000 x 128",
+            lambda: partial(nearpair.sample, wide(128), 1000),
+        ),
+        (
+            "whole-tiers",
+            "1,000 queries on a set that changes, 20,000 x 128",
+            lambda: changed(wide(128)),
+        ),
     ]
 
 

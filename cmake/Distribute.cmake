@@ -6,7 +6,7 @@ include(GNUInstallDirs)
 
 # The soname changes whenever one of the header's structs does.
 set_target_properties(nearpair_shared PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION 0 EXPORT_NAME shared)
+    VERSION ${PROJECT_VERSION} SOVERSION 1 EXPORT_NAME shared)
 
 # A parent project that names no build type still gets a fast library.
 target_compile_options(nearpair_objects PRIVATE $<$<CONFIG:>:-O3>)

@@ -26,7 +26,7 @@
 #include <stdint.h>
 
 /* The build and the Python package read the version from this line. */
-#define NEARPAIR_VERSION "0.2.0"
+#define NEARPAIR_VERSION "0.3.0"
 
 /* On Windows the DLL lists its exports apart, so one declaration serves both kinds of library. */
 #if defined(__GNUC__) && !defined(_WIN32)
@@ -60,7 +60,7 @@ typedef struct nearpair_error {
 /* A few static words for a status. */
 NEARPAIR_API const char *nearpair_status_text(nearpair_status status);
 
-/* The version of the library in use, such as "0.2.0". */
+/* The version of the library in use, such as "0.3.0". */
 NEARPAIR_API const char *nearpair_version(void);
 
 /* The instruction set that a query would use now: "avx512", "avx2", "neon" or "portable". The
@@ -153,6 +153,15 @@ typedef struct nearpair_allocator {
     void (*release)(void *context, void *memory, size_t bytes);
     void *context;
 } nearpair_allocator;
+
+/* An allocator for calls that are repeated, which any number of threads may share. From the second
+ * like call on, it keeps large blocks for the next, so that the system need not clear fresh ones.
+ * It keeps at most 1 GiB or a sixteenth of the default budget. The system may take the pages back
+ * when it runs short, and an allocation that fails frees them all and tries again. */
+NEARPAIR_API const nearpair_allocator *nearpair_recycler(void);
+
+/* Frees what that allocator keeps, unless another thread is inside it. Returns the bytes freed. */
+NEARPAIR_API size_t nearpair_release_memory(void);
 
 #define NEARPAIR_MAX_PHASES 8
 

@@ -118,6 +118,7 @@ TABLES = {
     ],
     "atoms": [
         Line("10,000 crystals of 8 to 64 atoms", "atoms", "crystals", _ATOMS),
+        Line("five frames of 1,000 to 100,000 atoms", "atoms", "trajectory", _ATOMS),
         Line("one of 8 to a million atoms", "atoms", "", _ATOMS),
     ],
     "embeddings": [

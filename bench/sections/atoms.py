@@ -1,6 +1,6 @@
 """Full lists of every image, with shifts and vectors, for silicon at 6 angstroms."""
 
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -18,6 +18,7 @@ from harness.timing import contender, race
 
 _RADIUS = 6.0
 _RATTLE = 0.03  # angstroms: too little to move a shell past the radius
+_FRAMES = 5
 _QUANTITIES = "ijdSD"
 
 
@@ -83,6 +84,38 @@ def _one_crystal(bench: Bench, side: int) -> None:
     bench.faster(name, ours, peers, 2, aim=5)
 
 
+def _trajectory(bench: Bench, side: int) -> None:
+    """Atoms that vibrate so little that vesin, with a skin, never searches again."""
+    if not bench.wants(name := f"a trajectory of {8 * side**3:,} atoms"):
+        return
+    cell = _silicon((side,) * 3).cell.array
+    frames = [_silicon((side,) * 3, seed).positions for seed in range(_FRAMES)]
+
+    def follow(search: Any) -> Any:
+        for points in frames[:-1]:
+            search(points)
+        return search(frames[-1])
+
+    def with_skin(threads: int) -> Any:
+        kept = cache(
+            partial(vesin.NeighborList, cutoff=_RADIUS, full_list=True, skin=0.5, n_threads=threads)
+        )
+        return lambda points: kept().compute(points, cell, True, _QUANTITIES, copy=False)
+
+    search = partial(nearpair.periodic_pairs, radius=_RADIUS, box=cell, full=True)
+    ours = bench.ours(lambda **options: follow(partial(search, **options)), _our_answer)
+    peers = [
+        contender(
+            "vesin" + (" on all threads" if threads > 1 else ""),
+            partial(follow, with_skin(threads)),
+            _answer,
+        )
+        for threads in ([] if bench.alone else sorted({1, THREADS}))
+    ]
+    race([ours], peers)
+    bench.faster(name, ours, peers, 1.5, aim=3)
+
+
 def _vesin_loop(crystals: list[tuple[Points, Points]], n_threads: int) -> list[Any]:
     search = vesin.NeighborList(cutoff=_RADIUS, full_list=True, n_threads=n_threads)
     return [search.compute(points, cell, True, _QUANTITIES) for points, cell in crystals]
@@ -116,4 +149,6 @@ def atoms(bench: Bench) -> None:
     largest = round((bench.size(MILLION) / 8) ** (1 / 3))
     for side in sorted({min(side, largest) for side in (1, 2, 5, 15, largest)}):
         _one_crystal(bench, side)
+    for side in sorted({min(side, largest) for side in (5, 11, 23)}):
+        _trajectory(bench, side)
     _many_crystals(bench, bench.size(10_000))

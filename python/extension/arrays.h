@@ -1,40 +1,29 @@
 /* Reads and makes NumPy arrays directly, for answers so small that the buffer protocol would take
- * longer than the search.
- *
- * This declares the little that it uses of NumPy's binary interface, so that building needs no
- * NumPy. With a version of that interface that it does not know, it sees no object as an array. */
+ * longer than the search. */
 #ifndef NEARPAIR_PYTHON_ARRAYS_H
 #define NEARPAIR_PYTHON_ARRAYS_H
 
 #include <Python.h>
 #include <stdbool.h>
 
-/* The first fields of every array. */
-typedef struct array {
-    PyObject base;
-    char *data;
+typedef struct array_view {
+    const char *data;
     int dimension_count;
-    Py_ssize_t *shape, *strides;
-    PyObject *owner, *type;
-} array;
+    const Py_ssize_t *shape, *strides;
+    bool is_doubles; /* or else floats */
+} array_view;
 
-typedef struct array_types {
-    PyObject *doubles, *floats, *indices;
-} array_types;
-
-extern array_types dtypes;
+typedef enum { ARRAY_OF_DOUBLES, ARRAY_OF_INDICES } array_type;
 
 /* False with an exception set if NumPy cannot be imported. */
 bool arrays_init(void);
 
-/* Whether arrays can be made. */
-bool arrays_work(void);
-
-/* The object as an array, or NULL. A subclass may have a mask or a unit, and so gives NULL too. */
-const array *as_plain_array(PyObject *object);
+/* False for anything but an array of native doubles or floats, and for a subclass, which may have a
+ * mask or a unit. */
+bool view_plain_array(PyObject *object, array_view *view);
 
 /* A copy of packed values, or NULL with an exception set. */
-PyObject *new_array(PyObject *type, int dimension_count, const Py_ssize_t *shape,
+PyObject *new_array(array_type type, int dimension_count, const Py_ssize_t *shape,
                     const void *values);
 
 #endif

@@ -153,6 +153,7 @@ int call_convert(PyObject *request, void *address) {
     self->options.algorithm = (nearpair_algorithm)algorithm;
     self->options.threads = threads < SIZE_MAX ? (size_t)threads : SIZE_MAX;
     self->options.memory_budget = memory_budget < SIZE_MAX ? (size_t)memory_budget : SIZE_MAX;
+    self->options.allocator = nearpair_recycler();
     self->options.progress = on_progress;
     self->options.progress_context = self;
     self->options.stats = self->on_stats == Py_None ? NULL : &self->stats;

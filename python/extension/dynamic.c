@@ -89,7 +89,7 @@ static PyObject *add_few(PyObject *object, PyObject *given) {
     const index_object *index = (index_object *)object;
     few_points points;
     turn own;
-    if (!read_few_points(index, given, &points))
+    if (!read_few_points(index, given, FEW_POINTS, &points))
         Py_RETURN_NONE;
     if (!wait_for(object, &own, true))
         return NULL;
@@ -105,7 +105,7 @@ static PyObject *add_few(PyObject *object, PyObject *given) {
         Py_RETURN_NONE;
     for (size_t at = 1; at < points.count; at++)
         ids[at] = ids[at - 1] + 1;
-    return new_array(dtypes.indices, 1, &(Py_ssize_t){(Py_ssize_t)points.count}, ids);
+    return new_array(ARRAY_OF_INDICES, 1, &(Py_ssize_t){(Py_ssize_t)points.count}, ids);
 }
 
 static PyObject *remove_ids(PyObject *object, PyObject *arguments) {

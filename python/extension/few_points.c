@@ -59,11 +59,10 @@ static bool read_list(PyObject *object, size_t dimension, few_points *points) {
     return is_read;
 }
 
-static bool read_array(const array *given, size_t dimension, few_points *points) {
+static bool read_array(const array_view *given, size_t dimension, size_t most, few_points *points) {
     int last = given->dimension_count - 1;
-    bool is_doubles = given->type == dtypes.doubles;
-    if ((!is_doubles && given->type != dtypes.floats) || last < 0 || last > 1 ||
-        (size_t)given->shape[last] != dimension || (last && given->shape[0] > FEW_POINTS))
+    if (last < 0 || last > 1 || (size_t)given->shape[last] != dimension ||
+        (last && (size_t)given->shape[0] > most))
         return false;
     points->count = last ? (size_t)given->shape[0] : 1;
     for (size_t point = 0; point < points->count; point++)
@@ -71,7 +70,7 @@ static bool read_array(const array *given, size_t dimension, few_points *points)
             const char *value = given->data + (Py_ssize_t)point * given->strides[0] +
                                 (Py_ssize_t)axis * given->strides[last];
             float narrow;
-            if (is_doubles) {
+            if (given->is_doubles) {
                 memcpy(&points->values[point][axis], value, sizeof(double));
             } else {
                 memcpy(&narrow, value, sizeof narrow);
@@ -81,11 +80,12 @@ static bool read_array(const array *given, size_t dimension, few_points *points)
     return points->count > 0;
 }
 
-bool read_few_points(const index_object *index, PyObject *object, few_points *points) {
+bool read_few_points(const index_object *index, PyObject *object, size_t most, few_points *points) {
     size_t dimension = index->points.dimension;
-    const array *given = as_plain_array(object);
-    return dimension <= FEW_AXES && arrays_work() &&
-           (given ? read_array(given, dimension, points) : read_list(object, dimension, points));
+    array_view given;
+    return dimension <= FEW_AXES &&
+           (view_plain_array(object, &given) ? read_array(&given, dimension, most, points)
+                                             : read_list(object, dimension, points));
 }
 
 /* Takes over `value`, which is NULL after a failure. */
@@ -140,8 +140,11 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
     few_points points;
     long k = 0;
     double max_distance = INFINITY;
-    if (count != 4 || !read_few_points(index, arguments[1], &points) ||
-        !read_small_integer(arguments[2], &k) || k < 1 || (size_t)k > MOST_ENTRIES / points.count ||
+    if (count != 4 || !read_small_integer(arguments[2], &k) || k < 1 ||
+        !read_few_points(index, arguments[1],
+                         k == 1 && index->points.dimension <= 3 ? FEW_QUICK_POINTS : FEW_POINTS,
+                         &points) ||
+        (size_t)k > MOST_ENTRIES / points.count ||
         !(arguments[3] == Py_None ? (size_t)k <= count_of(index)
                                   : read_number(arguments[3], &max_distance)))
         Py_RETURN_NONE;
@@ -156,8 +159,8 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
     }
     const Py_ssize_t shape[] = {(Py_ssize_t)points.count, k};
     PyObject *result = new_two_tuple((PyTypeObject *)arguments[0]);
-    if (result && !(set_item(result, 0, new_array(dtypes.doubles, 2, shape, distance)) &&
-                    set_item(result, 1, new_array(dtypes.indices, 2, shape, found)) &&
+    if (result && !(set_item(result, 0, new_array(ARRAY_OF_DOUBLES, 2, shape, distance)) &&
+                    set_item(result, 1, new_array(ARRAY_OF_INDICES, 2, shape, found)) &&
                     set_field(result, sizes_name, set_sizes(index, points.count))))
         Py_CLEAR(result);
     return result;
@@ -167,7 +170,7 @@ PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t c
     const index_object *index = (index_object *)self;
     few_points points;
     double radius;
-    if (count != 3 || !read_few_points(index, arguments[1], &points) ||
+    if (count != 3 || !read_few_points(index, arguments[1], FEW_POINTS, &points) ||
         !read_number(arguments[2], &radius))
         Py_RETURN_NONE;
     int64_t i[MOST_ENTRIES], j[MOST_ENTRIES];
@@ -186,9 +189,9 @@ PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t c
     const Py_ssize_t shape[] = {(Py_ssize_t)total};
     PyObject *result = new_object((PyTypeObject *)arguments[0], no_arguments, NULL);
     if (result &&
-        !(set_field(result, i_name, new_array(dtypes.indices, 1, shape, i)) &&
-          set_field(result, j_name, new_array(dtypes.indices, 1, shape, j)) &&
-          set_field(result, distance_name, new_array(dtypes.doubles, 1, shape, distance)) &&
+        !(set_field(result, i_name, new_array(ARRAY_OF_INDICES, 1, shape, i)) &&
+          set_field(result, j_name, new_array(ARRAY_OF_INDICES, 1, shape, j)) &&
+          set_field(result, distance_name, new_array(ARRAY_OF_DOUBLES, 1, shape, distance)) &&
           set_field(result, sizes_name, set_sizes(index, points.count))))
         Py_CLEAR(result);
     return result;

@@ -18,14 +18,15 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
 PyObject *within_of_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
 
 /* With more axes or points than these, a search outlasts the usual way's overhead. */
-enum { FEW_AXES = 8, FEW_POINTS = 64 };
+/* More will do where each wants its one nearest, in up to 3 dimensions. */
+enum { FEW_AXES = 8, FEW_POINTS = 64, FEW_QUICK_POINTS = 256 };
 
 typedef struct few_points {
     size_t count;
-    double values[FEW_POINTS][FEW_AXES];
+    double values[FEW_QUICK_POINTS][FEW_AXES];
 } few_points;
 
 /* False, with no exception, unless the object is plainly so few points of the index's dimension. */
-bool read_few_points(const index_object *index, PyObject *object, few_points *points);
+bool read_few_points(const index_object *index, PyObject *object, size_t most, few_points *points);
 
 #endif

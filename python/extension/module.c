@@ -217,6 +217,10 @@ static PyObject *default_memory_budget(PyObject *Py_UNUSED(module),
     return PyLong_FromSize_t(nearpair_default_memory_budget());
 }
 
+static PyObject *release_memory(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(arguments)) {
+    return PyLong_FromSize_t(nearpair_release_memory());
+}
+
 static PyMethodDef functions[] = {
     {"closest_pair", closest_pair, METH_VARARGS, NULL},
     {"closest_pairs", closest_pairs, METH_VARARGS, NULL},
@@ -241,6 +245,8 @@ static PyMethodDef functions[] = {
      "default_threads()\n--\n\nThe threads that a large query uses."},
     {"default_memory_budget", default_memory_budget, METH_NOARGS,
      "default_memory_budget()\n--\n\nThe bytes that a query may hold by default."},
+    {"release_memory", release_memory, METH_NOARGS,
+     "release_memory()\n--\n\nFrees the memory kept for repeated calls, and returns its bytes."},
     {NULL, NULL, 0, NULL},
 };
 

@@ -12,7 +12,7 @@ for ASE's neighbour list, `nearpair.sklearn` for scikit-learn's, and `nearpair.d
 from . import _core
 from . import ase as ase  # not in __all__, where `import *` would hide ASE itself
 from ._contacts import Contact, Contacts
-from ._core import EARTH_RADIUS, default_memory_budget, default_threads, simd
+from ._core import EARTH_RADIUS, default_memory_budget, default_threads, release_memory, simd
 from ._dynamic import DynamicIndex
 from ._graphs import deduplicate, groups, match, minimum_spanning_tree, sample, thin
 from ._index import Index
@@ -71,6 +71,7 @@ __all__ = [
     "pairs_within",
     "periodic_pairs",
     "read",
+    "release_memory",
     "sample",
     "simd",
     "thin",

@@ -277,4 +277,8 @@ def _as_ids(given: Any) -> NDArray[np.int64]:
         raise TypeError(f"ids must be integers, not {ids.dtype}")
     if ids.dtype == np.uint64 and ids.max(initial=0) > _LARGEST_ID:
         raise ValueError(f"the id {ids.max()}, in row {ids.argmax()}, is unknown")
-    return np.require(ids, np.int64, "CA") if ids.dtype != np.int64 or not ids.flags.carray else ids
+    return (
+        np.require(ids, np.int64, ["C", "A"])
+        if ids.dtype != np.int64 or not ids.flags.carray
+        else ids
+    )

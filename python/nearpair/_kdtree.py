@@ -248,8 +248,11 @@ class KDTree:
         "dict", keyed by (i, j); or "ndarray", of records with the fields i, j and v.
         """
         _check_output_type(output_type, (*_MATRIX_TYPES, "dict", "ndarray"))
+        is_dok = output_type.startswith("dok")
         i, j, buffer = _core.pairs_within(
-            self.__request_with(other, p), float(max_distance), _core.UNSORTED
+            self.__request_with(other, p),
+            float(max_distance),
+            _core.BY_INDEX if is_dok else _core.UNSORTED,
         )
         distance, shape = np.frombuffer(buffer), (self.n, other.n)
         if output_type == "dict":
@@ -260,15 +263,13 @@ class KDTree:
             entries["i"], entries["j"], entries["v"] = rows, columns, distance
             return entries
         sparse = require("scipy.sparse", "sparse_distance_matrix")
-        if output_type.startswith("coo"):
-            index = sparse_index_type(*shape)
-            places = rows.astype(index), columns.astype(index)
-            return getattr(sparse, output_type)((distance, places), shape=shape)
-        matrix = getattr(sparse, output_type)(shape)
-        items = zip(_core.pair_tuples(i, j, max(shape)), distance, strict=True)
-        # SciPy has no public way to fill one quickly, or with zeros. Older ones are their own dict.
-        dict.update(getattr(matrix, "_dict", matrix), items)
-        return matrix
+        index = sparse_index_type(*shape)
+        places = rows.astype(index), columns.astype(index)
+        matrix = getattr(sparse, output_type.replace("dok", "coo"))((distance, places), shape=shape)
+        if not is_dok:
+            return matrix
+        matrix.has_canonical_format = True  # Or SciPy would sort it again.
+        return matrix.todok()
 
     def __request(
         self, points: _Doubles, p: float, threads: int, budget: int | None = None

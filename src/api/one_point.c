@@ -22,6 +22,9 @@ static nearpair_status nearest(const nearpair_index *index, const nearpair_dynam
 
 nearpair_status nearpair_index_nearest(const nearpair_index *index, const double *point, size_t k,
                                        double max_distance, int64_t *found, double *distance) {
+    if (k == 1 && index && point && max_distance >= 0 && found && distance &&
+        np_lone_nearest_in(index, point, max_distance, found, distance))
+        return NEARPAIR_OK;
     return nearest(index, NULL, point, k, max_distance, found, distance);
 }
 

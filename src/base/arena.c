@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/recycler.h"
 #include "base/system.h"
 
 /* Lies just before the memory that it describes. */
@@ -30,7 +31,7 @@ void np_arena_attach(np_arena *arena, void *memory) {
 void *np_arena_allocate(np_arena *arena, size_t bytes) {
     /* Faulting in small pages would cost more than most of the work done in them. */
     nearpair_allocator allocator = arena->allocator;
-    bool huge = !allocator.allocate && bytes >= NP_HUGE_PAGE / 2;
+    bool huge = bytes >= NP_HUGE_PAGE / 2 && np_is_own_allocator(allocator);
     size_t alignment = huge ? NP_HUGE_PAGE : NP_CACHE_LINE;
     size_t usable = np_divide_up(bytes + NP_CACHE_LINE, alignment) * alignment;
     size_t total = sizeof(np_block) + alignment + usable;

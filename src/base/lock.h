@@ -2,8 +2,9 @@
 #ifndef NP_BASE_LOCK_H
 #define NP_BASE_LOCK_H
 
-#include "base/call.h"
 #include "base/system.h"
+
+#include <stdatomic.h>
 
 /* Spins for a moment. */
 static inline bool np_try_lock(atomic_bool *lock) {
@@ -17,16 +18,6 @@ static inline bool np_try_lock(atomic_bool *lock) {
 static inline void np_lock(atomic_bool *lock) {
     while (!np_try_lock(lock))
         np_yield();
-}
-
-/* For a lock that may be held for long: gives up, and returns false, if the call stops. */
-static inline bool np_lock_unless_stopped(np_call *call, atomic_bool *lock) {
-    while (!np_try_lock(lock)) {
-        if (!np_keep_going(call))
-            return false;
-        np_yield();
-    }
-    return true;
 }
 
 static inline void np_unlock(atomic_bool *lock) {

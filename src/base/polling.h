@@ -3,6 +3,7 @@
 #define NP_BASE_POLLING_H
 
 #include "base/call.h"
+#include "base/lock.h"
 
 /* Steps of a loop that take a few milliseconds at most. */
 enum { NP_STRETCH = 1 << 16 };
@@ -33,5 +34,15 @@ static inline bool np_next_stretch(np_call *call, size_t *end, size_t count) {
     size_t at = 0, at##_end = 0;                                                                   \
     (at) < at##_end || np_next_stretch(call, &at##_end, count);                                    \
     (at)++
+
+/* For a lock that may be held for long: gives up, and returns false, if the call stops. */
+static inline bool np_lock_unless_stopped(np_call *call, atomic_bool *lock) {
+    while (!np_try_lock(lock)) {
+        if (!np_keep_going(call))
+            return false;
+        np_yield();
+    }
+    return true;
+}
 
 #endif

@@ -13,6 +13,10 @@ double np_seconds(void);
 /* Asks for huge pages under memory that is aligned to them, where the system has any. */
 void np_prefer_huge_pages(void *memory, size_t bytes);
 
+/* Lets the system take the whole pages of this memory if it runs short. Until each is next written,
+ * its contents may change. */
+void np_offer_pages(void *memory, size_t bytes);
+
 /* Whether AVX-512's registers, if the CPU has them, are safe when a thread is interrupted. */
 bool np_preserves_avx512(void);
 
@@ -52,6 +56,7 @@ typedef struct np_thread {
 typedef struct np_thread_body {
     void (*run)(void *context);
     void *context;
+    size_t started; /* threads so far, where the system needs that */
 } np_thread_body;
 
 /* Starts as many of `count` threads as it can, and returns how many. `body` must outlast them. */

@@ -70,7 +70,7 @@ static void await_helpers(np_call *call, np_team *team) {
 
 static np_team *team_of(np_call *call) {
     if (!call->team && (call->team = np_allocate(call, 1, sizeof *call->team))) {
-        *call->team = (np_team){.body = {help, call->team}};
+        *call->team = (np_team){.body = {help, call->team, 0}};
         np_sleepers_open(&call->team->event);
         np_sleepers_open(&call->team->idle);
     }

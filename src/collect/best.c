@@ -1,8 +1,8 @@
 /* Collects up to 2k items, then keeps the least k, the greatest of which is the new k-th best. */
 #include "collect/best.h"
 
-#include "base/lock.h"
 #include "base/memory.h"
+#include "base/polling.h"
 #include "collect/results.h"
 
 bool np_best_init(np_call *call, np_best *best, uint64_t k) {

@@ -51,6 +51,17 @@ typedef struct np_descent {
     np_level levels[NP_MAX_BRANCH_DEPTH];
 } np_descent;
 
+/* A whole search for the one nearest point, where keys are exact squares and nothing wraps. */
+typedef struct np_lone_search {
+    const double *branches, *values, *point;
+    const uint32_t *indices;
+    const np_space *space;
+    size_t top_count;
+    double distance; /* the greatest that is wanted, and then the nearest's, or infinity */
+    uint32_t index;  /* the nearest's, or NP_NO_INDEX */
+    bool is_large;   /* so that its leaves are seldom in the cache */
+} np_lone_search;
+
 /* The kernels for one np_shape. */
 typedef struct np_point_kernels {
     /* Goes on, into the branch where it stopped or else past it, to the next child within the limit
@@ -68,6 +79,9 @@ typedef struct np_point_kernels {
     /* Lists the places of `count` keys, the least first. Keys within 2^-14 of each other may be in
      * the wrong order. */
     void (*order_keys)(const double *keys, size_t count, uint8_t *order);
+
+    /* False, with nothing found, if it meets many ties or many leaves. */
+    bool (*find_nearest)(np_lone_search *);
 } np_point_kernels;
 
 #endif

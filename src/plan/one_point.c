@@ -28,6 +28,11 @@ static const double *embed(const nearpair_index *index, const double *point, dou
     return room;
 }
 
+static bool is_ordinary(double coordinate) {
+    double size = fabs(coordinate);
+    return (size >= NP_LEAST_ORDINARY && size <= NP_MOST_ORDINARY) || size == 0;
+}
+
 /* query->allocated must be freed, whatever this returns. An empty index gets no walk. */
 static nearpair_status start(point_query *query, np_index_part part, const double *point,
                              double distance, size_t k) {
@@ -49,10 +54,9 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
     }
     point = embed(index, point, room);
     for (size_t column = 0; column < space->columns; column++) {
-        double size = fabs(point[column]);
-        if ((size >= NP_LEAST_ORDINARY && size <= NP_MOST_ORDINARY) || size == 0)
+        if (is_ordinary(point[column]))
             continue;
-        if (!isfinite(size))
+        if (!isfinite(point[column]))
             return NEARPAIR_INVALID_POINTS;
         if (space->keys_are_exact) {
             query->space = *space;
@@ -67,6 +71,21 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
         np_point_walk_start(&query->walk, point, distance, k);
     }
     return NEARPAIR_OK;
+}
+
+bool np_lone_nearest_in(const nearpair_index *index, const double *point, double max_distance,
+                        int64_t *found, double *distance) {
+    if (!np_is_open(&index->space) || index->packing || !index->tree.root)
+        return false;
+    for (size_t axis = 0; axis < index->space.axes; axis++)
+        if (!is_ordinary(point[axis]))
+            return false;
+    np_lone_search search = {.point = point, .space = &index->space, .distance = max_distance};
+    if (!np_find_lone_nearest(&index->tree, index->kernels, &search))
+        return false;
+    *found = search.index == NP_NO_INDEX ? -1 : (int64_t)search.index;
+    *distance = search.distance;
+    return true;
 }
 
 nearpair_status np_nearest_in(np_index_part part, const double *point, np_nearest_so_far *so_far,

@@ -17,6 +17,10 @@ typedef struct np_index_part {
 nearpair_status np_nearest_in(np_index_part part, const double *point, np_nearest_so_far *so_far,
                               int64_t base);
 
+/* As nearpair_index_nearest for k = 1, by a shorter way. False if that does not serve. */
+bool np_lone_nearest_in(const nearpair_index *index, const double *point, double max_distance,
+                        int64_t *found, double *distance);
+
 /* As nearpair_index_within, with its arguments checked. */
 nearpair_status np_within_in(np_index_part part, const double *point, double radius,
                              size_t capacity, int64_t *found, double *distance, size_t *count);

@@ -51,7 +51,7 @@ static void work(void *shared) {
 bool pipeline_run(const pipeline *steps, size_t threads) {
     crew all = {.steps = steps};
     np_thread helpers[MAX_THREADS - 1];
-    np_thread_body body = {work, &all};
+    np_thread_body body = {work, &all, 0};
     np_sleepers_open(&all.sleepers);
     size_t started =
         threads > 1 ? np_start_threads(helpers, np_min_size(threads, MAX_THREADS) - 1, &body) : 0;

@@ -58,7 +58,7 @@ foreach(test ${tests})
   add_test(NAME ${test} COMMAND test_${test} ${${test}_arguments})
   set_tests_properties(${test} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77
       ENVIRONMENT "${environment}")
-  if(test MATCHES "concurrency|cancel|sparse|index|dynamic")
+  if(test MATCHES "concurrency|cancel|sparse|index|dynamic|recycler")
     set_tests_properties(${test} PROPERTIES LABELS threads)
   endif()
 endforeach()

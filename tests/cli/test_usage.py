@@ -17,14 +17,19 @@ EVERYWHERE = """--metric --box --columns --delimiter --decimal --header --no-hea
 POINTS = "--id --with --by --plot"
 OTHER = "--other-columns --other-layer"
 OTHER_POINTS = f"{OTHER} --other-id --other-with --other-by"
+DIFFERENT = "--different --other-different"
+BALLS = f"{DIFFERENT} --radii --other-radii"
 FLAGS = {
-    "closest": f"-k --sort {POINTS} {OTHER_POINTS}",
-    "within": f"-r --radius --sort --images {POINTS} {OTHER_POINTS}",
-    "count": f"-r --radius --weights --by {OTHER} --other-weights --other-by",
-    "neighbors": f"-k -r --radius {POINTS} {OTHER_POINTS}",
-    "thin": f"-r --radius --rows {POINTS}",
+    "closest": f"-k --sort {BALLS} {POINTS} {OTHER_POINTS}",
+    "within": f"-r --radius --sort --images {BALLS} {POINTS} {OTHER_POINTS}",
+    "count": (
+        f"-r --radius --each --id --with --weights --by {BALLS} {OTHER} --other-weights --other-by"
+    ),
+    "neighbors": f"-k -r --radius {DIFFERENT} {POINTS} {OTHER_POINTS}",
+    "thin": f"-r --radius --rows {POINTS} {OTHER} --other-by",
+    "sample": "-n --start --rows --id --with --plot",
     "match": f"-r --radius {POINTS} {OTHER_POINTS}",
-    "groups": f"-r --radius --min-points {POINTS}",
+    "groups": f"-r --radius --radii --min-points {POINTS}",
     "mst": f"--min-points {POINTS}",
     "farthest": f"-k {POINTS} {OTHER_POINTS}",
     "select": f"--rank --quantile {OTHER}",

@@ -27,6 +27,9 @@ EXPORTED = """
     index_bytes index_copy_points index_create index_free index_nearest index_points index_within
     nearest_neighbors_within pairs_within_radii contacts_free periodic_pairs shortest_period
     groups_with_min_points minimum_spanning_tree_with_min_points extract_clusters thin match
+    neighbor_counts thin_against sample recycler release_memory dynamic_create dynamic_restore
+    dynamic_free dynamic_count dynamic_next_id dynamic_bytes dynamic_copy dynamic_add dynamic_remove
+    dynamic_nearest dynamic_within dynamic_neighbors dynamic_pairs_within dynamic_closest_pair
 """
 
 
@@ -58,7 +61,7 @@ def check_consumer(run, build, source, tmp_path):
         for library in ("nearpair", "shared", "static"):
             for language in ("c", "cpp"):
                 assert run(tmp_path / f"{library}_{language}") == OUTPUTS["closest.c"]
-        assert "[libnearpair.so.0]" in run("readelf", "-d", tmp_path / "shared_c")
+        assert "[libnearpair.so.1]" in run("readelf", "-d", tmp_path / "shared_c")
         assert "libnearpair" not in run("readelf", "-d", tmp_path / "static_c")
 
     return check
@@ -96,7 +99,7 @@ def test_the_soname_follows_the_structs(run, prefix, source):
     header = re.sub(r"/\*.*?\*/", "", (source / "include/nearpair.h").read_text(), flags=re.S)
     structs = "".join("".join(re.findall(r"typedef struct \w+ \{.*?\}", header, re.S)).split())
     soname = re.findall(r"soname: \[(.*)\]", run("readelf", "-d", prefix / "lib/libnearpair.so"))
-    assert (soname, zlib.crc32(structs.encode())) == (["libnearpair.so.0"], 712303973)
+    assert (soname, zlib.crc32(structs.encode())) == (["libnearpair.so.1"], 961104744)
 
 
 @pytest.mark.parametrize(

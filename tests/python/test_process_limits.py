@@ -1,9 +1,12 @@
-"""The default memory budget follows `ulimit -v` and `ulimit -d`. Cgroups are in test_cgroups.c."""
+"""The default memory budget under `ulimit`, and the memory kept between calls."""
 
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+import nearpair
 
 LIMIT = 2**30
 SCRIPT = """
@@ -28,3 +31,16 @@ def test_a_result_past_the_limit_is_refused_by_the_budget(kind):
     budget, message = subprocess.check_output(command, text=True, timeout=120).splitlines()
     assert int(budget) == int(0.8 * LIMIT)
     assert "budget" in message
+
+
+def test_only_repeated_calls_keep_memory_and_results_stay_their_own():
+    line = np.arange(4000.0)
+    nearpair.release_memory()
+    first = nearpair.pairs_within(line, 300)
+    assert nearpair.release_memory() < first.i.nbytes
+    for step in 2, 3, 4:
+        later = nearpair.pairs_within(line * step, 300 * step)
+        assert np.array_equal(later.distance, step * (later.j - later.i))
+        del later
+    assert nearpair.release_memory() >= 3 * first.i.nbytes
+    assert np.array_equal(first.distance, first.j - first.i)

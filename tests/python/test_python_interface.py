@@ -17,14 +17,15 @@ DASK_OPTIONS = (
 )
 READ_OPTIONS = (
     "columns=None, metric=None, unit=None, box=None, nearest_image=False, id=None, by=None, "
-    "weights=None, layer=None, frame=None, encoding=None, delimiter=None, decimal=None, "
+    "different=None, radii=None, weights=None, "
+    "layer=None, frame=None, encoding=None, delimiter=None, decimal=None, "
     "header=None, skip_lines=0, skip_invalid=False, threads=None, memory_budget=None"
 )
 SIGNATURES = f"""
 nearpair.closest_pair(points, *, other=None, **options)
 nearpair.closest_pairs(points, k, sort='distance', *, other=None, **options)
 nearpair.count_pairs(points, radius, *, other=None, weights=None, other_weights=None, **options)
-nearpair.deduplicate(table, radius, **options)
+nearpair.deduplicate(table, radius, *, other=None, **options)
 nearpair.default_memory_budget()
 nearpair.default_threads()
 nearpair.distance_quantile(points, q, *, other=None, **options)
@@ -35,11 +36,14 @@ nearpair.kth_distance(points, rank, *, other=None, **options)
 nearpair.match(points, other, radius, **options)
 nearpair.minimum_spanning_tree(points, min_points=1, **options)
 nearpair.nearest_neighbors(points, k=1, *, other=None, max_distance=None, **options)
+nearpair.neighbor_counts(points, radius, *, other=None, **options)
 nearpair.pairs_within(points, radius, sort=None, *, other=None, **options)
 nearpair.periodic_pairs(points, radius, box=None, full=False, *, other=None, **options)
 nearpair.read(path, *, {READ_OPTIONS})
+nearpair.release_memory()
+nearpair.sample(points, count, start=None, **options)
 nearpair.simd()
-nearpair.thin(points, radius, **options)
+nearpair.thin(points, radius, *, other=None, **options)
 nearpair.dask.closest_pairs(points, k, *, other=None, {DASK_OPTIONS})
 nearpair.dask.count_pairs(points, radius, *, other=None, {DASK_OPTIONS})
 nearpair.dask.groups(points, radius, *, {DASK_OPTIONS.replace(" other_columns=None,", "")})
@@ -69,13 +73,13 @@ def test_options_and_types():
 
     types = public(name for name in nearpair.__all__ if not name.islower())
     assert types == (
-        "EARTH_RADIUS Contact Contacts Index InexactWarning KDTree Neighbors Options Pair Pairs"
-        " SecondImageWarning Stats Table"
+        "EARTH_RADIUS Contact Contacts DynamicIndex Index InexactWarning KDTree Neighbors Options"
+        " Pair Pairs SecondImageWarning Stats Table"
     )
     options = public(nearpair.Options.__annotations__)
     assert options == (
-        "columns other_columns unit skip_invalid metric box by other_by threads algorithm "
-        "memory_budget progress stats"
+        "columns other_columns unit skip_invalid metric box by other_by different other_different "
+        "radii other_radii threads algorithm memory_budget progress stats"
     )
     stats = public(dataclasses.asdict(nearpair.Stats()))
     assert stats == "distances table_steps rounds sigma delta peak_bytes phases path nodes"

@@ -24,6 +24,17 @@ void np_prefer_huge_pages(void *memory, size_t bytes) {
 #endif
 }
 
+void np_offer_pages(void *memory, size_t bytes) {
+#ifdef MADV_FREE
+    /* Whole huge pages only, since the advice would split any other. */
+    size_t skipped = -(uintptr_t)memory & (NP_HUGE_PAGE - 1);
+    if (bytes >= skipped + NP_HUGE_PAGE)
+        madvise((char *)memory + skipped, (bytes - skipped) & ~(NP_HUGE_PAGE - 1), MADV_FREE);
+#else
+    (void)memory, (void)bytes;
+#endif
+}
+
 /* Before macOS 12.2, whose kernel is 21.3, a signal can wipe the mask registers. */
 bool np_preserves_avx512(void) {
 #ifdef __APPLE__

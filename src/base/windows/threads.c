@@ -25,12 +25,31 @@ static unsigned __stdcall enter(void *argument) {
     return 0;
 }
 
+/* Before Windows 11 a thread stays in its parent's group of up to 64 CPUs. So the threads past that
+ * group's number are dealt to the others. The calling thread is number 0. */
+static void choose_group(HANDLE thread, size_t number) {
+    WORD groups = GetActiveProcessorGroupCount();
+    GROUP_AFFINITY own;
+    if (groups < 2 || !GetThreadGroupAffinity(GetCurrentThread(), &own))
+        return;
+    WORD group = own.Group;
+    DWORD cpus = 0;
+    for (number %= GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
+         number >= (cpus = GetActiveProcessorCount(group)); number -= cpus)
+        group = (WORD)((group + 1) % groups);
+    GROUP_AFFINITY chosen = {.Mask = ~(KAFFINITY)0 >> (8 * sizeof(KAFFINITY) - cpus),
+                             .Group = group};
+    if (group != own.Group)
+        SetThreadGroupAffinity(thread, &chosen, NULL);
+}
+
 size_t np_start_threads(np_thread *threads, size_t count, np_thread_body *body) {
     for (size_t started = 0; started < count; started++) {
         threads[started].native = (HANDLE)_beginthreadex(NULL, NP_STACK_BYTES, enter, body,
                                                          STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
         if (!threads[started].native)
             return started;
+        choose_group(threads[started].native, ++body->started);
     }
     return count;
 }

@@ -4,16 +4,16 @@
 enum { GAP_VECTORS = NP_FAN_OUT / LANES };
 
 /* With few axes it is quicker to measure idle lanes than to mispredict the end of the loop. */
-INLINE void measure_branch(kernel_shape shape, const np_descent *descent, np_child branch,
-                           vec *gaps) {
-    size_t count = branch.count, axes = axes_of(shape, &descent->measuring);
-    const double *boxes = descent->branches + branch.first * np_entry_size(axes) + count;
+INLINE void measure_branch(kernel_shape shape, const np_measuring *how, const double *point,
+                           const double *branches, np_child branch, vec *gaps) {
+    size_t count = branch.count, axes = axes_of(shape, how);
+    const double *boxes = branches + branch.first * np_entry_size(axes) + count;
     __builtin_prefetch(boxes - count);
     for (size_t at = 0; at < NP_FAN_OUT; at += LANES)
-        gaps[at / LANES] = !shape.axes && at >= count ? v_all(INFINITY)
-                                                      : measure(shape, &descent->measuring, GAP,
-                                                                (side){POINT, descent->point, 1},
-                                                                (side){BOXES, boxes + at, count});
+        gaps[at / LANES] = !shape.axes && at >= count
+                               ? v_all(INFINITY)
+                               : measure(shape, how, GAP, (side){POINT, point, 1},
+                                         (side){BOXES, boxes + at, count});
 }
 
 INLINE unsigned gaps_up_to(const vec *gaps, double limit) {
@@ -49,7 +49,8 @@ INLINE bool descend(kernel_shape shape, np_descent *descent, bool enter) {
         unsigned pending, least = 0;
         size_t first;
         if (enter) {
-            measure_branch(shape, descent, child, gaps);
+            measure_branch(shape, &descent->measuring, descent->point, descent->branches, child,
+                           gaps);
             for (size_t at = 0; at < GAP_VECTORS; at++)
                 v_store(level->gaps + at * LANES, gaps[at]);
             first = level->first = child.first;

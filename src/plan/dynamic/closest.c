@@ -83,7 +83,7 @@ static bool reserve(np_call *call, nearpair_dynamic *dynamic, size_t more) {
     witness *heap = np_allocate(call, capacity, sizeof *heap);
     if (!heap)
         return false;
-    if (count > 0)
+    if (dynamic->heap)
         memcpy(heap, dynamic->heap, count * sizeof *heap);
     np_detach(call, heap);
     np_free_detached(dynamic->heap);

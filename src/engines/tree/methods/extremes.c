@@ -52,11 +52,12 @@ static bool cannot_improve_gaps(const extremes_job *job, const extremes_worker *
 static bool cannot_improve(const extremes_job *job, const extremes_worker *mine,
                            const np_pair_walk *walk) {
     const np_node *a = walk->a, *b = walk->b;
-    if (job->search.traits->nodes &&
-        np_none_within(&job->search, a, b, walk->bound, mine->cutoff.at))
-        return true;
-    if (job->ranking == NP_LEAST_GAP)
-        return cannot_improve_gaps(job, mine, walk);
+    if (job->search.traits->nodes) {
+        if (np_none_within(&job->search, a, b, walk->bound, mine->cutoff.at))
+            return true;
+        if (job->ranking == NP_LEAST_GAP)
+            return cannot_improve_gaps(job, mine, walk);
+    }
     if (np_sites_are_alike(&job->search) &&
         (np_follows_duplicates(a, job->best.k) || np_follows_duplicates(b, job->best.k)))
         return true;
