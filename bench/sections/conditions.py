@@ -75,12 +75,14 @@ def partner_counts(bench: Bench) -> None:
 
 
 def samples(bench: Bench) -> None:
-    """fpsample rounds to float32 and starts elsewhere, so the samples' spacings are compared."""
+    """fpsample rounds to float32 and picks its own start, so spacings from one start are compared."""
     for make in _SHAPES:
         points = make(bench.size(MILLION), 3).astype(np.float32)
 
         def spacing(chosen: Any, points: Any = points) -> float:
-            return float(np.median(nearpair.nearest_neighbors(points[chosen]).distance))
+            exact = nearpair.sample(points, len(chosen), int(chosen[0]))
+            found = [nearpair.nearest_neighbors(points[own]).distance for own in (chosen, exact)]
+            return float(np.median(found[0]) / np.median(found[1]))
 
         for count in 10_000, 100_000:
             if not bench.wants(name := f"{make.__name__}: a sample of {count:,}"):
