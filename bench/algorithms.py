@@ -1,4 +1,4 @@
-"""Measures the published methods, and rewrites the tables and the plot of docs/algorithms.md."""
+"""Measures the published methods, and rewrites the figures of docs/internals/published.md."""
 
 import argparse
 import itertools
@@ -163,7 +163,7 @@ def growth(bench: Bench, docs: Path) -> str:
     panels = {dimension: measure_curves(sizes, dimension) for dimension in (2, 3)}
     draw(docs / "images" / "algorithms.svg", panels)
     return (
-        "![Time against the number of points, on logarithmic axes](images/algorithms.svg)\n\n"
+        "![Time against the number of points, on logarithmic axes](../images/algorithms.svg)\n\n"
         f"A curve stops where the next size would take over {LONGEST_SECONDS} s. "
         f"{report.hardware()}."
     )
@@ -217,7 +217,7 @@ def main() -> None:
     for name in arguments.parts:
         print(name, flush=True)
         text = PARTS[name](Bench(arguments.scale), arguments.docs)
-        report.replace_block(arguments.docs / "algorithms.md", name, text)
+        report.replace_block(arguments.docs / "internals/published.md", name, text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measures nearpair.dask on two small workers, and writes the figures into docs/scaling.md."""
+"""Measures nearpair.dask on two small workers, and writes into docs/internals/dask.md."""
 
 import argparse
 import logging
@@ -145,7 +145,7 @@ def main() -> None:
     for name, text in {"dask": figures(small, large, chunk), "estimate": estimate(large)}.items():
         print(text, end="\n\n")
         if docs:
-            report.replace_block(docs / "scaling.md", name, text)
+            report.replace_block(docs / "internals/dask.md", name, text)
 
 
 if __name__ == "__main__":

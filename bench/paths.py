@@ -1,7 +1,7 @@
 """What each fast path gains, and how far the planner's choice is from the best.
 
 It needs a build with NEARPAIR_SWITCHES on: `make bench-paths`. A whole run rewrites the two tables
-in docs/algorithms.md.
+in docs/internals/engine.md.
 """
 
 import argparse
@@ -363,7 +363,9 @@ def main() -> None:
     for name in [arguments.part] if arguments.part else parts:
         print(table := parts[name]())
         if not sys.argv[1:]:
-            report.replace_block(DOCS / "algorithms.md", name, f"{table}\n\n{report.hardware()}.")
+            report.replace_block(
+                DOCS / "internals/engine.md", name, f"{table}\n\n{report.hardware()}."
+            )
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""The library's includes follow the layers of docs/architecture.md."""
+"""The library's includes follow the layers of docs/internals/architecture.md."""
 
 import graphlib
 import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-OPENING = (ROOT / "docs/architecture.md").read_text("utf-8").partition("##")[0]
+OPENING = (ROOT / "docs/internals/architecture.md").read_text("utf-8").partition("##")[0]
 LAYERS = re.findall(r"^\| `src/(\w+)/`", OPENING, re.M)
 INCLUDES = {
     path.relative_to(ROOT / "src").as_posix(): re.findall(r'#include "(\w+/.*)"', path.read_text())

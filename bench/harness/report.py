@@ -38,6 +38,10 @@ _PACKAGES = (
 )
 
 
+_TOO_NOISY = "too noisy to tell"
+_RATIO_MEANS = {"costs": "times as long", "tables": "times as long", "memory": "times as much"}
+
+
 def replace_block(page: Path, name: str, text: str) -> None:
     """Puts `text` between <!-- bench:NAME --> and <!-- /bench:NAME -->."""
     opening, closing = f"<!-- bench:{name} -->", f"<!-- /bench:{name} -->"
@@ -121,6 +125,8 @@ def _ratios(rows: Sequence[Row], as_shares: bool) -> str:
     if any(figure.stopped for row in rows for figure in (row.ours, *row.against[:1])):
         return f"{text}, cut short"
     spreads = [row.spread for row in rows if row.against and row.spread is not None]
+    if spreads and median(spreads) >= 1 and not as_shares:
+        return _TOO_NOISY
     return f"{text} ±{median(spreads):.0%}" if spreads and not as_shares else text
 
 
@@ -128,12 +134,13 @@ def summary(name: str, lines: Iterable[tuple[str, Sequence[Row]]]) -> str:
     """A table of the page, in which each line gives the range of several rows."""
 
     def line(label: str, rows: Sequence[Row]) -> list[str]:
-        return [label, _ratios(rows, name == "serial"), *_sum_up(rows)]
+        ratios, (ours, against, avx2) = _ratios(rows, name == "serial"), _sum_up(rows)
+        return [label, ratios, ours, against, "" if ratios == _TOO_NOISY else avx2]
 
     headings = {
         "serial": ["work", "serial share"],
         "missed_pairs": ["peer", "", "pairs missed"],
-    }.get(name, ["work", "ratio", "nearpair", "against", "AVX2"])
+    }.get(name, ["work", _RATIO_MEANS.get(name, "times faster"), "nearpair", "against", "AVX2"])
     return _filled_table(headings, [line(*each)[: len(headings)] for each in lines])
 
 

@@ -75,7 +75,7 @@ def partner_counts(bench: Bench) -> None:
 
 
 def samples(bench: Bench) -> None:
-    """fpsample rounds to float32 and picks its own start, so spacings from one start are compared."""
+    """fpsample rounds to float32 and picks its own start, so that start is used to compare."""
     for make in _SHAPES:
         points = make(bench.size(MILLION), 3).astype(np.float32)
 

@@ -43,7 +43,7 @@ def within(bench: Bench) -> None:
         if bench.wants(name := f"{label}: peak memory"):
             output = _BYTES_PER_PAIR * int(nearpair.count_pairs(points, radius))
             allowed = 2.5 * points.nbytes + 1.5 * output
-            bench.memory(name, peak_memory(call), "2.5 inputs and 1.5 outputs", allowed, 1)
+            bench.memory(name, peak_memory(call), "the result", output, allowed / output)
 
 
 def count(bench: Bench) -> None:

@@ -1,6 +1,6 @@
 /* The Earth as the WGS 84 ellipsoid. Lengths are in equatorial radii until they are reported.
  *
- * "Chords and geodesics" in docs/algorithms.md proves the bounds here. */
+ * "Chords and geodesics" in docs/internals/engine.md proves the bounds here. */
 #include "space/bounds.h"
 #include "space/geodesic.h"
 #include "space/globe.h"

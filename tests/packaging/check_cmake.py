@@ -137,7 +137,7 @@ def test_pkg_config(run, prefix, source, version, tmp_path, compiler, static):
         assert run(tmp_path / "example") == OUTPUTS[example.name]
 
 
-def test_add_subdirectory(run, source, check_consumer, tmp_path):
+def test_fetch_content(run, source, check_consumer, tmp_path):
     check_consumer(f"NEARPAIR_SOURCE={source}")
     run("cmake", "--install", tmp_path, "--prefix", tmp_path / "prefix")
     assert not (tmp_path / "prefix").exists()

@@ -21,7 +21,7 @@ import nearpair
 ROOT = Path(__file__).parents[2]
 COMMAND = Path(os.environ.get("NEARPAIR_COMMAND", ROOT / "build" / "nearpair")).resolve()
 BLOCK = re.compile(r"^( *)```(python|pycon|console)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
-MANUAL = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")])
+MANUAL = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
 PAGES = [page for page in MANUAL if BLOCK.search(page.read_text("utf-8"))]
 
 # What the C blocks take as given.

@@ -3,7 +3,9 @@ cmake_minimum_required(VERSION 3.18)
 project(consumer C CXX)
 
 if(NEARPAIR_SOURCE)
-  add_subdirectory(${NEARPAIR_SOURCE} nearpair)
+  include(FetchContent) # which calls add_subdirectory
+  FetchContent_Declare(nearpair SOURCE_DIR ${NEARPAIR_SOURCE})
+  FetchContent_MakeAvailable(nearpair)
 else()
   find_package(nearpair ${WANTED_VERSION} REQUIRED)
 endif()
