@@ -1,7 +1,10 @@
 """nearpair.dask gives exactly the single-machine results, from parts of bounded size."""
 
 import contextlib
+import os
 import pickle
+import subprocess
+import sys
 
 import astropy.units
 import dask
@@ -297,6 +300,23 @@ def test_two_sets_from_one_source_share_its_reads(local):
 def test_the_optimizer_may_be_turned_off(local, setting):
     with dask.config.set(setting):
         assert_same_results(random(90, 2), None, lambda x: in_chunks(40)(x) * 1, 0.1, 2)
+
+
+def test_query_planning_for_arrays():
+    """Dask reads this setting when it is imported."""
+    script = """if True:
+        import dask.array as da, numpy as np, nearpair, nearpair.dask
+        points = np.random.default_rng(0).random((300, 2))
+        lazy = da.from_array(points / 2, chunks=(100, 2)) * 2
+        assert type(lazy) is not da.core.Array
+        index = nearpair.dask.nearest_neighbors(lazy, 2).index
+        expected = nearpair.nearest_neighbors(points, 2).index
+        assert np.array_equal((index[5:, 1] + 1).compute(), expected[5:, 1] + 1)
+        labels = nearpair.dask.groups(lazy, 0.05).compute()
+        assert np.array_equal(labels, nearpair.groups(points, 0.05))
+    """
+    settings = {**os.environ, "DASK_ARRAY__QUERY_PLANNING": "True"}
+    subprocess.run([sys.executable, "-c", script], env=settings, check=True, timeout=120)
 
 
 @contextlib.contextmanager

@@ -5,7 +5,6 @@ from typing import Any
 
 import dask.array
 import numpy as np
-from dask.task_spec import TaskRef
 
 from .._points import as_points, check_dtype
 from ._graph import Graph, Ref
@@ -41,7 +40,7 @@ def load(graph: Graph, array: Any, name: str) -> list[Ref]:
             place: tuple(sizes[at] for sizes, at in zip(array.chunks, place, strict=True))
             for place in itertools.product([row], *map(range, array.numblocks[1:]))
         }
-        chunks = (TaskRef((array.name, *place)) for place in stated)
+        chunks = (graph.chunk(array, place) for place in stated)
         tables.append(graph.add(_number_rows, name, start, row_type, stated, *chunks))
     return tables
 

@@ -5,12 +5,12 @@ import uuid
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-import dask.array
+from dask.array.core import Array
 from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import DataNode, TaskRef
+from dask.task_spec import DataNode, Task, TaskRef
 
-from ._optimize import FixedTask, optimized_graph
+from ._optimize import optimized_graph, unfusable
 
 Ref: TypeAlias = Any  # A TaskRef: passed as an argument, it stands for that task's result.
 
@@ -19,23 +19,22 @@ _MERGED_AT_ONCE = 8
 
 class Graph:
     def __init__(self, arrays: Sequence[Any]) -> None:
-        self._inputs = optimized_graph(arrays)
         self._token = uuid.uuid4().hex
         self._tasks: dict[tuple[str, int], Any] = {}
+        self._anchor = self.share(None).key
+        self._inputs, self._renamed = optimized_graph(arrays, self._anchor)
+
+    def chunk(self, array: Any, place: tuple[int, ...]) -> Ref:
+        key = array.name, *place
+        return TaskRef(self._renamed.get(key, key))
 
     def add(self, function: Callable[..., object], *arguments: object) -> Ref:
         key = self._next_key(function.__name__)
-        self._tasks[key] = FixedTask(key, function, *arguments)
+        self._tasks[key] = unfusable(Task(key, function, *arguments), self._anchor)
         return TaskRef(key)
 
     def pick(self, whole: Ref, position: int) -> Ref:
-        """One item of a result.
-
-        The scheduler knows this label, and runs the task where the whole is rather than move it.
-        """
-        key = self._next_key("split-shuffle")
-        self._tasks[key] = FixedTask(key, operator.getitem, whole, position)
-        return TaskRef(key)
+        return self.add(operator.getitem, whole, position)
 
     def share(self, value: object) -> Ref:
         """A value that many tasks need, held once rather than copied into each."""
@@ -69,10 +68,14 @@ class Graph:
         """A lazy array of each block_of(result), with the type and any columns of `empty`."""
         name = f"nearpair-{uuid.uuid4().hex}"
         keys = ((name, b, 0)[: empty.ndim + 1] for b in range(len(results)))
-        blocks = [FixedTask(key, block_of, each) for key, each in zip(keys, results, strict=True)]
+        blocks = [
+            unfusable(Task(key, block_of, each), self._anchor)
+            for key, each in zip(keys, results, strict=True)
+        ]
         graph = self._finish(name, {block.key: block for block in blocks})
         chunks = (tuple(lengths), empty.shape[1:])[: empty.ndim]
-        return dask.array.Array(graph, name, chunks, meta=empty)
+        # Under array.query-planning, dask.array.Array is a class that no graph can make.
+        return Array(graph, name, chunks, meta=empty)
 
     def _next_key(self, label: str) -> tuple[str, int]:
         return f"{label.strip('_').lower()}-{self._token}", len(self._tasks)
