@@ -32,8 +32,6 @@ bool np_contacts_allocate(np_call *call, uint64_t *counts, size_t point_count, s
     }
     if (!np_ok(call) || !np_afford_contacts(call, (double)total, dimension))
         return false;
-    /* One block, unlike five, is large enough that malloc keeps it for the next call. A loop over
-     * frames then touches no fresh pages. */
     size_t room = np_divide_up((size_t)total, ENTRIES_PER_LINE) * ENTRIES_PER_LINE;
     int64_t *block = np_allocate(call, room, contact_bytes(dimension));
     if (!block)

@@ -6,7 +6,7 @@
 #include "base/threads.h"
 #include "space/normalize.h"
 
-enum { GRAIN = 1 << 13 };
+enum { GRAIN = 1 << 11 };
 
 /* Beyond this, a point's own rounding is a good part of the cell. */
 #define MOST_CELLS_AWAY 0x1p46
@@ -55,6 +55,8 @@ static bool wrap(const np_lattice *lattice, np_atom *atom) {
         np_cell_wrap(lattice, atom->point, 1);
     for (int axis = 0; axis < 3; axis++)
         way[axis] -= atom->point[axis];
+    if (way[0] == 0 && way[1] == 0 && way[2] == 0)
+        return true;
     for (int row = 0; row < 3; row++) {
         const double *given = lattice->steps[row];
         steps[row] = np_round_small(np_dot(way, lattice->normals[row]) / lattice->heights[row]);

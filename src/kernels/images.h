@@ -19,16 +19,17 @@ typedef struct np_frame {
 /* A batch of images of atoms. */
 typedef struct np_images {
     const np_atom *atoms;
+    np_image_coding coding;
     size_t count, offset_count;
     _Alignas(NP_CACHE_LINE) float columns[3][NP_MAX_IMAGES]; /* in a frame */
-    uint32_t indices[NP_MAX_IMAGES];                         /* in `atoms` */
+    uint32_t codes[NP_MAX_IMAGES];
     uint32_t tags[NP_MAX_IMAGES]; /* the index, plus 1 if the leading shift is positive */
     uint8_t offset_numbers[NP_MAX_IMAGES];
     np_image offsets[NP_MAX_OFFSETS];
 } np_images;
 
 static inline const np_atom *np_atom_in(const np_images *images, size_t at) {
-    return &images->atoms[images->indices[at]];
+    return &images->atoms[np_index_in_code(images->codes[at], images->coding.index_bits)];
 }
 static inline const np_image *np_offset_in(const np_images *images, size_t at) {
     return &images->offsets[images->offset_numbers[at]];
@@ -41,11 +42,19 @@ typedef struct np_atom_contacts {
     uint64_t images[NP_IMAGE_WORDS];
 } np_atom_contacts;
 
+/* What the codes of one crystal stand for. */
+typedef struct np_code_book {
+    const np_atom *atoms;
+    const np_image *images;
+    unsigned index_bits;
+} np_code_book;
+
 typedef struct np_image_kernels {
     /* Moves the atoms of a leaf by the batch's last offset, and adds those that may be within the
-     * radius of the frame's box. There must be room for a full leaf. */
+     * radius of the frame's box. `first_code` is that offset's. There must be room for a full leaf.
+     */
     void (*add)(const np_frame *, const double *columns, const uint32_t *indices, size_t count,
-                np_images *);
+                uint32_t first_code, np_images *);
 
     /* Of the images whose tag is at least `least_tag`, finds those that may be within the radius of
      * the atom, and sets a bit in `unsure` for each that may also not be. Returns whether it set
@@ -53,9 +62,12 @@ typedef struct np_image_kernels {
     bool (*filter)(const np_frame *, const np_images *, uint32_t least_tag, np_atom_contacts *,
                    uint64_t unsure[NP_IMAGE_WORDS]);
 
-    /* np_write_contact for each, from `place` on, in Euclidean 3-D. */
-    void (*write)(const np_images *, const np_atom_contacts *, const nearpair_contacts *,
-                  size_t place);
+    /* Copies out the codes of an atom's contacts. It may write a vector more. */
+    void (*list)(const np_images *, const np_atom_contacts *, uint32_t *codes);
+
+    /* np_write_contact for each of one or more codes, from `place` on, in Euclidean 3-D. */
+    void (*write)(const np_code_book *, const np_atom *from, const uint32_t *codes, size_t count,
+                  const nearpair_contacts *, size_t place);
 } np_image_kernels;
 
 #endif

@@ -61,6 +61,7 @@ static inline size_t np_hit_column(uint32_t place) {
 typedef enum np_scan_mode {
     NP_COUNT,     /* counts the keys up to `high` */
     NP_WITHIN,    /* lists them as hits */
+    NP_PLACES,    /* the same, where the hits' keys are not needed */
     NP_BAND,      /* counts the keys up to `low`, and lists the rest up to `high` */
     NP_OWN_LIMITS /* lists the keys of `rows`, each up to its own limit, which is at most `high` */
 } np_scan_mode;

@@ -1,4 +1,4 @@
-/* Bounds the steps to the images within a radius. */
+/* Bounds the steps to the images within a radius, and numbers them. */
 #include "space/images.h"
 
 bool np_find_steps(const np_lattice *lattice, const double *from, const double *to, double radius,
@@ -25,4 +25,13 @@ bool np_find_steps(const np_lattice *lattice, const double *from, const double *
             return false;
     }
     return true;
+}
+
+np_image_coding np_choose_coding(const np_step_range *range, size_t atom_count) {
+    double count = np_steps_along(range, 0) * np_steps_along(range, 1) * np_steps_along(range, 2);
+    unsigned bits = 0;
+    while ((uint64_t)1 << bits < atom_count)
+        bits++;
+    bool fits = count <= NP_MOST_CODED_IMAGES && (uint64_t)count << bits <= (uint64_t)1 << 32;
+    return (np_image_coding){*range, fits ? (size_t)count : 0, bits};
 }

@@ -26,6 +26,10 @@ typedef struct np_step_range {
 bool np_find_steps(const np_lattice *lattice, const double *from, const double *to, double radius,
                    np_step_range *range);
 
+static inline double np_steps_along(const np_step_range *range, int row) {
+    return range->last[row] - range->first[row] + 1;
+}
+
 /* Moves on to the next steps in a range. False after the last. */
 static inline bool np_next_steps(const np_step_range *range, double steps[3]) {
     for (int row = 2; row >= 0; row--) {
@@ -34,6 +38,36 @@ static inline bool np_next_steps(const np_step_range *range, double steps[3]) {
         steps[row] = range->first[row];
     }
     return false;
+}
+
+/* Names each image of each atom in 32 bits: the atom's index, and above it the number of the
+ * image's steps, in the order of np_next_steps. */
+typedef struct np_image_coding {
+    np_step_range range;
+    size_t image_count; /* 0 if there are too many, and then a code is only an index */
+    unsigned index_bits;
+} np_image_coding;
+
+enum { NP_MOST_CODED_IMAGES = 1 << 12 };
+
+np_image_coding np_choose_coding(const np_step_range *range, size_t atom_count);
+
+/* The code of the first atom's image. */
+static inline uint32_t np_code_of_steps(const np_image_coding *coding, const double steps[3]) {
+    if (coding->image_count == 0)
+        return 0;
+    const np_step_range *range = &coding->range;
+    double number = 0;
+    for (int row = 0; row < 3; row++)
+        number = number * np_steps_along(range, row) + (steps[row] - range->first[row]);
+    return (uint32_t)((uint64_t)number << coding->index_bits);
+}
+
+static inline size_t np_index_in_code(uint32_t code, unsigned index_bits) {
+    return code & (((uint64_t)1 << index_bits) - 1);
+}
+static inline size_t np_image_in_code(uint32_t code, unsigned index_bits) {
+    return (uint64_t)code >> index_bits;
 }
 
 /* One lattice vector. The way from `a` to that image of `b` is ((b + ahead) - (a + back)) + after,

@@ -2,7 +2,7 @@
 #include "kernels/images.h"
 
 KERNEL void add_images(const np_frame *given, const double *columns, const uint32_t *indices,
-                       size_t count, np_images *images) {
+                       size_t count, uint32_t first_code, np_images *images) {
     const np_frame frame = *given;
     const size_t number = images->offset_count - 1, first = images->count;
     const double *offset = images->offsets[number].offset;
@@ -22,7 +22,7 @@ KERNEL void add_images(const np_frame *given, const double *columns, const uint3
         for (size_t axis = 0; axis < 3; axis++)
             f_store_rounded(images->columns[axis] + end, v_arrange(placed[axis], order));
         vec_tags kept = tags_arrange(tags_load(indices + at), order);
-        tags_store(images->indices + end, kept);
+        tags_store(images->codes + end, kept + first_code);
         tags_store(images->tags + end, kept + forward);
         end += np_count_bits(near);
     }
@@ -68,6 +68,18 @@ KERNEL bool filter_images(const np_frame *frame, const np_images *images, uint32
                      : filter_words(frame, images, 0, found, unsure);
 }
 
+KERNEL void list_codes(const np_images *images, const np_atom_contacts *found, uint32_t *codes) {
+    for (size_t first = 0, count = images->count; first < count; first += 64) {
+        uint64_t word = found->images[first / 64];
+#pragma GCC unroll 16
+        for (size_t lane = 0; lane < 64; lane += FLOAT_LANES) {
+            unsigned bits = word >> lane & ((1u << FLOAT_LANES) - 1);
+            *(unaligned_words *)codes = w_compress(w_load(images->codes + first + lane), bits);
+            codes += np_count_bits(bits);
+        }
+    }
+}
+
 /* The Euclidean lengths of packed 3-D vectors. The last step overlaps the one before. */
 INLINE void measure_vectors(const double *vectors, size_t count, double *lengths) {
     bool safe = count >= LANES;
@@ -90,41 +102,43 @@ typedef int64_t four_integers __attribute__((vector_size(32), aligned(8), may_al
 #define DOUBLES_AT(place) (*(const four_doubles *)(place))
 #define INTEGERS_AT(place) (*(const four_integers *)(place))
 
-KERNEL void write_contacts(const np_images *images, const np_atom_contacts *found,
-                           const nearpair_contacts *out, size_t place) {
-    const np_atom *from = found->atom, *atoms = images->atoms;
+/* Each vector and shift is stored with a fourth entry, which the next contact writes over. */
+KERNEL void write_contacts(const np_code_book *given, const np_atom *from, const uint32_t *codes,
+                           size_t count, const nearpair_contacts *out, size_t place) {
+    const np_code_book book = *given;
     const four_doubles point = DOUBLES_AT(from->point);
     const four_integers moved = INTEGERS_AT((const char *)from + offsetof(np_atom, moved));
-    const size_t count = found->count;
-    int64_t *j = out->j + place, *shifts = out->shift + 3 * place, *end = j + count;
+    int64_t *i = out->i + place, *j = out->j + place, *shifts = out->shift + 3 * place;
     double *vectors = out->vector + 3 * place;
-    for (size_t word = 0; j < end; word++)
-        for (uint64_t left = found->images[word]; left; shifts += 3, vectors += 3) {
-            size_t at = 64 * word + np_take_row(&left);
-            const np_atom *to = &atoms[images->indices[at]];
-            const np_image *image = np_offset_in(images, at);
-            four_doubles vector = ((DOUBLES_AT(to->point) + DOUBLES_AT(image->ahead)) -
-                                   (point + DOUBLES_AT(image->back))) +
-                                  DOUBLES_AT(image->after);
-            if (__builtin_expect(to == from, 0))
-                vector = DOUBLES_AT(image->offset);
-            four_integers shift = INTEGERS_AT(image->shift) + moved -
-                                  INTEGERS_AT((const char *)to + offsetof(np_atom, moved));
-            *j++ = to->row;
-            if (j < end) { /* the next contact writes over the fourth entries */
-                *(four_doubles *)vectors = vector;
-                *(four_integers *)shifts = shift;
-                continue;
-            }
-            for (int axis = 0; axis < 3; axis++) {
-                vectors[axis] = vector[axis];
-                shifts[axis] = shift[axis];
-            }
-        }
-    int64_t *i = out->i + place, row = from->row;
+    four_doubles vector;
+    four_integers shift;
+    for (size_t at = 0;;) {
+        const np_atom *to = &book.atoms[np_index_in_code(codes[at], book.index_bits)];
+        const np_image *image = &book.images[np_image_in_code(codes[at], book.index_bits)];
+        vector = ((DOUBLES_AT(to->point) + DOUBLES_AT(image->ahead)) -
+                  (point + DOUBLES_AT(image->back))) +
+                 DOUBLES_AT(image->after);
+        if (__builtin_expect(to == from, 0))
+            vector = DOUBLES_AT(image->offset);
+        shift = INTEGERS_AT(image->shift) + moved -
+                INTEGERS_AT((const char *)to + offsetof(np_atom, moved));
+        j[at] = to->row;
+        if (++at == count)
+            break;
+        *(four_doubles *)vectors = vector;
+        *(four_integers *)shifts = shift;
+        vectors += 3;
+        shifts += 3;
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        vectors[axis] = vector[axis];
+        shifts[axis] = shift[axis];
+    }
+    int64_t row = from->row;
     for (size_t at = 0; at < count; at++)
         i[at] = row;
     measure_vectors(out->vector + 3 * place, count, out->distance + place);
 }
 
-static const np_image_kernels image_kernels = {add_images, filter_images, write_contacts};
+static const np_image_kernels image_kernels = {add_images, filter_images, list_codes,
+                                               write_contacts};

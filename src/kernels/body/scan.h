@@ -110,7 +110,8 @@ INLINE size_t compare(kernel_shape shape, np_leaf_scratch *scratch, selection ro
                 lane_order order = order_of(lanes);
                 vec_tags places =
                     tags_load(columns.places + column) + np_hit_place(rows.places[row + at], 0);
-                v_store(scratch->hit_keys + hit_count, v_arrange(keys[at], order));
+                if (!shape.axes || goal.mode != NP_PLACES)
+                    v_store(scratch->hit_keys + hit_count, v_arrange(keys[at], order));
                 tags_store(scratch->hit_places + hit_count, tags_arrange(places, order));
                 hit_count += np_count_bits(lanes);
             }
@@ -130,6 +131,9 @@ INLINE size_t compare_in_mode(kernel_shape shape, np_leaf_scratch *scratch, sele
         return compare(shape, scratch, rows, columns, triangle, count);
     if (shape.axes && goal.mode == NP_WITHIN)
         return compare(shape, scratch, rows, columns, triangle, within);
+    if (shape.axes && goal.mode == NP_PLACES)
+        return compare(shape, scratch, rows, columns, triangle,
+                       (np_scan_goal){.mode = NP_PLACES, .high = goal.high});
     return compare(shape, scratch, rows, columns, triangle, goal);
 }
 

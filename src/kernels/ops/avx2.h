@@ -74,7 +74,8 @@ INLINE vec v_coordinates(const double *rows, size_t dimension, size_t axis) {
 #define DOUBLED(bits) (((bits)&1) * 3 | ((bits)&2) * 6 | ((bits)&4) * 12 | ((bits)&8) * 24)
 #define WIDE_ORDER(bits) ORDER(DOUBLED(bits))
 static const uint64_t wide_orders[16] = {EACH_16(WIDE_ORDER, 0)};
-static const uint64_t narrow_orders[16] = {EACH_16(ORDER, 0)};
+static const uint64_t narrow_orders[256] = {EACH_64(ORDER, 0), EACH_64(ORDER, 64),
+                                            EACH_64(ORDER, 128), EACH_64(ORDER, 192)};
 
 typedef struct {
     __m256i wide;
@@ -119,6 +120,11 @@ INLINE unsigned f_at_most(vec_floats a, vec_floats b) {
 
 INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return (vec_words)_mm256_i32gather_epi32((const void *)bytes, (__m256i)places, 1);
+}
+
+INLINE vec_words w_compress(vec_words words, unsigned bits) {
+    __m256i order = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)&narrow_orders[bits]));
+    return (vec_words)_mm256_permutevar8x32_epi32((__m256i)words, order);
 }
 
 INLINE unsigned w_nonzero(vec_words words) {

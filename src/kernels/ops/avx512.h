@@ -110,6 +110,10 @@ INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return (vec_words)_mm512_i32gather_epi32((__m512i)places, bytes, 1);
 }
 
+INLINE vec_words w_compress(vec_words words, unsigned bits) {
+    return (vec_words)_mm512_mask_compress_epi32((__m512i)words, (__mmask16)bits, (__m512i)words);
+}
+
 INLINE unsigned w_nonzero(vec_words words) {
     return _mm512_test_epi32_mask((__m512i)words, (__m512i)words);
 }

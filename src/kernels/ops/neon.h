@@ -93,6 +93,14 @@ INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return gather_by_lane(bytes, places);
 }
 
+/* Each word's lane number is spread over its four bytes, to become their places. */
+INLINE vec_words w_compress(vec_words words, unsigned bits) {
+    static const uint64_t word_orders[16] = {EACH_16(ORDER, 0)};
+    vec_words lanes = vmovl_u16(vget_low_u16(vmovl_u8(vcreate_u8(word_orders[bits]))));
+    vec_words places = lanes * 0x04040404 + 0x03020100;
+    return (vec_words)vqtbl1q_u8((uint8x16_t)words, (uint8x16_t)places);
+}
+
 INLINE unsigned w_nonzero(vec_words words) {
     return vaddvq_u32(vandq_u32(vtstq_u32(words, words), (uint32x4_t){1, 2, 4, 8}));
 }

@@ -94,6 +94,12 @@ INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return gather_by_lane(bytes, places);
 }
 
+INLINE vec_words w_compress(vec_words words, unsigned bits) {
+    static const uint64_t word_orders[16] = {EACH_16(ORDER, 0)};
+    uint64_t order = word_orders[bits];
+    return (vec_words){words[order & 3], words[order >> 8 & 3], words[order >> 16 & 3], words[3]};
+}
+
 INLINE unsigned w_nonzero(vec_words words) {
     vec_words bits = (vec_words)(words != 0) & (vec_words){1, 2, 4, 8};
     return bits[0] | bits[1] | bits[2] | bits[3];

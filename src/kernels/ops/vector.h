@@ -15,6 +15,7 @@
  *   f_multiply_add, f_at_most    for floats, of which a vector holds 2 * LANES
  *   f_min, f_max, f_sqrt, f_least  for floats, as v_min and the rest are for doubles
  *   w_gather(bytes, places)      for as many words: at least two bytes from each place, low first
+ *   w_compress(words, bits)      the words in those lanes, and then anything
  *   w_nonzero                    a bit for each small word that is not zero */
 #ifndef NP_KERNELS_OPS_VECTOR_H
 #define NP_KERNELS_OPS_VECTOR_H

@@ -1,20 +1,23 @@
-/* Every image within a radius. Each leaf gathers the images round it twice: once to count its
- * atoms' contacts, and once to write them where they belong. Floats decide all but the images at
- * the edge of the ball. */
+/* Every image within a radius. Each leaf gathers the images round it, and keeps a code for each of
+ * its atoms' contacts. Floats decide all but the images at the edge of the ball. The list is then
+ * written from its start to its end, which memory takes several times as quickly as leaf by leaf.
+ *
+ * A crystal with too many images for codes is only counted, and its leaves gather them again. */
 
 #include "collect/contacts.h"
 #include "base/memory.h"
 #include "base/polling.h"
 #include "base/threads.h"
+#include "collect/kept_contacts.h"
 #include "engines/tree/methods/methods.h"
 #include "engines/tree/walks/crystal_trees.h"
 #include "engines/tree/walks/image_walk.h"
 
 enum {
-    MOST_FETCHED = 128,
-    ATOMS_PER_WORKER = 512,
+    ATOMS_PER_WORKER = 256,
     CONTACTS_PER_WORKER = 1 << 13,
-    CONTACTS_PER_ATOM = 16
+    CONTACTS_PER_ATOM = 16,
+    ATOMS_AHEAD = 2
 };
 
 typedef struct contact_job contact_job;
@@ -23,16 +26,21 @@ typedef struct {
     np_image_walk walk; /* first, so that a batch leads back to its worker */
     contact_job *job;
     np_lone_leaf lone_leaves[2];
-    const np_tree *tree; /* these two are of the first side */
+    const np_tree *tree; /* these three are of the first side */
     const np_atom *atoms;
+    const np_kept_contacts **kept;
+    np_keeper keeper;
     uint64_t unreported; /* contacts that are not yet in the job's total */
+    np_image *images;    /* by the numbers in their codes */
+    size_t image_capacity, set_of_images;
 } contact_worker;
 
 struct contact_job {
     np_crystal_trees trees;
     bool two_sets, half;
     contact_worker *workers;
-    uint64_t *places; /* each row's count, and then the place of its next contact */
+    const np_kept_contacts **kept; /* for each atom of the first sides */
+    uint64_t *places;              /* each row's count, and then the place of its next contact */
     _Atomic uint64_t total;
     nearpair_contacts contacts;
 };
@@ -83,6 +91,12 @@ static void count_batch(np_image_walk *walk) {
         find_contacts(worker, at, &found);
         job->places[found.atom->row] += found.count;
         worker->unreported += found.count;
+        if (found.count == 0 || walk->images.coding.image_count == 0)
+            continue;
+        uint32_t *codes = np_keep_contacts(walk->call, &worker->keeper, found.count,
+                                           &worker->kept[found.atom - worker->atoms]);
+        if (codes)
+            walk->kernels->list(&walk->images, &found, codes);
     }
     if (worker->unreported >= NP_STRETCH) {
         uint64_t total = atomic_fetch_add(&job->total, worker->unreported) + worker->unreported;
@@ -92,67 +106,114 @@ static void count_batch(np_image_walk *walk) {
     finish_batch(walk);
 }
 
-static void write_in_any_space(const np_image_walk *walk, np_atom_contacts *found,
-                               const nearpair_contacts *out, size_t place) {
-    for (size_t word = 0, end = place + found->count; place < end; word++)
-        while (found->images[word]) {
-            size_t at = 64 * word + np_take_row(&found->images[word]);
-            np_write_contact(out, place++, np_offset_in(&walk->images, at), found->atom,
-                             np_atom_in(&walk->images, at), walk->crystals->norm,
-                             walk->crystals->p);
-        }
-}
-
-/* A leaf's atoms lie anywhere in the list, so each one's room is fetched during the one before. */
-NP_INLINE void prefetch_room(const nearpair_contacts *out, size_t place, size_t count) {
-    size_t end = np_min_size(place + np_min_size(count, MOST_FETCHED), out->count);
-    for (; place < end; place += NP_CACHE_LINE / sizeof(double)) {
-        __builtin_prefetch(out->i + place, 1);
-        __builtin_prefetch(out->j + place, 1);
-        __builtin_prefetch(out->distance + place, 1);
-        for (size_t line = 0, at = place * out->dimension; line < out->dimension; line++) {
-            __builtin_prefetch((char *)(out->shift + at) + line * NP_CACHE_LINE, 1);
-            __builtin_prefetch((char *)(out->vector + at) + line * NP_CACHE_LINE, 1);
-        }
-    }
-}
-
 static void write_batch(np_image_walk *walk) {
     contact_worker *worker = (contact_worker *)walk;
     contact_job *job = worker->job;
-    const np_crystals *crystals = walk->crystals;
     for (size_t at = 0; at < walk->leaf->count; at++) {
         np_atom_contacts found;
         find_contacts(worker, at, &found);
-        size_t place = (size_t)job->places[found.atom->row];
-        job->places[found.atom->row] += found.count;
-        NP_ASSERT(place + found.count <= job->contacts.count);
-        if (at + 1 < walk->leaf->count) {
-            const np_atom *next = &worker->atoms[worker->tree->indices[walk->leaf->begin + at + 1]];
-            prefetch_room(&job->contacts, (size_t)job->places[next->row], found.count);
-        }
-        if (crystals->norm == NP_L2 && crystals->dimension == 3)
-            walk->kernels->write(&walk->images, &found, &job->contacts, place);
-        else
-            write_in_any_space(walk, &found, &job->contacts, place);
+        size_t place = (size_t)job->places[found.atom->row], end = place + found.count;
+        job->places[found.atom->row] = end;
+        NP_ASSERT(end <= job->contacts.count);
+        for (size_t word = 0; place < end; word++)
+            while (found.images[word]) {
+                size_t image = 64 * word + np_take_row(&found.images[word]);
+                np_write_contact(&job->contacts, place++, np_offset_in(&walk->images, image),
+                                 found.atom, np_atom_in(&walk->images, image), walk->crystals->norm,
+                                 walk->crystals->p);
+            }
     }
     finish_batch(walk);
+}
+
+static bool list_images(contact_worker *worker, size_t set) {
+    const np_image_walk *walk = &worker->walk;
+    const np_image_coding *coding = &walk->images.coding;
+    if (worker->set_of_images == set)
+        return true;
+    worker->images = np_grow(walk->call, worker->images, &worker->image_capacity,
+                             coding->image_count, sizeof *worker->images);
+    if (!worker->images)
+        return false;
+    double steps[3];
+    memcpy(steps, coding->range.first, sizeof steps);
+    for (size_t number = 0; number < coding->image_count; number++) {
+        worker->images[number] = np_image_at(walk->lattice, steps);
+        np_next_steps(&coding->range, steps);
+    }
+    worker->set_of_images = set;
+    return true;
+}
+
+static void write_codes(const contact_worker *worker, const np_atom *from,
+                        const np_kept_contacts *kept, size_t place) {
+    const np_image_walk *walk = &worker->walk;
+    const np_crystals *crystals = walk->crystals;
+    const nearpair_contacts *out = &worker->job->contacts;
+    const np_code_book book = {walk->images.atoms, worker->images, walk->images.coding.index_bits};
+    NP_ASSERT(place + kept->count <= out->count);
+    if (crystals->norm == NP_L2 && crystals->dimension == 3) {
+        walk->kernels->write(&book, from, kept->codes, kept->count, out, place);
+        return;
+    }
+    for (const uint32_t *code = kept->codes; code < kept->codes + kept->count; code++)
+        np_write_contact(out, place++, &book.images[np_image_in_code(*code, book.index_bits)], from,
+                         &book.atoms[np_index_in_code(*code, book.index_bits)], crystals->norm,
+                         crystals->p);
+}
+
+/* A part's positions in the tree here stand for indices, which the parts cover just as well. */
+static void write_kept(contact_worker *worker, const np_node *part) {
+    np_image_walk *walk = &worker->walk;
+    for (size_t index = part->begin, end = np_node_end(part); index < end; index++) {
+        const np_atom *from = &worker->atoms[index];
+        size_t place = (size_t)worker->job->places[from->row];
+        const char *ahead = (const char *)worker->kept[np_min_size(index + ATOMS_AHEAD, end - 1)];
+        for (size_t line = 0; ahead && line < 4; line++)
+            __builtin_prefetch(ahead + line * NP_CACHE_LINE);
+        for (const np_kept_contacts *kept = worker->kept[index]; kept; kept = kept->more) {
+            write_codes(worker, from, kept, place);
+            place += kept->count;
+            if (!np_pace(walk->call, &walk->work, kept->count))
+                return;
+        }
+    }
+}
+
+/* Sets the worker to a crystal. False if it has no contacts. */
+static bool enter_set(contact_worker *worker, size_t set) {
+    const contact_job *job = worker->job;
+    np_image_walk *walk = &worker->walk;
+    const np_crystals *crystals = walk->crystals;
+    worker->tree = np_crystal_tree(&job->trees, set, 0, &worker->lone_leaves[0]);
+    worker->atoms = np_atoms_of(crystals, set, 0);
+    worker->kept = job->kept + crystals->sets.starts[0][set];
+    walk->lattice = np_lattice_of(crystals, set);
+    walk->tree = job->two_sets ? np_crystal_tree(&job->trees, set, 1, &worker->lone_leaves[1])
+                               : worker->tree;
+    walk->images.atoms = np_atoms_of(crystals, set, 1);
+    np_step_range range;
+    if (!np_find_steps(walk->lattice, worker->tree->root->box, walk->tree->root->box, walk->radius,
+                       &range))
+        return false;
+    walk->images.coding = np_choose_coding(&range, walk->tree->count);
+    return true;
 }
 
 static void serve_part(void *context, size_t task, size_t number) {
     contact_job *job = context;
     contact_worker *worker = &job->workers[number];
     np_image_walk *walk = &worker->walk;
-    const np_crystals *crystals = walk->crystals;
     np_crystal_part part = job->trees.parts[task];
-    const np_tree *tree = np_crystal_tree(&job->trees, part.set, 0, &worker->lone_leaves[0]);
-    worker->tree = tree;
-    worker->atoms = np_atoms_of(crystals, part.set, 0);
-    walk->lattice = np_lattice_of(crystals, part.set);
-    walk->tree =
-        job->two_sets ? np_crystal_tree(&job->trees, part.set, 1, &worker->lone_leaves[1]) : tree;
-    walk->images.atoms = np_atoms_of(crystals, part.set, 1);
+    if (!enter_set(worker, part.set))
+        return;
+    const np_tree *tree = worker->tree;
     const np_node *top = np_node_at(tree, part.node);
+    if (walk->serve == write_batch && walk->images.coding.image_count > 0) {
+        if (list_images(worker, part.set))
+            write_kept(worker, top);
+        return;
+    }
     for (const np_node *leaf = np_first_leaf(tree, top); leaf && np_ok(walk->call);
          leaf = np_next_leaf(tree, top, leaf))
         np_walk_images(walk, leaf);
@@ -169,6 +230,10 @@ static bool run_pass(np_problem *problem, contact_job *job, double radius, size_
         contact_worker *worker = &job->workers[number];
         worker->job = job;
         worker->unreported = worker->walk.work = 0;
+        worker->keeper = (np_keeper){0};
+        worker->images = NULL;
+        worker->image_capacity = 0;
+        worker->set_of_images = SIZE_MAX;
         worker->walk.call = call;
         worker->walk.kernels = job->trees.kernels->images;
         worker->walk.crystals = job->trees.crystals;
@@ -189,7 +254,8 @@ bool np_tree_contacts(np_problem *problem, np_query *query) {
     contact_job job = {.two_sets = problem->two_sets,
                        .half = !query->both_ways && !problem->two_sets};
     job.places = np_allocate_zeroed(call, count, sizeof *job.places);
-    if (!job.places || !np_build_crystal_trees(problem, crystals, &job.trees))
+    job.kept = np_allocate_zeroed(call, count, sizeof(const np_kept_contacts *));
+    if (!np_ok(call) || !np_build_crystal_trees(problem, crystals, &job.trees))
         return false;
     np_phase(call, "count");
     if (!run_pass(problem, &job, radius, np_workers(call, (double)count, ATOMS_PER_WORKER),

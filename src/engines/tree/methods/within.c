@@ -135,8 +135,9 @@ static node_pair compare_leaves(np_worker *worker, const np_node *a, const np_no
         np_find_within(worker, a, b, limit);
     } else {
         np_leaf_pair leaves = np_leaves_of(search, a, b);
+        np_scan_mode mode = limit.inside == limit.outside ? NP_PLACES : NP_WITHIN;
         kernels->scan(&worker->scratch, &leaves,
-                      &(np_scan_goal){.mode = NP_WITHIN, .high = limit.outside});
+                      &(np_scan_goal){.mode = mode, .high = limit.outside});
         np_drop_hits_of_one_color(worker, a, b);
         if (limit.inside != limit.outside)
             drop_hits_beyond(worker, a, b, limit);
@@ -172,15 +173,27 @@ static void count_part(void *context, size_t part, np_worker *worker) {
     job->parts[part] = (part_record){count, mine, first, mine->count};
 }
 
-/* Given `axes`, each distance is a plain length in `norm`. Given 0, it is left to the space. */
-NP_INLINE void write_noted_as(const within_job *job, np_worker *worker, node_pair noted,
-                              size_t place, np_norm norm, size_t axes) {
-    const np_search *search = &job->search;
-    const np_node *a = np_node_at(&search->trees[0], noted.a);
-    const np_node *b = np_node_at(&search->trees[1], noted.b);
-    const np_point_pair firsts = np_points_at(search, a, 0, b, 0);
-    index_writer to = writer_at(search, a, b, job->pairs, place);
-    double *distances = job->pairs->distance + place, p = search->space->p;
+/* For exact squares. Their roots are taken afterwards, a vector at a time. */
+NP_INLINE void write_squares(np_worker *worker, np_point_pair firsts, index_writer to,
+                             node_pair noted, size_t axes, double *distances) {
+    double *keys = worker->scratch.hit_keys;
+    for (size_t hit = 0; hit < noted.count; hit++) {
+        uint32_t place = noted.places[hit];
+        np_point_pair points = firsts;
+        points.a += np_hit_row(place);
+        points.b += np_hit_column(place);
+        keys[hit] = np_accumulate(NP_L2, axes, np_open_difference, &points);
+        write_indices(to, hit, place);
+    }
+    worker->search->kernels->take_roots(keys, noted.count);
+    memcpy(distances, keys, noted.count * sizeof *keys);
+}
+
+/* Given `axes`, each distance is a plain length. Given 0, it is left to the space. */
+NP_INLINE void write_lengths(np_worker *worker, np_point_pair firsts, index_writer to,
+                             node_pair noted, size_t axes, double *distances) {
+    const np_norm norm = firsts.space->norm;
+    const double p = firsts.space->p;
     for (size_t hit = 0; hit < noted.count; hit++) {
         np_point_pair points = firsts;
         points.a += np_hit_row(noted.places[hit]);
@@ -188,9 +201,29 @@ NP_INLINE void write_noted_as(const within_job *job, np_worker *worker, node_pai
         write_indices(to, hit, noted.places[hit]);
         distances[hit] = axes ? np_length(norm, p, axes, np_open_difference, &points)
                               : np_distance_between(&points);
-        if (axes != 2 && axes != 3 && np_scan_stopped(&worker->scratch))
+        if (axes != 3 && np_scan_stopped(&worker->scratch))
             return;
     }
+}
+
+static void write_noted(const within_job *job, np_worker *worker, node_pair noted, size_t place) {
+    const np_search *search = &job->search;
+    const np_space *space = search->space;
+    const np_node *a = np_node_at(&search->trees[0], noted.a);
+    const np_node *b = np_node_at(&search->trees[1], noted.b);
+    np_point_pair firsts = np_points_at(search, a, 0, b, 0);
+    index_writer to = writer_at(search, a, b, job->pairs, place);
+    double *distances = job->pairs->distance + place;
+    size_t axes = np_is_open(space) || space->keys_are_exact ? space->axes : 0;
+    bool are_squares = space->keys_are_exact && space->norm == NP_L2;
+    if (are_squares && axes == 2)
+        write_squares(worker, firsts, to, noted, 2, distances);
+    else if (are_squares && axes == 3)
+        write_squares(worker, firsts, to, noted, 3, distances);
+    else if (axes == 3)
+        write_lengths(worker, firsts, to, noted, 3, distances);
+    else
+        write_lengths(worker, firsts, to, noted, axes, distances);
     const np_traits *traits = search->traits;
     for (size_t hit = 0; traits->radii && hit < noted.count; hit++)
         distances[hit] -= traits[0].radii[a->begin + np_hit_row(noted.places[hit])] +
@@ -198,17 +231,14 @@ NP_INLINE void write_noted_as(const within_job *job, np_worker *worker, node_pai
     worker->scratch.distances += noted.count;
 }
 
-static void write_noted(const within_job *job, np_worker *worker, node_pair noted, size_t place) {
-    const np_space *space = job->search.space;
-    size_t axes = np_is_open(space) || space->keys_are_exact ? space->axes : 0;
-    if (axes == 2 && space->norm == NP_L2)
-        write_noted_as(job, worker, noted, place, NP_L2, 2);
-    else if (axes == 3 && space->norm == NP_L2)
-        write_noted_as(job, worker, noted, place, NP_L2, 3);
-    else if (axes == 3)
-        write_noted_as(job, worker, noted, place, space->norm, 3);
-    else
-        write_noted_as(job, worker, noted, place, space->norm, axes);
+/* The hits read a leaf in no order that the CPU could foresee. */
+NP_INLINE void prefetch_leaf(const np_tree *tree, size_t number) {
+    const np_node *leaf = np_node_at(tree, number);
+    const double *values = np_leaf_values(tree, leaf);
+    for (size_t at = 0, end = np_min_size(leaf->count * tree->columns, 3 * NP_LEAF_SIZE); at < end;
+         at += NP_CACHE_LINE / sizeof *values)
+        __builtin_prefetch(values + at);
+    np_prefetch_indices(tree, leaf->begin);
 }
 
 static void write_part(void *context, size_t part, np_worker *worker) {
@@ -218,6 +248,8 @@ static void write_part(void *context, size_t part, np_worker *worker) {
     np_pair_walk walk;
     for (size_t at = record->first; at < record->end && np_worker_goes_on(worker); at++) {
         node_pair nodes = record->mine->node_pairs[at];
+        if (at + 1 < record->end)
+            prefetch_leaf(&job->search.trees[1], record->mine->node_pairs[at + 1].b);
         if (nodes.places) {
             write_noted(job, worker, nodes, place);
             place += nodes.count;

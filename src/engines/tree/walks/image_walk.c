@@ -84,7 +84,7 @@ static void add_leaf(np_image_walk *walk, const np_node *leaf, const np_image *i
         memcmp(images->offsets[known - 1].shift, image->shift, sizeof image->shift) != 0)
         images->offsets[images->offset_count++] = *image;
     walk->kernels->add(&walk->frame, np_leaf_values(walk->tree, leaf),
-                       walk->tree->indices + leaf->begin, leaf->count, images);
+                       walk->tree->indices + leaf->begin, leaf->count, walk->first_code, images);
     if (leaf == walk->leaf && np_leading_shift(image->shift) == 0) {
         NP_ASSERT(images->count == first + leaf->count);
         walk->own_first = first;
@@ -129,6 +129,7 @@ static bool descend_with_each(np_image_walk *walk, const np_node *node, const np
         if (!is_near(walk, node, &offsets))
             continue;
         np_image image = np_image_at(walk->lattice, steps);
+        walk->first_code = np_code_of_steps(&walk->images.coding, steps);
         if (!descend(walk, node, &offsets, &image))
             return false;
     } while (np_next_steps(range, steps));
@@ -163,9 +164,16 @@ static bool halve(np_image_walk *walk, const np_node *node, np_step_range range)
 
 void np_walk_images(np_image_walk *walk, const np_node *leaf) {
     const np_node *root = walk->tree->root;
+    const np_step_range *coded = &walk->images.coding.range;
     np_step_range range;
     if (!np_find_steps(walk->lattice, leaf->box, root->box, walk->radius, &range))
         return;
+    for (int row = 0; row < 3; row++) { /* so that no rounding can lead to an image with no code */
+        range.first[row] = np_max(range.first[row], coded->first[row]);
+        range.last[row] = np_min(range.last[row], coded->last[row]);
+        if (range.first[row] > range.last[row])
+            return;
+    }
     walk->leaf = leaf;
     walk->images.count = walk->images.offset_count = 0;
     walk->own_first = SIZE_MAX;

@@ -18,12 +18,13 @@ struct np_image_walk {
     void (*serve)(np_image_walk *); /* takes each batch */
     size_t work;                    /* for np_pace */
     const np_lattice *lattice;
-    const np_tree *tree; /* of images.atoms, which the caller sets too */
+    const np_tree *tree; /* of images.atoms, which the caller sets too, with images.coding */
 
     /* The batch. */
     const np_node *leaf;
     np_frame frame;
     size_t own_first; /* where the leaf's own atoms are, unshifted; SIZE_MAX if not in this batch */
+    uint32_t first_code; /* of the offset that is under way */
     np_images images;
 };
 
