@@ -184,6 +184,13 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             lambda: partial(nearpair.farthest_pairs, _points("gaussian", 4000, 128)),
         ),
         (
+            "float-tiles",
+            "a histogram of 100 bins, 384-D",
+            lambda: partial(
+                nearpair.count_pairs, _points("gaussian", 3000, 384), np.linspace(22, 33, 101)
+            ),
+        ),
+        (
             "sampled-limits",
             "300 neighbours, 128-D",
             lambda: partial(near, _points("gaussian", 20_000, 128), 300),

@@ -13,7 +13,8 @@ static const char *const names[NP_PATH_COUNT] = {
     "shortlists",     "long-shortlists", "shell-table",   "few-pairs",
     "low-ranks",      "copies",          "tables",        "first-words",
     "floor",          "narrow",          "binary",        "far-groups",
-    "sampled-limits", "subtraction",     "batches",       "whole-tiers"};
+    "sampled-limits", "subtraction",     "batches",       "whole-tiers",
+    "float-tiles"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {

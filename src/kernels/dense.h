@@ -26,6 +26,16 @@ typedef struct np_tile {
     size_t row_count, column_count, words;
 } np_tile;
 
+/* The same in floats, for engines/dense/float_tiles.h. */
+typedef struct np_float_tile {
+    _Alignas(NP_CACHE_LINE) float lows[NP_PANEL][NP_PANEL], highs[NP_PANEL][NP_PANEL];
+    float row_squares[NP_PANEL];
+    const float *rows; /* NP_PANEL of them are read, one after another */
+    const float *panel, *column_squares;
+    size_t row_count, axes;
+    float error_share; /* a key is wrong by at most this share of the two squares */
+} np_float_tile;
+
 /* A point on its way to codes. Its first whole groups may still be the caller's floats, which saves
  * a pass over them. */
 typedef struct np_padded_row {
@@ -61,6 +71,10 @@ typedef struct np_dense_kernels {
 
     void (*round)(const double *values, size_t padded, double factor, int16_t *codes);
     void (*add_multiple)(float *sums, const int16_t *codes, size_t padded, float factor);
+
+    /* Sets the least and the greatest that each pair's Euclidean distance can be. With an infinite
+     * square, the least is 0 or NaN. */
+    void (*bound_lengths)(np_float_tile *);
 } np_dense_kernels;
 
 extern const np_dense_kernels np_dense_portable, np_dense_avx2, np_dense_avx512, np_dense_neon;

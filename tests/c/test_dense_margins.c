@@ -34,9 +34,9 @@ static void set_row(scene *input, size_t row, const double runs[RUNS], double sh
     set_coordinate(input, 0, row, LAST_AXIS, factor * sqrt(rest));
 }
 
-static void check_pairs_within(scene *input, double radius, const char *path,
-                               const char *switches) {
-    query asked = {WITHIN, .radius = radius * (1 + 0x1p-40)};
+static void check_at_radius(scene *input, query_kind kind, double radius, const char *path,
+                            const char *switches) {
+    query asked = {kind, .radius = radius * (1 + 0x1p-40)};
     oracle judge = make_oracle(input, asked.radius);
     nearpair_stats stats = {.size = sizeof stats};
     nearpair_options options = input->options;
@@ -59,7 +59,7 @@ static void check_rows_that_round_outwards(dice *rng) {
             runs[run] = roll_half_step(rng) + NUDGE;
         set_row(input, row, runs, 0);
     }
-    check_pairs_within(input, coded_length(), "dense", "+dense -narrow");
+    check_at_radius(input, WITHIN, coded_length(), "dense", "+dense -narrow");
 }
 
 /* Rounding once uses up the codes' error, and the projection rounds again. Each row's partner has
@@ -76,8 +76,8 @@ static void check_pairs_that_round_apart(dice *rng) {
         }
         set_row(input, row, runs[row % 2], 0.125);
     }
-    check_pairs_within(input, 2 * (HALF_GAP + NUDGE) * sqrt(LAST_AXIS), "projection",
-                       "+dense +projection -narrow");
+    check_at_radius(input, WITHIN, 2 * (HALF_GAP + NUDGE) * sqrt(LAST_AXIS), "projection",
+                    "+dense +projection -narrow");
 }
 
 /* In L1 and Linf every step is 1, if a large coordinate is about 1,024. Each pair rounds apart on
@@ -91,7 +91,7 @@ static void check_pairs_in_norm(dice *rng, double p) {
             set_coordinate(input, 0, row, axis, middle - 3 - NUDGE);
             set_coordinate(input, 0, row + 1, axis, middle + 3 + NUDGE);
         }
-    check_pairs_within(input, 2 * (3 + NUDGE) * (p == 1 ? AXES : 1), "dense", "+dense");
+    check_at_radius(input, WITHIN, 2 * (3 + NUDGE) * (p == 1 ? AXES : 1), "dense", "+dense");
 }
 
 /* The last axis makes a narrow step 1. On every other, each pair rounds apart by nearly all it can.
@@ -105,8 +105,24 @@ static void check_narrow_codes(dice *rng, double half_gap) {
             set_coordinate(input, 0, row, axis, sign * (middle - offset));
             set_coordinate(input, 0, row + 1, axis, sign * (middle + offset));
         }
-    check_pairs_within(input, 2 * half_gap * sqrt(LAST_AXIS), "dense",
-                       "+dense +narrow -projection");
+    check_at_radius(input, WITHIN, 2 * half_gap * sqrt(LAST_AXIS), "dense",
+                    "+dense +narrow -projection");
+}
+
+/* After the first axis, each product is just too small to change a sum in floats. */
+static void check_sums_that_lose_their_terms(dice *rng) {
+    enum { MANY_AXES = 500, ROWS = 60 };
+    const double gap = 0x1p-6, small = 0.99 * 0x1p-12;
+    scene *input = make_scene(rng, (recipe){.dimension = MANY_AXES, .count = ROWS});
+    for (size_t row = 0; row < ROWS; row++) {
+        double sign = 5 * row / ROWS < 2 ? 1 : 5 * row / ROWS == 2 ? 0 : -1;
+        for (size_t axis = 0; axis < MANY_AXES; axis++)
+            set_coordinate(input, 0, row, axis,
+                           sign * (axis == 0   ? 1
+                                   : axis == 1 ? gap * (double)(row % 2)
+                                               : small));
+    }
+    check_at_radius(input, COUNT, gap, "dense", "+dense -projection -copies +float-tiles");
 }
 
 int main(void) {
@@ -115,6 +131,7 @@ int main(void) {
         dice rng = {.state = seed};
         check_rows_that_round_outwards(&rng);
         check_pairs_that_round_apart(&rng);
+        check_sums_that_lose_their_terms(&rng);
         check_narrow_codes(&rng, 1.02);
         check_narrow_codes(&rng, 9.02);
         check_pairs_in_norm(&rng, 1);

@@ -7,10 +7,8 @@
 
 enum { SAMPLE = 15, VALUES_PER_TASK = 1 << 16, WIDEST_CODE = INT16_MAX / 2 };
 
-/* Scaled lengths between these have squares and products that are ordinary floats. A shorter point
- * is coded as coarsely as the first, and a longer one is wild. */
+/* A point with a shorter scaled length is coded as coarsely as one with this. */
 #define SHORTEST 0x1p-40
-#define LONGEST 0x1p40
 
 /* In steps: ample for every rounding of doubles, those of the reported distance among them. */
 #define ROUNDING_ERROR 0.05
@@ -156,15 +154,20 @@ static double cosine_factor(const np_coder *coder, const np_padded_row *row) {
     return 1;
 }
 
+double np_centre_row(const np_coder *coder, const nearpair_points *set, size_t row,
+                     double *buffer) {
+    np_padded_row point = pad_row(coder, set, row, buffer);
+    double factor = coder->space.geometry->is_cosine ? cosine_factor(coder, &point) : 1;
+    return coder->kernels->shift(&point, coder->padded, factor, coder->centre, coder->scale);
+}
+
 bool np_encode_row(const np_coder *coder, const nearpair_points *set, size_t row, double *buffer,
                    const np_codes *codes, size_t place) {
     const np_space *space = &coder->space;
     size_t axes = space->axes, padded = coder->padded;
-    np_padded_row point = pad_row(coder, set, row, buffer);
-    double factor = space->geometry->is_cosine ? cosine_factor(coder, &point) : 1;
-    double square = coder->kernels->shift(&point, padded, factor, coder->centre, coder->scale);
+    double square = np_centre_row(coder, set, row, buffer);
     int16_t *values = np_codes_at(codes, place);
-    if (space->norm == NP_L2 ? square <= LONGEST * LONGEST
+    if (space->norm == NP_L2 ? square <= NP_LONGEST_CODED * NP_LONGEST_CODED
                              : all_within(buffer, axes, WIDEST_CODE)) {
         float step = space->norm == NP_L2
                          ? (float)(np_max(sqrt(square), SHORTEST) * coder->steps_per_length)

@@ -21,6 +21,9 @@ enum {
     NP_MAX_CODED_AXES = 1 << 16 /* past this, a product could overflow in L1 */
 };
 
+/* A point with a longer scaled length is wild: its squares might overflow a float. */
+#define NP_LONGEST_CODED 0x1p40
+
 /* How one search, or one index, turns points into codes. */
 typedef struct np_coder {
     const np_dense_kernels *kernels;
@@ -97,6 +100,9 @@ void np_widen_row(const np_coder *coder, const nearpair_points *set, size_t row,
 
 /* Leaves the point's normal form in `buffer`. */
 bool np_row_is_valid(const np_coder *coder, const nearpair_points *set, size_t row, double *buffer);
+
+/* Writes coder->padded values: the point, centred and scaled. Returns its squared length. */
+double np_centre_row(const np_coder *coder, const nearpair_points *set, size_t row, double *buffer);
 
 /* Codes one point as number `place`. `buffer` has room for coder->padded values. False if the point
  * is not valid. */

@@ -14,6 +14,7 @@ typedef struct np_dense_goal {
 
     /* Optional: no limit is over this, and few are far under it. */
     const double *radius;
+    bool in_floats;         /* see float_tiles.h; it needs the radius */
     bool needs_short_lists; /* from each task */
 
     /* Optional: the bits of a distance, or of -1. Pairs within it may be left out, and only counted

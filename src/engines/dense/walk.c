@@ -8,6 +8,7 @@
 #include "base/threads.h"
 #include "engines/dense/bits/tables.h"
 #include "engines/dense/bits/worker.h"
+#include "engines/dense/float_tiles.h"
 #include "engines/dense/worker.h"
 
 #define PRODUCTS_PER_WORKER 4e6
@@ -22,6 +23,7 @@ static void compare_row_block(np_tile_worker *mine, size_t row_block) {
          row_panel < end && !mine->walk->found_invalid && np_pace_rows(mine, NP_PANEL); row_panel++)
         (search->bits     ? np_compare_bits
          : search->direct ? np_compare_directly
+         : mine->floats   ? np_compare_floats
                           : np_compare_by_tiles)(mine, row_panel);
 }
 
@@ -62,7 +64,9 @@ static void run_task(void *context, size_t offset, size_t worker) {
     }
     task_place at = place_of(walk, mine->shown.task);
     if (!walk->search->direct)
-        (walk->search->bits ? np_take_bit_block : np_take_block)(mine, at.block);
+        (walk->search->bits ? np_take_bit_block
+         : mine->floats     ? np_take_float_block
+                            : np_take_block)(mine, at.block);
     if (walk->triangle && at.chunk == 0) { /* is the block's own points */
         compare_row_block(mine, at.block);
         return;
@@ -92,6 +96,8 @@ static bool prepare_worker(np_dense_walk *walk, size_t number) {
     mine->held = (np_held_row){SIZE_MAX, np_allocate(call, search->coder.padded, sizeof(double)),
                                np_allocate_zeroed(call, search->coder.padded, sizeof(double))};
     mine->shown.held = &mine->held;
+    if (walk->goal.in_floats)
+        return np_prepare_float_block(mine, panels);
     mine->columns = np_allocate_zeroed(call, panels, sizeof *mine->columns);
     mine->packed = np_allocate_zeroed(call, panels * NP_PANEL,
                                       np_divide_up(search->codes->axes, 2) * sizeof(uint32_t));

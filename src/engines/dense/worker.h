@@ -26,8 +26,9 @@ typedef struct np_tile_worker {
     size_t block, panel_count; /* the columns that are packed */
     np_tile_side *columns;
     uint32_t *packed;
-    np_codes streamed;          /* a panel of rows, if they are coded as they come */
-    struct np_bit_worker *bits; /* in place of the last four */
+    np_codes streamed;              /* a panel of rows, if they are coded as they come */
+    struct np_bit_worker *bits;     /* in place of the last four */
+    struct np_float_worker *floats; /* or of the last three */
     uint64_t compared;
     size_t since_poll, hit_count;
     np_dense_hit hits[NP_MAX_DENSE_HITS];

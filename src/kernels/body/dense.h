@@ -199,6 +199,42 @@ KERNEL void add_multiple(float *restrict sums, const int16_t *restrict codes, si
         sums[at] += factor * (float)codes[at];
 }
 
+INLINE void multiply_floats(np_float_tile *tile, size_t first_row, size_t first_column) {
+    const size_t axes = tile->axes;
+    const float *rows = tile->rows + first_row * axes, *columns = tile->panel + first_column;
+    vec_floats sums[CODE_ROWS][CODE_VECTORS] = {{{0}}};
+    size_t axis = 0;
+    do {
+#pragma GCC unroll 8
+        for (size_t row = 0; row < CODE_ROWS; row++)
+#pragma GCC unroll 8
+            for (size_t at = 0; at < CODE_VECTORS; at++)
+                sums[row][at] = f_multiply_add(f_all(rows[row * axes + axis]),
+                                               f_load(columns + at * FLOAT_LANES), sums[row][at]);
+        columns += NP_PANEL;
+    } while (++axis < axes);
+#pragma GCC unroll 8
+    for (size_t row = 0; row < CODE_ROWS; row++)
+#pragma GCC unroll 8
+        for (size_t at = 0; at < CODE_VECTORS; at++)
+            f_store(&tile->lows[first_row + row][first_column + at * FLOAT_LANES], sums[row][at]);
+}
+
+/* The least slack covers underflow. */
+KERNEL void bound_lengths(np_float_tile *tile) {
+    for (size_t row = 0; row < tile->row_count; row += CODE_ROWS)
+        for (size_t column = 0; column < NP_PANEL; column += (size_t)CODE_VECTORS * FLOAT_LANES)
+            multiply_floats(tile, row, column);
+    for (size_t row = 0; row < tile->row_count; row++)
+        for (size_t column = 0; column < NP_PANEL; column += FLOAT_LANES) {
+            vec_floats squares = f_load(tile->column_squares + column) + tile->row_squares[row];
+            vec_floats key = squares - 2 * f_load(&tile->lows[row][column]);
+            vec_floats slack = squares * tile->error_share + 0x1p-120f;
+            f_store(&tile->lows[row][column], f_sqrt(f_max(key - slack, f_all(0))));
+            f_store(&tile->highs[row][column], f_sqrt(key + slack));
+        }
+}
+
 #define SPECIALISE(norm)                                                                           \
     KERNEL int32_t product_##norm(const int16_t *a, const int16_t *b, size_t padded) {             \
         return product(NP_##norm, a, b, padded);                                                   \
@@ -216,5 +252,6 @@ SPECIALISE(LINF)
         {[NP_L1] = {product_L1, multiply_L1},                                                      \
          [NP_L2] = {product_L2, multiply_L2},                                                      \
          [NP_LINF] = {product_LINF, multiply_LINF}},                                               \
-            screen, widen, sum_of_squares, shift, squared_distance, round_to_codes, add_multiple   \
+            screen, widen, sum_of_squares, shift, squared_distance, round_to_codes, add_multiple,  \
+            bound_lengths                                                                          \
     }

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "collect/shell_table.h"
 #include "collect/shells.h"
+#include "engines/dense/float_tiles.h"
 #include "engines/dense/methods/methods.h"
 #include "engines/dense/walk.h"
 
@@ -13,22 +14,32 @@ typedef struct {
     double *shells; /* for each task from the first on */
 } count_job;
 
+/* For a hit whose bounds lie either side of a radius. */
+static size_t settle_shell(const count_job *job, np_dense_hit *hit, const np_dense_worker *worker) {
+    np_dense_tighten(worker, hit);
+    size_t shell = np_look_up_shell(&job->table, hit->distance.low);
+    if (shell == job->query->radius_count || hit->distance.high <= job->query->radii[shell])
+        return shell;
+    np_dense_measure(worker, hit, 1);
+    return np_look_up_shell(&job->table, hit->distance.low);
+}
+
+/* The shells are all found first, so that no addition waits to learn where the last one went. */
 static void count_hits(void *context, np_dense_hit *hits, size_t count,
                        const np_dense_worker *worker) {
     const count_job *job = context;
     const np_query *query = job->query;
+    const np_shell_table table = job->table;
+    const size_t radius_count = query->radius_count;
+    size_t found[NP_MAX_DENSE_HITS];
+    for (size_t at = 0; at < count; at++)
+        found[at] = np_look_up_shell(&table, hits[at].distance.low);
     double *shells = job->shells + (worker->task - job->first_task) * np_shell_stride(query);
-    for (np_dense_hit *hit = hits; hit < hits + count; hit++) {
-        size_t shell = np_look_up_shell(&job->table, hit->distance.low);
-        for (int turn = 0; shell < query->radius_count && query->radii[shell] < hit->distance.high;
-             turn++) {
-            if (turn == 0)
-                np_dense_tighten(worker, hit);
-            else
-                np_dense_measure(worker, hit, 1);
-            shell = np_look_up_shell(&job->table, hit->distance.low);
-        }
-        shells[shell] += np_pair_weight(query, hit->i, hit->j);
+    for (size_t at = 0; at < count; at++) {
+        size_t shell = found[at];
+        if (shell < radius_count && table.bounds[shell] < hits[at].distance.high)
+            shell = settle_shell(job, &hits[at], worker);
+        shells[shell] += query->counts ? 1 : np_pair_weight(query, hits[at].i, hits[at].j);
     }
 }
 
@@ -38,6 +49,8 @@ bool np_dense_count(np_dense_search *search, np_query *query) {
     _Atomic uint64_t limit = np_bits(fabs(*radius)), floor = np_bits(query->radii[0]);
     np_dense_goal goal = {.limits = &limit,
                           .radius = radius,
+                          .in_floats =
+                              np_plan_float_tiles(search, query->radii, query->radius_count),
                           .floor = query->counts ? &floor : NULL,
                           .visit = count_hits,
                           .context = &job};
