@@ -227,6 +227,11 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
         ),
         (
             "batches",
+            "a sample of 9,000, 12,000 x 64",
+            lambda: partial(nearpair.sample, wide(64)[:12_000], 9000),
+        ),
+        (
+            "lazy",
             "a sample of 1,000, 20,000 x 128",
             lambda: partial(nearpair.sample, wide(128), 1000),
         ),

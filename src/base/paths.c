@@ -4,17 +4,25 @@
 #include <stdlib.h>
 
 #ifdef NP_SWITCHES
-static const char *const names[NP_PATH_COUNT] = {
-    "tiny",           "tiny-kernels",    "dense",         "projection",
-    "order",          "direct",          "streamed-rows", "packing",
-    "grid",           "sieve",           "scan",          "scan-floats",
-    "guess",          "points",          "apart",         "floats",
-    "ball",           "bytes",           "weigh",         "halo",
-    "shortlists",     "long-shortlists", "shell-table",   "few-pairs",
-    "low-ranks",      "copies",          "tables",        "first-words",
-    "floor",          "narrow",          "binary",        "far-groups",
-    "sampled-limits", "subtraction",     "batches",       "whole-tiers",
-    "float-tiles"};
+static const char *const names[NP_PATH_COUNT] = {"tiny",           "tiny-kernels",
+                                                 "dense",          "projection",
+                                                 "order",          "direct",
+                                                 "streamed-rows",  "packing",
+                                                 "grid",           "sieve",
+                                                 "scan",           "scan-floats",
+                                                 "guess",          "points",
+                                                 "apart",          "floats",
+                                                 "ball",           "bytes",
+                                                 "weigh",          "halo",
+                                                 "shortlists",     "long-shortlists",
+                                                 "shell-table",    "few-pairs",
+                                                 "low-ranks",      "copies",
+                                                 "tables",         "first-words",
+                                                 "floor",          "narrow",
+                                                 "binary",         "far-groups",
+                                                 "sampled-limits", "subtraction",
+                                                 "batches",        "whole-tiers",
+                                                 "float-tiles",    "lazy"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {

@@ -3,8 +3,10 @@
 
 #include "base/memory.h"
 #include "base/paths.h"
+#include "base/threads.h"
 #include "collect/results.h"
 #include "engines/brute/brute.h"
+#include "engines/dense/costs.h"
 #include "engines/dense/dense.h"
 #include "engines/published/published.h"
 #include "engines/tiny/whole.h"
@@ -130,10 +132,23 @@ static bool rank_among_closest(np_problem *problem, const np_query *query) {
     return true;
 }
 
+enum { FEWEST_WIDE_AXES = 24 };
+
+/* Batches measure several times as many pairs, but on every thread. */
+static bool samples_lazily(np_problem *problem, uint64_t k) {
+    enum { MOST_FOR_TWO_THREADS = 8192 };
+    const np_space *space = &problem->space;
+    bool is_bits = space->geometry->counts_bits;
+    size_t helpers = np_workers(&problem->call, (double)problem->sets[0].count, 1024) - 1;
+    return (is_bits || np_dense_serves(space)) &&
+           np_takes(&problem->call, NP_PATH_LAZY,
+                    (is_bits || space->axes >= FEWEST_WIDE_AXES) &&
+                        k * helpers <= MOST_FOR_TWO_THREADS);
+}
+
 static bool samples_in_batches(const np_problem *problem) {
-    enum { FEWEST_AXES = 24 };
     return problem->space.geometry->counts_bits ||
-           np_takes(&problem->call, NP_PATH_BATCHES, problem->space.axes >= FEWEST_AXES);
+           np_takes(&problem->call, NP_PATH_BATCHES, problem->space.axes >= FEWEST_WIDE_AXES);
 }
 
 static np_method solve_as_given;
@@ -162,6 +177,8 @@ static bool solve(np_problem *problem, np_query *query, bool may_simplify) {
             outcome = np_answer_without_copies(problem, query, solve_as_given);
         if (outcome != NP_DECLINED)
             return outcome == NP_ANSWERED;
+        if (query->kind == NP_QUERY_SAMPLE && samples_lazily(problem, query->k))
+            return np_sample_lazily(problem, query);
         if (query->kind == NP_QUERY_SAMPLE && samples_in_batches(problem))
             return np_sample_in_batches(problem, query, solve_as_given);
         outcome = np_dense_answer(problem, query);

@@ -7,4 +7,7 @@
 /* It declines where a tree would be quicker. A matching may by then have its first matches. */
 np_outcome np_dense_answer(np_problem *problem, np_query *query);
 
+/* For packed bits, or a space that can be coded. It searches on one thread. */
+bool np_sample_lazily(np_problem *problem, np_query *query);
+
 #endif
