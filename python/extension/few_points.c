@@ -135,6 +135,29 @@ static PyObject *set_sizes(const index_object *index, size_t count) {
                                       (unsigned long long)index->points.count);
 }
 
+/* In an index that outgrows the cache, the points wait for memory together if they go together. */
+static bool find_together(const index_object *index, const few_points *points, double max_distance,
+                          int64_t *found, double *distance) {
+    enum { FEWEST_POINTS = 12, SMALLEST_INDEX = 1 << 16 };
+    if (index->dynamic || points->count < FEWEST_POINTS || index->points.count < SMALLEST_INDEX ||
+        index->points.dimension > 3)
+        return false;
+    nearpair_points queries = {.data = points->values,
+                               .count = points->count,
+                               .dimension = index->points.dimension,
+                               .point_stride = sizeof *points->values,
+                               .axis_stride = sizeof(double)};
+    nearpair_options options = {.size = sizeof options, .threads = 1};
+    nearpair_neighbors nearest;
+    if (nearpair_nearest_neighbors_within(&queries, &index->points, 1, max_distance, &options,
+                                          &nearest, NULL))
+        return false;
+    memcpy(found, nearest.index, points->count * sizeof *found);
+    memcpy(distance, nearest.distance, points->count * sizeof *distance);
+    nearpair_neighbors_free(&nearest);
+    return true;
+}
+
 PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t count) {
     const index_object *index = (index_object *)self;
     few_points points;
@@ -150,7 +173,8 @@ PyObject *nearest_to_few(PyObject *self, PyObject *const *arguments, Py_ssize_t 
         Py_RETURN_NONE;
     int64_t found[MOST_ENTRIES];
     double distance[MOST_ENTRIES];
-    for (size_t point = 0; point < points.count; point++) {
+    bool are_found = k == 1 && find_together(index, &points, max_distance, found, distance);
+    for (size_t point = 0; point < points.count && !are_found; point++) {
         if (point > 0 && PyErr_CheckSignals() != 0)
             return NULL;
         if (find_nearest(index, points.values[point], (size_t)k, max_distance,

@@ -22,7 +22,8 @@ static const char *const names[NP_PATH_COUNT] = {"tiny",           "tiny-kernels
                                                  "binary",         "far-groups",
                                                  "sampled-limits", "subtraction",
                                                  "batches",        "whole-tiers",
-                                                 "float-tiles",    "lazy"};
+                                                 "float-tiles",    "lazy",
+                                                 "turns"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {

@@ -60,6 +60,7 @@ typedef struct np_lone_search {
     double distance; /* the greatest that is wanted, and then the nearest's, or infinity */
     uint32_t index;  /* the nearest's, or NP_NO_INDEX */
     bool is_large;   /* so that its leaves are seldom in the cache */
+    bool is_done;    /* set by find_each_nearest, unless it gave up */
 } np_lone_search;
 
 /* The kernels for one np_shape. */
@@ -82,6 +83,10 @@ typedef struct np_point_kernels {
 
     /* False, with nothing found, if it meets many ties or many leaves. */
     bool (*find_nearest)(np_lone_search *);
+
+    /* The same for several searches of one tree, in 2-D or 3-D. Returns the distances that it took.
+     */
+    uint64_t (*find_each_nearest)(np_lone_search *, size_t count);
 } np_point_kernels;
 
 #endif

@@ -15,6 +15,7 @@
 #include "plan/binary.h"
 #include "plan/composed.h"
 #include "plan/copies.h"
+#include "plan/each_nearest.h"
 
 #include <stdio.h>
 
@@ -170,7 +171,9 @@ static bool solve(np_problem *problem, np_query *query, bool may_simplify) {
     if (algorithm == NEARPAIR_AUTO) {
         if (query->kind == NP_QUERY_RANKS && has_low_ranks(problem, query))
             return rank_among_closest(problem, query);
-        outcome = np_tiny_answer(problem, query);
+        outcome = np_answer_each_nearest(problem, query);
+        if (outcome == NP_DECLINED)
+            outcome = np_tiny_answer(problem, query);
         if (outcome == NP_DECLINED && may_simplify)
             outcome = np_answer_as_bits(problem, query, np_run_engines);
         if (outcome == NP_DECLINED && may_simplify)

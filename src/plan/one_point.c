@@ -6,32 +6,15 @@
 
 #include <stdlib.h>
 
-enum { MOST_STACK_AXES = 2048, STACK_ROOM = 3 * MOST_STACK_AXES };
-
 typedef struct {
     np_point_walk walk;
     np_space space; /* if the point needs other keys than the index's */
     double *allocated;
     bool is_packed;
     np_packed_query packed;
-    double room[STACK_ROOM]; /* the point as the index would hold it, and its box or a row */
+    double room[3 * NP_MOST_STACK_AXES]; /* the point as the index would hold it, and its box or a
+                                            row */
 } point_query;
-
-/* Returns the point's embedded form. Wrapping or embedding puts that in `room`. */
-static const double *embed(const nearpair_index *index, const double *point, double *room) {
-    const np_space *space = &index->space;
-    if (np_is_open(space) || !room) /* only open space may have no room */
-        return point;
-    double *normal = memcpy(room + space->columns, point, space->dimension * sizeof *point);
-    index->kernels->normalize(space, normal, 1);
-    np_embed(space, normal, 1, room, 0, 1);
-    return room;
-}
-
-static bool is_ordinary(double coordinate) {
-    double size = fabs(coordinate);
-    return (size >= NP_LEAST_ORDINARY && size <= NP_MOST_ORDINARY) || size == 0;
-}
 
 /* query->allocated must be freed, whatever this returns. An empty index gets no walk. */
 static nearpair_status start(point_query *query, np_index_part part, const double *point,
@@ -39,7 +22,7 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
     query->allocated = NULL;
     const nearpair_index *index = part.index;
     const np_space *space = &index->space;
-    double *room = space->axes <= MOST_STACK_AXES ? query->room : NULL;
+    double *room = space->axes <= NP_MOST_STACK_AXES ? query->room : NULL;
     query->is_packed = space->geometry->counts_bits ||
                        (index->packing && !np_tree_is_quicker(index->packing, 1, distance));
     if (!room && (!np_is_open(space) || query->is_packed) &&
@@ -52,11 +35,13 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
         query->packed.removed = part.removed;
         return is_valid ? NEARPAIR_OK : NEARPAIR_INVALID_POINTS;
     }
-    point = embed(index, point, room);
-    for (size_t column = 0; column < space->columns; column++) {
-        if (is_ordinary(point[column]))
-            continue;
-        if (!isfinite(point[column]))
+    if (!np_is_open(space)) {
+        if (!np_embed_one(space, point, room + space->columns, room, 1))
+            return NEARPAIR_INVALID_POINTS;
+        point = room;
+    }
+    if (!np_are_ordinary(point, space->columns)) {
+        if (!np_are_finite(point, space->columns))
             return NEARPAIR_INVALID_POINTS;
         if (space->keys_are_exact) {
             query->space = *space;
@@ -75,13 +60,13 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
 
 bool np_lone_nearest_in(const nearpair_index *index, const double *point, double max_distance,
                         int64_t *found, double *distance) {
-    if (!np_is_open(&index->space) || index->packing || !index->tree.root)
+    const np_space *space = &index->space;
+    if (!np_is_open(space) || !space->keys_are_exact || index->packing || !index->tree.root ||
+        !np_are_ordinary(point, space->axes))
         return false;
-    for (size_t axis = 0; axis < index->space.axes; axis++)
-        if (!is_ordinary(point[axis]))
-            return false;
-    np_lone_search search = {.point = point, .space = &index->space, .distance = max_distance};
-    if (!np_find_lone_nearest(&index->tree, index->kernels, &search))
+    np_lone_search search = np_lone_search_in(&index->tree, space, max_distance);
+    search.point = point;
+    if (!index->kernels->point[np_shape_of(space, false)].find_nearest(&search))
         return false;
     *found = search.index == NP_NO_INDEX ? -1 : (int64_t)search.index;
     *distance = search.distance;

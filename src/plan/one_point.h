@@ -6,6 +6,36 @@
 #include "engines/index.h"
 #include "engines/tree/remaining.h"
 
+enum { NP_MOST_STACK_AXES = 2048 };
+
+/* Whether a point's keys to an index's points are as exact as theirs to each other. */
+static inline bool np_are_ordinary(const double *values, size_t count) {
+    for (size_t at = 0; at < count; at++) {
+        double size = fabs(values[at]);
+        if (!(size >= NP_LEAST_ORDINARY && size <= NP_MOST_ORDINARY) && size != 0)
+            return false;
+    }
+    return true;
+}
+
+static inline bool np_are_finite(const double *values, size_t count) {
+    bool are_finite = true;
+    for (size_t at = 0; at < count; at++)
+        are_finite &= isfinite(values[at]) != 0;
+    return are_finite;
+}
+
+/* Writes a caller's point as columns `stride` apart, and its normal form in `spare`. False if it is
+ * not valid. */
+static inline bool np_embed_one(const np_space *space, const double *point, double *spare,
+                                double *columns, size_t stride) {
+    np_normalize(space, memcpy(spare, point, space->dimension * sizeof *point), 1);
+    if (!np_are_finite(spare, space->dimension))
+        return false;
+    np_embed(space, spare, 1, columns, 1, stride);
+    return true;
+}
+
 /* An index, and optionally which of its points are gone. */
 typedef struct np_index_part {
     const nearpair_index *index;

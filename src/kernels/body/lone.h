@@ -23,6 +23,12 @@ INLINE void take_key(lone_best *best, double key, double rough, size_t position)
                         position, best->ties};
 }
 
+INLINE lone_best no_best_yet(const np_lone_search *search) {
+    lone_best best = {0};
+    take_key(&best, 0, search->distance * search->distance, NP_NO_INDEX);
+    return best;
+}
+
 /* Different keys may have one root, and then the indices decide. */
 INLINE void settle_tie(const np_lone_search *search, lone_best *best, double key, size_t position) {
     bool is_first = best->position == NP_NO_INDEX;
@@ -39,8 +45,6 @@ INLINE void scan_for_nearest(kernel_shape shape, const np_measuring *how,
     size_t count = leaf.count;
     const double *values = search->values + (size_t)leaf.first * axes_of(shape, how);
     side one = {POINT, search->point, 1};
-    for (size_t at = 0; at < NP_LEAF_SIZE; at += NP_CACHE_LINE / sizeof *search->indices)
-        __builtin_prefetch(search->indices + leaf.first + at);
 
     vec least = v_all(INFINITY), second = least;
     vec_bits rows = __builtin_convertvector(tags_load(every_place), vec_bits);
@@ -102,8 +106,7 @@ INLINE bool find_nearest(kernel_shape shape, np_lone_search *search) {
     np_measuring how;
     how.space = search->space;
     size_t axes = axes_of(shape, &how), leaves = 0;
-    lone_best best = {0};
-    take_key(&best, 0, search->distance * search->distance, NP_NO_INDEX);
+    lone_best best = no_best_yet(search);
     np_level levels[LONE_MOST_DEPTH], *level = levels;
     for (np_child child = {0, (uint16_t)search->top_count, false}; level < levels + LONE_MOST_DEPTH;
          level++) {
@@ -131,6 +134,8 @@ INLINE bool find_nearest(kernel_shape shape, np_lone_search *search) {
             if (shape.axes && search->is_large && pending)
                 prefetch_if_leaf(search, axes,
                                  child_at(search, axes, first, nearest_of(gaps, pending)));
+            for (size_t at = 0; at < NP_LEAF_SIZE; at += NP_CACHE_LINE / sizeof *search->indices)
+                __builtin_prefetch(search->indices + child.first + at);
             scan_for_nearest(shape, &how, search, child, &best);
             if (best.ties > LONE_MOST_TIES || ++leaves > LONE_MOST_LEAVES)
                 return false;

@@ -116,16 +116,10 @@ static bool put_in_newest(nearpair_dynamic *dynamic, const nearpair_points *poin
     const np_space *space = &dynamic->empty->space;
     double *row = newest->rows + member * space->dimension;
     np_copy_points(points, point, 1, row);
-    if (!np_is_open(space)) {
-        row = memcpy(newest->spare_row, row, space->dimension * sizeof *row);
-        np_normalize(space, row, 1);
-    }
-    for (size_t axis = 0; axis < space->dimension; axis++)
-        if (!isfinite(row[axis]))
-            return false;
     size_t place = member % newest->stride;
     double *columns = newest->columns + (member - place) * space->columns + place;
-    np_embed(space, row, 1, columns, 1, newest->stride);
+    if (!np_embed_one(space, row, newest->spare_row, columns, newest->stride))
+        return false;
     for (size_t axis = 0; axis < space->axes; axis++) {
         newest->box[axis] = np_min(newest->box[axis], columns[axis * newest->stride]);
         newest->box[space->axes + axis] =

@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_STACK_AXES = 2048 };
-
 /* The point against the newest, a block at a time. */
 typedef struct {
     const nearpair_dynamic *dynamic;
@@ -16,7 +14,7 @@ typedef struct {
     np_measuring how;
     const np_point_kernels *kernels;
     double *point, *allocated;
-    double room[3 * MOST_STACK_AXES]; /* for the point, and then its normal form or its box */
+    double room[3 * NP_MOST_STACK_AXES]; /* for the point, and then its normal form or its box */
 } newest_scan;
 
 static nearpair_status start_scan(newest_scan *scan, const nearpair_dynamic *dynamic,
@@ -25,17 +23,14 @@ static nearpair_status start_scan(newest_scan *scan, const nearpair_dynamic *dyn
     scan->dynamic = dynamic;
     scan->space = dynamic->empty->space;
     scan->allocated = NULL;
-    scan->point = space->axes <= MOST_STACK_AXES
+    scan->point = space->axes <= NP_MOST_STACK_AXES
                       ? scan->room
                       : (scan->allocated = malloc(3 * space->axes * sizeof(double)));
     if (!scan->point)
         return NEARPAIR_OUT_OF_MEMORY;
-    double *spare = memcpy(scan->point + space->columns, point, space->dimension * sizeof *point);
-    np_normalize(space, spare, 1);
-    for (size_t axis = 0; axis < space->dimension; axis++)
-        if (!isfinite(spare[axis]))
-            return NEARPAIR_INVALID_POINTS;
-    np_embed(space, spare, 1, scan->point, 0, 1);
+    double *spare = scan->point + space->columns;
+    if (!np_embed_one(space, point, spare, scan->point, 1))
+        return NEARPAIR_INVALID_POINTS;
 
     np_choose_keys(&scan->space, NP_FEW_EXTREME);
     scan->how.space = space;

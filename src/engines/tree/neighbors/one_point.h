@@ -14,18 +14,16 @@ size_t np_nearest_to_point(np_point_walk *walk, size_t k, double max_distance, i
 /* Adds to a list whose indices are all below `base`, which is added to the tree's. */
 void np_add_nearest(np_point_walk *walk, np_nearest_so_far *so_far, int64_t base);
 
-/* Tries to find the one nearest point with no walk, which takes far fewer steps. `search` has the
- * point, its space and the greatest distance. False if a walk is needed. */
-static inline bool np_find_lone_nearest(const np_tree *tree, const np_kernels *kernels,
-                                        np_lone_search *search) {
-    if (!search->space->keys_are_exact || np_is_periodic(search->space))
-        return false;
-    search->branches = tree->branches;
-    search->values = tree->values;
-    search->indices = tree->indices;
-    search->top_count = tree->top_count;
-    search->is_large = tree->count >= 1 << 17;
-    return kernels->point[np_shape_of(search->space, false)].find_nearest(search);
+/* A search for the one nearest point with no walk, but for the point itself. */
+static inline np_lone_search np_lone_search_in(const np_tree *tree, const np_space *space,
+                                               double max_distance) {
+    return (np_lone_search){.branches = tree->branches,
+                            .values = tree->values,
+                            .indices = tree->indices,
+                            .space = space,
+                            .top_count = tree->top_count,
+                            .distance = max_distance,
+                            .is_large = tree->count >= 1 << 17};
 }
 
 #endif
