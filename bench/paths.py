@@ -83,12 +83,15 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
     def indexed(points: Points, queries: int, query: Job, argument: Any) -> Job:
         return partial(query, points[:queries] * 1.001, argument, other=nearpair.Index(points))
 
-    def packed(points: Points) -> Job:
+    def on_own_index(off: str, points: Points, queries: Points, k: int) -> Job:
         indexes = {}
-        for switches in "", "-packing":
+        for switches in "", off:
             os.environ["NEARPAIR_PATHS"] = switches
             indexes[switches] = nearpair.Index(points)
-        return lambda: indexes[os.environ["NEARPAIR_PATHS"]].nearest(points[:100] + 0.5, 10)
+        return lambda: indexes[os.environ["NEARPAIR_PATHS"]].nearest(queries, k)
+
+    def packed(points: Points) -> Job:
+        return on_own_index("-packing", points, points[:100] + 0.5, 10)
 
     def changed(points: Points) -> Job:
         index = nearpair.DynamicIndex(points[:-1000])
@@ -234,6 +237,16 @@ def _best_inputs() -> Iterator[tuple[str, str, Callable[[], Job]]]:
             "lazy",
             "a sample of 1,000, 20,000 x 128",
             lambda: partial(nearpair.sample, wide(128), 1000),
+        ),
+        (
+            "turns",
+            "the nearest to 1,000 points in an index, 3-D",
+            lambda: indexed(cube, 1000, near, 1),
+        ),
+        (
+            "sketch",
+            "the same for 20,000",
+            lambda: on_own_index("-sketch", cube, cube[:20_000] * 1.001, 1),
         ),
         (
             "whole-tiers",

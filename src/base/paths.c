@@ -23,7 +23,7 @@ static const char *const names[NP_PATH_COUNT] = {"tiny",           "tiny-kernels
                                                  "sampled-limits", "subtraction",
                                                  "batches",        "whole-tiers",
                                                  "float-tiles",    "lazy",
-                                                 "turns"};
+                                                 "turns",          "sketch"};
 
 static bool read_switch(np_call *call, const char *word, size_t length) {
     if (*word == '#') {

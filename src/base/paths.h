@@ -48,6 +48,7 @@ typedef enum np_path {
     NP_PATH_FLOAT_TILES,
     NP_PATH_LAZY,
     NP_PATH_TURNS,
+    NP_PATH_SKETCH,
     NP_PATH_COUNT
 } np_path;
 

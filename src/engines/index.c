@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/threads.h"
+#include "engines/tree/choices.h"
 #include "input/rows.h"
 
 enum { VALUES_PER_WORKER = 1 << 17 };
@@ -48,6 +49,9 @@ nearpair_index *np_index_build(np_problem *problem, const struct np_packing *pac
           np_add_branches(call, &index->tree)))
         return NULL;
     np_choose_keys(&index->space, index->tree.scale);
+    if (index->tree.root && np_plan_sketch(call, &index->space, index->tree.count) &&
+        !np_add_sketch(call, kernels, &index->tree))
+        return NULL;
     if (has_tree && !index->space.geometry->is_cosine) /* whose tree holds rows that were scaled */
         return !may_be_dense || find_rows_in_tree(call, index) ? index : NULL;
     index->rows = problem->sets[0];

@@ -55,12 +55,13 @@ typedef struct np_descent {
 typedef struct np_lone_search {
     const double *branches, *values, *point;
     const uint32_t *indices;
+    const uint8_t *sketch; /* optional: see body/sketch.h */
     const np_space *space;
     size_t top_count;
     double distance; /* the greatest that is wanted, and then the nearest's, or infinity */
     uint32_t index;  /* the nearest's, or NP_NO_INDEX */
     bool is_large;   /* so that its leaves are seldom in the cache */
-    bool is_done;    /* set by find_each_nearest, unless it gave up */
+    bool is_done;    /* false if the kernel gave up */
 } np_lone_search;
 
 /* The kernels for one np_shape. */
@@ -87,6 +88,9 @@ typedef struct np_point_kernels {
     /* The same for several searches of one tree, in 2-D or 3-D. Returns the distances that it took.
      */
     uint64_t (*find_each_nearest)(np_lone_search *, size_t count);
+
+    /* In 2-D and 3-D: writes a byte for each of a leaf's values. */
+    void (*sketch_leaf)(const double *values, size_t count, const double *box, uint8_t *bytes);
 } np_point_kernels;
 
 #endif

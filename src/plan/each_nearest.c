@@ -9,7 +9,7 @@
 enum {
     BLOCK = 96,
     ALWAYS_FEW = 4096,
-    RATIO = 16, /* with more points than this share of the index's, sorting them pays */
+    RATIO = 8, /* with more points than this share of the index's, sorting them pays */
     POINTS_PER_WORKER = 1200,
     POINTS_PER_WORKER_IF_LARGE = 400,
     MOST_WALKS = 32 /* each may be long, and the usual way shares them among equal points */

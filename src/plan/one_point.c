@@ -66,7 +66,13 @@ bool np_lone_nearest_in(const nearpair_index *index, const double *point, double
         return false;
     np_lone_search search = np_lone_search_in(&index->tree, space, max_distance);
     search.point = point;
-    if (!index->kernels->point[np_shape_of(space, false)].find_nearest(&search))
+    const np_point_kernels *kernels = &index->kernels->point[np_shape_of(space, false)];
+    /* A point on its own waits once more with a sketch, which only the longer leaves repay. */
+    if (search.sketch && space->axes == 3)
+        kernels->find_each_nearest(&search, 1);
+    else
+        search.is_done = kernels->find_nearest(&search);
+    if (!search.is_done)
         return false;
     *found = search.index == NP_NO_INDEX ? -1 : (int64_t)search.index;
     *distance = search.distance;

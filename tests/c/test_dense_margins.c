@@ -125,6 +125,19 @@ static void check_sums_that_lose_their_terms(dice *rng) {
     check_at_radius(input, COUNT, gap, "dense", "+dense -projection -copies +float-tiles");
 }
 
+/* The corners of a simplex, each moved by far less than codes can tell. */
+static void check_sample_of_near_ties(dice *rng) {
+    scene *input = make_scene(rng, (recipe){.dimension = AXES, .count = 2 * (size_t)AXES});
+    for (size_t row = 0; row < input->recipe.count; row++)
+        for (size_t axis = 0; axis < AXES; axis++)
+            set_coordinate(input, 0, row, axis, (axis == row % AXES) + 1e-6 * roll_fraction(rng));
+    oracle judge = make_oracle(input, INFINITY);
+    use_paths("+lazy");
+    check_against_oracle(&judge, &(query){SAMPLE, .k = input->recipe.count}, &input->options);
+    free_oracle(&judge);
+    free_scene(input);
+}
+
 int main(void) {
     for (size_t seed = first_seed(), end = seed + effort(4); seed < end; seed++) {
         note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
@@ -132,6 +145,7 @@ int main(void) {
         check_rows_that_round_outwards(&rng);
         check_pairs_that_round_apart(&rng);
         check_sums_that_lose_their_terms(&rng);
+        check_sample_of_near_ties(&rng);
         check_narrow_codes(&rng, 1.02);
         check_narrow_codes(&rng, 9.02);
         check_pairs_in_norm(&rng, 1);

@@ -63,6 +63,63 @@ static void check_scan_at_the_radius(size_t dimension) {
     free_scene(input);
 }
 
+/* Each query lies all but midway between two close points, so that neither a sketch nor a rough key
+ * can tell which is the nearer. */
+static void check_nearest_of_two(size_t dimension, const char *switches) {
+    enum { QUERIES = 1000, OTHERS = 2 * QUERIES };
+    dice rng = {.state = dimension};
+    scene *plain =
+        make_scene(&rng, (recipe){OPEN, UNIFORM, dimension, QUERIES, OTHERS, .two_sets = true});
+    for (size_t point = 0; point < QUERIES; point++) {
+        double excess = exp2(-4 - 50 * roll_fraction(&rng));
+        for (size_t axis = 0; axis < dimension; axis++) {
+            double middle = plain->values[0][point * dimension + axis];
+            double offset = 0.01 * (roll_fraction(&rng) - 0.5);
+            set_coordinate(plain, 1, point, axis, middle + offset * (1 + excess));
+            set_coordinate(plain, 1, QUERIES + point, axis, middle - offset);
+        }
+    }
+    use_paths(switches);
+    for (size_t set = 0; use_instruction_set(set); set++) {
+        scene input = with_indexes(plain, 2);
+        query asked = {NEIGHBORS_WITHIN, .k = 1, .radius = set % 2 ? 0.004 : INFINITY};
+        nearpair_options brute = plain->options;
+        brute.algorithm = NEARPAIR_BRUTE;
+        outcome due = run_query(plain, &asked, &brute);
+        outcome found[] = {run_query(&input, &asked, &input.options),
+                           run_point_by_point(&input, &asked)};
+        for (size_t way = 0; way < LENGTH(found); way++) {
+            check_same(&found[way], &due);
+            free_outcome(&found[way]);
+        }
+        free_outcome(&due);
+        free_indexes(&input);
+    }
+    use_paths("");
+    free_scene(plain);
+}
+
+/* A sketch's step is 1 here. It moves the nearer point half a step away along every axis, and the
+ * other as far towards the query. */
+static void check_worst_sketch(size_t dimension) {
+    static const double places[] = {0, 255, 100.499, 110.499};
+    scene *plain = make_scene(
+        &(dice){0}, (recipe){OPEN, UNIFORM, dimension, 1, LENGTH(places), .two_sets = true});
+    for (size_t axis = 0; axis < dimension; axis++) {
+        set_coordinate(plain, 0, 0, axis, 105.498);
+        for (size_t point = 0; point < LENGTH(places); point++)
+            set_coordinate(plain, 1, point, axis, places[point]);
+    }
+    use_paths("+sketch");
+    scene input = with_indexes(plain, 2);
+    outcome found = run_query(&input, &(query){NEIGHBORS, .k = 1}, &input.options);
+    CHECK(found.count == 1 && found.rows[0].j == 2, "the sketch hid the nearest point");
+    use_paths("");
+    free_outcome(&found);
+    free_indexes(&input);
+    free_scene(plain);
+}
+
 static void check_path(recipe plan, query asked, const char *path) {
     scene *plain = make_scene(&(dice){0}, plan), input = with_indexes(plain, plan.indexed);
     nearpair_stats stats = {.size = sizeof stats};
@@ -94,8 +151,12 @@ static void check_paths(void) {
 
 int main(void) {
     check_paths();
-    check_scan_at_the_radius(2);
-    check_scan_at_the_radius(3);
+    for (size_t dimension = 2; dimension <= 3; dimension++) {
+        check_nearest_of_two(dimension, "+sketch");
+        check_nearest_of_two(dimension, "-sketch");
+        check_worst_sketch(dimension);
+        check_scan_at_the_radius(dimension);
+    }
     for (size_t seed = first_seed(), end = seed + effort(60); seed < end; seed++) {
         note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);
         dice rng = {.state = ~seed};

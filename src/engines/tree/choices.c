@@ -23,6 +23,7 @@ enum {
     MOST_AXES_FOR_LONG_LISTS = 8,
     MOST_CENTRES = 4095, /* what engines/tree/neighbors/few_centres.h allows */
     POINTS_PER_CENTRE = 128,
+    FEWEST_TO_SKETCH = 1 << 17,
     FEWEST_FOR_FLOATS = 256
 };
 
@@ -142,4 +143,10 @@ bool np_plan_shortlists(const np_problem *problem, size_t k, bool has_float_copi
            np_takes(&problem->call,
                     np_keeps_order(k) ? NP_PATH_SHORTLISTS : NP_PATH_LONG_SHORTLISTS,
                     !has_float_copies || problem->space.axes <= most_axes);
+}
+
+bool np_plan_sketch(const np_call *call, const np_space *space, size_t count) {
+    return np_is_open(space) && space->norm == NP_L2 && space->keys_are_exact &&
+           (space->axes == 2 || space->axes == 3) &&
+           np_takes(call, NP_PATH_SKETCH, count >= FEWEST_TO_SKETCH);
 }

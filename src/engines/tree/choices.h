@@ -40,4 +40,7 @@ bool np_plan_few_centres(const np_problem *problem, size_t k);
 bool np_plan_halos(const np_problem *problem, const np_tree *searched, size_t k);
 bool np_plan_shortlists(const np_problem *problem, size_t k, bool has_float_copies);
 
+/* Whether an index's tree is too large for the cache, and can have a sketch. */
+bool np_plan_sketch(const np_call *call, const np_space *space, size_t count);
+
 #endif

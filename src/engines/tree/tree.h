@@ -45,6 +45,7 @@ typedef struct np_tree {
     const double *branches;
     const uint32_t *entry_nodes; /* the number of each entry's node */
     size_t top_count;            /* the children of the first branch, whose first entry is 0 */
+    const uint8_t *sketch; /* optional, and laid out as the values: see kernels/body/sketch.h */
 } np_tree;
 
 /* Builds the tree of a subset that is not empty, and checks its points on the way. Its arrays are
@@ -55,6 +56,9 @@ bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kern
 
 /* Gives a tree its branches, unless it has them. */
 bool np_add_branches(np_call *call, np_tree *tree);
+
+/* For a tree in open Euclidean 2-D or 3-D whose keys are exact. */
+bool np_add_sketch(np_call *call, const np_kernels *kernels, np_tree *tree);
 
 /* Asserts all that this header says of a tree. Does nothing unless assertions are on. */
 void np_validate_tree(const np_tree *tree);

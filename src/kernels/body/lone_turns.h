@@ -8,6 +8,9 @@ typedef struct {
     lone_best best;
     np_child next;
     uint32_t depth, leaves;
+    unsigned place; /* of the next in its branch */
+    uint32_t counts[LONE_MOST_DEPTH];
+    lone_waiting waiting;
     np_level levels[LONE_MOST_DEPTH];
 } lone_turn;
 
@@ -16,17 +19,27 @@ INLINE void start_turns(lone_turn *turn, np_lone_search *search) {
     turn->best = no_best_yet(search);
     turn->next = (np_child){0, (uint16_t)search->top_count, false};
     turn->depth = turn->leaves = 0;
+    turn->waiting.count = 0;
+}
+
+INLINE void take_leaf(kernel_shape shape, const np_measuring *how, lone_turn *turn) {
+    const np_lone_search *search = turn->search;
+    size_t first = turn->levels[turn->depth - 1].first, count = turn->counts[turn->depth - 1];
+    const double *box = search->branches + first * np_entry_size(shape.axes) + count + turn->place;
+    turn->leaves++;
+    if (search->sketch &&
+        scan_sketch(shape.axes, search, turn->next, box, count, &turn->best, &turn->waiting))
+        return;
+    scan_for_nearest(shape, how, search, turn->next, &turn->best);
 }
 
 /* Returns the points that it measured. */
 INLINE size_t take_step(kernel_shape shape, const np_measuring *how, lone_turn *turn) {
     if (turn->next.is_leaf) {
-        scan_for_nearest(shape, how, turn->search, turn->next, &turn->best);
-        turn->leaves++;
-        if (turn->best.position != NP_NO_INDEX)
-            __builtin_prefetch(turn->search->indices + turn->best.position);
+        take_leaf(shape, how, turn);
         return turn->next.count;
     }
+    turn->counts[turn->depth] = turn->next.count;
     np_level *level = &turn->levels[turn->depth++];
     vec gaps[GAP_VECTORS];
     measure_branch(shape, how, turn->search->point, turn->search->branches, turn->next, gaps);
@@ -47,7 +60,7 @@ INLINE bool choose_step(size_t axes, lone_turn *turn) {
         unsigned pending = level->pending & gaps_up_to(gaps, turn->best.outside);
         if (!pending)
             continue;
-        unsigned nearest = nearest_of(gaps, pending);
+        unsigned nearest = turn->place = nearest_of(gaps, pending);
         level->pending = pending & ~(1u << nearest);
         turn->next = child_at(turn->search, axes, level->first, nearest);
         return true;
@@ -58,7 +71,9 @@ INLINE bool choose_step(size_t axes, lone_turn *turn) {
 INLINE void prefetch_step(size_t axes, const lone_turn *turn) {
     const np_lone_search *search = turn->search;
     np_child next = turn->next;
-    prefetch_if_leaf(search, axes, next);
+    for (size_t at = 0; next.is_leaf && at <= axes * NP_LEAF_SIZE; at += NP_CACHE_LINE)
+        __builtin_prefetch(search->sketch + (size_t)next.first * axes +
+                           np_min_size(at, next.count * axes - 1));
     if (next.is_leaf || turn->depth < 2) /* the top levels stay in the cache */
         return;
     const double *entries = search->branches + next.first * np_entry_size(axes);
@@ -92,11 +107,13 @@ INLINE uint64_t find_each_nearest(kernel_shape shape, np_lone_search *searches, 
                 active[kept++] = turn;
             }
             left = kept;
-            for (size_t at = 0; at < left && searches->is_large; at++)
+            for (size_t at = 0; at < left && searches->sketch; at++)
                 prefetch_step(shape.axes, active[at]);
         }
-        for (lone_turn *turn = turns; turn < turns + all; turn++)
+        for (lone_turn *turn = turns; turn < turns + all; turn++) {
+            measure_waiting(shape.axes, turn->search, &turn->waiting, &turn->best);
             write_answer(turn->search, &turn->best);
+        }
     }
     return distances;
 }

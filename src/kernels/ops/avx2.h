@@ -118,6 +118,10 @@ INLINE unsigned f_at_most(vec_floats a, vec_floats b) {
     return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LE_OQ));
 }
 
+INLINE vec_floats f_load_bytes(const uint8_t *from) {
+    return _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)from)));
+}
+
 INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return (vec_words)_mm256_i32gather_epi32((const void *)bytes, (__m256i)places, 1);
 }

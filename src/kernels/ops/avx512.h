@@ -106,6 +106,10 @@ INLINE unsigned f_at_most(vec_floats a, vec_floats b) {
     return _mm512_cmp_ps_mask(a, b, _CMP_LE_OQ);
 }
 
+INLINE vec_floats f_load_bytes(const uint8_t *from) {
+    return _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(_mm_loadu_si128((const void *)from)));
+}
+
 INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return (vec_words)_mm512_i32gather_epi32((__m512i)places, bytes, 1);
 }

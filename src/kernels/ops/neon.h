@@ -89,6 +89,12 @@ INLINE unsigned f_at_most(vec_floats a, vec_floats b) {
     return vaddvq_u32(vandq_u32(vcleq_f32(a, b), (uint32x4_t){1, 2, 4, 8}));
 }
 
+INLINE vec_floats f_load_bytes(const uint8_t *from) {
+    uint32_t four;
+    memcpy(&four, from, sizeof four);
+    return vcvtq_f32_u32(vmovl_u16(vget_low_u16(vmovl_u8(vcreate_u8(four)))));
+}
+
 INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return gather_by_lane(bytes, places);
 }

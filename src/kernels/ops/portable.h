@@ -90,6 +90,10 @@ INLINE unsigned f_at_most(vec_floats a, vec_floats b) {
     return bits;
 }
 
+INLINE vec_floats f_load_bytes(const uint8_t *from) {
+    return (vec_floats){from[0], from[1], from[2], from[3]};
+}
+
 INLINE vec_words w_gather(const uint8_t *bytes, vec_words places) {
     return gather_by_lane(bytes, places);
 }

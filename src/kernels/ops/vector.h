@@ -14,6 +14,7 @@
  *   v_arrange, tags_arrange      apply it
  *   f_multiply_add, f_at_most    for floats, of which a vector holds 2 * LANES
  *   f_min, f_max, f_sqrt, f_least  for floats, as v_min and the rest are for doubles
+ *   f_load_bytes                 as many bytes, as floats
  *   w_gather(bytes, places)      for as many words: at least two bytes from each place, low first
  *   w_compress(words, bits)      the words in those lanes, and then anything
  *   w_nonzero                    a bit for each small word that is not zero */

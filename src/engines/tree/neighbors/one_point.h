@@ -20,6 +20,7 @@ static inline np_lone_search np_lone_search_in(const np_tree *tree, const np_spa
     return (np_lone_search){.branches = tree->branches,
                             .values = tree->values,
                             .indices = tree->indices,
+                            .sketch = tree->sketch,
                             .space = space,
                             .top_count = tree->top_count,
                             .distance = max_distance,
