@@ -40,20 +40,24 @@ $(VENV)/ready:
 	$(VENV)/bin/pip install --quiet --upgrade numpy scikit-build-core setuptools wheel
 	touch $@
 
-# Installs the checkout into the venv. The build folder is kept, so that a second run is quick.
+# Installs the checkout into the venv. The build folder is kept, so that a second run is quick, and
+# the library's objects are those of `all`.
 install_with = CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) $(VENV)/bin/pip install --quiet --no-compile \
 	--no-build-isolation --config-settings=build-dir=$(BUILD)/package \
+	--config-settings=cmake.define.NEARPAIR_OBJECTS_FROM=$(abspath $(BUILD)) \
 	--config-settings=cmake.define.NEARPAIR_WERROR=$(WERROR) '.[$(1)]'
 
-package: $(VENV)/ready
+package: all $(VENV)/ready
 	$(call install_with,$(CHECKING_EXTRAS))
 
-test: test-c test-python
+# Side by side, since each half leaves cores idle at times.
+test:
+	$(MAKE) -j2 test-c test-python
 
-test-c:
+test-c: all
 	$(call ctest,$(BUILD))
 
-test-python: all package
+test-python: package
 	$(VENV)/bin/python -m pytest -q -rs tests -m 'not slow' $(SIDE_BY_SIDE) $(PYTEST_ARGS)
 
 test-sanitize:
@@ -109,7 +113,7 @@ check-macos: $(VENV)/has-zig
 	$(call for_macos,x86_64)
 
 # Builds and installs every kind of package outside the checkout, and uses it.
-test-packaging: $(VENV)/ready
+test-packaging: all $(VENV)/ready
 	$(call install_with,packaging)
 	$(VENV)/bin/python -m pytest -q --confcutdir tests/packaging tests/packaging/check_*.py \
 		$(PYTEST_ARGS)

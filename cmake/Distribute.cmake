@@ -8,9 +8,6 @@ include(GNUInstallDirs)
 set_target_properties(nearpair_shared PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION 1 EXPORT_NAME shared)
 
-# A parent project that names no build type still gets a fast library.
-target_compile_options(nearpair_objects PRIVATE $<$<CONFIG:>:-O3>)
-
 # A DLL exports what this file lists. Marking the objects instead would make every program that
 # links them statically export the names too.
 if(WIN32)

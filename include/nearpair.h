@@ -632,8 +632,8 @@ NEARPAIR_API nearpair_status nearpair_dynamic_within(const nearpair_dynamic *dyn
                                                      size_t capacity, int64_t *found,
                                                      double *distance, size_t *count);
 
-/* As nearpair_nearest_neighbors_within and nearpair_pairs_within, with the set as `other`. These
- * are also the quicker way for one point in many dimensions. */
+/* As nearpair_nearest_neighbors_within, nearpair_pairs_within and its _radii, with the set as
+ * `other`. These are also the quicker way for one point in many dimensions. */
 NEARPAIR_API nearpair_status nearpair_dynamic_neighbors(
     const nearpair_dynamic *dynamic, const nearpair_points *points, size_t k, double max_distance,
     const nearpair_options *options, nearpair_neighbors *result, nearpair_error *error);
@@ -643,6 +643,10 @@ NEARPAIR_API nearpair_status nearpair_dynamic_pairs_within(const nearpair_dynami
                                                            const nearpair_options *options,
                                                            nearpair_pairs *result,
                                                            nearpair_error *error);
+NEARPAIR_API nearpair_status nearpair_dynamic_pairs_within_radii(
+    const nearpair_dynamic *dynamic, const nearpair_points *points, const double *radii,
+    nearpair_sort sort, const nearpair_options *options, nearpair_pairs *result,
+    nearpair_error *error);
 
 /* The closest pair of live points. The first call finds each point's nearest neighbour, and later
  * ones search only for what has changed. It counts as a query, though two threads take turns in it.

@@ -227,3 +227,11 @@ bool call_finish(call *self, nearpair_status status) {
     PyErr_Restore(type, value, traceback);
     return false;
 }
+
+bool call_has_radius_each(call *c, const Py_buffer *radii) {
+    if ((size_t)radii->len / sizeof(double) == c->points.count)
+        return true;
+    call_release(c);
+    PyErr_SetString(PyExc_ValueError, "expected one radius for each point");
+    return false;
+}

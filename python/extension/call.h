@@ -52,4 +52,7 @@ bool call_report_stats(call *self);
  * counters are reported after a failure too. */
 bool call_finish(call *self, nearpair_status status);
 
+/* If not, releases the call and sets an exception. */
+bool call_has_radius_each(call *c, const Py_buffer *radii);
+
 #endif

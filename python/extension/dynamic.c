@@ -152,6 +152,23 @@ static PyObject *pairs_within(PyObject *object, PyObject *arguments) {
     return results_from_pairs(&pairs, finish(&c, &own, status));
 }
 
+static PyObject *pairs_within_radii(PyObject *object, PyObject *arguments) {
+    call c;
+    turn own;
+    Py_buffer radii;
+    int sort;
+    if (!PyArg_ParseTuple(arguments, "O&y*i", call_convert, &c, &radii, &sort))
+        return NULL;
+    nearpair_pairs pairs = {0};
+    bool succeeded = call_has_radius_each(&c, &radii) && enter(object, &c, &own, false) &&
+                     finish(&c, &own,
+                            nearpair_dynamic_pairs_within_radii(set_of(object), &c.points,
+                                                                radii.buf, (nearpair_sort)sort,
+                                                                &c.options, &pairs, &c.error));
+    PyBuffer_Release(&radii);
+    return results_from_pairs(&pairs, succeeded);
+}
+
 static PyObject *closest_pair(PyObject *object, PyObject *arguments) {
     call c;
     turn own;
@@ -224,6 +241,7 @@ bool dynamic_init(PyObject *module) {
         {"remove", remove_ids, METH_VARARGS, NULL},
         {"neighbors", neighbors, METH_VARARGS, NULL},
         {"pairs_within", pairs_within, METH_VARARGS, NULL},
+        {"pairs_within_radii", pairs_within_radii, METH_VARARGS, NULL},
         {"closest_pair", closest_pair, METH_VARARGS, NULL},
         {"nearest", (PyCFunction)(void (*)(void))nearest, METH_FASTCALL, NULL},
         {"within", (PyCFunction)(void (*)(void))within, METH_FASTCALL, NULL},

@@ -71,14 +71,11 @@ static PyObject *pairs_within_radii(PyObject *Py_UNUSED(module), PyObject *argum
         return NULL;
     nearpair_pairs pairs = {0};
     bool succeeded = false;
-    if ((size_t)radii.len / sizeof(double) == c.points.count) {
+    if (call_has_radius_each(&c, &radii)) {
         call_enter(&c);
         succeeded = call_finish(&c, nearpair_pairs_within_radii(&c.points, c.other, radii.buf,
                                                                 (nearpair_sort)sort, &c.options,
                                                                 &pairs, &c.error));
-    } else {
-        call_release(&c);
-        PyErr_SetString(PyExc_ValueError, "expected one radius for each point");
     }
     PyBuffer_Release(&radii);
     return results_from_pairs(&pairs, succeeded);

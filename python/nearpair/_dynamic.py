@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arguments import as_choice, as_count, counts_bits
 from ._index import Index
-from ._queries import _SORTS, _run
+from ._queries import _SORTS, _run, one_for_each
 from ._request import (
     Options,
     PointSet,
@@ -153,53 +153,15 @@ class DynamicIndex:
         request, order = self._request(points, options), as_choice(sort, _SORTS, "sort")
         radii = as_distances(radius, request, self._space)
         if radii.ndim == 0:
-            i, j, distance = self._pairs(request, float(radii), order)
+            buffers = _run(self._handle.pairs_within, request, float(radii), order)
         else:
-            i, j, distance = self._pairs_within_each(request, radii)
-            places = (
-                np.lexsort((j, i, distance) if sort == "distance" else (j, i))
-                if sort
-                else slice(None)
-            )
-            i, j, distance = i[places], j[places], distance[places]
+            each = for_points(request, one_for_each(request, radii), 0)
+            buffers = _run(self._handle.pairs_within_radii, request, each, order)
+        i, j = (np.frombuffer(own, np.int64) for own in buffers[:2])
+        distance = np.frombuffer(buffers[2], np.float64)
         warn_of_second_image(radii, self._space._box)
         i = placement.rows_of(i, 0) if (placement := request[2].placement) else i
         return Pairs._of_sets(self._sizes(request), i, j, distance)
-
-    def _pairs(self, request: Request, radius: float, order: int) -> list[NDArray[Any]]:
-        buffers = _run(self._handle.pairs_within, request, radius, order)
-        return [
-            np.frombuffer(own, kind)
-            for own, kind in zip(buffers, (np.int64, np.int64, np.float64), strict=True)
-        ]
-
-    def _pairs_within_each(
-        self, request: Request, radii: NDArray[np.float64]
-    ) -> list[NDArray[Any]]:
-        """Points with radii of about one size go together, so that few pairs are found in vain."""
-        size, rows = set_sizes(request)[0], request[0]
-        if radii.shape != (size,):
-            raise ValueError(
-                f"radius must be one number, or one for each of the {size} points, not of "
-                f"shape {radii.shape}"
-            )
-        radii = for_points(request, radii, 0)
-        if not (radii >= 0).all():
-            raise ValueError(f"the radius of row {np.argmin(radii >= 0)} is negative or NaN")
-        if isinstance(rows, _core.Index):
-            rows.copy_points(rows := np.empty(rows.shape))
-        self._pairs(request, 0, _core.UNSORTED)  # Which names any faulty point by its own row.
-        with np.errstate(divide="ignore"):
-            classes = np.floor(4 * np.log2(radii))
-        parts = [[np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)]]
-        for own in np.unique(classes):
-            members = np.flatnonzero(classes == own)
-            i, j, distance = self._pairs(
-                (rows[members], *request[1:]), radii[members].max(), _core.UNSORTED
-            )
-            is_within = distance <= radii[members][i]
-            parts.append([members[i[is_within]], j[is_within], distance[is_within]])
-        return [np.concatenate(own) for own in zip(*parts, strict=True)]
 
     def _sizes(self, request: Request) -> tuple[int, int]:
         """To `join` and `to_sparse`, an id is a row among all the points that were ever added."""

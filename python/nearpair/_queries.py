@@ -118,8 +118,22 @@ def _within(request: Request, radius: float, sort: str | None, *sets: object) ->
     if request[2].placement and radius > first_image_reach(request):
         return _pairs(request, _run(_core.images_within, with_every_image(request), *arguments))
     pairs = _pairs(request, _run(_core.pairs_within, request, *arguments))
-    warn_of_second_image(radius + reach_of(request), request[2].box, *sets)
+    _warn_of_images(request, radius, *sets)
     return pairs
+
+
+def one_for_each(request: Request, radii: NDArray[np.float64]) -> NDArray[np.float64]:
+    if radii.shape != (count := set_sizes(request)[0],):
+        raise ValueError(
+            f"radius must be one number, or one for each of the {count} points, "
+            f"not of shape {radii.shape}"
+        )
+    return radii
+
+
+def _warn_of_images(request: Request, radius: float | NDArray[np.float64], *sets: object) -> None:
+    reach = radius + reach_of(request) if request[2].radii else radius
+    warn_of_second_image(reach, request[2].box, *sets)
 
 
 def pairs_within_radii(
@@ -131,20 +145,16 @@ def pairs_within_radii(
 ) -> Pairs:
     """`pairs_within` with one radius or one for each of `points`, as `Index.within` offers it."""
     request = make_request(points, other, options)
-    radii, (count, _) = as_distances(radius, request, points, other), set_sizes(request)
+    radii = as_distances(radius, request, points, other)
     if radii.ndim == 0:
         return _within(request, float(radii), sort, points, other)
-    if radii.shape != (count,):
-        raise ValueError(
-            f"radius must be one number, or one for each of the {count} points, "
-            f"not of shape {radii.shape}"
-        )
+    radii = one_for_each(request, radii)
     if radii.max(initial=0) > first_image_reach(request):
         pairs = _within(request, float(radii.max()), sort)
         return pairs[pairs.distance <= radii[pairs.i]]
     radii, order = for_points(request, radii, 0), as_choice(sort, _SORTS, "sort")
     pairs = _pairs(request, _run(_core.pairs_within_radii, request, radii, order))
-    warn_of_second_image(radii, request[2].box, points, other)
+    _warn_of_images(request, radii, points, other)
     return pairs
 
 
@@ -163,7 +173,7 @@ def iter_pairs_within(
         return Stream(own for own in [_within(request, radius, None)] if own)
     chunks = _chunks(request, radius)
     next(chunks)
-    warn_of_second_image(radius + reach_of(request), request[2].box, points, other)
+    _warn_of_images(request, radius, points, other)
     return Stream(cast(Generator[Pairs, None, None], chunks))
 
 
@@ -250,9 +260,7 @@ def count_pairs(
         found = np.zeros(radii.shape, np.uint64)
         _run(_core.count_pairs, request, radii, found)
     if not has_images:
-        warn_of_second_image(
-            radii + reach_of(request) if request[2].radii else radii, request[2].box, points, other
-        )
+        _warn_of_images(request, radii, points, other)
     return as_counts(found) if not is_weighted else found if found.ndim else float(found)
 
 
@@ -296,7 +304,7 @@ def neighbor_counts(
         _run(_core.neighbor_counts, with_every_image(request), radius, counts, True)
     else:
         _run(_core.neighbor_counts, request, radius, counts)
-        warn_of_second_image(radius + reach_of(request), request[2].box, points, other)
+        _warn_of_images(request, radius, points, other)
     return placement.tables[0].spread(counts, 0) if (placement := request[2].placement) else counts
 
 

@@ -75,3 +75,16 @@ bool np_check_has_pairs(np_problem *problem, const char *question) {
                    "%s needs at least two points, but there %s", question,
                    problem->sets[0].count ? "is only one" : "are none");
 }
+
+bool np_check_row_radii(np_problem *problem, const double *radii) {
+    if (problem->sets[0].count > 0 && !np_check_result(problem, radii))
+        return false;
+    for (size_t row = 0; row < problem->sets[0].count; row++)
+        if (!(radii[row] >= 0)) {
+            char name[48];
+            snprintf(name, sizeof name, "the radius of row %zu", row);
+            problem->call.error.row = (int64_t)row;
+            return np_check_distance(problem, radii[row], name);
+        }
+    return true;
+}

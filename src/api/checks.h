@@ -11,6 +11,9 @@ bool np_check_radius(np_problem *problem, double radius);
 bool np_check_k(np_problem *problem, uint64_t k);
 bool np_check_sort(np_problem *problem, nearpair_sort sort);
 
+/* One for each point of the first set. */
+bool np_check_row_radii(np_problem *problem, const double *radii);
+
 /* Each is NULL, or has a weight for each point of its set. */
 bool np_check_weights(np_problem *problem, const double *weights, const double *other_weights);
 

@@ -176,6 +176,20 @@ nearpair_status nearpair_dynamic_pairs_within(const nearpair_dynamic *dynamic,
     return np_return_pairs(&problem, &query, result, error);
 }
 
+nearpair_status nearpair_dynamic_pairs_within_radii(const nearpair_dynamic *dynamic,
+                                                    const nearpair_points *points,
+                                                    const double *radii, nearpair_sort sort,
+                                                    const nearpair_options *options,
+                                                    nearpair_pairs *result, nearpair_error *error) {
+    np_problem problem;
+    np_query query = {.kind = NP_QUERY_WITHIN, .row_radii = radii, .sort = sort};
+    if (begin(&problem, dynamic, points, options, true) && np_check_result(&problem, points) &&
+        np_check_result(&problem, result) && np_check_row_radii(&problem, radii) &&
+        np_check_sort(&problem, sort))
+        np_ask_tiers(&problem, dynamic, &query);
+    return np_return_pairs(&problem, &query, result, error);
+}
+
 nearpair_status nearpair_dynamic_closest_pair(nearpair_dynamic *dynamic,
                                               const nearpair_options *options,
                                               nearpair_pair *result, nearpair_error *error) {

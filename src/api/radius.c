@@ -1,5 +1,4 @@
 /* The exported functions that list and count the pairs within a radius. */
-#include <stdio.h>
 
 #include "api/checks.h"
 #include "api/entry.h"
@@ -20,19 +19,6 @@ nearpair_status nearpair_pairs_within(const nearpair_points *points, const nearp
     return np_return_pairs(&problem, &query, result, error);
 }
 
-static bool check_radii(np_problem *problem, const double *radii) {
-    if (problem->sets[0].count > 0 && !np_check_result(problem, radii))
-        return false;
-    for (size_t row = 0; row < problem->sets[0].count; row++)
-        if (!(radii[row] >= 0)) {
-            char name[48];
-            snprintf(name, sizeof name, "the radius of row %zu", row);
-            problem->call.error.row = (int64_t)row;
-            return np_check_distance(problem, radii[row], name);
-        }
-    return true;
-}
-
 nearpair_status nearpair_pairs_within_radii(const nearpair_points *points,
                                             const nearpair_points *other, const double *radii,
                                             nearpair_sort sort, const nearpair_options *options,
@@ -40,8 +26,8 @@ nearpair_status nearpair_pairs_within_radii(const nearpair_points *points,
     np_problem problem;
     np_query query = {.kind = NP_QUERY_WITHIN, .row_radii = radii, .sort = sort};
     if (np_problem_begin(&problem, points, other, options) && np_check_result(&problem, result) &&
-        np_check_two_sets(&problem, "a radius for each point") && check_radii(&problem, radii) &&
-        np_check_sort(&problem, sort))
+        np_check_two_sets(&problem, "a radius for each point") &&
+        np_check_row_radii(&problem, radii) && np_check_sort(&problem, sort))
         np_ask(&problem, &query, "a radius for each point");
     return np_return_pairs(&problem, &query, result, error);
 }

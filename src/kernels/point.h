@@ -89,7 +89,7 @@ typedef struct np_point_kernels {
      */
     uint64_t (*find_each_nearest)(np_lone_search *, size_t count);
 
-    /* In 2-D and 3-D: writes a byte for each of a leaf's values. */
+    /* In 3-D: writes a byte for each of a leaf's values. */
     void (*sketch_leaf)(const double *values, size_t count, const double *box, uint8_t *bytes);
 } np_point_kernels;
 

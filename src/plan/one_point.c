@@ -67,8 +67,7 @@ bool np_lone_nearest_in(const nearpair_index *index, const double *point, double
     np_lone_search search = np_lone_search_in(&index->tree, space, max_distance);
     search.point = point;
     const np_point_kernels *kernels = &index->kernels->point[np_shape_of(space, false)];
-    /* A point on its own waits once more with a sketch, which only the longer leaves repay. */
-    if (search.sketch && space->axes == 3)
+    if (search.sketch)
         kernels->find_each_nearest(&search, 1);
     else
         search.is_done = kernels->find_nearest(&search);

@@ -101,7 +101,8 @@ static void check_nearest_of_two(size_t dimension, const char *switches) {
 
 /* A sketch's step is 1 here. It moves the nearer point half a step away along every axis, and the
  * other as far towards the query. */
-static void check_worst_sketch(size_t dimension) {
+static void check_worst_sketch(void) {
+    const size_t dimension = 3;
     static const double places[] = {0, 255, 100.499, 110.499};
     scene *plain = make_scene(
         &(dice){0}, (recipe){OPEN, UNIFORM, dimension, 1, LENGTH(places), .two_sets = true});
@@ -151,10 +152,10 @@ static void check_paths(void) {
 
 int main(void) {
     check_paths();
+    check_worst_sketch();
     for (size_t dimension = 2; dimension <= 3; dimension++) {
         check_nearest_of_two(dimension, "+sketch");
         check_nearest_of_two(dimension, "-sketch");
-        check_worst_sketch(dimension);
         check_scan_at_the_radius(dimension);
     }
     for (size_t seed = first_seed(), end = seed + effort(60); seed < end; seed++) {

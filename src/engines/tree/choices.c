@@ -145,8 +145,8 @@ bool np_plan_shortlists(const np_problem *problem, size_t k, bool has_float_copi
                     !has_float_copies || problem->space.axes <= most_axes);
 }
 
+/* In 2-D it would take an index past one and a half times its points' memory. */
 bool np_plan_sketch(const np_call *call, const np_space *space, size_t count) {
-    return np_is_open(space) && space->norm == NP_L2 && space->keys_are_exact &&
-           (space->axes == 2 || space->axes == 3) &&
+    return np_is_open(space) && space->norm == NP_L2 && space->keys_are_exact && space->axes == 3 &&
            np_takes(call, NP_PATH_SKETCH, count >= FEWEST_TO_SKETCH);
 }

@@ -57,7 +57,7 @@ bool np_tree_build(np_problem *problem, np_subset subset, const np_kernels *kern
 /* Gives a tree its branches, unless it has them. */
 bool np_add_branches(np_call *call, np_tree *tree);
 
-/* For a tree in open Euclidean 2-D or 3-D whose keys are exact. */
+/* For a tree in open Euclidean 3-D whose keys are exact. */
 bool np_add_sketch(np_call *call, const np_kernels *kernels, np_tree *tree);
 
 /* Asserts all that this header says of a tree. Does nothing unless assertions are on. */

@@ -77,10 +77,6 @@ static scan_fn *scan_for_squares(const np_measuring *how);
     KERNEL uint64_t find_each_nearest_##name(np_lone_search *searches, size_t count) {             \
         return shape_##name.axes ? find_each_nearest(shape_##name, searches, count) : 0;           \
     }                                                                                              \
-    KERNEL void sketch_leaf_##name(const double *values, size_t count, const double *box,          \
-                                   uint8_t *bytes) {                                               \
-        sketch_leaf(shape_##name.axes, values, count, box, bytes);                                 \
-    }                                                                                              \
     KERNEL bool find_nearest_##name(np_lone_search *search) {                                      \
         return shape_##name.norm == NP_L2 && !shape_##name.wrapped &&                              \
                find_nearest(shape_##name, search);                                                 \
@@ -105,9 +101,8 @@ static scan_fn *scan_for_squares(const np_measuring *how) {
 static const np_link_kernels link_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(LINK_KERNELS)};
 
 #define POINT_KERNELS(name, ...)                                                                   \
-    [NP_SHAPE_##name] = {descend_##name,    scan_point_##name,   keys_up_to,                       \
-                         order_keys,        find_nearest_##name, find_each_nearest_##name,         \
-                         sketch_leaf_##name},
+    [NP_SHAPE_##name] = {descend_##name,      scan_point_##name,        keys_up_to, order_keys,    \
+                         find_nearest_##name, find_each_nearest_##name, sketch_leaf},
 
 static const np_point_kernels point_kernels[NP_SHAPE_COUNT] = {EACH_SHAPE(POINT_KERNELS)};
 

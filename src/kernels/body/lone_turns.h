@@ -27,10 +27,12 @@ INLINE void take_leaf(kernel_shape shape, const np_measuring *how, lone_turn *tu
     size_t first = turn->levels[turn->depth - 1].first, count = turn->counts[turn->depth - 1];
     const double *box = search->branches + first * np_entry_size(shape.axes) + count + turn->place;
     turn->leaves++;
-    if (search->sketch &&
-        scan_sketch(shape.axes, search, turn->next, box, count, &turn->best, &turn->waiting))
+    if (shape.axes == SKETCH_AXES && search->sketch &&
+        scan_sketch(search, turn->next, box, count, &turn->best, &turn->waiting))
         return;
     scan_for_nearest(shape, how, search, turn->next, &turn->best);
+    if (turn->best.position != NP_NO_INDEX)
+        __builtin_prefetch(search->indices + turn->best.position);
 }
 
 /* Returns the points that it measured. */
@@ -71,7 +73,10 @@ INLINE bool choose_step(size_t axes, lone_turn *turn) {
 INLINE void prefetch_step(size_t axes, const lone_turn *turn) {
     const np_lone_search *search = turn->search;
     np_child next = turn->next;
-    for (size_t at = 0; next.is_leaf && at <= axes * NP_LEAF_SIZE; at += NP_CACHE_LINE)
+    if (!search->sketch)
+        prefetch_if_leaf(search, axes, next);
+    for (size_t at = 0; search->sketch && next.is_leaf && at <= axes * NP_LEAF_SIZE;
+         at += NP_CACHE_LINE)
         __builtin_prefetch(search->sketch + (size_t)next.first * axes +
                            np_min_size(at, next.count * axes - 1));
     if (next.is_leaf || turn->depth < 2) /* the top levels stay in the cache */
@@ -107,11 +112,11 @@ INLINE uint64_t find_each_nearest(kernel_shape shape, np_lone_search *searches, 
                 active[kept++] = turn;
             }
             left = kept;
-            for (size_t at = 0; at < left && searches->sketch; at++)
+            for (size_t at = 0; at < left && searches->is_large; at++)
                 prefetch_step(shape.axes, active[at]);
         }
         for (lone_turn *turn = turns; turn < turns + all; turn++) {
-            measure_waiting(shape.axes, turn->search, &turn->waiting, &turn->best);
+            measure_waiting(turn->search, &turn->waiting, &turn->best);
             write_answer(turn->search, &turn->best);
         }
     }

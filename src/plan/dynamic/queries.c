@@ -99,6 +99,7 @@ typedef struct {
     tier_choice choice;
     np_query answers[NP_MOST_TIERS]; /* of the tiers that are done with, by their own indices */
     const uint32_t *order;           /* optional, of the points */
+    double widest;                   /* of the radii */
     size_t workers, grain;
     double *rows; /* one for each worker */
     np_pair_list list;
@@ -109,7 +110,7 @@ static bool is_searched_whole(const tiers_job *job, const np_tier *tier) {
     const nearpair_index *index = tier->index;
     size_t points = job->given.sets[0].count;
     bool is_wide =
-        index && (index->packing ? !np_tree_is_quicker(index->packing, points, job->query->radius)
+        index && (index->packing ? !np_tree_is_quicker(index->packing, points, job->widest)
                                  : !index->tree.root && points > 4);
     return tier->live > 0 &&
            np_takes(&job->problem->call, NP_PATH_WHOLE_TIERS,
@@ -141,7 +142,8 @@ static bool search_whole(tiers_job *job, const np_tier *tier, np_query *answer) 
     np_restate(problem, stated);
     *answer = (np_query){.kind = job->query->kind,
                          .k = np_min_size((size_t)job->query->k, tier->live),
-                         .radius = job->query->radius};
+                         .radius = job->query->radius,
+                         .row_radii = job->query->row_radii};
     if ((tier->live < tier->count && !color_removed(problem, tier)) || !np_answer(problem, answer))
         return false;
     problem->condition = (np_condition){0};
@@ -214,8 +216,9 @@ static void list_pairs(void *context, size_t task, size_t worker) {
     for (size_t at = begin; at < end; at++) {
         size_t point = job->order ? job->order[at] : at;
         np_list_room room = np_open_room(&job->list, task, worker, ROOM_FOR_A_POINT);
-        note_status(job, add_within(job->choice, read_point(job, point, worker), job->query->radius,
-                                    &room));
+        double radius =
+            job->query->row_radii ? fabs(job->query->row_radii[point]) : job->query->radius;
+        note_status(job, add_within(job->choice, read_point(job, point, worker), radius, &room));
         for (size_t place = 0; place < np_min_size(room.count, room.capacity); place++)
             room.indices[place] |= (int64_t)np_pack((uint32_t)point, 0);
         np_close_room(&job->list, task, worker, room.count);
@@ -265,7 +268,10 @@ bool np_ask_tiers(np_problem *problem, const nearpair_dynamic *dynamic, np_query
     tiers_job job = {.problem = problem,
                      .query = query,
                      .given = np_stated_in(problem),
-                     .choice.dynamic = dynamic};
+                     .choice.dynamic = dynamic,
+                     .widest = query->radius};
+    for (size_t point = 0; query->row_radii && point < count; point++)
+        job.widest = np_max(job.widest, query->row_radii[point]);
     if (query->kind == NP_QUERY_NEIGHBORS &&
         !np_neighbors_allocate(call, count, (size_t)query->k, &query->neighbors))
         return false;

@@ -190,14 +190,16 @@ static void ask_one_point(const trial *test, const double *point, size_t k, doub
 }
 
 static void ask_points(const trial *test, const nearpair_points *points, size_t k, double radius,
-                       outcome *actual) {
+                       const double *radii, outcome *actual) {
     nearpair_neighbors neighbors = {0};
     nearpair_pairs pairs = {0};
     actual->status =
         k > 0 ? nearpair_dynamic_neighbors(test->set, points, k, radius, &test->options, &neighbors,
                                            &actual->error)
-              : nearpair_dynamic_pairs_within(test->set, points, radius, NEARPAIR_BY_INDEX,
-                                              &test->options, &pairs, &actual->error);
+        : radii ? nearpair_dynamic_pairs_within_radii(test->set, points, radii, NEARPAIR_BY_INDEX,
+                                                      &test->options, &pairs, &actual->error)
+                : nearpair_dynamic_pairs_within(test->set, points, radius, NEARPAIR_BY_INDEX,
+                                                &test->options, &pairs, &actual->error);
     for (size_t point = 0; point < neighbors.count; point++)
         add_found(actual, point, k, neighbors.index + point * k, neighbors.distance + point * k);
     for (size_t at = 0; at < pairs.count; at++)
@@ -218,12 +220,16 @@ static void ask(trial *test) {
     outcome actual = {0}, due = {0};
     attach_ledger(&test->books, &test->options);
     bool is_call = count != 1 || one_in(rng, 4);
+    bool has_own_radii = is_call && k == 0 && one_in(rng, 2);
+    double radii[LARGEST_CHANGE];
+    for (size_t point = 0; point < count; point++)
+        radii[point] = has_own_radii ? radius / (double)(1 + point % 3) : radius;
     if (is_call)
-        ask_points(test, &points, k, radius, &actual);
+        ask_points(test, &points, k, radius, has_own_radii ? radii : NULL, &actual);
     else
         ask_one_point(test, copy, k, radius, &actual);
     for (size_t point = 0; point < count; point++)
-        add_due(test, point, rows[point], k, radius, &due);
+        add_due(test, point, rows[point], k, radii[point], &due);
     if (!is_call || has_worked(test, actual.status, &actual.error))
         check_same(&actual, &due);
     free_outcome(&actual);

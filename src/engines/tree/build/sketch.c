@@ -25,7 +25,7 @@ static void sketch_part(void *context, size_t part, size_t worker) {
 
 bool np_add_sketch(np_call *call, const np_kernels *kernels, np_tree *tree) {
     size_t bytes = tree->count * tree->axes;
-    sketch_job job = {tree, &kernels->point[tree->axes == 2 ? NP_SHAPE_L2_2D : NP_SHAPE_L2_3D],
+    sketch_job job = {tree, &kernels->point[NP_SHAPE_L2_3D],
                       np_allocate(call, bytes + NP_LEAF_SIZE, 1)};
     if (!job.sketch)
         return false;
