@@ -21,18 +21,72 @@ typedef struct {
     /* By position, to the nearest chosen point, or -1 for a chosen one. Exact keys need no
      * distances. */
     double *keys, *distances;
-    np_node *chosen; /* a leaf of just the last one, whose columns follow its box */
-    uint32_t chosen_position;
+    np_node *chosen; /* a leaf of just the last one */
+    uint32_t chosen_position, turn;
+    double *chosen_columns; /* of every turn if there are sources, and else of the last */
+
+    /* Inexact squares still rank most pairs. A distance then stays UNMEASURED until it is in doubt,
+     * and its source is the turn of the nearest chosen point. `keys` has that pair's last rival. */
+    uint32_t *sources;
+    np_key_margin margin;
 } sample_job;
 
-static double *columns_of(const sample_job *job) {
-    return job->chosen->box + 2 * job->search.space->axes;
+#define UNMEASURED (-2.0)
+
+static double *columns_of(const sample_job *job, size_t turn) {
+    return job->chosen_columns + (job->sources ? turn : 0) * job->search.trees->columns;
+}
+
+static double measure(const sample_job *job, const np_node *leaf, size_t row, size_t turn) {
+    return np_distance_between(&(np_point_pair){np_leaf_values(job->search.trees, leaf) + row,
+                                                columns_of(job, turn), leaf->count, 1,
+                                                job->search.space});
+}
+
+static double known_distance(const sample_job *job, const np_node *leaf, size_t row) {
+    size_t position = leaf->begin + row;
+    if (job->distances[position] == UNMEASURED)
+        job->distances[position] = measure(job, leaf, row, job->sources[position]);
+    return job->distances[position];
+}
+
+static void measure_farthest(const sample_job *job, const np_node *leaf) {
+    const np_kernels *kernels = job->search.kernels;
+    double least, greatest;
+    kernels->extent(job->keys + leaf->begin, leaf->count, &least, &greatest);
+    greatest = np_min(greatest, DBL_MAX);
+    double surely_nearer = (greatest - 2 * job->margin.floor) /
+                           np_key_factor(job->margin, fabs(greatest)) * (1 - 0x1p-48);
+    for (uint64_t rows = ~kernels->point->keys_up_to(job->keys + leaf->begin, surely_nearer) &
+                         np_first_rows(leaf->count);
+         rows;)
+        known_distance(job, leaf, np_take_row(&rows));
+}
+
+/* For a row whose key to the last choice is within its limit. */
+static void lower_distance(const sample_job *job, const np_node *leaf, size_t row, double key) {
+    size_t position = leaf->begin + row;
+    double rival = np_last_rival(job->margin, key);
+    if (job->sources && np_last_rival(job->margin, rival) < job->keys[position]) {
+        job->distances[position] = UNMEASURED;
+        job->sources[position] = job->turn;
+        job->keys[position] = rival;
+        return;
+    }
+    double distance = measure(job, leaf, row, job->turn);
+    if (distance < known_distance(job, leaf, row)) {
+        job->distances[position] = distance;
+        job->keys[position] =
+            job->sources ? rival : np_limit_below(job->search.space, distance).outside;
+    }
 }
 
 static void find_in_leaf(const sample_job *job, const np_node *leaf) {
     const np_search *search = &job->search;
     const double *values = (job->distances ? job->distances : job->keys) + leaf->begin;
     const uint32_t *indices = search->trees->indices + leaf->begin;
+    if (job->sources)
+        measure_farthest(job, leaf);
     double least, greatest;
     search->kernels->extent(values, leaf->count, &least, &greatest);
     bool are_squares = !job->distances && search->space->key_norm == NP_L2 && greatest > 0;
@@ -82,11 +136,7 @@ static void lower_leaf(const sample_job *job, const np_node *leaf, np_worker *wo
     }
     for (uint64_t rows = nearer; rows && job->distances;) {
         size_t row = np_take_row(&rows);
-        double *distance = job->distances + leaf->begin + row;
-        *distance = np_min(
-            *distance, np_distance_between(&(np_point_pair){points.values + row, columns_of(job),
-                                                            leaf->count, 1, search->space}));
-        keys[row] = np_limit_below(search->space, *distance).outside;
+        lower_distance(job, leaf, row, found[row]);
     }
     if (nearer >> (job->nodes[leaf->number].position - leaf->begin) & 1 ||
         job->chosen_position - leaf->begin < leaf->count)
@@ -120,11 +170,12 @@ static void choose(sample_job *job, uint32_t position) {
     const np_node *leaf = tree->root;
     while (!np_is_leaf(leaf))
         leaf = position < np_right(tree, leaf)->begin ? np_left(tree, leaf) : np_right(tree, leaf);
+    double *columns = columns_of(job, job->turn);
     for (size_t column = 0; column < tree->columns; column++)
-        columns_of(job)[column] =
+        columns[column] =
             np_leaf_values(tree, leaf)[column * leaf->count + (position - leaf->begin)];
     for (size_t axis = 0; axis < tree->axes; axis++)
-        job->chosen->box[axis] = job->chosen->box[tree->axes + axis] = columns_of(job)[axis];
+        job->chosen->box[axis] = job->chosen->box[tree->axes + axis] = columns[axis];
     job->chosen_position = position;
     job->keys[position] = -1;
     if (job->distances)
@@ -152,10 +203,15 @@ bool np_tree_sample(np_problem *problem, np_query *query) {
         return false;
     const np_tree *tree = job.search.trees;
     job.nodes = np_allocate(call, tree->node_count, sizeof *job.nodes);
-    job.chosen = np_allocate(call, 1, tree->node_bytes + tree->columns * sizeof(double));
+    job.chosen = np_allocate(call, 1, tree->node_bytes);
     job.keys = np_allocate_zeroed(call, tree->count + NP_LEAF_ROOM, sizeof *job.keys);
     if (!problem->space.keys_are_exact)
         job.distances = np_allocate_zeroed(call, tree->count + NP_LEAF_ROOM, sizeof *job.distances);
+    if (job.distances && problem->space.key_norm == NP_L2 && !job.search.periodic)
+        job.sources = np_allocate(call, tree->count, sizeof *job.sources);
+    job.margin = np_key_margin_of(&problem->space);
+    job.chosen_columns =
+        np_allocate(call, job.sources ? (size_t)query->k : 1, tree->columns * sizeof(double));
     np_progress_span(call, 0, 0);
     if (!np_ok(call) || !np_search_upward(&job.search, start_leaf, join_children, &job))
         return false;
@@ -166,6 +222,7 @@ bool np_tree_sample(np_problem *problem, np_query *query) {
     np_progress_span(call, 0, 1);
     for (size_t turn = 0; turn < query->k && np_ok(call); turn++, position = job.nodes->position) {
         query->chosen[turn] = tree->indices[position];
+        job.turn = (uint32_t)turn;
         choose(&job, position);
         lower_node(&job, tree->root, job.search.workers);
         if (turn % 256 == 0)
