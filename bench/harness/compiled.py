@@ -8,6 +8,8 @@ from pathlib import Path
 from . import COMMAND, ROOT, WORK
 
 _FLAGS = ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC", "-pthread"]
+_FLAGS += [f"-I{ROOT / 'include'}"]
+_ARCHIVE = COMMAND.with_name("libnearpair.a")
 
 
 def _load(compiler: list[str], source: str, linked: list[Path], advice: str) -> ctypes.CDLL:
@@ -36,9 +38,7 @@ def nanoflann() -> ctypes.CDLL:
 
 @cache
 def index_loop() -> ctypes.CDLL:
-    compiler = ["cc", "-std=c11", f"-I{ROOT / 'include'}"]
-    archive = COMMAND.with_name("libnearpair.a")
-    library = _load(compiler, "index_loop.c", [archive], "has `make` built the library?")
+    library = _load(["cc", "-std=c11"], "index_loop.c", [_ARCHIVE], "has `make` built the library?")
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
     library.loop_create.restype = pointer
     library.loop_create.argtypes = [pointer, size, size]
@@ -49,9 +49,8 @@ def index_loop() -> ctypes.CDLL:
 
 @cache
 def changing_loops() -> ctypes.CDLL:
-    compiler = ["c++", "-std=c++17", f"-I{ROOT / 'include'}"]
-    archive = COMMAND.with_name("libnearpair.a")
-    library = _load(compiler, "changing_loops.cpp", [archive], "is libnanoflann-dev installed?")
+    advice = "is libnanoflann-dev installed?"
+    library = _load(["c++", "-std=c++17"], "changing_loops.cpp", [_ARCHIVE], advice)
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
     library.turnover_create.restype = pointer
     library.turnover_run.restype = library.merge_closest.restype = ctypes.c_double

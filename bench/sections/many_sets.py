@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 import nearpair
-from harness import COMMAND, ROOT, compiled, inputs
+from harness import COMMAND, compiled, inputs
 from harness.bench import Bench
 from harness.inputs import Points
 from harness.timing import contender, race
@@ -48,7 +48,7 @@ def many_sets(bench: Bench) -> None:
 
 
 def _closest_from_c(library: Path, sets: Points) -> Callable[[], Points]:
-    loop = compiled._load(["cc", f"-I{ROOT / 'include'}"], "plain_call_loop.c", [], "").loop_closest
+    loop = compiled._load(["cc"], "plain_call_loop.c", [], "").loop_closest
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
     loop.argtypes = [pointer, pointer, size, size, size, pointer]
     closest_pair, distances = ctypes.CDLL(str(library)).nearpair_closest_pair, np.empty(len(sets))

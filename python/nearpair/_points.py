@@ -3,18 +3,20 @@
 import numbers
 import sys
 from collections import deque
+from operator import length_hint
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._vectors import unpack_vectors
+from ._vectors import common_length, unpack_vectors
 
 Points: TypeAlias = NDArray[Any]
 
 READ_IN_PLACE = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.float16))
 _BYTES = np.dtype(np.uint8), np.dtype(np.int8)
 _EXACT_INTEGERS = 2**53  # A double holds every integer up to here, and only some beyond.
+_MOST_POINTS = 2**32 - 2  # NEARPAIR_MAX_POINTS, checked here too so that nothing is copied first.
 HEXADECIMAL_HINT = '; for hexadecimal digits, give metric="hamming" or metric="jaccard"'
 _NOT_COORDINATES = {
     "c": "complex numbers",
@@ -29,6 +31,8 @@ _NOT_COORDINATES = {
 
 def as_points(points: ArrayLike, name: str = "points", keeps_bytes: bool = False) -> Points:
     """An (n, d) array of floats, or else perhaps of bytes, that the library can read."""
+    if isinstance(points, np.ndarray) and points.size > _MOST_POINTS and len(points) > _MOST_POINTS:
+        raise ValueError(f"{len(points)} points are over the limit of {_MOST_POINTS} in a set")
     if type(points) is np.ndarray and (
         points.dtype in READ_IN_PLACE or (keeps_bytes and points.dtype in _BYTES)
     ):
@@ -84,6 +88,8 @@ def as_numbers(values: Any, name: str) -> NDArray[Any]:
     try:
         array = np.asarray(values)
     except ValueError as error:
+        if isinstance(values, list | tuple | deque):
+            common_length(np.array([length_hint(row, 1) for row in values]), name)
         raise ValueError(f"{name} must have rows of one length") from error
     check_dtype(array.dtype, name)
     if array.dtype.kind == "O":

@@ -42,7 +42,7 @@ def _from_arrow(arrow: Any, column: Any, name: str) -> NDArray[Any]:
         kind = getattr(column.type, "storage_type", column.type)
         return np.empty((0, getattr(kind, "list_size", 1)))
     lengths = arrow.chunked_array([chunk.value_lengths() for chunk in chunks])
-    width = _common_length(np.asarray(lengths), name)
+    width = common_length(np.asarray(lengths), name)
     # Unlike `values`, flatten() leaves out what a slice has cut off.
     values = arrow.chunked_array([chunk.flatten() for chunk in chunks])
     if values.null_count:
@@ -54,7 +54,7 @@ def _from_polars(polars: Any, column: Any, name: str) -> NDArray[Any]:
     if column.null_count():
         _refuse_missing(column.is_null().to_numpy(), name)
     if isinstance(column.dtype, polars.List):
-        column = column.list.to_array(_common_length(column.list.len().to_numpy(), name))
+        column = column.list.to_array(common_length(column.list.len().to_numpy(), name))
     if len(column) == 0 or column.dtype.size == 0:
         return np.empty((len(column), column.dtype.size))
     values = column.reshape((-1,))
@@ -76,7 +76,7 @@ def _from_objects(column: Any, name: str) -> Any:
         lengths = np.fromiter(map(len, rows), np.intp, len(rows))
     except TypeError:  # An array of no dimensions has no length, and is refused later by its type.
         return rows
-    _common_length(lengths, name)
+    common_length(lengths, name)
     return list(rows)
 
 
@@ -85,7 +85,7 @@ def _is_vector(kind: type) -> bool:
     return issubclass(kind, list | tuple | np.ndarray) and not hasattr(kind, "unit")
 
 
-def _common_length(lengths: NDArray[Any], name: str) -> int:
+def common_length(lengths: NDArray[Any], name: str) -> int:
     if len(lengths) == 0:
         return 1  # As for an empty list, which suits any dimension.
     row = int(np.argmax(lengths != lengths[0]))

@@ -17,6 +17,8 @@ from pyarrow import feather
 
 from .command import COMMAND, assert_leaves, not_on_windows, run, table
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["=1+1", "007", "é水", "<r>x</r>"]
 PLACES = "name,x (m),y (m),zip,pop,code\n" + "".join(
     f"{name},{at * at / 3},0.1,0{at},{at},{at}E2\n" for at, name in enumerate(NAMES)

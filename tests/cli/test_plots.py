@@ -9,6 +9,8 @@ import pytest
 from .command import run, table
 from .pictures import lines, marks, texts
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def plot(tmp_path):

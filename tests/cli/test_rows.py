@@ -130,17 +130,20 @@ def test_parquet(tmp_path):
     assert pq.read_table(io.BytesIO(piped)).to_pylist() == kept.read().to_pylist()
 
 
+@pytest.mark.slow
 def test_feather(tmp_path):
     feather.write_feather(arrow_table(), path := tmp_path / "a.feather", chunksize=9)
     assert feather.read_table(thinned(path)).equals(arrow_table().take(KEPT), check_metadata=True)
 
 
+@pytest.mark.slow
 def test_an_index_that_pandas_stores_as_a_range(tmp_path):
     frame = pd.DataFrame(POINTS, columns=list("xyz"), index=pd.RangeIndex(100, 220, 2, name="key"))
     frame.to_parquet(path := tmp_path / "a.parquet")
     pd.testing.assert_frame_equal(pd.read_parquet(thinned(path)), frame.take(KEPT))
 
 
+@pytest.mark.slow
 def test_a_folder_of_parquet(tmp_path):
     frame = pd.DataFrame(POINTS, columns=list("xyz")).assign(part=np.arange(60) // 30)
     frame.to_parquet(path := tmp_path / "parts", partition_cols=["part"], index=False)
@@ -149,6 +152,7 @@ def test_a_folder_of_parquet(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_fits(tmp_path):
     columns = [
         fits.Column(name, "D", "m", array=own) for name, own in zip("xyz", POINTS.T, strict=True)
@@ -178,6 +182,7 @@ def test_fits(tmp_path):
 
 
 @pytest.mark.parametrize("endings", [(".las", ".las"), (".las", ".laz"), (".laz", ".las")])
+@pytest.mark.slow
 def test_las(tmp_path, endings):
     header = laspy.LasHeader(point_format=7, version="1.4")
     header.add_extra_dim(laspy.ExtraBytesParams("echo", "f4"))
@@ -221,6 +226,7 @@ def wells():
 
 
 @pytest.mark.parametrize("ending", [".gpkg", ".geojson", ".shp", ".parquet"])
+@pytest.mark.slow
 def test_maps(tmp_path, ending):
     path, read = (
         tmp_path / f"a{ending}",
@@ -232,6 +238,7 @@ def test_maps(tmp_path, ending):
     assert kept.crs == wells().crs
 
 
+@pytest.mark.slow
 def test_a_geopackages_other_layers_stay(tmp_path):
     wells().to_file(path := tmp_path / "a.gpkg", layer='the "wells"')
     wells().to_file(path, layer="spare")
@@ -244,6 +251,7 @@ def test_a_geopackages_other_layers_stay(tmp_path):
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
 
 
+@pytest.mark.slow
 def test_a_shapefile_leaves_no_stale_part(tmp_path):
     wells().to_file(path := tmp_path / "a.shp")
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
@@ -264,6 +272,7 @@ def test_a_shapefile_leaves_no_stale_part(tmp_path):
     assert "several files" in run("thin", "-r", 1, "--rows", path, status=1).errors
 
 
+@pytest.mark.slow
 def test_geojson_keeps_its_spelling():
     def feature(east):
         return (

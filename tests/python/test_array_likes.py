@@ -84,6 +84,12 @@ def test_one_dimension_is_points_on_a_line(make):
     assert nearpair.closest_pair(make([0, 9, 4, 11])) == (1, 3, 2.0)
 
 
+@pytest.mark.parametrize("kind", [np.float64, np.int32])
+def test_too_many_points_are_refused_before_any_copy(kind):
+    with pytest.raises(ValueError, match="over the limit of 4294967294"):
+        nearpair.closest_pair(np.broadcast_to(kind(0), (2**32 - 1, 1000)))
+
+
 def test_broadcast_arrays_repeat_their_values():
     same_rows = np.broadcast_to(ARRAY[1], (1000, 2))
     assert nearpair.count_pairs(same_rows, 0) == 1000 * 999 // 2
@@ -137,7 +143,8 @@ REFUSED = [
     (pl.DataFrame({"x": [1, None, 3]}), ValueError, "row 1"),
     (pd.DataFrame({"x": pd.array([1, None, 3], "Int64")}), (ValueError, TypeError), "row 1"),
     ([[0, 0], [np.nan, 1], [0.5, 0]], ValueError, "row 1"),
-    ([[1, 2], [3]], ValueError, "rows of one length"),
+    ([[1, 2], [3]], ValueError, "rows of one length, but row 1 has length 1"),
+    ([[1, 2], [3, [4]]], ValueError, "rows of one length"),
     (np.zeros((2, 2, 2)), ValueError, r"\(2, 2, 2\)"),
     (np.zeros((3, 4), "f8, f8"), ValueError, r"records.*\(3, 4\)"),
     (np.zeros((3, 0)), ValueError, "dimension|coordinate"),
