@@ -25,7 +25,8 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
     double *room = space->axes <= NP_MOST_STACK_AXES ? query->room : NULL;
     query->is_packed = space->geometry->counts_bits ||
                        (index->packing && !np_tree_is_quicker(index->packing, 1, distance));
-    if (!room && (!np_is_open(space) || query->is_packed) &&
+    bool is_open = np_is_open(space);
+    if (!room && (!is_open || query->is_packed) &&
         !(room = query->allocated = malloc(3 * space->axes * sizeof *room)))
         return NEARPAIR_OUT_OF_MEMORY;
     if (query->is_packed) {
@@ -35,7 +36,7 @@ static nearpair_status start(point_query *query, np_index_part part, const doubl
         query->packed.removed = part.removed;
         return is_valid ? NEARPAIR_OK : NEARPAIR_INVALID_POINTS;
     }
-    if (!np_is_open(space)) {
+    if (!is_open) {
         if (!np_embed_one(space, point, room + space->columns, room, 1))
             return NEARPAIR_INVALID_POINTS;
         point = room;

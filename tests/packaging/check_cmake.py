@@ -30,6 +30,7 @@ EXPORTED = """
     neighbor_counts thin_against sample recycler release_memory dynamic_create dynamic_restore
     dynamic_free dynamic_count dynamic_next_id dynamic_bytes dynamic_copy dynamic_add dynamic_remove
     dynamic_nearest dynamic_within dynamic_neighbors dynamic_pairs_within dynamic_closest_pair
+    dynamic_pairs_within_radii
 """
 
 

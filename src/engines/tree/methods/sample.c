@@ -45,7 +45,7 @@ static double measure(const sample_job *job, const np_node *leaf, size_t row, si
 
 static double known_distance(const sample_job *job, const np_node *leaf, size_t row) {
     size_t position = leaf->begin + row;
-    if (job->distances[position] == UNMEASURED)
+    if (job->sources && job->distances[position] == UNMEASURED)
         job->distances[position] = measure(job, leaf, row, job->sources[position]);
     return job->distances[position];
 }
