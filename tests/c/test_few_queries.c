@@ -121,8 +121,8 @@ static void check_worst_sketch(void) {
     free_scene(plain);
 }
 
-static void check_path(recipe plan, query asked, const char *path) {
-    scene *plain = make_scene(&(dice){0}, plan), input = with_indexes(plain, plan.indexed);
+static void check_path_in(const scene *plain, query asked, const char *path) {
+    scene input = with_indexes(plain, plain->recipe.indexed);
     nearpair_stats stats = {.size = sizeof stats};
     input.options.stats = &stats;
     outcome result = run_query(&input, &asked, &input.options);
@@ -130,7 +130,28 @@ static void check_path(recipe plan, query asked, const char *path) {
           path);
     free_outcome(&result);
     free_indexes(&input);
+}
+
+static void check_path(recipe plan, query asked, const char *path) {
+    scene *plain = make_scene(&(dice){0}, plan);
+    check_path_in(plain, asked, path);
     free_scene(plain);
+}
+
+/* Queries from one patch share their work, unless a stray stretches one of their leaves. */
+static void check_patch(size_t dimension) {
+    enum { QUERIES = 200 };
+    dice rng = {.state = dimension};
+    scene *input = make_scene(
+        &rng, (recipe){OPEN, UNIFORM, dimension, QUERIES, MANY, .two_sets = true, .indexed = 2});
+    for (size_t at = 0; at < QUERIES * dimension; at++)
+        set_coordinate(input, 0, at / dimension, at % dimension, input->values[0][at] / 8);
+    check_path_in(input, (query){NEIGHBORS, .k = 2}, "tree");
+    check_path_in(input, (query){WITHIN, .radius = 1e-4}, "tree");
+    for (size_t axis = 0; axis < dimension; axis++)
+        set_coordinate(input, 0, QUERIES / 2, axis, 1);
+    check_path_in(input, (query){NEIGHBORS, .k = 2}, "points");
+    free_scene(input);
 }
 
 static void check_paths(void) {
@@ -157,6 +178,7 @@ int main(void) {
         check_nearest_of_two(dimension, "+sketch");
         check_nearest_of_two(dimension, "-sketch");
         check_scan_at_the_radius(dimension);
+        check_patch(dimension);
     }
     for (size_t seed = first_seed(), end = seed + effort(60); seed < end; seed++) {
         note(NOTE_CASE, "NEARPAIR_TEST_SEED=%zu", seed);

@@ -15,6 +15,8 @@ enum {
     RATIO_FOR_EACH_POINT = 8, /* of the second set to the first, as is the next */
     RATIO_FOR_POINTS_APART = 512,
     MOST_AXES_FOR_POINTS = 8,
+    POINT_EFFORT =
+        1000, /* a point on its own waits for memory about as long as so many keys take */
     LEAST_K_TO_GUESS = 1 << 9,
     FEWEST_TO_GUESS = 1 << 14,
     FEWEST_FLOAT_AXES = 4,
@@ -23,7 +25,6 @@ enum {
     MOST_AXES_FOR_LONG_LISTS = 8,
     MOST_CENTRES = 4095, /* what engines/tree/neighbors/few_centres.h allows */
     POINTS_PER_CENTRE = 128,
-    FEWEST_TO_SKETCH = 1 << 17,
     FEWEST_FOR_FLOATS = 256
 };
 
@@ -60,35 +61,80 @@ bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets
                            subsets);
 }
 
+static double squared_diagonal(const np_node *node, size_t axes) {
+    double square = DBL_MIN;
+    for (const double *low = node->box; low < node->box + axes; low++)
+        square += (low[axes] - *low) * (low[axes] - *low);
+    return square;
+}
+
 /* The geometric mean of some leaves' squared diagonals. */
 static double usual_spread(const np_tree *tree) {
     enum { SAMPLED = 16 };
     double logarithms = 0;
     for (size_t at = 0; at < SAMPLED; at++) {
-        const double *box =
-            np_first_leaf(tree, np_part(tree, at * tree->part_count / SAMPLED))->box;
-        double square = DBL_MIN;
-        for (size_t axis = 0; axis < tree->axes; axis++)
-            square += (box[tree->axes + axis] - box[axis]) * (box[tree->axes + axis] - box[axis]);
-        logarithms += log(square);
+        const np_node *part = np_part(tree, at * tree->part_count / SAMPLED);
+        logarithms += log(squared_diagonal(np_first_leaf(tree, part), tree->axes));
     }
     return exp(logarithms / SAMPLED);
 }
 
+/* A leaf that lies near a leaf's first point. */
+static const np_node *leaf_beside(const np_tree *tree, np_leaf from) {
+    const np_node *node = tree->root;
+    while (!np_is_leaf(node)) {
+        const np_node *children[2] = {np_left(tree, node), np_right(tree, node)};
+        double gaps[2] = {0, 0};
+        for (size_t axis = 0; axis < tree->axes; axis++)
+            for (size_t side = 0; side < 2; side++) {
+                const double *low = children[side]->box + axis;
+                double value = from.values[axis * from.count];
+                gaps[side] += np_max(np_max(*low - value, value - low[tree->axes]), 0);
+            }
+        node = children[gaps[1] < gaps[0]];
+    }
+    return node;
+}
+
+/* How many times as densely the second tree's points lie as the first's, where those are; or
+ * infinity if that is over `most`. Every leaf counts, since one stray can stretch a leaf across the
+ * whole second tree. */
+static double relative_density(const np_tree *trees, double most) {
+    double density = 0;
+    for (const np_node *leaf = np_first_leaf(trees, trees->root); leaf;
+         leaf = np_next_leaf(trees, trees->root, leaf)) {
+        const np_node *beside = leaf_beside(&trees[1], np_leaf_of(trees, leaf));
+        double ratio = squared_diagonal(leaf, trees->axes) / squared_diagonal(beside, trees->axes);
+        density += pow(ratio, (double)trees->axes / 2) * beside->count / (double)trees->count;
+        if (!(density <= most))
+            return INFINITY;
+    }
+    return density;
+}
+
 /* A leaf's points share their work if they lie about as densely as those that they search, if they
  * are duplicates, or if they spread in so many directions that each meets most of the tree. */
-static bool are_sparse(const np_tree *trees) {
-    const double LEAST_SPREAD = 3;
+static bool are_sparse(const np_tree *trees, double *effort) {
+    const double LEAST_SPREAD = 3, LEAST_DENSITY = 16, EFFORT_PER_DENSITY = 128;
     size_t axes = trees->axes, count = trees[0].count, most = trees[1].count / RATIO_FOR_EACH_POINT;
     if (count > most || trees[0].has_sites)
         return false;
-    return axes <= 3 || count <= NP_LEAF_SIZE / 2 ||
-           (axes <= MOST_AXES_FOR_POINTS && count <= most / 8) ||
-           usual_spread(&trees[0]) > LEAST_SPREAD * usual_spread(&trees[1]);
+    if (count <= NP_LEAF_SIZE / 2)
+        return true;
+    if (axes > 3)
+        return (axes <= MOST_AXES_FOR_POINTS && count <= most / 8) ||
+               usual_spread(&trees[0]) > LEAST_SPREAD * usual_spread(&trees[1]);
+    /* Long lists gain most by sharing. */
+    double density =
+        relative_density(trees, np_max(pow(*effort / EFFORT_PER_DENSITY, 2), LEAST_DENSITY));
+    *effort += isinf(density) ? 0 : density * EFFORT_PER_DENSITY;
+    return isinf(density);
 }
 
-bool np_plan_each_point(const np_call *call, const np_tree *trees) {
-    return np_takes(call, NP_PATH_POINTS, are_sparse(trees));
+bool np_plan_each_point(const np_call *call, const np_tree *trees, double *effort) {
+    bool each = np_takes(call, NP_PATH_POINTS, are_sparse(trees, effort));
+    *effort += each ? POINT_EFFORT : 0;
+    return each;
 }
 
 bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]) {
@@ -148,5 +194,5 @@ bool np_plan_shortlists(const np_problem *problem, size_t k, bool has_float_copi
 /* In 2-D it would take an index past one and a half times its points' memory. */
 bool np_plan_sketch(const np_call *call, const np_space *space, size_t count) {
     return np_is_open(space) && space->norm == NP_L2 && space->keys_are_exact && space->axes == 3 &&
-           np_takes(call, NP_PATH_SKETCH, count >= FEWEST_TO_SKETCH);
+           np_takes(call, NP_PATH_SKETCH, count >= NP_LARGE_TREE);
 }

@@ -14,6 +14,9 @@
 /* No leaf is deeper: 11 levels of buckets, 48 of cuts by value, and 32 of exact halves. */
 enum { NP_MAX_DEPTH = 11 + 48 + 32 };
 
+/* From so many points on, a tree's leaves are seldom in the cache. */
+enum { NP_LARGE_TREE = 1 << 17 };
+
 /* The nodes lie in one array, each followed by its left subtree and then its right one. */
 typedef struct np_node {
     uint32_t number;       /* its place in that array */

@@ -301,7 +301,9 @@ static bool start_side(match_job *job, size_t set) {
     own->stuck = np_allocate_zeroed(search->call, words, sizeof *own->stuck);
     if (!np_ok(search->call) || !np_search_leaves(search, start_leaf, job))
         return false;
-    if (count / 8 > search->trees[1].count || np_plan_each_point(search->call, search->trees))
+    double effort = 0;
+    if (count / 8 > search->trees[1].count ||
+        np_plan_each_point(search->call, search->trees, &effort))
         return true;
     own->lists = np_allocate(search->call, count, LISTED * sizeof *own->lists);
     return own->lists && np_find_nearest(search, np_min_size(LISTED, search->trees[1].count),

@@ -9,10 +9,7 @@
 
 #define WORK_PER_WORKER 1e6
 
-enum {
-    SLOW_AXES = 256,
-    POINT_EFFORT = 1000 /* a point on its own waits for memory about as long as so many keys take */
-};
+enum { SLOW_AXES = 256 };
 
 static bool prepare_workers(np_search *search) {
     size_t largest = np_max_size(search->trees[0].count, search->trees[1].count);
@@ -126,10 +123,10 @@ bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double
     if (!take_trees(problem, subsets, false, search))
         return false;
     search->by_points = problem->two_sets && !search->traits->nodes &&
-                        np_plan_each_point(search->call, search->trees);
+                        np_plan_each_point(search->call, search->trees, &effort);
     if (search->by_points && !subsets[1].members)
         problem->call.stats.path = "points";
-    return get_ready(search, effort + (search->by_points ? POINT_EFFORT : 0));
+    return get_ready(search, effort);
 }
 
 bool np_search_begin(np_problem *problem, double effort, np_search *search) {
