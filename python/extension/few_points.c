@@ -135,12 +135,11 @@ static PyObject *set_sizes(const index_object *index, size_t count) {
                                       (unsigned long long)index->points.count);
 }
 
-/* In an index that outgrows the cache, the points wait for memory together if they go together. */
+/* One call for them all, so that they wait for memory together. */
 static bool find_together(const index_object *index, const few_points *points, double max_distance,
                           int64_t *found, double *distance) {
-    enum { FEWEST_POINTS = 12, SMALLEST_INDEX = 1 << 17 };
-    if (index->dynamic || points->count < FEWEST_POINTS || index->points.count < SMALLEST_INDEX ||
-        index->points.dimension > 3)
+    enum { FEWEST_POINTS = 12 };
+    if (index->dynamic || points->count < FEWEST_POINTS || index->points.dimension > 3)
         return false;
     nearpair_points queries = {.data = points->values,
                                .count = points->count,

@@ -54,6 +54,18 @@ static inline double np_from_bits(uint64_t bits) {
     return value;
 }
 
+/* In size. A NaN is not. */
+static inline bool np_are_at_most(const double *values, size_t count, double limit) {
+    uint64_t beyond = 0;
+    for (size_t at = 0; at < count; at++)
+        beyond |= np_bits(limit) - np_bits(fabs(values[at]));
+    return !(beyond >> 63);
+}
+
+static inline bool np_are_finite(const double *values, size_t count) {
+    return np_are_at_most(values, count, DBL_MAX);
+}
+
 /* A fixed pseudo-random function: samples drawn with it are the same in every run. */
 static inline uint64_t np_scramble(uint64_t value) {
     for (int round = 0; round < 3; round++) {

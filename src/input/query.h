@@ -86,6 +86,13 @@ static inline double np_radius_of(const np_query *query, size_t point) {
     return query->row_radii ? query->row_radii[point] : query->radius;
 }
 
+static inline double np_widest_radius(const np_query *query, size_t point_count) {
+    double widest = query->radius;
+    for (size_t point = 0; query->row_radii && point < point_count; point++)
+        widest = np_max(widest, query->row_radii[point]);
+    return widest;
+}
+
 static inline double np_weight_of(const np_query *query, size_t side, size_t point) {
     return query->weights[side] ? query->weights[side][point] : 1;
 }

@@ -18,13 +18,6 @@ static inline bool np_are_ordinary(const double *values, size_t count) {
     return true;
 }
 
-static inline bool np_are_finite(const double *values, size_t count) {
-    bool are_finite = true;
-    for (size_t at = 0; at < count; at++)
-        are_finite &= isfinite(values[at]) != 0;
-    return are_finite;
-}
-
 /* Writes a caller's point as columns `stride` apart, and its normal form in `spare`. False if it is
  * not valid. */
 static inline bool np_embed_one(const np_space *space, const double *point, double *spare,

@@ -66,9 +66,8 @@ bool np_coder_init(np_problem *problem, size_t set, np_coder *coder) {
         np_copy_points(&problem->sets[set], np_stratified(row, SAMPLE, count), 1,
                        rows + row * axes);
     np_normalize(space, rows, SAMPLE);
-    for (size_t at = 0; at < SAMPLE * axes; at++)
-        if (!isfinite(rows[at]))
-            return np_reject_points(problem);
+    if (!np_are_finite(rows, SAMPLE * axes))
+        return np_reject_points(problem);
     for (size_t axis = 0; axis < axes; axis++)
         centre[axis] = centre_of(rows + axis, axes);
     double scale = scale_of(space, rows, centre);
@@ -114,18 +113,11 @@ void np_widen_row(const np_coder *coder, const nearpair_points *set, size_t row,
         np_copy_points(set, row, 1, values);
 }
 
-static bool all_within(const double *values, size_t count, double limit) {
-    uint64_t beyond = 0;
-    for (size_t at = 0; at < count; at++)
-        beyond |= np_bits(limit) - np_bits(fabs(values[at]));
-    return !(beyond >> 63);
-}
-
 bool np_row_is_valid(const np_coder *coder, const nearpair_points *set, size_t row,
                      double *buffer) {
     np_widen_row(coder, set, row, buffer);
     coder->normalize(&coder->space, buffer, 1);
-    return all_within(buffer, set->dimension, DBL_MAX);
+    return np_are_finite(buffer, set->dimension);
 }
 
 static np_padded_row pad_row(const np_coder *coder, const nearpair_points *set, size_t row,
@@ -168,7 +160,7 @@ bool np_encode_row(const np_coder *coder, const nearpair_points *set, size_t row
     double square = np_centre_row(coder, set, row, buffer);
     int16_t *values = np_codes_at(codes, place);
     if (space->norm == NP_L2 ? square <= NP_LONGEST_CODED * NP_LONGEST_CODED
-                             : all_within(buffer, axes, WIDEST_CODE)) {
+                             : np_are_at_most(buffer, axes, WIDEST_CODE)) {
         float step = space->norm == NP_L2
                          ? (float)(np_max(sqrt(square), SHORTEST) * coder->steps_per_length)
                          : 1;

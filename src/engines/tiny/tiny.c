@@ -72,13 +72,6 @@ bool np_tiny_reserve(np_tiny *tiny, size_t count) {
     return true;
 }
 
-static bool are_finite(const double *values, size_t count) {
-    for (size_t at = 0; at < count; at++)
-        if (!isfinite(values[at]))
-            return false;
-    return true;
-}
-
 /* Side 0 comes first, and stands for both until side 1 does. `listed_end` is the end of the array
  * that holds listed rows: those after the set's own are fetched ahead. */
 NP_INLINE bool load_side(np_tiny *tiny, size_t side, np_rows rows, const uint32_t *listed_end) {
@@ -105,7 +98,7 @@ NP_INLINE bool load_side(np_tiny *tiny, size_t side, np_rows rows, const uint32_
     if (tiny->plan->kernels->load(set, side, points))
         return true;
     set->keys = NP_KEYS_ONE_BY_ONE;
-    return are_finite(points, rows.count * dimension);
+    return np_are_finite(points, rows.count * dimension);
 }
 
 bool np_tiny_load(np_tiny *tiny, const np_labelled_sets *sets, size_t set) {

@@ -216,8 +216,7 @@ static void list_pairs(void *context, size_t task, size_t worker) {
     for (size_t at = begin; at < end; at++) {
         size_t point = job->order ? job->order[at] : at;
         np_list_room room = np_open_room(&job->list, task, worker, ROOM_FOR_A_POINT);
-        double radius =
-            job->query->row_radii ? fabs(job->query->row_radii[point]) : job->query->radius;
+        double radius = fabs(np_radius_of(job->query, point));
         note_status(job, add_within(job->choice, read_point(job, point, worker), radius, &room));
         for (size_t place = 0; place < np_min_size(room.count, room.capacity); place++)
             room.indices[place] |= (int64_t)np_pack((uint32_t)point, 0);
@@ -269,9 +268,7 @@ bool np_ask_tiers(np_problem *problem, const nearpair_dynamic *dynamic, np_query
                      .query = query,
                      .given = np_stated_in(problem),
                      .choice.dynamic = dynamic,
-                     .widest = query->radius};
-    for (size_t point = 0; query->row_radii && point < count; point++)
-        job.widest = np_max(job.widest, query->row_radii[point]);
+                     .widest = np_widest_radius(query, count)};
     if (query->kind == NP_QUERY_NEIGHBORS &&
         !np_neighbors_allocate(call, count, (size_t)query->k, &query->neighbors))
         return false;

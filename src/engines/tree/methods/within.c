@@ -267,10 +267,7 @@ static void write_part(void *context, size_t part, np_worker *worker) {
 static bool drop_lone_points(np_problem *problem, const np_query *query, np_subset subsets[2]) {
     if (query->row_radii && np_plan_scan_of_second(problem, subsets))
         return np_keep_near_few(problem, query->row_radii, 1, subsets);
-    double widest = query->radius;
-    for (size_t point = 0; query->row_radii && point < subsets[0].count; point++)
-        widest = np_max(widest, query->row_radii[point]);
-    return np_drop_lone_points(problem, widest, subsets);
+    return np_drop_lone_points(problem, np_widest_radius(query, subsets[0].count), subsets);
 }
 
 bool np_tree_within(np_problem *problem, np_query *query) {

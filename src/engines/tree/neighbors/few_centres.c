@@ -34,9 +34,8 @@ NP_INLINE double key_to(const np_centre_grid *grid, size_t axes, const double *p
 static void settle_by_distances(centres_job *job, const double *point, np_centre_list list,
                                 size_t row) {
     const np_centre_grid *grid = &job->grid;
-    for (size_t axis = 0; axis < grid->axes; axis++)
-        if (!isfinite(point[axis]))
-            job->met_invalid = true;
+    if (!np_are_finite(point, grid->axes))
+        job->met_invalid = true;
     for (size_t at = list.first; at < list.end && grid->members[at] < grid->centre_count; at++) {
         double distance = np_distance(&job->problem->space, point,
                                       grid->centres + grid->members[at] * grid->axes);
@@ -137,13 +136,10 @@ static bool load_centres(np_problem *problem, np_centre_grid *grid) {
     if (!centres || !np_restore_points(problem))
         return false;
     np_copy_points(&problem->sets[1], 0, grid->centre_count, centres);
-    bool are_valid = true;
-    for (size_t at = 0; at < values; at++)
-        are_valid &= isfinite(centres[at]) != 0;
     for (size_t axis = 0; axis < grid->axes; axis++)
         centres[values + axis] = INFINITY;
     grid->centres = centres;
-    return are_valid;
+    return np_are_finite(centres, values);
 }
 
 bool np_find_nearest_centres(np_problem *problem, const nearpair_neighbors *result) {

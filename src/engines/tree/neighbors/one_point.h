@@ -24,7 +24,7 @@ static inline np_lone_search np_lone_search_in(const np_tree *tree, const np_spa
                             .space = space,
                             .top_count = tree->top_count,
                             .distance = max_distance,
-                            .is_large = tree->count >= 1 << 17};
+                            .is_large = tree->count >= NP_LARGE_TREE};
 }
 
 #endif
