@@ -154,6 +154,24 @@ static void check_patch(size_t dimension) {
     free_scene(input);
 }
 
+/* Scattered queries get a leaf each, which is a walk each. Those from one patch need not. */
+static uint64_t steps_to_count(double width) {
+    enum { QUERIES = 32 };
+    scene *plain =
+        make_scene(&(dice){0}, (recipe){OPEN, UNIFORM, 2, QUERIES, MANY, .two_sets = true});
+    for (size_t at = 0; at < 2 * (size_t)QUERIES; at++)
+        set_coordinate(plain, 0, at / 2, at % 2, plain->values[0][at] * width);
+    scene input = with_indexes(plain, 2);
+    nearpair_stats stats = {.size = sizeof stats};
+    input.options.stats = &stats;
+    outcome result = run_query(&input, &(query){COUNT, .radius = 0.005}, &input.options);
+    CHECK(!result.status, "the count failed");
+    free_outcome(&result);
+    free_indexes(&input);
+    free_scene(plain);
+    return stats.nodes;
+}
+
 static void check_paths(void) {
     const query nearest = {NEIGHBORS, .k = 2}, within = {WITHIN, .radius = 1e-4};
     recipe plan = {
@@ -173,6 +191,9 @@ static void check_paths(void) {
 
 int main(void) {
     check_paths();
+    uint64_t scattered = steps_to_count(1), together = steps_to_count(0.02);
+    CHECK(8 * together < scattered, "a patch took %d steps, and scattered queries %d",
+          (int)together, (int)scattered);
     check_worst_sketch();
     for (size_t dimension = 2; dimension <= 3; dimension++) {
         check_nearest_of_two(dimension, "+sketch");

@@ -137,11 +137,11 @@ bool np_plan_each_point(const np_call *call, const np_tree *trees, double *effor
     return each;
 }
 
-bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]) {
-    return problem->two_sets &&
-           np_takes(&problem->call, NP_PATH_APART,
-                    subsets[0].count <= subsets[1].count / RATIO_FOR_POINTS_APART &&
-                        problem->space.axes <= MOST_AXES_FOR_POINTS);
+bool np_plan_points_apart(const np_call *call, const np_tree *trees) {
+    return np_takes(call, NP_PATH_APART,
+                    trees[0].count <= trees[1].count / RATIO_FOR_POINTS_APART &&
+                        trees->axes <= MOST_AXES_FOR_POINTS &&
+                        isinf(relative_density(trees, RATIO_FOR_POINTS_APART / 2.0)));
 }
 
 /* A filter needs a distance to start from. And tightening a limit from nothing would select among

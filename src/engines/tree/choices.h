@@ -19,12 +19,12 @@ static inline bool np_plan_scan_of_second(const np_problem *problem, const np_su
 bool np_drop_lone_points(np_problem *problem, double distance, np_subset subsets[2]);
 
 /* Whether each point of the first set should walk the second's tree on its own, rather than with
- * the rest of its leaf. Adds to a point's effort, in keys, what the distance between them costs. */
+ * the rest of its leaf. Adds to a point's effort, in keys, what its set's sparseness costs. */
 bool np_plan_each_point(const np_call *call, const np_tree *trees, double *effort);
 
-/* Whether the first set is so much the smaller that a leaf of it would span most of the second's
+/* Whether the first set is so much the sparser that a leaf of it would span much of the second's
  * tree, and so should have a leaf for each point. */
-bool np_plan_points_apart(const np_problem *problem, const np_subset subsets[2]);
+bool np_plan_points_apart(const np_call *call, const np_tree *trees);
 
 /* Whether the search for the k closest or farthest pairs should guess its limit from a sample. */
 bool np_plan_guess(const np_problem *problem, const np_subset subsets[2], size_t k, bool farthest);

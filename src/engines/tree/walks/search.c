@@ -65,7 +65,7 @@ static bool separate_trees(np_search *search) {
     return nodes != NULL;
 }
 
-static bool take_trees(np_problem *problem, const np_subset subsets[2], bool apart,
+static bool take_trees(np_problem *problem, const np_subset subsets[2], bool may_be_apart,
                        np_search *search) {
     np_space *space = &problem->space;
     *search = (np_search){.problem = problem,
@@ -76,15 +76,19 @@ static bool take_trees(np_problem *problem, const np_subset subsets[2], bool apa
                           .periodic = np_is_periodic(space)};
     if (!search->kernels)
         return false;
-    for (size_t set = 0; set <= problem->two_sets; set++) {
-        if (!take_tree(search, subsets[set], apart && set == 0, &search->trees[set]))
+    for (size_t set = 0; set <= problem->two_sets; set++)
+        if (!take_tree(search, subsets[set], false, &search->trees[set]))
             return false;
+    if (may_be_apart && np_plan_points_apart(search->call, search->trees) &&
+        !take_tree(search, subsets[0], true, &search->trees[0]))
+        return false;
+    for (size_t set = 0; set <= problem->two_sets; set++) {
         if (np_has_condition(&problem->condition) &&
             !np_find_traits(problem, subsets[set].set, &search->trees[set], &search->traits[set]))
             return false;
-        search->trees[1] = search->trees[set];
         search->traits[1] = search->traits[set];
     }
+    search->trees[1] = search->trees[problem->two_sets];
     np_choose_keys(space, (np_scale)np_max_size(search->trees[0].scale, search->trees[1].scale));
     search->unwrapped = *space;
     if (search->periodic)
@@ -114,8 +118,7 @@ static bool get_ready(np_search *search, double effort) {
 
 bool np_search_among(np_problem *problem, const np_subset subsets[2], double effort,
                      np_search *search) {
-    return take_trees(problem, subsets, np_plan_points_apart(problem, subsets), search) &&
-           get_ready(search, effort);
+    return take_trees(problem, subsets, problem->two_sets, search) && get_ready(search, effort);
 }
 
 bool np_search_by_points(np_problem *problem, const np_subset subsets[2], double effort,
