@@ -180,6 +180,21 @@ def test_one_point_at_a_time(make, metric):
     assert np.array_equal(found.index[::12], due.index)
 
 
+@each_shape
+@pytest.mark.parametrize("strays", [0, 3])
+def test_queries_from_one_patch(make, strays):
+    points = make(COUNT)
+    index = nearpair.Index(points)
+    patch = index.nearest(points[[len(points) // 3]], 100).index[0]
+    queries = points[np.append(patch, np.arange(strays) * (len(points) // 3))]
+    meter = Meter(queries, nodes=4 * len(queries) * math.log2(len(points)), other=index)
+    for query in nearpair.nearest_neighbors, nearpair.closest_pairs:
+        found = meter(query, 5, allowed=100 * len(queries) * math.log2(len(points)))
+        due = query(queries, 5, other=points, algorithm="brute")
+        assert np.array_equal(found.distance, due.distance)
+        assert np.array_equal(*(r.j if hasattr(r, "j") else r.index for r in (found, due)))
+
+
 def test_a_few_points_meet_little_of_an_index():
     rng = np.random.default_rng(5)
     index, few = nearpair.Index(rng.random((COUNT, 3))), rng.random((30, 3))

@@ -119,11 +119,11 @@ static bool are_sparse(const np_tree *trees, double *effort) {
     size_t axes = trees->axes, count = trees[0].count, most = trees[1].count / RATIO_FOR_EACH_POINT;
     if (count > most || trees[0].has_sites)
         return false;
-    if (count <= NP_LEAF_SIZE / 2)
-        return true;
     if (axes > 3)
-        return (axes <= MOST_AXES_FOR_POINTS && count <= most / 8) ||
+        return count <= NP_LEAF_SIZE / 2 || (axes <= MOST_AXES_FOR_POINTS && count <= most / 8) ||
                usual_spread(&trees[0]) > LEAST_SPREAD * usual_spread(&trees[1]);
+    if (count <= NP_LEAF_SIZE)
+        return true;
     /* Long lists gain most by sharing. */
     double density =
         relative_density(trees, np_max(pow(*effort / EFFORT_PER_DENSITY, 2), LEAST_DENSITY));
