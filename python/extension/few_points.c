@@ -135,11 +135,12 @@ static PyObject *set_sizes(const index_object *index, size_t count) {
                                       (unsigned long long)index->points.count);
 }
 
-/* One call for them all, so that they wait for memory together. */
+/* One call for them all costs a microsecond, which waiting for memory together soon repays. */
 static bool find_together(const index_object *index, const few_points *points, double max_distance,
                           int64_t *found, double *distance) {
-    enum { FEWEST_POINTS = 12 };
-    if (index->dynamic || points->count < FEWEST_POINTS || index->points.dimension > 3)
+    enum { LARGE_INDEX = 100000, FEWEST_IF_LARGE = 12, FEWEST = 64 };
+    size_t fewest = index->points.count >= LARGE_INDEX ? FEWEST_IF_LARGE : FEWEST;
+    if (index->dynamic || points->count < fewest || index->points.dimension > 3)
         return false;
     nearpair_points queries = {.data = points->values,
                                .count = points->count,
