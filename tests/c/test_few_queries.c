@@ -121,15 +121,20 @@ static void check_worst_sketch(void) {
     free_scene(plain);
 }
 
-static void check_path_in(const scene *plain, query asked, const char *path) {
+static nearpair_stats stats_of(const scene *plain, query asked) {
     scene input = with_indexes(plain, plain->recipe.indexed);
     nearpair_stats stats = {.size = sizeof stats};
     input.options.stats = &stats;
     outcome result = run_query(&input, &asked, &input.options);
-    CHECK(!result.status && strcmp(stats.path, path) == 0, "the path is %s, not %s", stats.path,
-          path);
+    CHECK(!result.status, "the query failed");
     free_outcome(&result);
     free_indexes(&input);
+    return stats;
+}
+
+static void check_path_in(const scene *plain, query asked, const char *path) {
+    const char *taken = stats_of(plain, asked).path;
+    CHECK(strcmp(taken, path) == 0, "the path is %s, not %s", taken, path);
 }
 
 static void check_path(recipe plan, query asked, const char *path) {
@@ -157,19 +162,13 @@ static void check_patch(size_t dimension) {
 /* Scattered queries get a leaf each, which is a walk each. Those from one patch need not. */
 static uint64_t steps_to_count(double width) {
     enum { QUERIES = 32 };
-    scene *plain =
-        make_scene(&(dice){0}, (recipe){OPEN, UNIFORM, 2, QUERIES, MANY, .two_sets = true});
+    scene *plain = make_scene(
+        &(dice){0}, (recipe){OPEN, UNIFORM, 2, QUERIES, MANY, .two_sets = true, .indexed = 2});
     for (size_t at = 0; at < 2 * (size_t)QUERIES; at++)
         set_coordinate(plain, 0, at / 2, at % 2, plain->values[0][at] * width);
-    scene input = with_indexes(plain, 2);
-    nearpair_stats stats = {.size = sizeof stats};
-    input.options.stats = &stats;
-    outcome result = run_query(&input, &(query){COUNT, .radius = 0.005}, &input.options);
-    CHECK(!result.status, "the count failed");
-    free_outcome(&result);
-    free_indexes(&input);
+    uint64_t steps = stats_of(plain, (query){COUNT, .radius = 0.005}).nodes;
     free_scene(plain);
-    return stats.nodes;
+    return steps;
 }
 
 static void check_paths(void) {
